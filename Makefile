@@ -32,6 +32,7 @@ compat: setup .venv-rllib/.installed .venv-others/.installed
 	.venv-rllib/bin/pytest -q tests/test_envs.py tests/test_vector.py tests/test_leaks.py tests/test_frozen.py
 	.venv-rllib/bin/python compat/private_ray.py -m pytest -q compat/test_ray.py
 	.venv-rllib/bin/python compat/private_ray.py examples/rllib_masks.py
+	.venv-others/bin/pytest -q compat/test_rl_zoo.py
 	.venv-others/bin/python examples/torchrl_env.py
 	.venv-others/bin/python examples/minari_dataset.py
 	.venv-others/bin/python examples/plain_pytorch.py

@@ -29,6 +29,15 @@ def test_evaluation_and_audits_equal_the_local_ones():
     assert audit(make("dfs"), 7, weights=[1, 4], ray=ADDRESS) == audit(make("dfs"), 7, weights=[1, 4])
 
 
+def test_weights_that_were_loaded_after_the_import_travel(tmp_path, monkeypatch):
+    (tmp_path / "late.py").write_text("action = [1]\ndef choose(seen):\n    return action[0]\n")
+    monkeypatch.syspath_prepend(tmp_path)
+    import late
+
+    late.action[0] = 0
+    assert evaluate(late.choose, GRAPHS, ray=ADDRESS).mean == evaluate(make("greedy"), GRAPHS).mean
+
+
 def test_a_refusal_comes_back_as_itself():
     with pytest.raises(UnsupportedGraphError, match=r"^dist plays only"):
         evaluate(make("dist"), GRAPHS, ray=ADDRESS)

@@ -19,7 +19,9 @@ if TYPE_CHECKING:
 
 POLICY_HELP = (
     "A baseline (such as greedy, or blocking:delta=2), a shipped agent (ppo, ppo-robust), a run's folder, "
-    "module:attribute, or a Stable-Baselines3 .zip. Loading a .zip runs the pickled code in it."
+    "module:attribute, or a Stable-Baselines3 .zip "
+    "(also MODEL.zip:normalization=PATH and MODEL.zip:wrap=module:function). "
+    "Loading a .zip runs the pickled code in it."
 )
 
 Json = Annotated[bool, Option("--json", help="Print JSON instead of a table.")]
@@ -95,19 +97,28 @@ def load_policy(text: str, shield: float | None = None) -> Searcher:
     import tadpole_agents
     import tadpole_baselines
     from tadpole_gym.checks import choice, imported
-    from tadpole_gym.policies import as_searcher
+    from tadpole_gym.policies.shield import as_searcher
 
     name, _, rest = text.partition(":")
+    if (rest or text.endswith(".zip")) and (here := str(Path.cwd())) not in sys.path:
+        sys.path.insert(0, here)  # for the user's modules
     if name in tadpole_baselines.BASELINES and (not rest or "=" in rest):
         policy = tadpole_baselines.make(name, **parse_settings(rest.split(",") if rest else []))
+    elif not Path(text).exists() and (found := re.fullmatch(r"(.*\.zip):(.*=.*)", text)):
+        settings = parse_settings(found[2].split(","))
+        for setting in settings:
+            choice(setting, "setting of a .zip", ("normalization", "wrap"))
+        if "wrap" in settings:
+            settings["wrap"] = imported(str(settings["wrap"]))
+        if str(settings.get("normalization")).lower() == "false":
+            settings["normalization"] = False
+        policy = tadpole_agents.load(found[1], **settings)
     elif text in tadpole_agents.AGENTS or Path(text).exists() or re.search(r"[/\\]|\.zip$", text):
         policy = tadpole_agents.load(text)
     else:
         if not rest:
             others = ("a run's folder", "a .zip", "module:attribute")
             choice(text, "policy", (*tadpole_baselines.BASELINES, *tadpole_agents.AGENTS, *others))
-        if (here := str(Path.cwd())) not in sys.path:
-            sys.path.insert(0, here)
         policy = as_searcher(imported(text))
     policy.name = text
     if shield is not None:

@@ -44,6 +44,7 @@ def compare(
     from tadpole_cli.comparison import Comparison
     from tadpole_cli.output import report
     from tadpole_gym.checks import choice, whole
+    from tadpole_gym.graphs.families import Generated
 
     for flag, value in {"family": family, "size": size, "count": count, "cycles": cycles}.items():
         flags.at_most_one(suite=suite, graphs=graphs, **{flag: value})
@@ -53,13 +54,12 @@ def compare(
     names = dict.fromkeys(["greedy", *(policies or DEFAULT_POLICIES)])
     loaded = [flags.load_policy(name, None if name == "greedy" else shield) for name in names]
 
+    instances: list[tadpole_gym.Tadpole] | Generated
     if instances := flags.load_graphs(graphs, start, encoding, decimal):
         title, families = str(graphs), ["tadpoles" if graph.stem else "cycles" for graph in instances]
     elif family or size or cycles or count is not None:
         family, count = family or "mixed", whole(5000 if count is None else count, "--count", 1)
-        instances = tadpole_gym.generate(
-            family, flags.parse_size(size), count=count, seed=seed, stem=not cycles
-        )
+        instances = Generated(family, flags.parse_size(size), count, seed, not cycles)
         title, families = (
             f"{family} {'cycles' if cycles else 'tadpoles'}, size {size or '8-32'}",
             [family] * count,

@@ -19,7 +19,7 @@ from tadpole_cli.output import (
     progress_bar,
     with_interval,
 )
-from tadpole_gym import Searcher, Tadpole, TadpoleAdversary, UnsupportedGraphError, evaluate, run
+from tadpole_gym import Searcher, TadpoleAdversary, UnsupportedGraphError, evaluate, run
 from tadpole_gym.evaluation import mean_interval
 from tadpole_gym.files.atomic import write_text
 from tadpole_gym.files.documents import stamp
@@ -41,7 +41,7 @@ class Row:
 @dataclass
 class Comparison:
     title: str
-    graphs: list[Tadpole]
+    graphs: Any
     families: list[str]
     seed: int = 0
     jobs: int = 1
@@ -68,7 +68,7 @@ class Comparison:
             result = evaluate(policy, self.graphs, **settings)
         except UnsupportedGraphError as error:
             row = Row(policy, np.full(len(self.graphs), np.nan), refusal=str(error))
-            for rows in self._groups.values():
+            for rows in self._groups.values() if len(self._groups) > 1 else []:
                 with suppress(UnsupportedGraphError):
                     row.ratios[rows] = evaluate(
                         policy, [self.graphs[index] for index in rows], **settings

@@ -30,6 +30,8 @@ def _explain(error: Exception) -> str | None:
         # Typer's own message leaves the value out.
         details: list[dict[str, object]] = getattr(error.__cause__, "errors", list)()
         return str(error.format_message()) + (f" (got {details[0]['input']!r})" if details else "")
+    if isinstance(error, MemoryError):
+        return "there is not enough memory for this; try fewer or smaller graphs, or fewer environments"
     if isinstance(error, OSError):
         return f"{error.filename}: {error.strerror}" if error.filename else str(error)
     from tadpole_gym import TadpoleError

@@ -161,6 +161,9 @@ def report(data: Any, tables: Iterable[Table], json_: bool) -> None:
 def progress_bar(keep: bool = False) -> Progress:
     """A bar on standard error. Each task has the field `note`."""
     console = Console(stderr=True)
+    console.quiet = not (
+        keep or console.is_terminal
+    )  # else an older rich ends even a disabled bar with a line
     return Progress(
         TextColumn("{task.description}", markup=False),
         BarColumn(bar_width=24),
@@ -170,6 +173,6 @@ def progress_bar(keep: bool = False) -> Progress:
         TextColumn("{task.fields[note]}", markup=False),
         console=console,
         transient=not keep,
-        disable=not (keep or console.is_terminal),
+        disable=console.quiet,
         redirect_stdout=False,
     )

@@ -15,7 +15,9 @@ from tadpole_gym.graphs.families import FAMILIES, generate
 from tadpole_gym.graphs.suites import SUITES, suite, suite_families
 from tadpole_gym.graphs.tadpole import Tadpole
 from tadpole_gym.observations import feature_names
-from tadpole_gym.policies import FunctionPolicy, ModelPolicy
+from tadpole_gym.policies.model import ModelPolicy
+from tadpole_gym.policies.observer import FunctionPolicy
+from tadpole_gym.policies.wrapped import WrappedPolicy
 from tadpole_gym.running import Result, run
 from tadpole_gym.searcher import Searcher
 from tadpole_gym.view import Arm, View, Views
@@ -42,6 +44,7 @@ __all__ = [
     "UnsupportedGraphError",
     "View",
     "Views",
+    "WrappedPolicy",
     "audit",
     "evaluate",
     "feature_names",

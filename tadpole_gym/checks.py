@@ -14,6 +14,13 @@ from tadpole_gym.errors import TadpoleError
 from tadpole_gym.kernels.jit import kernel
 
 MAX_VERTICES = 1_000_000
+MAX_GRAPHS = 10_000_000
+MAX_ENVS = 1_000_000
+MAX_WORKERS = 1024
+MAX_HELD = 100_000_000
+"""Vertices in memory at once: in a list of graphs, or in the environments of a batch."""
+MAX_PLAYED = 1_000_000_000
+"""Vertices of all graphs that are made and played piece by piece."""
 
 _INT64 = np.dtype(np.int64)
 
@@ -73,6 +80,17 @@ def size_range(size: Any, stem: bool = True) -> tuple[int, int]:
     if low > high:
         raise TadpoleError(f"size ({low}, {high}) is reversed; give the smaller number first")
     return low, high
+
+
+def check_total(count: int, vertices: float, what: str, most: int, most_vertices: int = MAX_HELD) -> None:
+    """Refuse `count` things with this many vertices each, if that is too much."""
+    if count > most:
+        raise TadpoleError(f"{count:,} {what} are too many; the limit is {most:,}")
+    if count * vertices > most_vertices:
+        raise TadpoleError(
+            f"{count:,} {what} of {vertices:,.0f} vertices pass the limit of {most_vertices:,} vertices "
+            f"in all; take at most {int(most_vertices // vertices):,} of that size"
+        )
 
 
 def action_number(action: Any) -> int:

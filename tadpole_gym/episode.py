@@ -34,6 +34,8 @@ class Episode:
         self._visited = {self._world.start}
         self._numbers: dict[int, int] = {}  # the view's number for each frontier vertex
         self._idle = 0
+        self.overruled = 0
+        """In how many steps an environment's shield replaced a legal action."""
 
         weights = [0.0, 0.0, 0.0]
         for number, (vertex, weight) in enumerate(
@@ -41,8 +43,8 @@ class Episode:
         ):
             self._numbers[vertex], weights[number - 1] = number, weight
             self.vertices.append(vertex)
-            view.edges.append((0, number, weight))
-        self._summary = begin_one(view.record, len(view.edges), *weights)
+            view._edges.append((0, number, weight))
+        self._summary = begin_one(view._record, len(view._edges), *weights)
         self.choices = self._summary[1]
         """How many actions are legal. They are always the first ones."""
 
@@ -62,8 +64,8 @@ class Episode:
         edges = self._world.reveal(vertex)
         self._visited.add(vertex)
         del numbers[vertex]
-        view.moves.append((anchor, number))
-        view.position = number
+        view._moves.append((anchor, number))
+        view._position = number
         if len(edges) == 3:  # known neighbours first; the sort is stable, so IDs break ties
             edges.sort(key=lambda edge: (edge[0] not in numbers, edge[1]))
         count, u, u_weight, v, v_weight = 0, 0, 0.0, 0, 0.0
@@ -72,7 +74,7 @@ class Episode:
                 end = numbers.setdefault(other, len(vertices))
                 if end == len(vertices):
                     vertices.append(other)
-                view.edges.append((number, end, weight))
+                view._edges.append((number, end, weight))
                 if count:
                     v, v_weight = end, weight
                 else:
@@ -83,22 +85,22 @@ class Episode:
     def _travel(self, action: int) -> None:
         view, summary = self.view, self._summary
         shown = self._reveal(summary[5 + action], summary[2 + action])  # type: ignore[arg-type]
-        self._summary = summary = travel_one(view.record, action, *shown)
-        view.cost, self.choices = summary[0], summary[1]
+        self._summary = summary = travel_one(view._record, action, *shown)
+        view._cost, self.choices = summary[0], summary[1]
         if not self.choices:
             self._end()
 
     def _cross(self, action: int) -> None:
         view = self.view
-        vertex, weight = view.neighbours(view.position)[action]
+        vertex, weight = view.neighbours(view._position)[action]
         if view.is_visited(vertex):
-            view.moves.append((view.position, vertex))
+            view._moves.append((view._position, vertex))
             self._relocate(vertex, weight)
             self._idle += 1
         else:
-            self._summary = cross_one(view.record, vertex, *self._reveal(view.position, vertex))
+            self._summary = cross_one(view._record, vertex, *self._reveal(view._position, vertex))
             self._idle = 0
-        view.cost, self.choices = self._summary[0], len(view.neighbours(vertex))
+        view._cost, self.choices = self._summary[0], len(view.neighbours(vertex))
         if vertex == 0 and not self._numbers:
             self._end()
         elif self._idle >= PATIENCE * len(self.vertices):
@@ -106,19 +108,19 @@ class Episode:
 
     def _relocate(self, vertex: int, paid: float) -> None:
         view = self.view
-        a, b, c = (view.distance(vertex, anchor) for anchor in view.record["anchor"][0].tolist())
-        self._summary = relocate_one(view.record, vertex, paid, view.distance(vertex, 0), (a, b, c))
-        view.position, view.cost = vertex, self._summary[0]
+        a, b, c = (view.distance(vertex, anchor) for anchor in view._record["anchor"][0].tolist())
+        self._summary = relocate_one(view._record, vertex, paid, view.distance(vertex, 0), (a, b, c))
+        view._position, view._cost = vertex, self._summary[0]
 
     def _finish_greedily(self) -> None:
         if not self._numbers:
-            self._relocate(0, self.view.distance(self.view.position, 0))
+            self._relocate(0, self.view.distance(self.view._position, 0))
             self._end()
         while not self.done:
             self._travel(0)
 
     def _end(self) -> None:
-        self.done, self.choices, self.view.position = True, 0, 0
+        self.done, self.choices, self.view._position = True, 0, 0
         if isinstance(self._world, Referee):
             self.graph = self._world.graph()
             vertex_of = {id_: vertex for vertex, id_ in enumerate(self.graph.ids)}

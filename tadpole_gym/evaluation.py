@@ -1,19 +1,22 @@
 """A policy's ratios on a list of graphs, and their statistics."""
 
 import math
+from collections import deque
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from tadpole_gym.envs.options import Instances, as_graphs
-from tadpole_gym.graphs.pack import Pack
+from tadpole_gym.graphs.families import Generated
+from tadpole_gym.graphs.pack import Pack, pieces
 from tadpole_gym.graphs.tadpole import Tadpole
 from tadpole_gym.parallel import Workers
-from tadpole_gym.policies import Policy, as_searcher
-from tadpole_gym.rollout import score
+from tadpole_gym.policies.convert import Policy
+from tadpole_gym.policies.shield import as_searcher
+from tadpole_gym.rollout import Scores, score
 from tadpole_gym.running import episode_seeds
-
-_CHUNK = 2048  # graphs a task; fixed, so that results do not depend on the number of workers
+from tadpole_gym.shipping import Parcel
 
 
 def mean_interval(values: np.ndarray) -> tuple[float, float]:
@@ -41,6 +44,10 @@ class Evaluation:
     """The share of steps in which a shield overruled the policy."""
 
 
+def _score_piece(parcel: Parcel, pack: Pack, seeds: np.ndarray) -> Scores:
+    return score(parcel.open(), pack, seeds)
+
+
 def evaluate(
     policy: Policy, instances: Instances, *, seed: int = 0, jobs: int = 1, ray: str | None = None
 ) -> Evaluation:
@@ -49,14 +56,25 @@ def evaluate(
     `seed` is for a randomised policy. `jobs` local processes, or the Ray cluster at the address
     `ray`, share the work without changing the result.
     """
-    searcher, graphs = as_searcher(policy), as_graphs(instances)
-    seeds = episode_seeds(seed, len(graphs))
-    chunks = [slice(first, first + _CHUNK) for first in range(0, len(graphs), _CHUNK)]
-    tasks = ((searcher, Pack.of(graphs[chunk]), seeds[chunk]) for chunk in chunks)
-    scores = list(Workers(jobs, ray).map(score, tasks))
+    searcher, workers = as_searcher(policy), Workers(jobs, ray)
+    graphs = instances if isinstance(instances, Generated) else as_graphs(instances)
+    seeds, waiting = episode_seeds(seed, len(graphs)), deque[list[Tadpole]]()
+
+    def tasks() -> Iterator[tuple[Parcel, Pack, np.ndarray]]:
+        parcel, first = None, 0
+        for piece in pieces(graphs):
+            waiting.append(piece)
+            parcel = parcel or Parcel(searcher, workers, Pack.of(piece[:: len(piece) // 64 + 1]))
+            yield parcel, Pack.of(piece), seeds[first : first + len(piece)]
+            first += len(piece)
+
+    scores, worst, worst_instance = [], -math.inf, None
+    for part in workers.map(_score_piece, tasks()):
+        piece, row = waiting.popleft(), int(part.ratios.argmax())
+        if part.ratios[row] > worst:
+            worst, worst_instance = float(part.ratios[row]), piece[row]
+        scores.append(part)
+    assert worst_instance is not None
     ratios = np.concatenate([part.ratios for part in scores])
     rate = sum(part.interventions for part in scores) / sum(part.steps for part in scores)
-    worst = int(ratios.argmax())
-    return Evaluation(
-        ratios, float(ratios.mean()), mean_interval(ratios), float(ratios[worst]), graphs[worst], rate
-    )
+    return Evaluation(ratios, float(ratios.mean()), mean_interval(ratios), worst, worst_instance, rate)

@@ -4,7 +4,7 @@ from typing import Any
 
 from tadpole_gym.checks import real
 from tadpole_gym.errors import TadpoleError
-from tadpole_gym.view import Arm, View, Views
+from tadpole_gym.view import Arm, View
 
 
 def shield_bound(bound: Any) -> float:
@@ -36,7 +36,7 @@ class Guard:
         if not self._by_edge:
             return self._safe(view)
         arms: dict[int, Arm | None] = {arm.vertex: arm for arm in view.frontier} or {0: None}
-        if (visited := len(view.routes.parent)) > self._visited:
+        if (visited := view.visited) > self._visited:
             self._visited = visited
             self._aims = [list(arms)[action] for action in self._safe(view)]
         else:
@@ -48,5 +48,5 @@ class Guard:
         return list(dict.fromkeys(neighbours.index(hop) for hop in self._hops))
 
     def _safe(self, view: View) -> list[int]:
-        mask = Views(view.record).masks(self._bound)[0].tolist()
+        mask = view.as_batch().masks(self._bound)[0].tolist()
         return [action for action in range(3) if mask[action]]

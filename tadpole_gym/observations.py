@@ -82,6 +82,26 @@ class Interface:
         columns = [feature_names(self.actions).index(f"{prefix}present_{action}") for action in range(3)]
         return np.asarray(observations)[..., columns] > 0.0
 
+    def could_have_made(self, observations: Any) -> bool:
+        """Whether a batch keeps the rules that all observations keep. Scaling or shifting breaks them."""
+        if self.observation == "graph":
+            known, weights = observations["known"], observations["edge_weight"]
+            return bool(
+                np.array_equal(known, observations["visited"] + observations["frontier"])
+                and (observations["position"].sum(axis=1) == 1).all()
+                and np.isin(weights.max(axis=1), (0, 1)).all()
+                and not weights[observations["edge_known"] != 1].any()
+                and (observations["cost"] >= 0).all()
+            )
+        small, large = np.asarray(observations, float).T[:2]  # two codes of the number of known vertices
+        flags = np.asarray(observations)[:, [7, 8, 9, 12, 22, 32]]
+        return bool(
+            ((observations >= 0) & (observations <= 1)).all()
+            and (small > 0).all()
+            and np.allclose(large * (256 - 240 * small), 16 * small, atol=1e-3)
+            and np.isin(flags, (0, 1)).all()
+        )
+
     def _graph(self, view: View) -> dict[str, np.ndarray]:
         n, count = self.max_vertices, len(view.edges)
         if view.known > n:

@@ -1,48 +1,119 @@
-"""Independent tasks on this process, on local processes (joblib), or on a Ray cluster."""
+"""Independent tasks on this process, on local processes (joblib's loky), or on a Ray cluster."""
 
+import multiprocessing
+import os
+import signal
+import threading
+import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from itertools import islice, starmap
+from contextlib import contextmanager
+from itertools import chain, islice, starmap
 from typing import Any, TypeVar
 
-from tadpole_gym.checks import whole
+from tadpole_gym.checks import MAX_WORKERS, whole
 from tadpole_gym.errors import TadpoleError
 
 T = TypeVar("T")
 
 _RETRIES = 3
+_IDLE_SECONDS = 60  # after which a worker ends
+
+_idle_pools: dict[tuple[int, int], Any] = {}  # by process and number of workers
 
 
 class Workers:
     """Where tasks run. A task whose worker dies is run again, so tasks must be repeatable."""
 
     def __init__(self, jobs: int = 1, ray: str | None = None) -> None:
-        self.jobs, self.ray = whole(jobs, "jobs", 1), ray
+        self.jobs, self.ray = whole(jobs, "jobs", 1, MAX_WORKERS), ray
         if ray is not None and self.jobs > 1:
             raise TadpoleError("give jobs or ray, not both: a Ray cluster decides how many tasks run at once")
 
+    @property
+    def local(self) -> bool:
+        """Whether tasks run in this process. A daemon, such as a `Pool`'s worker, may start no other."""
+        return self.ray is None and (self.jobs == 1 or multiprocessing.current_process().daemon)
+
     def map(self, function: Callable[..., T], tasks: Iterable[tuple[Any, ...]]) -> Iterator[T]:
-        """`function(*task)` for each task, in order."""
+        """`function(*task)` for each task, in order. Only a few tasks are made ahead of their results."""
         if self.ray is not None:
             return _on_ray(function, tasks, self.ray)
-        return starmap(function, tasks) if self.jobs == 1 else _on_processes(function, list(tasks), self.jobs)
+        return starmap(function, tasks) if self.local else _on_processes(function, iter(tasks), self.jobs)
 
 
-def _on_processes(function: Callable[..., T], tasks: list[tuple[Any, ...]], jobs: int) -> Iterator[T]:
-    from joblib import Parallel, delayed
+def _end_with(parent: int) -> None:
+    """Make this worker end when its parent does, even if that is killed."""
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.1)
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=watch, daemon=True).start()
+
+
+@contextmanager
+def _holding_ctrl_c() -> Iterator[None]:
+    """A worker that starts now inherits the blocked signal, so Ctrl-C reaches the parent alone."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    from multiprocessing import resource_tracker as standard_tracker
+
+    from joblib.externals.loky.backend import resource_tracker
+
+    for tracker in (resource_tracker, standard_tracker):  # starting one unblocks the signal
+        tracker.ensure_running()
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+def _new_pool(jobs: int) -> Any:
+    """A pool of our own: joblib's shared one would follow the caller's `parallel_config`, to threads too."""
+    from joblib.externals import loky
+
+    threads = str(max(1, loky.cpu_count() // jobs))
+    limits = {name: os.environ.get(name, threads) for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS")}
+    return loky.ProcessPoolExecutor(
+        jobs, timeout=_IDLE_SECONDS, initializer=_end_with, initargs=(os.getpid(),), env=limits
+    )
+
+
+def _on_processes(function: Callable[..., T], tasks: Iterator[tuple[Any, ...]], jobs: int) -> Iterator[T]:
     from joblib.externals.loky.process_executor import TerminatedWorkerError
 
-    done = losses = 0
-    while done < len(tasks):
-        try:
-            parallel = Parallel(jobs, return_as="generator", max_nbytes=None)
-            for result in parallel(delayed(function)(*task) for task in tasks[done:]):
-                done, losses = done + 1, 0
-                yield result
-        except TerminatedWorkerError as error:
-            losses += 1
-            if losses > _RETRIES:
-                raise ChildProcessError(f"a worker died {losses} times in a row; is memory short?") from error
+    key, losses = (os.getpid(), jobs), 0
+    pool = _idle_pools.pop(key, None) or _new_pool(jobs)
+    sent: deque[tuple[Any, ...]] = deque()
+    futures: deque[Any] = deque()
+    try:
+        while True:
+            try:
+                for task in islice(tasks, 4 * jobs - len(sent)):
+                    sent.append(task)
+                    with _holding_ctrl_c():
+                        futures.append(pool.submit(function, *task))
+                if not sent:
+                    return
+                result = futures.popleft().result()
+            except TerminatedWorkerError as error:
+                if (losses := losses + 1) > _RETRIES:
+                    raise ChildProcessError(
+                        f"a worker died {losses} times in a row; is memory short?"
+                    ) from error
+                pool, tasks, sent, futures = _new_pool(jobs), chain(sent, tasks), deque(), deque()
+                continue
+            sent.popleft()
+            losses = 0
+            yield result
+    finally:
+        if sent or _idle_pools.setdefault(key, pool) is not pool:
+            pool.shutdown(kill_workers=True)
 
 
 def _on_ray(function: Callable[..., T], tasks: Iterable[tuple[Any, ...]], address: str) -> Iterator[T]:

@@ -8,7 +8,7 @@ from tadpole_gym.checks import action_array
 from tadpole_gym.graphs.pack import Pack
 from tadpole_gym.kernels.knowledge import VIEW
 from tadpole_gym.kernels.stepping import move_all, start_all
-from tadpole_gym.running import play
+from tadpole_gym.running import play, turn
 from tadpole_gym.searcher import Searcher
 from tadpole_gym.view import Views
 
@@ -33,10 +33,12 @@ def score(searcher: Searcher, pack: Pack, seeds: np.ndarray) -> Scores:
     graphs, views = pack.graphs.take(order), np.zeros(len(pack), VIEW)
     lengths = graphs["n"] - 1
     start_all(views, graphs, pack.weights, pack.ids)
-    searcher.reset_batch(seeds[order])
-    for active in np.searchsorted(-lengths, -np.arange(lengths[0])).tolist():
-        actions = action_array(searcher.act_batch(Views(views[:active])), active)
-        move_all(views[:active], graphs[:active], pack.weights, pack.ids, actions)
+    with turn(searcher):
+        searcher.reset_batch(seeds[order])
+        for active in np.searchsorted(-lengths, -np.arange(lengths[0])).tolist():
+            actions = action_array(searcher.act_batch(Views(views[:active])), active)
+            move_all(views[:active], graphs[:active], pack.weights, pack.ids, actions)
+        interventions = searcher.interventions
     ratios = np.empty(len(pack))
     ratios[order] = views["cost"] / graphs["optimum"]
-    return Scores(ratios, int(lengths.sum()), searcher.interventions)
+    return Scores(ratios, int(lengths.sum()), interventions)

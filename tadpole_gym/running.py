@@ -1,8 +1,14 @@
 """Play one policy in one world."""
 
+from __future__ import annotations
+
+import threading
+from collections import deque
 from collections.abc import Iterator
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from functools import cached_property
+from weakref import WeakValueDictionary
 
 import numpy as np
 
@@ -10,10 +16,14 @@ from tadpole_gym.checks import action_number, whole
 from tadpole_gym.episode import Episode
 from tadpole_gym.errors import UnsupportedGraphError
 from tadpole_gym.graphs.tadpole import Tadpole
-from tadpole_gym.policies import Policy, as_searcher
+from tadpole_gym.policies.convert import Policy
+from tadpole_gym.policies.shield import as_searcher
 from tadpole_gym.searcher import Searcher
 from tadpole_gym.seeding import derive_seed
 from tadpole_gym.worlds import World
+
+_LOCKS: WeakValueDictionary[int, threading.RLock] = WeakValueDictionary()
+_LOCKS_LOCK = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -47,6 +57,9 @@ def episode_seeds(seed: int, count: int) -> np.ndarray:
 
 def steps(searcher: Searcher, world: World, seed: int) -> Iterator[Episode]:
     """The episode at its beginning and after each step. `seed` is the searcher's own."""
+    if driven := searcher.drive(world, seed):
+        yield from driven
+        return
     episode = Episode(world, searcher.actions)
     advice = ""
     if searcher.needs_advice:
@@ -63,14 +76,19 @@ def steps(searcher: Searcher, world: World, seed: int) -> Iterator[Episode]:
         yield episode
 
 
+def turn(searcher: Searcher) -> AbstractContextManager[bool]:
+    """A searcher keeps its episode's state in itself, so threads that share one take turns."""
+    with _LOCKS_LOCK:
+        return _LOCKS.setdefault(id(searcher.core), threading.RLock())
+
+
 def play(searcher: Searcher, world: World, seed: int) -> Result:
-    for count, episode in enumerate(steps(searcher, world, seed)):
-        if episode.done and (graph := episode.graph):
-            cost = episode.view.cost
-            return Result(
-                cost, graph.optimum, cost / graph.optimum, count, searcher.interventions, graph, episode
-            )
-    raise AssertionError("an episode ends with a graph")
+    with turn(searcher):
+        count, episode = deque(enumerate(steps(searcher, world, seed)), maxlen=1)[0]
+        interventions = searcher.interventions + episode.overruled
+    graph, cost = episode.graph, episode.view.cost
+    assert graph is not None
+    return Result(cost, graph.optimum, cost / graph.optimum, count, interventions, graph, episode)
 
 
 def run(policy: Policy, world: World, *, seed: int = 0) -> Result:

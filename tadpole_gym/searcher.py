@@ -1,9 +1,15 @@
 """The one interface through which every policy is played."""
 
+from __future__ import annotations
+
+from collections.abc import Iterator
+
 import numpy as np
 
+from tadpole_gym.episode import Episode
 from tadpole_gym.graphs.tadpole import Tadpole
 from tadpole_gym.view import View, Views
+from tadpole_gym.worlds import World
 
 
 class Searcher:
@@ -26,6 +32,17 @@ class Searcher:
     """Whether its `act_batch` is a loop in Python, so that an audit should budget fewer episodes."""
     interventions = 0
     """How often a shield has overruled it since the last reset."""
+    trained_shield: float | None = None
+    """The bound of the shield that it was trained in. It is played inside that shield."""
+
+    @property
+    def core(self) -> Searcher:
+        """The searcher that holds its state: itself, unless it is only a shell around another."""
+        return self
+
+    def drive(self, world: World, seed: int, shield: float | None = None) -> Iterator[Episode] | None:
+        """For a policy that steps an environment of its own: the episode, as `steps` gives it."""
+        return None
 
     def advise(self, graph: Tadpole) -> str:
         """The oracle, if `needs_advice`: it sees the graph, keeps nothing, and returns bits."""
@@ -37,7 +54,7 @@ class Searcher:
 
     def act(self, view: View) -> int:
         """The next action."""
-        return int(self.act_batch(Views(view.record))[0])
+        return int(self.act_batch(view.as_batch())[0])
 
     def reset_batch(self, seeds: np.ndarray) -> None:
         """Begin one episode for each seed."""

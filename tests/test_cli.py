@@ -216,6 +216,11 @@ def test_train_ends_in_the_table(tadpole):
         ("train --resume nowhere", "run.json is missing"),
         ("train --resume nowhere --steps 5", "takes no other"),
         ("trian", "train"),
+        ("compare dfs --size 1000000", "take at most 1,000 of that size"),
+        ("compare dfs --count 1000000000", "the limit is 10,000,000"),
+        ("generate a.json --count 1000000000", "the limit is 10,000,000"),
+        ("train --envs 100000000", "envs must be a whole number from 1 to 100,000"),
+        ("train --hyper n_steps=100000000", "n_steps must be"),
     ],
 )
 def test_bad_input_gives_one_line(tadpole, line, message):

@@ -45,7 +45,7 @@ def test_the_code_runs(page, monkeypatch, capsys):
         elif language == "json":
             Path("block.json").write_text(code)
             assert main(["compare", "dfs", "--graphs", "block.json"]) == 0
-        else:
+        elif language == "sh":  # `make compat` runs the blocks that are marked bash
             for line in COMMAND.findall(code):
                 assert main(smaller(shlex.split(line, comments=True))) == 0, (line, capsys.readouterr().err)
 

@@ -246,3 +246,14 @@ def test_bad_resets_are_named():
         env.reset(options={"instance": generate(size=33)[0]})
     with pytest.raises(TadpoleError, match="did you mean 'instance'"):
         env.reset(options={"instances": []})
+
+
+@pytest.mark.parametrize("make", [gym.make, lambda env_id: gym.make_vec(env_id, 3)])
+def test_np_random_replays_and_fixes_episodes(make):
+    env, twin = make("Tadpole-v0"), make("Tadpole-v0")
+    assert_same(env.reset(), twin.reset(seed=env.np_random_seed))
+    assert_same(env.reset(), twin.reset())
+    twin.reset(seed=5)
+    env.np_random, twin.np_random = np.random.default_rng(1), np.random.default_rng(1)
+    for _ in range(3):
+        assert_same(env.reset(), twin.reset())

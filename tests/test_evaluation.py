@@ -1,14 +1,14 @@
-import os
-from pathlib import Path
+from contextlib import suppress
 
 import numpy as np
 import pytest
 from scipy import stats
 
-from helpers import quirky
+from helpers import Farthest, quirky
 from tadpole_baselines import make, shield
-from tadpole_gym import FunctionPolicy, TadpoleError, UnsupportedGraphError, audit, evaluate, generate, run
-from tadpole_gym.parallel import Workers
+from tadpole_gym import FunctionPolicy, Searcher, TadpoleError, UnsupportedGraphError, evaluate, generate, run
+from tadpole_gym.graphs.families import Generated
+from tadpole_gym.graphs.pack import pieces
 
 GRAPHS = generate(count=300) + generate("unit", (4, 6), count=100)
 
@@ -52,23 +52,44 @@ def test_a_bad_policy_is_named(policy, message):
         evaluate(policy, GRAPHS)
 
 
-def test_results_do_not_depend_on_the_number_of_workers():
-    many = generate(count=5000)
+class Vandal(Searcher):
+    """Goes to the farthest vertex, and tampers with all that it can reach."""
+
+    def act(self, view):
+        for attempt in (
+            lambda: setattr(view, "cost", 0.0),
+            lambda: view.record["cost"].fill(0),
+            lambda: view.edges.clear(),
+            lambda: view.moves.clear(),
+            lambda: view.features().fill(0),
+        ):
+            with suppress(AttributeError, ValueError):
+                attempt()
+        return len(view.frontier) - 1
+
+    def act_batch(self, views):
+        for field in ("cost", "distance", "reach"):
+            values = views[field]
+            values /= 50
+        records = views.records
+        records.flags.writeable = True
+        records["cost"] = 0
+        return views["choices"] - 1
+
+
+@pytest.mark.parametrize("batched", [False, True])
+@pytest.mark.parametrize("wrap", [lambda policy: policy, shield])
+def test_costs_do_not_depend_on_a_policys_manners(batched, wrap):
+    vandal = Vandal()
+    vandal.batched = batched
     assert (
-        evaluate(make("random"), many).ratios.tolist()
-        == evaluate(make("random"), many, jobs=2).ratios.tolist()
+        evaluate(wrap(vandal), GRAPHS).ratios.tolist() == evaluate(wrap(Farthest()), GRAPHS).ratios.tolist()
     )
-    assert audit(make("dfs"), 10, budget=5000) == audit(make("dfs"), 10, budget=5000, jobs=2)
-    assert audit(make("dfs"), 6, weights=[1, 4]) == audit(make("dfs"), 6, weights=[1, 4], jobs=2)
 
 
-def test_the_loss_of_a_worker_is_survived():
-    def square(number, marker):
-        if number == 3 and not marker.exists():
-            marker.touch()
-            os._exit(1)
-        return number**2
-
-    marker = Path("died").resolve()
-    assert list(Workers(2).map(square, [(number, marker) for number in range(6)])) == [0, 1, 4, 9, 16, 25]
-    assert marker.exists()
+def test_generated_graphs_are_played_in_pieces():
+    lazy, held = Generated("mixed", 20, 2500, 3, True), generate("mixed", 20, count=2500, seed=3)
+    assert [len(piece) for piece in pieces([held[0]] * 5000)] == [2048, 2048, 904]
+    assert max(map(len, pieces(generate("unit", 2**19) * 9))) == 4
+    one, other = evaluate(make("greedy"), lazy), evaluate(make("greedy"), held)
+    assert (one.ratios.tolist(), one.worst_instance) == (other.ratios.tolist(), held[other.ratios.argmax()])

@@ -128,3 +128,23 @@ def test_subprocesses_find_the_env(method):
     )
     assert_same(workers.reset(), make_vec_env(2, seed=0).reset())
     workers.close()
+
+
+@pytest.mark.parametrize("mode", [None, "ansi", "rgb_array", "human"])
+def test_the_vec_env_has_dummy_vec_envs_whole_interface(mode):
+    options = {"render_mode": mode, "size": 5, "max_episode_steps": 50}
+    envs = make_vec_env(2, **options), DummyVecEnv([lambda: gym.make("Tadpole-v0", **options)] * 2)
+    for call in (
+        lambda env: (env.seed(1), env.reset(), env.reset_infos, env.metadata, env.render_mode),
+        lambda env: [env.get_attr(name, [1]) for name in ("metadata", "render_mode")],
+        lambda env: env.get_attr("action_space") == [gym.spaces.Discrete(3)] * 2,
+        lambda env: [env.has_attr(name) for name in ("spec", "observation_space", "nothing")],
+        lambda env: env.env_method("get_wrapper_attr", "render_mode"),
+        lambda env: (env.set_attr("note", 3, 0), env.get_attr("note", 0), env.has_attr("note")),
+        lambda env: (env.render(), list(env.get_images()), env.env_method("render", indices=1)),
+        lambda env: gym.make(env.get_attr("spec")[0]).reset(seed=2),
+        lambda env: env.get_attr("spec")[1].to_json(),
+        lambda env: env.close(),
+    ):
+        with warnings.catch_warnings(action="ignore"):
+            assert_same(*map(call, envs))

@@ -12,6 +12,7 @@ from tadpole_baselines import BASELINES, ShieldWrapper, make, shield, solve_mean
 from tadpole_gym import (
     CycleAdversary,
     Searcher,
+    Tadpole,
     TadpoleAdversary,
     TadpoleError,
     Views,
@@ -148,7 +149,7 @@ def test_the_wrapper_equals_the_option(mode):
     overruled = 0
     for action in np.random.default_rng(0).integers(3, size=1500):
         assert_same(wrapped.action_masks(), built_in.unwrapped.action_masks())
-        overruled += wrapped.unwrapped.action_masks()[action] and not wrapped.action_masks()[action]
+        overruled += not wrapped.action_masks()[action] and action < wrapped.unwrapped.episode.choices
         result = wrapped.step(action)
         assert_same(result, built_in.step(action))
         if result[2]:
@@ -162,3 +163,13 @@ def test_a_bound_below_2_is_refused_with_the_reason():
         shield(quirky, 1.99)
     with pytest.raises(TadpoleError, match="finite"):
         ShieldWrapper(gym.make("Tadpole-v0"), float("nan"))
+
+
+@pytest.mark.parametrize("actions", ["frontier", "edge"])
+@pytest.mark.parametrize("inner", [lambda env: gym.wrappers.StickyAction(env, 0.25), lambda env: env])
+def test_the_wrapper_holds_over_other_wrappers(inner, actions):
+    base = gym.make("Tadpole-v0", instances=[Tadpole([1, 1, 1000, 1], [1, 1], 0)], actions=actions)
+    env = ShieldWrapper(gym.wrappers.Autoreset(inner(base)))
+    env.reset(seed=0)
+    ratios = [env.step(action)[4]["ratio"] for action in np.random.default_rng(0).integers(3, size=3000)]
+    assert 1 < max(ratios) <= 2

@@ -1,4 +1,5 @@
 import json
+import os
 import re
 import shutil
 import signal
@@ -14,7 +15,7 @@ from tensorboard.backend.event_processing.event_accumulator import EventAccumula
 
 import tadpole_agents
 from tadpole_agents import RECIPES, Recipe, load, resume, train
-from tadpole_agents.loading import load_model
+from tadpole_agents.model_files import load_model
 from tadpole_agents.validation import Validation
 from tadpole_baselines import Shielded, make
 from tadpole_gym import TadpoleError, evaluate, generate, suite
@@ -76,27 +77,38 @@ def test_a_resumed_run_ends_like_one_that_never_stopped(finished):
     assert weights("run/seed-0").tolist() == weights(finished / "seed-0").tolist()
 
 
-@pytest.mark.parametrize(("stop", "status"), [(signal.SIGKILL, -9), (signal.SIGINT, 130)])
-def test_a_killed_command_can_be_resumed(stop, status):
+@pytest.mark.parametrize(
+    ("stop", "status", "jobs", "sign"),
+    [
+        (signal.SIGINT, 130, 1, "seed-0/checkpoints/step-*"),
+        (signal.SIGKILL, -9, 2, "seed-0/checkpoints/step-*"),
+        (signal.SIGINT, 130, 2, "run.json"),
+    ],
+    ids=["Ctrl-C", "a kill, with workers", "Ctrl-C while workers start"],
+)
+def test_a_killed_command_can_be_resumed(stop, status, jobs, sign):
     Path("r.toml").write_text(
         "".join(f"{key} = {value}\n" for key, value in (TINY | {"steps": 20 * 512}).items())
     )
-    command = [sys.executable, "-m", "tadpole_cli", "train", "r.toml"]
+    command = [sys.executable, "-m", "tadpole_cli", "train", "r.toml", "--jobs", str(jobs)]
     process = subprocess.Popen(
         command,
         stderr=subprocess.PIPE,
         text=True,
+        process_group=0,
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler),
     )
-    while process.poll() is None and not list(Path().glob("runs/r/seed-0/checkpoints/step-*")):
+    while process.poll() is None and not list(Path("runs/r").glob(sign)):
         time.sleep(0.01)
-    process.send_signal(stop)
+    time.sleep(0.6 * (sign == "run.json"))
+    (os.killpg if stop == signal.SIGINT else os.kill)(process.pid, stop)  # a terminal signals the whole group
     errors = process.communicate()[1]
     assert (process.returncode, "--resume runs/r" in errors, "Traceback" in errors) == (
         status,
         status == 130,
         False,
     )
+    assert len(list(Path().glob("runs/r/seed-0/checkpoints/step-*"))) < 20  # no worker trained on
     resume("runs/r")
     assert [row["steps"] for row in json.loads(Path("runs/r/seed-0/history.json").read_text())] == list(
         range(512, 10241, 512)

@@ -131,3 +131,17 @@ def test_misuse_is_named_and_changes_nothing():
         assert_same(env.step(actions), twin.step([0, 1]))
     with pytest.raises(ResetNeeded, match="reset_mask"):
         env.step([0, 0])
+
+
+@pytest.mark.parametrize("options", [{}, {"actions": "edge"}], ids=mode_name)
+@pytest.mark.skipif(gym.__version__ < "1.3", reason="Gymnasium's wrapper knows no reset masks yet")
+def test_episode_statistics_are_right_under_reset_masks(options):
+    env = gym.make_vec("Tadpole-v0", 4, autoreset_mode="Disabled", **options)
+    env, episodes = gym.wrappers.vector.RecordEpisodeStatistics(env), 0
+    env.reset(seed=0)
+    while episodes < 12:
+        _, _, done, _, info = env.step(np.zeros(4, int))
+        if done.any():
+            assert info["episode"]["r"][done] == pytest.approx(-info["ratio"][done])
+            env.reset(options={"reset_mask": done})
+            episodes += done.sum()

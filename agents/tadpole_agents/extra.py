@@ -5,9 +5,14 @@ from importlib.util import find_spec
 from tadpole_gym import TadpoleError
 
 
-def require_training() -> None:
-    """Raise, and say what to install, unless the extra [train] is there."""
-    for module in ("torch", "stable_baselines3", "sb3_contrib", "tensorboard", "filelock"):
+def require_training(to_play: bool = False) -> None:
+    """Raise, and say what to install, unless the extra [train] is there. A model plays with part of it."""
+    for module in (
+        "torch",
+        "stable_baselines3",
+        "sb3_contrib",
+        *(() if to_play else ("tensorboard", "filelock")),
+    ):
         if find_spec(module) is None:
             raise TadpoleError(
                 f"this needs tadpole-gym[train], and {module} is missing: "

@@ -1,48 +1,47 @@
 """From a name or a path to a policy."""
 
-import json
-import zipfile
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-import tadpole_baselines
 from tadpole_agents.agent_files import DESCRIPTION, MODEL, read_description, read_network
-from tadpole_agents.extra import require_training
+from tadpole_agents.model_files import load_model, statistics_beside
 from tadpole_agents.runs import RUN, best_seed_folder
-from tadpole_gym import ModelPolicy, Searcher, TadpoleError
+from tadpole_gym import ModelPolicy, Searcher, TadpoleError, WrappedPolicy
 from tadpole_gym.files.atomic import PathLike
+from tadpole_gym.policies.shield import as_searcher, without_shield
 
 AGENTS = ("ppo", "ppo-robust")
 
 _SHIPPED = Path(__file__).parent / "shipped"
 
 
-def load_model(path: Path) -> Any:
-    """A Stable-Baselines3 `.zip`, of whichever algorithm. This runs the pickled code in the file."""
-    try:
-        with zipfile.ZipFile(path) as archive:
-            data = json.loads(archive.read("data"))
-            module = data["policy_class"]["__module__"]
-    except (zipfile.BadZipFile, KeyError, TypeError, ValueError):
-        raise TadpoleError(f"{path} is cut off, or is not a Stable-Baselines3 model") from None
-    require_training()
-    import sb3_contrib
-    import stable_baselines3 as sb3
-
-    by_module: dict[str, Any] = {
-        "maskable": sb3_contrib.MaskablePPO,
-        "recurrent": sb3_contrib.RecurrentPPO,
-        "qrdqn": sb3_contrib.QRDQN,
-        "dqn": sb3.DQN,
-    }
-    on_policy = sb3.PPO if "clip_range" in data else sb3.A2C
-    return next((by_module[part] for part in module.split(".") if part in by_module), on_policy).load(
-        path, device="cpu"
+def _model_policy(path: Path, name: str, normalization: Any, wrap: Any) -> Searcher:
+    """A `.zip`. One of a run's has its options in the `agent.json` of its seed."""
+    model, options = load_model(path), {}
+    folder = path.parent.parent if path.parent.name == "checkpoints" else path.parent
+    described = (folder / DESCRIPTION).exists() and hasattr(model, "tadpole") and read_description(folder)
+    if described:
+        options["actions"] = described["interface"]["actions"]
+    options["normalization"] = statistics_beside(path) if normalization is None else normalization
+    policy = (
+        WrappedPolicy(model, wrap, name=name, **options) if wrap else ModelPolicy(model, name=name, **options)
     )
+    if described:
+        policy.trained_shield = described["shield"]
+    return policy
 
 
-def load(name_or_path: PathLike, *, shield: bool = True) -> Searcher:
+def load(
+    name_or_path: PathLike,
+    *,
+    shield: bool = True,
+    normalization: Any = None,
+    wrap: Callable[[Any], Any] | None = None,
+) -> Searcher:
     """A shipped agent, the best policy of a run's folder or of one seed's, or a Stable-Baselines3 `.zip`.
+
+    For a `.zip`, `normalization` is as for `ModelPolicy`, and `wrap` as for `WrappedPolicy`.
 
     An agent that was trained inside the shield comes with it, unless `shield` is False.
 
@@ -55,7 +54,15 @@ def load(name_or_path: PathLike, *, shield: bool = True) -> Searcher:
             f"there is no agent or run at {str(path)!r}; the shipped agents are {', '.join(AGENTS)}"
         )
     if path.is_file():
-        return ModelPolicy(load_model(path), name=path.stem)
+        agent = _model_policy(path, path.stem, normalization, wrap)
+    elif normalization is not None or wrap is not None:
+        raise TadpoleError(f"normalization and wrap only go with a .zip, not with {name}")
+    else:
+        agent = _stored_agent(path, name)
+    return as_searcher(agent) if shield else without_shield(agent)
+
+
+def _stored_agent(path: Path, name: str) -> Searcher:
     if (path / RUN).exists():
         path = best_seed_folder(path)
     elif not (path / DESCRIPTION).exists():
@@ -63,12 +70,8 @@ def load(name_or_path: PathLike, *, shield: bool = True) -> Searcher:
             f"{path} is not the folder of a run or an agent: it has no {RUN} and no {DESCRIPTION}"
         )
     description = read_description(path)
-    agent: Searcher
-    if description["network"]:
-        agent = read_network(path, description, name)
-    else:
-        agent = ModelPolicy(load_model(path / MODEL), actions=description["interface"]["actions"], name=name)
-    if shield and description["shield"]:
-        agent = tadpole_baselines.shield(agent, description["shield"])
-        agent.name = name
+    if not description["network"]:
+        return _model_policy(path / MODEL, name, None, None)
+    agent = read_network(path, description, name)
+    agent.trained_shield = description["shield"]
     return agent

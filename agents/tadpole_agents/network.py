@@ -5,10 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from tadpole_gym import TadpoleError, Views
+from tadpole_agents import export
+from tadpole_gym import ModelPolicy, TadpoleError, Views
 from tadpole_gym.checks import choice
 from tadpole_gym.observations import Interface
-from tadpole_gym.policies import Observer
+from tadpole_gym.policies.observer import Observer
 
 _ACTIVATIONS: dict[str, Callable[[np.ndarray], np.ndarray]] = {
     "tanh": lambda x: np.tanh(x, out=x),
@@ -32,6 +33,7 @@ class Network(Observer):
         super().__init__(interface, name)
         self.layers = [(np.array(w, np.float32, order="C"), np.array(b, np.float32)) for w, b in layers]
         self.activation, self.masked = choice(activation, "activation", ACTIVATIONS), masked
+        self.scaling: export.Scaling | None = None
         width = self._inputs(interface.space().sample()).shape[-1]
         for weight, bias in self.layers:
             if weight.shape != (width, bias.size) or bias.ndim != 1:
@@ -43,29 +45,21 @@ class Network(Observer):
             raise TadpoleError(f"the network has {width} outputs, and needs 3")
 
     @classmethod
-    def from_model(cls, model: Any, actions: str | None = None) -> "Network":
-        """The actor of a PPO, A2C or MaskablePPO model, or a DQN's Q-network, with the default extractor."""
-        from tadpole_gym import ModelPolicy
+    def from_model(cls, model: Any, actions: str | None = None, *, normalization: Any = None) -> "Network":
+        """A feed-forward Stable-Baselines3 model's actor or Q-network, checked against the model.
 
-        original, policy = ModelPolicy(model, actions=actions), model.policy
-        if hasattr(policy, "lstm_actor") or policy.features_extractor_class.__name__ not in (
-            "FlattenExtractor",
-            "CombinedExtractor",
-        ):
-            raise TadpoleError(
-                "only a feed-forward policy with the default features extractor is plain arrays"
-            )
-        modules = (
-            policy.q_net.q_net
-            if hasattr(policy, "q_net")
-            else [*policy.mlp_extractor.policy_net, policy.action_net]
-        )
-        layers = [
-            (m.weight.numpy(force=True).T, m.bias.numpy(force=True)) for m in modules if hasattr(m, "weight")
-        ]
-        return cls(
-            layers, policy.activation_fn.__name__.lower(), original.interface, original.masked, original.name
-        )
+        The arguments are as for `ModelPolicy`. Statistics and the shield of its training come along.
+        """
+        original = ModelPolicy(model, actions=actions, normalization=normalization)
+        layers, activation = export.layers_of(model)
+        try:
+            network = cls(layers, activation, original.interface, original.masked, original.name)
+        except TadpoleError as error:
+            raise TadpoleError(f"{error}, {export.WAY_OUT}") from None
+        network.trained_shield = original.trained_shield
+        network.scaling = export.scaling_of(original.predictor.statistics, original.interface)
+        export.check(network.outputs, original)
+        return network
 
     @staticmethod
     def _inputs(observations: Any) -> np.ndarray:
@@ -76,6 +70,9 @@ class Network(Observer):
     def outputs(self, observations: Any) -> np.ndarray:
         """The logits, or the Q-values."""
         values = self._inputs(observations)
+        if self.scaling:
+            mean, deviation, limit = self.scaling
+            values = np.clip((values - mean) / deviation, -limit, limit).astype(np.float32)
         for depth, (weight, bias) in enumerate(self.layers):
             values = (_ACTIVATIONS[self.activation](values) if depth else values) @ weight
             values += bias

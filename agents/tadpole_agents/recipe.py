@@ -11,7 +11,7 @@ from typing import Any
 
 from tadpole_agents.network import ACTIVATIONS
 from tadpole_gym import TadpoleError
-from tadpole_gym.checks import choice, real, show, whole
+from tadpole_gym.checks import check_total, choice, real, show, whole
 from tadpole_gym.envs.options import Options
 from tadpole_gym.envs.single import ENVIRONMENTS
 from tadpole_gym.files.atomic import PathLike
@@ -22,6 +22,18 @@ RECIPES = ("quick", "ppo", "ppo-robust", "adversarial")
 
 _TYPES: dict[str, type] = dict.fromkeys(("seeds", "hidden", "mix", "adversarial_sizes"), list)
 _TYPES |= {"hyperparameters": dict, "env": dict, "anneal": bool}
+
+_RANGES = {
+    "steps": (1, None),
+    "envs": (1, 100_000),
+    "checkpoint_every": (1, None),
+    "validation_graphs": (1, 1_000_000),
+    "adversarial_budget": (100, None),
+    "seeds": (0, None),
+    "hidden": (1, 8192),
+    "adversarial_sizes": (4, 4096),
+}
+_MAX_STORED_STEPS = 20_000_000  # in a rollout or a replay buffer
 
 _PPO = {
     "n_steps": 32,
@@ -78,12 +90,12 @@ class Recipe:
         choice(self.algorithm, "algorithm", ALGORITHMS)
         choice(self.activation, "activation", ACTIVATIONS)
         choice(self.env_id, "env_id", ENVIRONMENTS)
-        for name in ("steps", "envs", "checkpoint_every", "validation_graphs"):
-            whole(getattr(self, name), name, 1)
-        whole(self.adversarial_budget, "adversarial_budget", 100)
-        for name, low in (("seeds", 0), ("hidden", 1), ("adversarial_sizes", 4)):
-            for value in getattr(self, name):
-                whole(value, f"each of {name}", low)
+        for name, (low, high) in _RANGES.items():
+            if isinstance(values := getattr(self, name), list) and name in _TYPES:
+                for value in values:
+                    whole(value, f"each of {name}", low, high)
+            else:
+                whole(values, name, low, high)
         if not self.seeds or len(set(self.seeds)) < len(self.seeds):
             raise TadpoleError(
                 f"seeds must be at least one number, and all different, not {show(self.seeds)}"
@@ -94,8 +106,12 @@ class Recipe:
             raise TadpoleError(
                 f"a recipe is stored as JSON, so give every option in that form: {error}"
             ) from None
-        for _, options in self.parts():
-            self.options(options)
+        for count, given in self.parts():
+            options = self.options(given)
+            check_total(count, options.interface.max_vertices if options.family else 1, "envs", self.envs)
+        stored = {"n_steps": _MAX_STORED_STEPS // self.envs, "buffer_size": _MAX_STORED_STEPS}
+        for name in stored.keys() & self.arguments():
+            whole(self.arguments()[name], f"with {self.envs:,} envs, {name}", 1, stored[name])
 
     @classmethod
     def load(cls, name_or_path: PathLike = "quick", **overrides: Any) -> Recipe:

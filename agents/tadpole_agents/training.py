@@ -21,15 +21,16 @@ from stable_baselines3.common.utils import ConstantSchedule
 
 import tadpole_baselines
 from tadpole_agents.agent_files import MODEL, write_agent
-from tadpole_agents.loading import load_model
+from tadpole_agents.model_files import load_model
 from tadpole_agents.network import Network
 from tadpole_agents.recipe import Recipe
 from tadpole_agents.runs import HISTORY, Progress
 from tadpole_agents.validation import Validation, attack
 from tadpole_agents.vec_env import TadpoleVecEnv
-from tadpole_gym import ModelPolicy, Searcher, TadpoleError, generate
+from tadpole_gym import ModelPolicy, TadpoleError, generate
 from tadpole_gym.checks import choice, real, whole
 from tadpole_gym.files.atomic import replacing, write_text
+from tadpole_gym.policies.shield import as_searcher
 from tadpole_gym.seeding import derive_seed
 
 _CLASSES: dict[str, Any] = {
@@ -139,9 +140,7 @@ def train_seed(recipe: Recipe, seed: int, folder: Path, progress: Progress | Non
 
         actions = options.interface.actions
         network = None if recipe.algorithm == "recurrent-ppo" else Network.from_model(model, actions)
-        policy: Searcher = network or ModelPolicy(model, actions=actions)
-        if options.shield:
-            policy = tadpole_baselines.shield(policy, options.shield)
+        policy = as_searcher(network or ModelPolicy(model, actions=actions))
         ratio = validation.mean_ratio(policy)
         is_best = ratio < min((row["ratio"] for row in history), default=math.inf)
         history.append({"steps": model.num_timesteps, "ratio": ratio, "greedy": greedy})

@@ -1,5 +1,6 @@
 """The batch as a Stable-Baselines3 `VecEnv`."""
 
+import warnings
 from collections.abc import Mapping, Sequence
 from itertools import accumulate, pairwise
 from typing import Any
@@ -11,6 +12,8 @@ from stable_baselines3.common.vec_env import VecEnv
 from stable_baselines3.common.vec_env.base_vec_env import VecEnvIndices, VecEnvStepReturn
 
 from tadpole_gym import TadpoleError
+from tadpole_gym.envs.member import single_spec
+from tadpole_gym.policies.setup import STAMP
 
 Info = dict[str, Any]
 
@@ -21,6 +24,11 @@ def _joined(parts: Sequence[Any]) -> Any:
     if isinstance(parts[0], dict):
         return {key: np.concatenate([part[key] for part in parts]) for key in parts[0]}
     return np.concatenate(parts)
+
+
+def _of_a_reset(info: Info) -> Info:
+    del info["TimeLimit.truncated"]
+    return info
 
 
 def _infos(info: Info, rows: Any = slice(None)) -> list[Info]:
@@ -58,22 +66,21 @@ class TadpoleVecEnv(VecEnv):
         cuts = [0, *accumulate(batch.num_envs for batch in self.batches)]
         self._rows = [slice(*pair) for pair in pairwise(cuts)]
         self._returns, self._lengths = np.zeros(cuts[-1]), np.zeros(cuts[-1], np.int64)
-        self._shared: dict[str, Any] = {"render_mode": first.render_mode, "spec": first.spec}
-        self._own: dict[str, dict[int, Any]] = {}
         super().__init__(cuts[-1], first.single_observation_space, first.single_action_space)
-        self._shared |= {"observation_space": self.observation_space, "action_space": self.action_space}
+        self.metadata = self.get_attr("metadata", -1)[0]
+        setattr(self.action_space, STAMP, self.get_attr("training_setup", 0)[0])
 
     def reset(self) -> Any:
         observations = []
         for batch, rows in zip(self.batches, self._rows, strict=True):
             seeds = self._seeds[rows]
             observation, info = batch.reset(seed=seeds)
-            self.reset_infos[rows] = _infos(info)
+            self.reset_infos[rows] = map(_of_a_reset, _infos(info))
             for row, options in enumerate(self._options[rows]):
                 if options:
                     only = np.arange(batch.num_envs) == row
                     observation, info = batch.reset(seed=seeds, options=options | {"reset_mask": only})
-                    self.reset_infos[rows.start + row] = _infos(info, only)[0]
+                    self.reset_infos[rows.start + row] = _of_a_reset(_infos(info, only)[0])
             observations.append(observation)
         self._reset_seeds()
         self._reset_options()
@@ -91,7 +98,7 @@ class TadpoleVecEnv(VecEnv):
         lengths += 1
         if len(ended := np.flatnonzero(dones)):
             for row, last in zip(ended.tolist(), _infos(info["final_info"], ended), strict=True):
-                self.reset_infos[rows.start + row], infos[row] = infos[row], last
+                self.reset_infos[rows.start + row], infos[row] = _of_a_reset(infos[row]), last
                 last["terminal_observation"] = info["final_obs"][row]
                 last["TimeLimit.truncated"] = not terminated[row]
                 last["episode"] = {"r": float(returns[row]), "l": int(lengths[row])}
@@ -115,20 +122,24 @@ class TadpoleVecEnv(VecEnv):
             batch.close()
 
     def get_images(self) -> Sequence[np.ndarray | None]:
-        return [frame for batch in self.batches for frame in batch.render()]
+        if self.render_mode != "rgb_array":
+            warnings.warn(f"images need render_mode='rgb_array', not {self.render_mode!r}", stacklevel=2)
+            return [None] * self.num_envs
+        return self.env_method("render")
+
+    def _members(self, indices: VecEnvIndices) -> list[Any]:
+        members = [member for batch in self.batches for member in batch.envs]
+        return [members[row] for row in self._get_indices(indices)]
 
     def get_attr(self, attr_name: str, indices: VecEnvIndices = None) -> list[Any]:
-        rows = self._get_indices(indices)
-        if attr_name == "action_masks":
-            return [lambda row=row: self.action_masks()[row] for row in rows]
-        own = self._own.get(attr_name, {})
-        try:
-            return [own[row] if row in own else self._shared[attr_name] for row in rows]
-        except KeyError:
-            raise AttributeError(f"the environments of this batch have no attribute {attr_name!r}") from None
+        if attr_name == "spec":
+            specs = [single_spec(batch) for batch in self.batches for _ in range(batch.num_envs)]
+            return [specs[row] for row in self._get_indices(indices)]
+        return [member.get_wrapper_attr(attr_name) for member in self._members(indices)]
 
     def set_attr(self, attr_name: str, value: Any, indices: VecEnvIndices = None) -> None:
-        self._own.setdefault(attr_name, {}).update(dict.fromkeys(self._get_indices(indices), value))
+        for member in self._members(indices):
+            setattr(member, attr_name, value)
 
     def env_method(
         self, method_name: str, *args: Any, indices: VecEnvIndices = None, **kwargs: Any

@@ -1,10 +1,11 @@
 """Classical and advice algorithms, exact solvers, and the shield."""
 
 from tadpole_baselines.registry import BASELINES, advice, make
-from tadpole_baselines.shielding import Shielded, ShieldWrapper, shield
+from tadpole_baselines.shielding import ShieldWrapper
 from tadpole_baselines.solvers.game import game_value, solve_game
 from tadpole_baselines.solvers.mean import solve_mean
 from tadpole_baselines.solvers.solution import Solution
+from tadpole_gym.policies.shield import Shielded, shield
 
 __all__ = [
     "BASELINES",

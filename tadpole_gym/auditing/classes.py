@@ -84,3 +84,15 @@ class GraphClass:
         digits = weighting[:, None] // base ** np.arange(n) % base
         pack = Pack.of_rows(n, size, start, np.array(self.weights)[digits], _ids(n, size, start, order))
         return pack.take(np.flatnonzero(pack.graphs["optimum"] > 0.0))
+
+    def probes(self) -> Pack:
+        """Some small graphs of the class, with all its weights among them."""
+        n = min(self.max_vertices, 8)
+        spread = [
+            self.pack(n, first, first + 1).tadpoles()
+            for first in range(0, self.count(n), self.count(n) // 97 + 1)
+        ]
+        return Pack.of(
+            [graph for some in spread for graph in some]
+            + self.pack(n, max(0, self.count(n) - 400), self.count(n)).tadpoles()
+        )

@@ -9,6 +9,7 @@ from tadpole_gym.errors import TadpoleError
 from tadpole_gym.graphs.tadpole import Tadpole
 from tadpole_gym.parallel import Workers
 from tadpole_gym.searcher import Searcher
+from tadpole_gym.shipping import Parcel
 
 MAX_STEPS = {True: 2_000_000_000, False: 50_000_000}
 """For batched searchers, and for the others. Either is a matter of minutes, not of hours."""
@@ -36,11 +37,12 @@ def episodes_needed(searcher: Searcher, graphs: GraphClass, samples: int) -> int
 
 
 def _worst_of(
-    searcher: Searcher, graphs: GraphClass, chunk: tuple[int, int, int], samples: int, seed: int
+    parcel: Parcel, graphs: GraphClass, chunk: tuple[int, int, int], samples: int, seed: int
 ) -> Step:
     pack, episodes = graphs.pack(*chunk), (chunk[2] - chunk[1]) * samples
     if not len(pack):
         return 0.0, None, episodes
+    searcher = parcel.open()
     ratios = expected_ratios(searcher if samples > 1 else memoized(searcher), pack, samples, seed)
     worst = int(ratios.argmax())
     return float(ratios[worst]), pack.tadpole(worst), episodes
@@ -51,5 +53,6 @@ def exhaust(
 ) -> Iterator[Step]:
     """The worst graph of each part of the class, with the smallest graphs first."""
     vertices = (2**18 if searcher.batched else 2**14) // samples
-    tasks = ((searcher, graphs, chunk, samples, seed) for chunk in graphs.chunks(vertices))
+    parcel = Parcel(searcher, workers, graphs.probes())
+    tasks = ((parcel, graphs, chunk, samples, seed) for chunk in graphs.chunks(vertices))
     return workers.map(_worst_of, tasks)

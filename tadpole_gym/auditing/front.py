@@ -16,7 +16,8 @@ from tadpole_gym.evaluation import evaluate
 from tadpole_gym.graphs.pack import Pack
 from tadpole_gym.graphs.tadpole import Tadpole
 from tadpole_gym.parallel import Workers
-from tadpole_gym.policies import Policy, as_searcher
+from tadpole_gym.policies.convert import Policy
+from tadpole_gym.policies.shield import as_searcher
 from tadpole_gym.running import run
 from tadpole_gym.seeding import derive_seed
 
@@ -64,9 +65,7 @@ def audit(
     else:
         graphs = GraphClass.of(max_vertices, weights, stem)
         episodes_needed(searcher, graphs, 1)
-        n = min(graphs.max_vertices, 8)
-        probes = graphs.pack(n, max(0, graphs.count(n) - 500), graphs.count(n))
-        samples = _SAMPLES if is_randomized(searcher, probes) else 1
+        samples = _SAMPLES if is_randomized(searcher, graphs.probes()) else 1
         total = episodes_needed(searcher, graphs, samples)
         pieces = exhaust(searcher, graphs, samples, seed, workers)
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from tadpole_gym.graphs.families import generate
 from tadpole_gym.graphs.pack import Pack
-from tadpole_gym.policies import FunctionPolicy, Observer
+from tadpole_gym.policies.observer import FunctionPolicy, Observer
 from tadpole_gym.rollout import score
 from tadpole_gym.running import episode_seeds
 from tadpole_gym.searcher import Searcher

@@ -21,6 +21,7 @@ from tadpole_gym.parallel import Workers
 from tadpole_gym.running import run
 from tadpole_gym.searcher import Searcher
 from tadpole_gym.seeding import derive_seed
+from tadpole_gym.shipping import Parcel
 
 _ISLANDS = 4  # tasks a round; fixed, so that results do not depend on the number of workers
 _ROUNDS = 10
@@ -54,11 +55,11 @@ def _starting_graphs(
 
 
 def _climb(
-    searcher: Searcher, climbers: Population, stem: bool, generations: int, samples: int, seed: int
+    parcel: Parcel, climbers: Population, stem: bool, generations: int, samples: int, seed: int
 ) -> tuple[Population, np.ndarray]:
     """One round on one island. Returns the climbers' graphs and their ratios."""
     rng, rows = np.random.default_rng(seed), np.arange(len(climbers.n))
-    climbers = climbers.take(rows)
+    searcher, climbers = parcel.open(), climbers.take(rows)
     ratios = np.empty(0)
     for generation in range(generations):
         if samples > 1 or generation == 0:  # on fixed seeds, the climbers would learn the coins by heart
@@ -87,7 +88,7 @@ def search(
     yield float(ratios.max()), graphs[int(ratios.argmax())], len(graphs) * samples
 
     share = (left - len(graphs)) // (_ROUNDS * _ISLANDS)
-    count = min(max(1, share // (_GENERATIONS * _CHILDREN)), len(graphs))
+    count = min(max(1, share // (_GENERATIONS * _CHILDREN)), len(graphs), 2**21 // max_vertices)
     generations = (share // count - 1) // (_CHILDREN + (samples > 1))
     if generations < 1:
         return
@@ -97,9 +98,10 @@ def search(
         rng.choice(len(graphs), count) for _ in range(_ISLANDS - 1)
     ]
     islands = [everyone.take(rows) for rows in starts]
+    parcel = Parcel(searcher, workers, everyone.take(rng.permutation(len(graphs))[:64]).pack())
     for round_ in range(_ROUNDS):
         tasks = [
-            (searcher, climbers, stem, generations, samples, derive_seed("audit", seed, round_, island))
+            (parcel, climbers, stem, generations, samples, derive_seed("audit", seed, round_, island))
             for island, climbers in enumerate(islands)
         ]
         for island, (climbers, ratios) in enumerate(workers.map(_climb, tasks)):

@@ -58,7 +58,7 @@ def _whole_shape(graph: Tadpole) -> _Shape:
 
 def _known_shape(view: View) -> _Shape:
     """Until it is known which arm is the stem, the shortest one without the start is drawn as the tail."""
-    neighbours = view.routes.neighbours
+    neighbours = [dict(view.neighbours(vertex)) for vertex in range(view.known)]
     hub = next((vertex for vertex, edges in enumerate(neighbours) if len(edges) == 3), 0)
     paths = []
     for first in neighbours[hub]:
@@ -83,8 +83,9 @@ def scene_of(episode: Episode, blind: bool = False) -> Scene:
         {vertex: graph.name(vertex) for vertex in range(graph.n)} if graph else {v: str(v) for v in vertices}
     )
     status = dict.fromkeys(names, UNKNOWN)
-    visited = view.routes.parent
-    status |= {vertex: VISITED if number in visited else FRONTIER for number, vertex in enumerate(vertices)}
+    status |= {
+        vertex: VISITED if view.is_visited(number) else FRONTIER for number, vertex in enumerate(vertices)
+    }
     return Scene(
         *(_whole_shape(graph) if graph else _known_shape(view)),
         weights={frozenset((u, v)): weight for u, v, weight in (graph.edges() if graph else view.edges)},

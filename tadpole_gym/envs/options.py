@@ -14,6 +14,7 @@ from tadpole_gym.graphs.families import DEFAULT_SIZE, Family
 from tadpole_gym.graphs.tadpole import Tadpole
 from tadpole_gym.guard import shield_bound
 from tadpole_gym.observations import Interface
+from tadpole_gym.policies.setup import Setup
 from tadpole_gym.seeding import Stream
 from tadpole_gym.worlds import Adversary, World
 
@@ -69,6 +70,18 @@ class Options:
         self.shield = shield_bound(given["shield"]) if "shield" in given else None
         self.render_mode = (
             choice(given["render_mode"], "render_mode", RENDER_MODES) if "render_mode" in given else None
+        )
+
+    def setup(self) -> Setup:
+        """What a model that is trained with these options carries."""
+        return Setup(
+            actions=self.interface.actions,
+            observation=self.interface.observation,
+            max_vertices=self.interface.max_vertices,
+            reward="dense" if self.dense else "terminal",
+            shield=self.shield,
+            changing=[],
+            unchecked=[],
         )
 
     def _read_adversary(self, given: dict[str, Any]) -> int | None:

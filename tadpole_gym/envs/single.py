@@ -12,8 +12,10 @@ from tadpole_gym.checks import action_number, whole
 from tadpole_gym.envs.options import RENDER_MODES, Options
 from tadpole_gym.episode import Episode
 from tadpole_gym.guard import Guard
+from tadpole_gym.policies.setup import STAMP, Setup, calling_wrappers, with_wrappers
 from tadpole_gym.seeding import Stream
 from tadpole_gym.view import View
+from tadpole_gym.worlds import World
 
 if TYPE_CHECKING:
     from tadpole_gym.drawing.renderer import Renderer
@@ -62,12 +64,42 @@ class TadpoleEnv(gym.Env[Any, Any]):
         self.render_mode = self.options.render_mode
         self.action_space = gym.spaces.Discrete(3)
         self.observation_space = self.options.interface.space()
+        self.shield = self.options.shield
+        self.next_world: World | None = None
+        """If set, the next episode's world."""
+        self._setup = self.options.setup()
         self._stream: Stream | None = None
         self._episode: Episode | None = None
         self._guard: Guard | None = None
         self._allowed = [0]  # under a shield
         self._paid = 0.0  # minus the sum of this episode's rewards
         self._renderer: Renderer | None = None
+
+    def _stamped(self, space: gym.Space[Any], wrappers: list[Any]) -> gym.Space[Any]:
+        self._setup.update(with_wrappers(self._setup, wrappers))
+        setattr(space, STAMP, self._setup)
+        return space
+
+    @property
+    def action_space(self) -> gym.Space[Any]:
+        return self._stamped(self._action_space, calling_wrappers())
+
+    @action_space.setter
+    def action_space(self, space: gym.Space[Any]) -> None:
+        self._action_space = space
+
+    @property
+    def observation_space(self) -> gym.Space[Any]:
+        return self._stamped(self._observation_space, calling_wrappers())
+
+    @observation_space.setter
+    def observation_space(self, space: gym.Space[Any]) -> None:
+        self._observation_space = space
+
+    @property
+    def training_setup(self) -> Setup:
+        """The options, and what the wrappers do through which this is read."""
+        return with_wrappers(self.options.setup(), calling_wrappers(), try_out=True)
 
     @property
     def episode(self) -> Episode:
@@ -87,12 +119,14 @@ class TadpoleEnv(gym.Env[Any, Any]):
         requested = self.options.requested(options)
         if seed is not None:
             super().reset(seed=whole(seed, "seed"))
-            self._stream = Stream(seed)
-        elif self._stream is None:
+        if self.np_random_seed < 0:  # the user set np_random, so each episode draws on it
             self._stream = Stream(int(self.np_random.integers(2**63)))
-        actions = self.options.interface.actions
-        self._episode = Episode(requested or self.options.draw(self._stream, self.np_random), actions)
-        self._guard = Guard(self.options.shield, actions) if self.options.shield else None
+        elif seed is not None or self._stream is None:
+            self._stream = Stream(self.np_random_seed)
+        actions, world = self.options.interface.actions, self.next_world or requested
+        self.next_world = None
+        self._episode = Episode(world or self.options.draw(self._stream, self.np_random), actions)
+        self._guard = Guard(self.shield, actions) if self.shield else None
         self._paid = 0.0
         return self._report(self._episode, illegal=False)
 
@@ -104,6 +138,7 @@ class TadpoleEnv(gym.Env[Any, Any]):
             action = action_number(action)
         allowed = self._allowed if self._guard else _LEGAL[episode.choices]
         illegal = action not in allowed
+        episode.overruled += illegal and action < episode.choices
         before = episode.view.cost
         episode.step(allowed[0] if illegal else action)
         observation, info = self._report(episode, illegal)

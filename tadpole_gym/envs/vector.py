@@ -1,7 +1,7 @@
 """What `gym.make_vec` returns."""
 
 from collections.abc import Sequence
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import gymnasium as gym
@@ -10,8 +10,9 @@ from gymnasium.error import ResetNeeded
 from gymnasium.vector import AutoresetMode, SyncVectorEnv, VectorEnv
 from gymnasium.vector.utils import batch_space
 
-from tadpole_gym.checks import action_array, choice, show, whole
+from tadpole_gym.checks import MAX_ENVS, MAX_WORKERS, action_array, check_total, choice, show, whole
 from tadpole_gym.envs.batch import Batch, Output, is_compiled
+from tadpole_gym.envs.member import Member
 from tadpole_gym.envs.options import Options
 from tadpole_gym.envs.single import CycleAdversaryEnv, CycleEnv, TadpoleAdversaryEnv, TadpoleEnv
 from tadpole_gym.errors import TadpoleError
@@ -50,7 +51,7 @@ class TadpoleVectorEnv(VectorEnv[Any, Any, Any]):
 
     def __init__(self, num_envs: int, options: Options, autoreset_mode: AutoresetMode, threads: int) -> None:
         self.num_envs, self.options, self.autoreset_mode = num_envs, options, autoreset_mode
-        self.metadata = {"render_modes": [], "autoreset_mode": autoreset_mode}
+        self.metadata = TadpoleEnv.metadata | {"autoreset_mode": autoreset_mode}
         self.single_action_space = gym.spaces.Discrete(3)
         self.single_observation_space = options.interface.space()
         self.action_space = batch_space(self.single_action_space, num_envs)
@@ -58,6 +59,10 @@ class TadpoleVectorEnv(VectorEnv[Any, Any, Any]):
         self._batch = Batch(num_envs, options, threads)
         self._all = np.ones((5, num_envs), np.bool_)
         self._started = False
+
+    @cached_property
+    def envs(self) -> list[Member]:
+        return [Member(self, row) for row in range(self.num_envs)]
 
     def _seed(self, seed: int | Sequence[int | None] | None, rows: np.ndarray) -> None:
         if isinstance(seed, list | tuple):
@@ -70,9 +75,13 @@ class TadpoleVectorEnv(VectorEnv[Any, Any, Any]):
             first = whole(seed, "seed")
             super().reset(seed=first)
             seeds = list(range(first, first + self.num_envs))
-        if not self._started:
+        if (
+            own := self.np_random_seed
+        ) is None or own < 0:  # the user set np_random, so each reset draws on it
             spare = self.np_random.integers(2**63, size=self.num_envs).tolist()
-            seeds = [other if given is None else given for given, other in zip(seeds, spare, strict=True)]
+        else:
+            spare = [None if self._started else own + row for row in range(self.num_envs)]
+        seeds = [other if given is None else given for given, other in zip(seeds, spare, strict=True)]
         chosen = [row for row in np.flatnonzero(rows).tolist() if seeds[row] is not None]
         self._batch.seed(chosen, [seeds[row] for row in chosen])
 
@@ -123,6 +132,9 @@ class TadpoleVectorEnv(VectorEnv[Any, Any, Any]):
 class SerialVectorEnv(SyncVectorEnv):
     """Gymnasium's loop over single environments, for options that have no compiled path."""
 
+    def reset(self, *, seed: Any = None, options: dict[str, Any] | None = None) -> Any:
+        return super().reset(seed=seed, options=options and dict(options))  # it takes reset_mask out
+
     def action_masks(self) -> np.ndarray:
         """Which actions are allowed, as booleans with a row an environment."""
         return np.stack(self.call("action_masks"))
@@ -145,7 +157,8 @@ def _make_vec(
     options = Options(
         given, single.stem, single.adaptive, also=("autoreset_mode", "threads", "max_episode_steps")
     )
-    threads = whole(threads, "threads", 1)
+    threads = whole(threads, "threads", 1, MAX_WORKERS)
+    check_total(count, options.interface.max_vertices if options.family else 1, "environments", MAX_ENVS)
     if is_compiled(options) and max_episode_steps is None:
         return TadpoleVectorEnv(count, options, mode, threads)
     if options.instances:

@@ -1,8 +1,10 @@
 """Seeded graphs of a named family."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
-from tadpole_gym.checks import Size, choice, size_range, whole
+from tadpole_gym.checks import MAX_GRAPHS, MAX_HELD, MAX_PLAYED, Size, check_total, choice, size_range, whole
 from tadpole_gym.errors import TadpoleError
 from tadpole_gym.graphs import hard
 from tadpole_gym.graphs.tadpole import Tadpole
@@ -54,6 +56,24 @@ class Family:
         return Tadpole._generated(weights[:n].tolist(), cycle_size, start, ids[:n].tolist(), optimum)
 
 
+class Generated:
+    """The graphs of `generate`, made anew at each pass, so that they need no memory."""
+
+    def __init__(
+        self, family: str, size: Size, count: int, seed: int, stem: bool, limit: int = MAX_PLAYED
+    ) -> None:
+        self.family, self._seed = Family(family, size, stem), whole(seed, "seed")
+        self._count = whole(count, "count")
+        check_total(self._count, (self.family.low + self.family.high) / 2, "graphs", MAX_GRAPHS, limit)
+
+    def __len__(self) -> int:
+        return self._count
+
+    def __iter__(self) -> Iterator[Tadpole]:
+        stream = Stream(self._seed)
+        return (self.family.draw(stream) for _ in range(self._count))
+
+
 def generate(
     family: str = "mixed", size: Size = DEFAULT_SIZE, *, count: int = 1, seed: int = 0, stem: bool = True
 ) -> list[Tadpole]:
@@ -62,5 +82,4 @@ def generate(
     A seed gives the same graphs on every platform and in every release: those that an environment
     with these options plays after `reset(seed=seed)`. `stem=False` gives plain cycles.
     """
-    source, stream = Family(family, size, stem), Stream(seed)
-    return [source.draw(stream) for _ in range(whole(count, "count"))]
+    return list(Generated(family, size, count, seed, stem, MAX_HELD))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain
 
@@ -67,3 +67,20 @@ class Pack:
         place = slice(graph["offset"], graph["offset"] + graph["n"])
         weights, size = self.weights[place], graph["cycle_size"]
         return Tadpole(weights[:size], weights[size:], graph["start"], self.ids[place])
+
+    def tadpoles(self) -> list[Tadpole]:
+        return [self.tadpole(row) for row in range(len(self))]
+
+
+def pieces(graphs: Iterable[Tadpole]) -> Iterator[list[Tadpole]]:
+    """The graphs in lists of bounded size. The cuts depend on the graphs alone, never on the workers."""
+    piece: list[Tadpole] = []
+    vertices = 0
+    for graph in graphs:
+        piece.append(graph)
+        vertices += graph.n
+        if len(piece) == 2048 or vertices >= 2**21:
+            yield piece
+            piece, vertices = [], 0
+    if piece:
+        yield piece

@@ -2,11 +2,15 @@
 
 import zlib
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core.caching import FunctionCache
+from numba.core.compiler_lock import global_compiler_lock
+from numba.core.registry import CPUDispatcher
 from numba.extending import intrinsic
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -16,30 +20,57 @@ Record = Any
 
 # numba notices a change in a function's own file, but not in the files of the functions that it
 # calls. A checksum of all kernels in the cached name keeps an update from running stale code.
-_CHECKSUM = zlib.crc32(b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py"))))
+_MODULES = [path for path in sorted(Path(__file__).parent.glob("*.py")) if path.stem.isidentifier()]
+_CHECKSUM = zlib.crc32(b"".join(path.read_bytes() for path in _MODULES if path.is_file()))
 
 # Kernels never allocate, so reference counting (_nrt) is off: its atomic operations would be a
 # large part of a step. There is no fastmath, so that results are the same on every platform.
-_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False}
+_OPTIONS: dict[str, Any] = {"nopython": True, "nogil": True, "error_model": "numpy", "_nrt": False}
+_NumbasCache: Any = FunctionCache
+
+
+class _Cache(_NumbasCache):  # type: ignore[misc]
+    """A damaged or unwritable cache costs only the time to compile."""
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        try:
+            return super().load_overload(sig, target_context)
+        except Exception:  # unpickling damaged bytes can raise anything
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        with suppress(Exception):
+            super().save_overload(sig, data)
+
+
+class _Compiled(CPUDispatcher):
+    """Compiles even under NUMBA_DISABLE_JIT, since plain Python cannot read a record's attributes."""
+
+    def compile(self, sig: Any) -> Any:
+        with global_compiler_lock:
+            config: Any = numba.config
+            disabled, config.DISABLE_JIT = config.DISABLE_JIT, 0
+            try:
+                return super().compile(sig)
+            finally:
+                config.DISABLE_JIT = disabled
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls, and cache it on disk where a folder is writable."""
     function.__qualname__ += f"_{_CHECKSUM:08x}"
-    try:
-        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
-    except RuntimeError:
-        return cast(Function, numba.njit(**_OPTIONS)(function))
+    compiled: Any = _Compiled(function, targetoptions=dict(_OPTIONS))
+    with suppress(RuntimeError):
+        compiled._cache = _Cache(function)
+    return cast(Function, compiled)
 
 
 def inline(function: Function) -> Function:
     """Compile a function that only kernels call."""
-    options: dict[str, Any] = _OPTIONS | {
-        "forceinline": True,
-        "no_cpython_wrapper": True,
-        "no_cfunc_wrapper": True,
-    }
-    return cast(Function, numba.njit(**options)(function))
+    options = _OPTIONS | {"forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return cast(Function, _Compiled(function, targetoptions=options))
 
 
 @inline

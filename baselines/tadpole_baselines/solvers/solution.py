@@ -26,7 +26,7 @@ class Strategy(Searcher):
         )
 
     def act_batch(self, views: Views) -> np.ndarray:
-        keys, actions = keys_of(views.records, self._scale)
+        keys, actions = keys_of(views.records.copy(), self._scale)
         states = [self._numbers.get(key, -1) for key in keys]
         if -1 in states or not np.isin(views["edge"][views["target"] >= 0], self._graphs.weights).all():
             raise UnsupportedGraphError(f"{self.name} plays only the {self._graphs}")

@@ -1,22 +1,14 @@
-"""Functions and Stable-Baselines3 models as searchers."""
+"""Searchers that see only observations and masks, and functions as such."""
 
-import inspect
 from collections.abc import Callable
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from gymnasium import spaces
 
-from tadpole_gym.checks import action_number, show
-from tadpole_gym.episode import ACTION_MODES
-from tadpole_gym.errors import TadpoleError
+from tadpole_gym.checks import action_number
 from tadpole_gym.observations import Interface
 from tadpole_gym.searcher import Searcher
 from tadpole_gym.view import View, Views
-
-Policy = Any
-"""A function from observation to action, a Stable-Baselines3 model, or a `Searcher`."""
 
 
 def _stacked(observation: Any) -> Any:
@@ -92,54 +84,3 @@ class FunctionPolicy(Observer):
             observations = [dict(zip(observations, row, strict=True)) for row in rows]
         pairs = zip(observations, masks, strict=True)
         return np.array([action_number(self._call(*pair)) for pair in pairs], np.int64)
-
-
-def _interface_of(space: Any, actions: str | None) -> Interface:
-    candidates = [Interface(mode) for mode in ([actions] if actions else ACTION_MODES)]
-    if isinstance(space, spaces.Dict) and "known" in space.spaces:
-        (padding,) = space.spaces["known"].shape or (0,)
-        candidates = [replace(candidates[0], observation="graph", max_vertices=padding)]
-    for interface in candidates:
-        if interface.space() == space:
-            return interface
-    raise TadpoleError(f"the model's observation space, {show(space)}, is not one of Tadpole Gym's")
-
-
-class ModelPolicy(Observer):
-    """A Stable-Baselines3 model, masked or recurrent too, acting deterministically.
-
-    The observation space tells which environment it was trained on, with one exception: a model of
-    graph observations and edge actions needs `actions="edge"`.
-    """
-
-    def __init__(self, model: Any, *, actions: str | None = None, name: str | None = None) -> None:
-        super().__init__(_interface_of(model.observation_space, actions), name or type(model).__name__)
-        self.model = model
-        self.masked = "action_masks" in inspect.signature(model.predict).parameters
-        self._state: tuple[np.ndarray, ...] | None = None
-
-    def reset_batch(self, seeds: np.ndarray) -> None:
-        self._state = None
-
-    def choose(self, observations: Any, masks: np.ndarray) -> np.ndarray:
-        state = self._state and tuple(np.ascontiguousarray(part[:, : len(masks)]) for part in self._state)
-        extra = {"action_masks": masks} if self.masked else {}
-        actions, self._state = self.model.predict(observations, state=state, deterministic=True, **extra)
-        return np.asarray(actions)
-
-
-def as_searcher(policy: Policy) -> Searcher:
-    """Any policy as a `Searcher`."""
-    if isinstance(policy, Searcher):
-        return policy
-    if isinstance(policy, type) and issubclass(policy, Searcher):
-        return policy()
-    if hasattr(policy, "predict") and hasattr(policy, "observation_space"):
-        return ModelPolicy(policy)
-    if callable(policy):
-        return FunctionPolicy(policy)
-    hint = "; tadpole_baselines.make(name) gives a baseline" if isinstance(policy, str) else ""
-    raise TadpoleError(
-        "a policy must be a function from observation to action, a Stable-Baselines3 model "
-        f"or a Searcher, not {show(policy)}{hint}"
-    )

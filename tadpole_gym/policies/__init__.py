@@ -1,0 +1,1 @@
+"""`Searcher`, and functions and models as searchers."""
