@@ -5,7 +5,8 @@ from __future__ import annotations
 import json
 import re
 import sys
-from collections.abc import Iterable
+import zipfile
+from collections.abc import Iterable, Mapping
 from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -32,8 +33,15 @@ Shield = Annotated[float | None, Option(metavar="BOUND", help="Put each policy i
 Family = Annotated[str | None, Option(help="A family of graphs, such as mixed, unit, decoy or greedy-trap.")]
 Size = Annotated[str | None, Option(metavar="N|LOW-HIGH", help="Vertices in a graph of the family.")]
 Cycles = Annotated[bool, Option("--cycles", help="Plain cycles instead of tadpoles.")]
-Graphs = Annotated[Path | None, Option("--graphs", "--graph", help="A JSON, GraphML or edge-list file.")]
+Graphs = Annotated[
+    Path | None,
+    Option("--graphs", "--graph", help="A file: JSON, an edge list, a matrix, GraphML, GML, GEXF or Pajek."),
+]
 Start = Annotated[str | None, Option(help="The name of the start in the file's graphs.")]
+Weight = Annotated[
+    str | None, Option(metavar="NAME", help="The file's column or attribute with the weights.")
+]
+Unweighted = Annotated[bool, Option("--unweighted", help="Give every edge of the file the weight 1.")]
 Encoding = Annotated[str | None, Option(help="The file's encoding, if it is not found by itself.")]
 Decimal = Annotated[str | None, Option(help="The file's decimal mark, '.' or ',', if that is ambiguous.")]
 Index = Annotated[int, Option(help="Which graph of the file, from 0.")]
@@ -81,7 +89,7 @@ def at_most_one(**given: object) -> None:
 def only_with(flag: str, value: object, **given: object) -> None:
     """Refuse flags that would be ignored, because another one is missing."""
     for name, dependent in given.items():
-        if dependent is not None and not value:
+        if dependent is not None and dependent is not False and not value:
             raise typer.BadParameter(f"--{name.replace('_', '-')} only goes with --{flag}")
 
 
@@ -113,6 +121,13 @@ def load_policy(text: str, shield: float | None = None) -> Searcher:
         if str(settings.get("normalization")).lower() == "false":
             settings["normalization"] = False
         policy = tadpole_agents.load(found[1], **settings)
+    elif (
+        text not in tadpole_agents.AGENTS
+        and Path(text).is_file()
+        and Path(text).suffix != ".zip"
+        and not zipfile.is_zipfile(text)
+    ):
+        raise typer.BadParameter(f"{text} is no policy; if it holds graphs, give it as --graphs {text}")
     elif text in tadpole_agents.AGENTS or Path(text).exists() or re.search(r"[/\\]|\.zip$", text):
         policy = tadpole_agents.load(text)
     else:
@@ -127,14 +142,33 @@ def load_policy(text: str, shield: float | None = None) -> Searcher:
     return policy
 
 
-def load_graphs(
-    path: Path | None, start: str | None, encoding: str | None, decimal: str | None
-) -> list[Tadpole]:
-    """The file's graphs, or none without a file."""
-    from tadpole_gym import load
+def load_graphs(given: Mapping[str, Any]) -> list[Tadpole]:
+    """The graphs of a command's `--graphs`, or none without that flag. It says what it read."""
+    from tadpole_gym.files.store import read
 
-    only_with("graphs", path, start=start, encoding=encoding, decimal=decimal)
-    return load(path, start=start, encoding=encoding, decimal=decimal) if path else []
+    options = {name: given[name] for name in ("start", "weight", "encoding", "decimal")}
+    only_with("graphs", given["graphs"], unweighted=given["unweighted"], **options)
+    at_most_one(weight=given["weight"], unweighted=given["unweighted"])
+    if not given["graphs"]:
+        return []
+    if given["unweighted"]:
+        options["weight"] = False
+    graphs, summary = read(given["graphs"], **options)
+    print("read", summary, file=sys.stderr)
+    return graphs
+
+
+def check_outputs(outputs: Iterable[Path], graphs: Path | None, policies: Iterable[str]) -> None:
+    """Before the work starts: each output can be written, and is no file that the command reads."""
+    from tadpole_gym.files.atomic import check_writable
+
+    inputs = [graphs] if graphs else []
+    for policy in map(Path, policies):
+        inputs += [policy, *policy.glob("run.json"), *policy.glob("agent.*"), *policy.glob("seed-*/agent.*")]
+    for output in outputs:
+        check_writable(output)
+        if output.exists() and any(file.exists() and output.samefile(file) for file in inputs):
+            raise typer.BadParameter(f"{output} is a file that this command reads; write to another")
 
 
 def one_world(

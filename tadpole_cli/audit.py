@@ -89,6 +89,7 @@ def audit(
         searcher.name = f"{policy} without its shield"
     out = out or flags.unused_path(Path(), f"worst-{Path(searcher.name).name}", ".json")
     saved_format(out)
+    flags.check_outputs([out], None, [policy])
     values = None if weights is None else flags.parse_numbers(weights, float, "--weights")
     stem = not (cycles or searcher.cycles_only)
     found = audit_with_bar(

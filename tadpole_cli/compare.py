@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Argument, Context, Option
 
 from tadpole_cli import arguments as flags
 
@@ -11,6 +11,7 @@ DEFAULT_POLICIES = ("dfs", "advice-2bit", "advice-optimal", "ppo", "ppo-robust")
 
 
 def compare(
+    context: Context,
     policies: Annotated[list[str] | None, Argument(help=flags.POLICY_HELP, show_default=False)] = None,
     suite: Annotated[str | None, Option(help="standard (the default), large or adversarial.")] = None,
     family: flags.Family = None,
@@ -19,6 +20,8 @@ def compare(
     cycles: flags.Cycles = False,
     graphs: flags.Graphs = None,
     start: flags.Start = None,
+    weight: flags.Weight = None,
+    unweighted: flags.Unweighted = False,
     encoding: flags.Encoding = None,
     decimal: flags.Decimal = None,
     shield: flags.Shield = None,
@@ -52,10 +55,18 @@ def compare(
     for path in export or []:
         choice(path.suffix.lower(), "suffix for --export", (".csv", ".json", ".md", ".tex"))
     names = dict.fromkeys(["greedy", *(policies or DEFAULT_POLICIES)])
+    if plot or plot_dir:
+        plot_dir = plot_dir or flags.unused_path(Path(), "figures")
+    figures = (
+        [plot_dir / f"{name}.{kind}" for name in ("ratios", "adversary") for kind in ("pdf", "png")]
+        if plot_dir
+        else []
+    )
+    flags.check_outputs([*(export or []), *figures], graphs, names)
     loaded = [flags.load_policy(name, None if name == "greedy" else shield) for name in names]
 
     instances: list[tadpole_gym.Tadpole] | Generated
-    if instances := flags.load_graphs(graphs, start, encoding, decimal):
+    if instances := flags.load_graphs(context.params):
         title, families = str(graphs), ["tadpoles" if graph.stem else "cycles" for graph in instances]
     elif family or size or cycles or count is not None:
         family, count = family or "mixed", whole(5000 if count is None else count, "--count", 1)
@@ -94,8 +105,7 @@ def compare(
         )
     for path in export or []:
         comparison.export(path)
-    if plot or plot_dir:
-        plot_dir = plot_dir or flags.unused_path(Path(), "figures")
+    if plot_dir:
         comparison.plot(plot_dir)
         comparison.notes.append(f"Figures are in {plot_dir}.")
     report(comparison.data(), comparison.tables(), json)

@@ -29,6 +29,7 @@ def generate(
     from tadpole_gym.files.store import saved_format
 
     saved_format(out)
+    flags.check_outputs([out], None, [against or "greedy"])
     if out.exists() and not force:
         raise tadpole_gym.TadpoleError(f"{out} exists; add --force to overwrite it")
     for flag, value in {"family": family, "size": size, "count": count}.items():

@@ -5,7 +5,7 @@ from __future__ import annotations
 import secrets
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Option
+from typer import Context, Option
 
 from tadpole_cli import arguments as flags
 
@@ -34,12 +34,15 @@ def _ask(view: View) -> int | None:
 
 
 def play(
+    context: Context,
     family: flags.Family = None,
     size: flags.Size = None,
     cycles: flags.Cycles = False,
     graphs: flags.Graphs = None,
     index: flags.Index = 0,
     start: flags.Start = None,
+    weight: flags.Weight = None,
+    unweighted: flags.Unweighted = False,
     encoding: flags.Encoding = None,
     decimal: flags.Decimal = None,
     adversary: flags.Against = None,
@@ -53,9 +56,7 @@ def play(
     from tadpole_gym.episode import Episode
 
     seed = secrets.randbelow(10**6) if seed is None else seed
-    world = flags.one_world(
-        flags.load_graphs(graphs, start, encoding, decimal), index, adversary, family, size, cycles, seed
-    )
+    world = flags.one_world(flags.load_graphs(context.params), index, adversary, family, size, cycles, seed)
     episode = Episode(world)
     print("Visit every vertex and come home, as cheaply as you can. Vertices are numbered as you find them.")
     while not episode.done:

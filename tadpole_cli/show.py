@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Argument, Context, Option
 
 from tadpole_cli import arguments as flags
 
@@ -11,6 +11,7 @@ _LONGEST_WALK = 60  # that the table spells out
 
 
 def show(
+    context: Context,
     policies: Annotated[list[str], Argument(help=flags.POLICY_HELP)],
     out: Annotated[
         Path | None, Option(help="A .gif, .png, .svg or .pdf file (default: a new show.gif).")
@@ -21,6 +22,8 @@ def show(
     graphs: flags.Graphs = None,
     index: flags.Index = 0,
     start: flags.Start = None,
+    weight: flags.Weight = None,
+    unweighted: flags.Unweighted = False,
     encoding: flags.Encoding = None,
     decimal: flags.Decimal = None,
     adversary: flags.Against = None,
@@ -35,18 +38,18 @@ def show(
     from tadpole_cli.audit import audit_with_bar
     from tadpole_cli.output import Table, number, report
     from tadpole_gym.checks import size_range
-    from tadpole_gym.drawing.replay import save_replay
+    from tadpole_gym.drawing.replay import picture_format, save_replay
 
     flags.at_most_one(audit=audit, graphs=graphs, adversary=adversary, family=family)
+    out = out or flags.unused_path(Path(), "show", ".gif")
+    picture_format(out)
+    flags.check_outputs([out], graphs, policies)
     searchers = [flags.load_policy(name, shield) for name in policies]
     cycles = cycles or any(searcher.cycles_only for searcher in searchers)
-    world = flags.one_world(
-        flags.load_graphs(graphs, start, encoding, decimal), index, adversary, family, size, cycles, seed
-    )
+    world = flags.one_world(flags.load_graphs(context.params), index, adversary, family, size, cycles, seed)
     if audit:
         largest = size_range(flags.parse_size(size, 16), not cycles)[1]
         world = audit_with_bar(searchers[0], largest, stem=not cycles, seed=seed).instance
-    out = out or flags.unused_path(Path(), "show", ".gif")
     results = save_replay(searchers, world, out, seed=seed)
 
     data, rows = [], []

@@ -89,6 +89,7 @@ def train(
     import tadpole_agents
     from tadpole_agents.runs import read_recipe
     from tadpole_cli.output import progress_bar
+    from tadpole_gym.files.store import read
 
     options = _given(
         family=family, size=size and flags.parse_size(size), shield=shield
@@ -105,6 +106,10 @@ def train(
         raise BadParameter("--resume goes on with the run's own recipe and folder, so it takes no other")
     plan = read_recipe(resume) if resume else tadpole_agents.Recipe.load(recipe or "quick", **overrides)
     folder = resume or out or flags.unused_path(Path("runs"), Path(recipe or "quick").stem)
+
+    for _, given in plan.parts():
+        if isinstance(given.get("instances"), str):
+            print("read", read(given["instances"])[1], file=sys.stderr)
 
     bar, tasks = progress_bar(keep=True), {}
 

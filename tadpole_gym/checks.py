@@ -5,7 +5,7 @@ import importlib
 import math
 import numbers
 import reprlib
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Hashable, Sequence
 from typing import Any
 
 import numpy as np
@@ -31,7 +31,15 @@ def show(value: object) -> str:
     """A value as it appears in a message: on one line, and short."""
     if isinstance(value, np.generic):
         value = value.item()
-    return " ".join(reprlib.repr(value).split())
+    text = " ".join(reprlib.repr(value).split())
+    return text if len(text) <= 100 else text[:97] + "..."
+
+
+def label(vertex: Hashable) -> str:
+    """A vertex as it appears in a message."""
+    text = str(vertex)
+    text = text if text.isprintable() else repr(text)
+    return text if len(text) <= 40 else text[:37] + "..."
 
 
 def whole(value: Any, name: str, low: int = 0, high: int | None = None) -> int:

@@ -75,6 +75,8 @@ class Referee:
     def graph(self) -> Tadpole:
         """The graph that the adversary built, once every vertex is visited."""
         try:
-            return self._known.build(self.start, {vertex: vertex for vertex in self._visited}, named=False)
+            parts = self._known.tadpole(self.start, {vertex: vertex for vertex in self._visited})
+            del parts["names"]
+            return Tadpole(**parts)
         except TadpoleError as error:
             raise ContradictionError(f"the adversary's graph is impossible: {error}") from None

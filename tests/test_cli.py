@@ -161,6 +161,17 @@ def test_show_and_compare_take_a_users_file(tadpole):
     assert Path("show.gif").exists()
 
 
+@pytest.mark.parametrize("command", ["compare dfs", "show dfs --out a.svg", "play"])
+def test_a_command_says_what_it_read(tadpole, command, capsys, monkeypatch):
+    monkeypatch.setattr("sys.stdin", io.StringIO(""))
+    for flag, weights in (
+        ("--weight=km", "weights from the column 'km'"),
+        ("--unweighted", "unweighted, so each edge is 1"),
+    ):
+        assert main([*command.split(), "--graphs", "roads.csv", "--start", "c", flag]) == 0
+        assert capsys.readouterr().err == f"read roads.csv: 6 vertices, 6 edges; {weights}; start C\n"
+
+
 def test_play_shows_only_what_is_known_and_then_the_score(tadpole, monkeypatch):
     def transcript(graph, keys, *flags):
         save(graph, "a.json")
@@ -216,6 +227,17 @@ def test_train_ends_in_the_table(tadpole):
         ("train --resume nowhere", "run.json is missing"),
         ("train --resume nowhere --steps 5", "takes no other"),
         ("trian", "train"),
+        ("compare roads.csv", "give it as --graphs roads.csv"),
+        (
+            "compare dfs --graphs roads.csv --export ./roads.csv",
+            "roads.csv is a file that this command reads",
+        ),
+        ("compare dfs --export roads.csv/a.csv", "roads.csv/a.csv: cannot be written"),
+        ("compare dfs --plot-dir roads.csv", "roads.csv/ratios.pdf: cannot be written"),
+        ("audit dfs --out roads.csv/a.json", "roads.csv/a.json: cannot be written"),
+        ("train --out roads.csv/run", "roads.csv/run/run.json: cannot be written"),
+        ("compare dfs --graphs roads.csv --weight miles", "no column 'miles'; choose from km"),
+        ("compare dfs --unweighted", "only goes with --graphs"),
         ("compare dfs --size 1000000", "take at most 1,000 of that size"),
         ("compare dfs --count 1000000000", "the limit is 10,000,000"),
         ("generate a.json --count 1000000000", "the limit is 10,000,000"),

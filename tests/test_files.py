@@ -121,7 +121,7 @@ def test_no_weights_numbers_as_names_and_names_like_headings():
 def test_the_start_and_the_walk_go_by_name():
     assert run(make("greedy"), read(CLEAN, start="d")).named_walk == ["D", "C", "B", "Zürich", "C", "D"]
     assert read('{"cycle": [1, 2, 3]}', "a.json", start="2").start == 2
-    with pytest.raises(TadpoleError, match="the start X is no vertex of the graph, which has C, "):
+    with pytest.raises(TadpoleError, match="the start X is no vertex of the graph, which has Zürich, B"):
         read(CLEAN, start="X")
 
 
@@ -152,7 +152,7 @@ def test_options_settle_what_is_ambiguous():
         ("D,A,heavy\nA,B,1\nB,C,1\nC,A,1\n", "line 1: a weight must be"),
         (CLEAN + "D,E,1,5\n", "line 6 has 4 columns, not 3"),
         ("a;b;1,5\nb;c;2.5\nc;a;1\n", "another decimal mark"),
-        ("from,to,cost,length\n" + BARE, "several columns may be the weight"),
+        ("from,to,cost,length\n" + BARE, "several columns may be the weight (cost, length)"),
         ("a,b,1,2\nb,c,1,2\nc,a,1,2\n", "add a header"),
         ("", "empty"),
         ("source,target\n", "no edges"),
@@ -168,7 +168,7 @@ def test_options_settle_what_is_ambiguous():
         ("<graphml>" + "<a>" * 100_000, "nested more than 32 deep"),
         ('<!DOCTYPE g [<!ENTITY a "b">]><graphml>&a;</graphml>', "DOCTYPE"),
         (GRAPHML[:300], "cut off"),
-        (GRAPHML.replace("Weight", "km"), "if it is the weight"),
+        (GRAPHML.replace("Weight", "km"), "numbers in the attribute 'km'; name the weights with weight=NAME"),
         (GRAPHML.replace('<node id="D"/>', '<node id="D"/><node id="E"/>'), "two components"),
     ],
     ids=lambda value: repr(value)[-40:],

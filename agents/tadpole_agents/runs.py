@@ -14,7 +14,7 @@ from tadpole_agents.agent_files import DESCRIPTION, read_description
 from tadpole_agents.extra import require_training
 from tadpole_agents.recipe import Recipe
 from tadpole_gym import TadpoleError, __version__
-from tadpole_gym.files.atomic import PathLike, write_text
+from tadpole_gym.files.atomic import PathLike, check_writable, write_text
 from tadpole_gym.files.documents import parse_json, read_document, stamp
 from tadpole_gym.parallel import Workers
 
@@ -105,6 +105,7 @@ def train(
         raise TadpoleError(
             f"{folder} exists, and is never overwritten; choose another folder, or resume this one"
         )
+    check_writable(folder / RUN)
     require_training()
     from tadpole_agents.training import new_model
 

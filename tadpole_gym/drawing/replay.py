@@ -21,9 +21,13 @@ MAX_VERTICES = 2_000
 _FRAMES = 80  # a longer episode skips steps
 
 
+def picture_format(path: PathLike) -> str:
+    return choice(Path(path).suffix.lower(), "suffix for a picture", (".gif", *STILLS))
+
+
 def save_replay(policies: Sequence[Policy], world: World, path: PathLike, *, seed: int = 0) -> list[Result]:
     """Write a GIF of the policies' episodes, or a PNG, SVG or PDF of their ends. Returns the results."""
-    suffix = choice(Path(path).suffix.lower(), "suffix for a picture", (".gif", *STILLS))
+    suffix = picture_format(path)
     searchers = [as_searcher(policy) for policy in policies]
     results = [run(searcher, world, seed=seed) for searcher in searchers]
     if (n := max(result.instance.n for result in results)) > MAX_VERTICES:

@@ -2,8 +2,8 @@
 
 from itertools import groupby, pairwise
 
+from tadpole_gym.checks import label
 from tadpole_gym.drawing.scene import FRONTIER, UNKNOWN, VISITED, Scene
-from tadpole_gym.graphs.assemble import label
 
 WIDTH = 100
 LEGEND = "(visited)  [frontier]  {unknown}  @ searcher  * start"

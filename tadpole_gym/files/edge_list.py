@@ -1,23 +1,17 @@
-"""Edge lists as people and spreadsheets save them."""
+"""Edge lists as people, spreadsheets and data frames save them. The columns follow from the file's form."""
 
-import csv
 import re
-import unicodedata
 from collections import Counter
-from collections.abc import Iterator
 from itertools import chain, islice
 from typing import NamedTuple
 
-from tadpole_gym.checks import MAX_VERTICES, show
+from tadpole_gym.checks import label, show
 from tadpole_gym.errors import TadpoleError
-from tadpole_gym.files.numerals import WEIGHT_WORDS, is_numeral, read_weights
-from tadpole_gym.graphs.assemble import EdgeSet, label
-from tadpole_gym.graphs.tadpole import Tadpole
+from tadpole_gym.files.listing import ASK, WEIGHT_WORDS, Listing, Weight, is_identifier, word
+from tadpole_gym.files.matrix import matrix_names, read_matrix
+from tadpole_gym.files.numerals import is_numeral
+from tadpole_gym.files.rows import SAMPLE, SEPARATORS, Row, rows_of, samples, usual_width
 
-MAX_LINES = 5 * MAX_VERTICES
-_SAMPLE = 60  # the layout is worked out from this many rows
-
-_SEPARATORS = ("\t", ";", "|", ",", " ")
 _END_WORDS = (
     *(("source", "target"), ("from", "to"), ("src", "dst"), ("src", "dest"), ("source", "destination")),
     *(("origin", "destination"), ("start", "end"), ("tail", "head"), ("fromnode", "tonode")),
@@ -25,166 +19,173 @@ _END_WORDS = (
 )
 _LETTER_ENDS = (("u", "v"), ("i", "j"), ("v1", "v2"))  # these may as well be vertices
 
-Row = tuple[int, list[str]]
-"""A line's number and its cells."""
-
 
 class _Layout(NamedTuple):
     skip: int  # rows above the first edge
     ends: tuple[int, int]
-    weight: int | None
+    others: dict[int, str]  # the other columns that matter, and their names
     width: int
+    declared: str | None = None
 
 
-def _rows(lines: list[str], separator: str) -> Iterator[Row]:
-    """The rows that have content, without comments, padding or empty cells at the end."""
-    for number, line in enumerate(lines, 1):
-        line = line.replace("\t", " ").strip() if separator == " " else line
-        if line.lstrip(' "').startswith(("#", "%", "//")) and not _is_edge_named_like_a_comment(
-            line, separator
-        ):
-            continue
-        if " #" in line and '"' not in line:
-            line = re.split(r" #(?: |$)", line, maxsplit=1)[0]
-        try:
-            plain = line.split(None if separator == " " else separator)
-            cells = (
-                next(csv.reader([line], delimiter=separator, skipinitialspace=True)) if '"' in line else plain
-            )
-        except csv.Error as error:
-            raise TadpoleError(f"line {number} cannot be read: {error}") from None
-        cells = [cell.strip() for cell in cells]
-        while cells and not cells[-1]:
-            cells.pop()
-        if cells:
-            yield number, cells
-
-
-def _is_edge_named_like_a_comment(line: str, separator: str) -> bool:
-    """Vertices may be called #1, #2 and so on."""
-    return bool(re.match(rf'\s*"?#[0-9]+"?\s*{re.escape(separator)}', line))
-
-
-def _width(rows: list[Row]) -> tuple[int, int]:
-    """The commonest number of cells, of two or more, and how many rows have it."""
-    counts = Counter(len(cells) for _, cells in rows if len(cells) > 1)
-    return max(counts.items(), key=lambda item: (item[1], item[0]), default=(0, 0))
-
-
-def _separator(lines: list[str]) -> str:
-    """The first separator that splits most rows alike. Commas and spaces also occur inside cells."""
-    samples = {separator: list(islice(_rows(lines, separator), _SAMPLE)) for separator in _SEPARATORS}
-    fitting = {separator: _width(rows)[1] for separator, rows in samples.items()}
-    spaced = [cells for _, cells in samples[" "] if len(cells) == 3 and "," not in cells[0] + cells[1]]
-    if 2 * sum(is_numeral(cells[2]) for cells in spaced) > len(samples[" "]):
-        fitting[","] = 0  # "A B 1,5" has a decimal comma
-    best = max(fitting.values())
-    if not best:
-        raise TadpoleError("no line gives an edge; write one a line, like: A,B,2.5")
-    return next(
-        separator for separator in _SEPARATORS if 2 * fitting[separator] >= best and fitting[separator]
-    )
-
-
-def _word(cell: str) -> str:
-    """A heading without case, punctuation or a unit in brackets."""
-    return re.sub(r"[^a-z0-9]", "", re.split(r"[(\[]", unicodedata.normalize("NFKC", cell).lower())[0])
+def _named(headings: list[str], columns: list[int]) -> dict[int, str]:
+    """Headings that are used twice get their column's number added."""
+    counts = Counter(headings[column] for column in columns)
+    return {c: headings[c] + f" ({c + 1})" * (counts[headings[c]] > 1) for c in columns}
 
 
 def _by_headings(rows: list[Row]) -> _Layout | None:
     """The layout, if one of the first rows has headings that we know."""
-    for index, (line, cells) in enumerate(rows):
-        words = [_word(cell) for cell in cells]
-        weights = [column for column, word in enumerate(words) if word in WEIGHT_WORDS]
-        weights = [words.index("weight")] if "weight" in words else weights
-        later = {cell for _, others in rows[index + 1 :] for cell in others}
+    for index, (_, cells) in enumerate(rows):
+        words, later = [word(cell) for cell in cells], [others for _, others in rows[index + 1 :]]
         for one, two in _END_WORDS + _LETTER_ENDS:
             if one not in words or two not in words:
                 continue
             ends = words.index(one), words.index(two)
-            if not later.isdisjoint(cells[end] for end in ends) and cells not in (
-                row for _, row in rows[index + 1 :]
-            ):
+            if cells not in later and any(cells[end] in others for end in ends for others in later):
                 continue  # vertices with such names
-            if (one, two) in _LETTER_ENDS and (index or any(map(is_numeral, cells))) and not weights:
+            weighted = not WEIGHT_WORDS.isdisjoint(words)
+            if (one, two) in _LETTER_ENDS and (index or any(map(is_numeral, cells))) and not weighted:
                 continue
-            if len(weights) > 1:
-                raise TadpoleError(f"line {line}: several columns may be the weight; name one 'weight'")
-            rest = [
-                column for column, word in enumerate(words) if column not in ends and word not in ("", "id")
-            ]
-            numeric = [
-                c for c in rest if any(is_numeral(row[c]) for _, row in rows[index + 1 :] if c < len(row))
-            ]
-            if not weights and len(numeric) > 1:
-                raise TadpoleError(f"line {line}: no column is called 'weight', and several hold numbers")
-            return _Layout(index + 1, ends, next(iter(weights or numeric), None), len(cells))
+            if later and all(len(row) > len(cells) for row in later) and _count_up([row[0] for row in later]):
+                cells, ends = ["", *cells], (ends[0] + 1, ends[1] + 1)  # R gives its row names no heading
+            others = [column for column in range(len(cells)) if column not in ends]
+            return _Layout(index + 1, ends, _named(cells, others), len(cells))
     return None
 
 
-def _by_content(rows: list[Row], first_column: int) -> _Layout:
+def _count_up(cells: list[str], firsts: tuple[int, ...] = (0, 1)) -> bool:
+    return any(cells == [str(number) for number in range(first, first + len(cells))] for first in firsts)
+
+
+def _header(rows: list[Row], width: int) -> int | None:
+    """Which row has headings that we do not know, if one has."""
+    wide = [index for index, (_, cells) in enumerate(rows) if len(cells) == width]
+    head, *body = (rows[index][1] for index in wide)
+    named = {cell for cells in body for cell in cells[: 2 + (not head[0])]}
+    if not head[0] and body and body[0][0]:  # a data frame's index
+        return wide[0]
+    if _count_up(head, (0,)) and body and named.isdisjoint(head[:2]):  # a data frame's default headings
+        return wide[0]
+    numeric = [
+        c for c in range(width) if body and 2 * sum(is_numeral(cells[c]) for cells in body) >= len(body)
+    ]
+    recurs = any(cell in cells for cell in filter(None, head) for cells in body)
+    return wide[0] if any(not is_numeral(head[c]) for c in numeric) and not recurs else None
+
+
+def _without_row_numbers(table: list[list[str]], columns: list[int], weight: Weight) -> list[int]:
+    """With no header, a first column that counts the rows is no weight, and may be no vertex."""
+    first, *rest = columns
+    if len(rest) < 2 or not _count_up([cells[first] for cells in table]):
+        return columns
+    pairs = {frozenset((cells[rest[0]], cells[rest[1]])) for cells in table}
+    vertices = {vertex for pair in pairs for vertex in pair}
+    by_name = not all(map(is_numeral, vertices))
+    if weight == str(first + 1) or (len(rest) == 2 and weight == str(rest[1] + 1)):
+        return columns
+    if len(rest) > 2 or (by_name and (weight is False or table[0][first] == "0")):
+        return rest
+    is_graph = len(pairs) == len(table) >= len(vertices) and all(len(pair) == 2 for pair in pairs)
+    no_gaps = _count_up(sorted(vertices, key=lambda name: (len(name), name)))
+    others_known = {cells[rest[0]] for cells in table} <= {cells[first] for cells in table}
+    if (by_name and not is_numeral(table[0][rest[1]])) or (is_graph and no_gaps and not others_known):
+        raise TadpoleError(f"column {first + 1} may be row numbers; add a header, or {ASK}")
+    return columns
+
+
+def _by_content(rows: list[Row], weight: Weight) -> _Layout:
     """The layout of two columns of vertices, and perhaps one of numbers."""
-    width = _width(rows)[0]
-    columns = list(range(first_column, width))
-    if len(columns) not in (2, 3):
+    width = usual_width(rows)[0]
+    header = _header(rows, width)
+    headings = [str(column + 1) for column in range(width)] if header is None else rows[header][1]
+    body = rows if header is None else rows[header + 1 :]
+    table = [cells for _, cells in body if len(cells) == width]
+    columns = [c for c in range(width) if any(cells[c] for cells in table)]
+    if header is None:
+        columns = _without_row_numbers(table, columns, weight)
+    else:
+        for column in [*columns[:1], *columns[:0:-1]]:
+            alone = len({cells[column] for cells in table}) == len(table) or column != columns[0]
+            if len(columns) > 2 and alone and is_identifier(headings[column]) and headings[column] != weight:
+                columns.remove(column)
+    named = [c for c in columns if headings[c] == weight]
+    if len(columns) < 2 or (len(columns) > 3 and not (named or weight is False)):
         raise TadpoleError(
             f"the rows have {len(columns)} columns; add a header that names source, target and weight"
         )
-    table = [cells for _, cells in rows if len(cells) == width]
-    weight = None
-    if len(columns) == 3:
+    chosen = None
+    if len(columns) > 2:
         numeric = [c for c in columns if 2 * sum(is_numeral(cells[c]) for cells in table) >= len(table)]
-        named = [c for c in columns if _word(table[0][c]) in WEIGHT_WORDS and c in numeric]
-        weight = (named or numeric or columns)[-1]
-        columns.remove(weight)
-    mentions = Counter(cells[c] for _, cells in rows for c in columns if c < len(cells))
-
-    def is_title(cells: list[str]) -> bool:
-        """An edge shares a vertex with another edge. A title or a header does not."""
-        shares = any(mentions[cells[c]] > 1 for c in columns if c < len(cells))
-        looks_like_an_edge = len(cells) == width and (weight is None or is_numeral(cells[weight]))
-        return not (shares or looks_like_an_edge)
-
-    skip = next((index for index, (_, cells) in enumerate(rows) if not is_title(cells)), 0)
-    return _Layout(skip, (columns[0], columns[1]), weight, width)
-
-
-def _build(edges: list[tuple[int, str, str]], weights: list[float], names: dict[str, str]) -> Tadpole:
-    edge_set = EdgeSet()
-    for (line, u, v), weight in zip(edges, weights, strict=True):
-        edge_set.add(names.get(u, u), names.get(v, v), weight, f"line {line}")
-    return edge_set.build()
+        chosen = (named or [c for c in numeric if word(headings[c]) in WEIGHT_WORDS] or numeric or columns)[
+            -1
+        ]
+        if not (numeric or named) and weight is None:
+            raise TadpoleError(
+                f"the third column has no numbers, but {show(table[0][columns[2]])}; add a header that names "
+                "source and target, or ignore that column with weight=False or --unweighted"
+            )
+    one, two, *_ = (column for column in columns if column != chosen)
+    mentions = Counter(cells[c] for _, cells in body for c in (one, two) if c < len(cells))
+    skip = len(rows) - len(body)
+    for _, cells in body:  # an edge has the table's width, or shares a vertex with another; a title does not
+        if len(cells) == width or any(mentions[cells[c]] > 1 for c in (one, two) if c < len(cells)):
+            break
+        skip += 1
+    others = {} if chosen is None else {chosen: headings[chosen]}
+    return _Layout(skip, (one, two), others, width, next(iter(others.values()), None))
 
 
-def _spellings(edges: list[tuple[int, str, str]]) -> dict[str, str]:
-    """Each name that differs from an earlier one only in case, spacing or Unicode form, and that one."""
-    first: dict[str, str] = {}
-    others = {}
-    for name in dict.fromkeys(chain.from_iterable((u, v) for _, u, v in edges)):
-        usual = first.setdefault(" ".join(unicodedata.normalize("NFKC", name).casefold().split()), name)
-        if usual != name:
-            others[name] = usual
-    return others
+def _edges_among(doubtful: list[Row], rows: list[Row], layout: _Layout) -> list[Row]:
+    """The lines that begin like comments, and are edges. One that may be either is refused."""
+    vertices = {cells[end] for _, cells in rows for end in layout.ends if end < len(cells)}
+    edges = []
+    for line, cells in doubtful:
+        if len(cells) <= max(layout.ends) or len(cells) > layout.width:
+            continue
+        if cells[0] in vertices:
+            edges.append((line, cells))
+        elif (
+            0 in layout.ends
+            and cells[0].lstrip("#%/") not in vertices
+            and cells[max(layout.ends)] in vertices
+        ):
+            raise TadpoleError(
+                f"line {line} may be a comment, or an edge of {label(cells[0])}; "
+                "put the name in quotes, or a space after the comment's sign"
+            )
+    return edges
 
 
-def read_edge_list(text: str, decimal: str | None) -> Tadpole:
-    if text.count("\n") > MAX_LINES:
-        raise TadpoleError(
-            f"the file has more than {MAX_LINES:,} lines; a graph may have {MAX_VERTICES:,} edges"
-        )
+def read_table(text: str, weight: Weight) -> Listing:
+    """An edge list, or an adjacency matrix."""
     lines = text.split("\n")
-    if declared := re.fullmatch(r'"?sep=(.)"?[,;]*\s*', lines[0], re.IGNORECASE):  # as Excel writes it
+    declared = re.fullmatch(r'"?sep=(.)"?[,;]*\s*', lines[0], re.IGNORECASE)  # as Excel writes it
+    if declared:
         lines[0] = ""
-    separator = declared[1] if declared and declared[1] in _SEPARATORS else _separator(lines)
-    rows = _rows(lines, separator)
-    sample = list(islice(rows, _SAMPLE))
-    wide = [cells for _, cells in sample if len(cells) > 1]
-    margin = min((next(c for c, cell in enumerate(cells) if cell) for cells in wide), default=0)
-    layout = _by_headings(sample) or _by_content(sample, margin)
+    if declared and declared[1] in SEPARATORS:
+        candidates = {declared[1]: list(islice(rows_of(lines, declared[1]), SAMPLE))}
+    else:
+        candidates = samples(lines, matrix_names)
+    separator = next((s for s, sample in candidates.items() if _by_headings(sample)), next(iter(candidates)))
+    sample, doubtful = candidates[separator], list[Row]()
+    if names := matrix_names(sample):
+        listing = read_matrix(names, islice(rows_of(lines, separator), 1, None))
+        listing.point_is_decimal = separator != ";"
+        return listing
+    if not usual_width(sample)[0]:
+        raise TadpoleError("no line gives an edge; write one a line, like: A,B,2.5")
+    layout = _by_headings(sample) or _by_content(sample, weight)
     header = sample[layout.skip - 1][1] if layout.skip else None
+    rows = list(islice(rows_of(lines, separator, doubtful), layout.skip, None))
+    if doubtful:
+        rows = sorted(chain(rows, _edges_among(doubtful, rows, layout)))
 
-    edges, numerals = [], []
-    for line, cells in chain(sample[layout.skip :], rows):
+    listing = Listing(
+        "column", point_is_decimal=separator != ";", declared={*filter(None, [layout.declared])}
+    )
+    listing.columns = {name: {} for name in layout.others.values() if word(name) in WEIGHT_WORDS}
+    for line, cells in rows:
         if cells == header:
             continue
         if len(cells) > layout.width:
@@ -192,20 +193,9 @@ def read_edge_list(text: str, decimal: str | None) -> Tadpole:
                 f"line {line} has {len(cells)} columns, not {layout.width}; "
                 f"quote a cell that holds {separator!r}"
             )
-        cells = cells + [""] * (layout.width - len(cells))
-        u, v = cells[layout.ends[0]], cells[layout.ends[1]]
-        if not (u and v):
+        if len(cells) <= max(layout.ends) or not all(ends := (cells[layout.ends[0]], cells[layout.ends[1]])):
             raise TadpoleError(f"line {line} does not name two vertices: {show(lines[line - 1].strip())}")
-        edges.append((line, u, v))
-        numerals.append("1" if layout.weight is None else cells[layout.weight])
-    weights = read_weights(numerals, [line for line, _, _ in edges], decimal, exact=separator != ";")
-    try:
-        return _build(edges, weights, {})
-    except TadpoleError as error:
-        if spellings := _spellings(edges):
-            try:
-                return _build(edges, weights, spellings)
-            except TadpoleError:
-                other, usual = next(iter(spellings.items()))
-                raise TadpoleError(f"{error} ({label(usual)} and {label(other)} may be one vertex)") from None
-        raise
+        listing.edges.append(ends)
+        listing.lines.append(line)
+        listing.carry((layout.others[c], cell) for c, cell in enumerate(cells) if c in layout.others)
+    return listing

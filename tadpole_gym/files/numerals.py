@@ -2,13 +2,10 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from tadpole_gym.checks import show
 from tadpole_gym.errors import TadpoleError
-
-WEIGHT_WORDS = frozenset({"weight", "weights", "w", "cost", "length", "distance", "dist", "value"})
-"""What a column or attribute of weights may be called."""
 
 _PLAIN = re.compile(r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
 _GROUPED = {
@@ -41,12 +38,16 @@ def _value(text: str, decimal: str) -> float | None:
     return float(text) if _PLAIN.fullmatch(text) else None
 
 
-def read_weights(texts: Sequence[str], lines: Sequence[int], decimal: str | None, exact: bool) -> list[float]:
+def read_weights(
+    texts: Sequence[str], place: Callable[[int], str], decimal: str | None, exact: bool
+) -> list[float]:
     """A column of numbers, all with one decimal mark.
 
     A number like 1,234 has two readings. Another number of the column may settle which; otherwise
     a point is a decimal mark if the file's form is `exact` about that, and else it is an error.
     """
+    if decimal != "," and exact and all(len(text) < 1000 and _PLAIN.fullmatch(text) for text in texts):
+        return list(map(float, texts))
     texts = [_ascii(text) for text in texts]
     readings: dict[str, list[float]] = {}
     failures: list[int] = []
@@ -63,17 +64,17 @@ def read_weights(texts: Sequence[str], lines: Sequence[int], decimal: str | None
             if exact and not any("," in text for text in texts):
                 break
     if not readings:
-        line, text = lines[max(failures)], texts[max(failures)]
+        where, text = place(max(failures)), texts[max(failures)]
         if not text:
-            raise TadpoleError(f"line {line} has no weight, but other edges have one")
+            raise TadpoleError(f"{where} has no weight, but other edges have one")
         if any(_value(text, mark) is not None for mark in ".,"):
-            raise TadpoleError(f"line {line}: the weight {show(text)} has another decimal mark than the rest")
-        raise TadpoleError(f"line {line}: a weight must be a finite, non-negative number, not {show(text)}")
+            raise TadpoleError(f"{where}: the weight {show(text)} has another decimal mark than the rest")
+        raise TadpoleError(f"{where}: a weight must be a finite, non-negative number, not {show(text)}")
     first, *others = readings.values()
     for index, value in enumerate(others[0] if others else []):
         if value != first[index]:
             raise TadpoleError(
-                f"line {lines[index]}: the weight {show(texts[index])} may be {first[index]:g} or {value:g}; "
+                f"{place(index)}: the weight {show(texts[index])} may be {first[index]:g} or {value:g}; "
                 "say which decimal mark the file uses, with decimal= or --decimal"
             )
     return first

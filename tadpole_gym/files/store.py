@@ -1,17 +1,20 @@
 """`save` and `load`. docs/files.md describes the formats."""
 
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from tadpole_gym.checks import choice, show, whole
+from tadpole_gym.checks import choice, label, show, whole
 from tadpole_gym.errors import TadpoleError
 from tadpole_gym.files.atomic import PathLike, write_text
+from tadpole_gym.files.building import build
+from tadpole_gym.files.by_networkx import read_node_link
 from tadpole_gym.files.documents import parse_json, stamp, unstamp
-from tadpole_gym.files.edge_list import read_edge_list
-from tadpole_gym.files.graphml import declared_encoding, read_graphml
+from tadpole_gym.files.formats import is_json, read_listings, refuse_binary
+from tadpole_gym.files.listing import UNWEIGHTED, Listing, Weight
 from tadpole_gym.files.text import decode, marked_encoding, read_bytes
+from tadpole_gym.files.xml import declared_encoding
 from tadpole_gym.graphs.assemble import find_name
 from tadpole_gym.graphs.tadpole import Tadpole
 
@@ -37,14 +40,22 @@ def save(instances: Tadpole | Iterable[Tadpole], path: PathLike) -> None:
         write_text(path, "".join(json.dumps(stamp("graph", VERSION) | g.to_dict()) + "\n" for g in graphs))
 
 
-def _graphs_in(document: Any) -> list[Tadpole]:
+def _graphs_in(document: Any) -> list[Tadpole | Listing]:
+    if isinstance(document, Mapping) and "nodes" in document:
+        if "adjacency" in document:
+            raise TadpoleError(
+                "it is NetworkX's adjacency JSON, which is not read; use networkx.node_link_data"
+            )
+        return [read_node_link(document)]
+    if isinstance(document, Mapping) and "elements" in document:
+        raise TadpoleError("it is Cytoscape's JSON, which is not read; export the network as GraphML")
     if isinstance(document, Mapping) and "graphs" in document:
         document = unstamp(document, "graphs", VERSION)["graphs"]
     elif isinstance(document, Mapping) and ("format" in document or "version" in document):
         document = unstamp(document, "graph", VERSION)
     if not isinstance(document, list):
         return [Tadpole.from_dict(document)]
-    graphs = []
+    graphs: list[Tadpole | Listing] = []
     for number, data in enumerate(document, 1):
         try:
             graphs.append(Tadpole.from_dict(data))
@@ -53,7 +64,7 @@ def _graphs_in(document: Any) -> list[Tadpole]:
     return graphs
 
 
-def _read_json(text: str, suffix: str) -> list[Tadpole]:
+def _read_json(text: str, suffix: str) -> list[Tadpole | Listing]:
     lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip()]
     one_a_line = all(line.lstrip()[0] == "{" and line.rstrip()[-1] == "}" for _, line in lines)
     by_line = (
@@ -61,7 +72,7 @@ def _read_json(text: str, suffix: str) -> list[Tadpole]:
     )  # an array may be saved under that suffix too
     if not (by_line or (one_a_line and len(lines) > 1)):
         return _graphs_in(parse_json(text))
-    graphs = []
+    graphs: list[Tadpole | Listing] = []
     for number, line in lines:
         try:
             graphs += _graphs_in(parse_json(line))
@@ -70,7 +81,18 @@ def _read_json(text: str, suffix: str) -> list[Tadpole]:
     return graphs
 
 
-def _restarted(graph: Tadpole, start: str | int) -> Tadpole:
+def _adjusted(graph: Tadpole, start: str | int | None, weight: Weight) -> Tadpole:
+    """A graph of our own format, with another start or without its weights."""
+    if weight not in (None, False, "weight"):
+        raise TadpoleError(
+            f"a graph in Tadpole Gym's format has its weights, and no attribute {show(weight)}"
+        )
+    if weight is False:
+        graph = Tadpole(
+            [1] * len(graph.cycle), [1] * len(graph.stem), graph.start, graph.ids, names=graph.names
+        )
+    if start is None:
+        return graph
     if graph.names is None and not isinstance(start, str):
         vertex = whole(start, "start", 0, graph.n - 1)
     else:
@@ -79,35 +101,72 @@ def _restarted(graph: Tadpole, start: str | int) -> Tadpole:
     return Tadpole(graph.cycle, graph.stem, vertex, graph.ids, names=graph.names)
 
 
-def _read(path: Path, start: str | int | None, encoding: str | None, decimal: str | None) -> list[Tadpole]:
+def _read(
+    path: Path, start: str | int | None, weight: Weight, encoding: str | None, decimal: str | None
+) -> Iterator[tuple[Tadpole, list[str]]]:
     data, suffix = read_bytes(path), path.suffix.lower()
+    refuse_binary(data, suffix)
     text = decode(data, encoding or marked_encoding(data) or declared_encoding(data))
-    first = text.lstrip()[:1]
-    if not first:
+    del data
+    if not text or text.isspace():
         raise TadpoleError("the file is empty")
-    table = suffix in (".csv", ".tsv")
-    if suffix in (".json", *_LINES) or (first in "{[" and not table):
-        graphs = _read_json(text, suffix)
-    elif suffix in (".graphml", ".xml") or (first == "<" and not table):
-        graphs = read_graphml(text)
-    else:
-        graphs = [read_edge_list(text, decimal)]
-    if not graphs:
+    found = _read_json(text, suffix) if is_json(text, suffix) else read_listings(text, suffix, weight)
+    if not found:
         raise TadpoleError("the file holds no graph")
-    return graphs if start is None else [_restarted(graph, start) for graph in graphs]
+    for one in found:
+        if isinstance(one, Listing):
+            weights, origin = one.weights(weight, decimal)
+            graph, remarks = build(one, weights, None if start is None else str(start))
+            yield graph, [origin, *remarks]
+        else:
+            yield _adjusted(one, start, weight), [UNWEIGHTED if weight is False else "weights as stored"]
+
+
+def _span(numbers: list[int]) -> str:
+    return f"{min(numbers):,}" + f" to {max(numbers):,}" * (min(numbers) < max(numbers))
+
+
+def read(
+    path: PathLike,
+    *,
+    start: str | int | None = None,
+    weight: Weight = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+) -> tuple[list[Tadpole], str]:
+    """`load`, and one line that says what was read."""
+    if decimal is not None:
+        choice(decimal, "decimal mark", (".", ","))
+    if not (weight is None or weight is False or isinstance(weight, str)):
+        raise TadpoleError(
+            f"weight must be the name of a column or an attribute, or False, not {show(weight)}"
+        )
+    try:
+        graphs, remarks = zip(*_read(Path(path), start, weight, encoding, decimal), strict=True)
+    except TadpoleError as error:
+        raise TadpoleError(f"{path}: {error}") from None
+    sizes = f"{_span([g.n for g in graphs])} vertices, {_span([len(g.edges()) for g in graphs])} edges"
+    starts = {graph.name(graph.start) for graph in graphs}
+    facts = [
+        f"{len(graphs):,} graphs of " * (len(graphs) > 1) + sizes,
+        *dict.fromkeys(remark for some in remarks for remark in some),
+        f"start {label(starts.pop())}" if len(starts) == 1 else "each with its own start",
+    ]
+    return list(graphs), f"{path}: {'; '.join(facts)}"
 
 
 def load(
-    path: PathLike, *, start: str | int | None = None, encoding: str | None = None, decimal: str | None = None
+    path: PathLike,
+    *,
+    start: str | int | None = None,
+    weight: Weight = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
 ) -> list[Tadpole]:
-    """The graphs of a JSON, JSON Lines, GraphML or edge-list file.
+    """The graphs of a file, in any of the formats of docs/files.md.
 
-    `start` names the start; without it, a file that gives none starts at its first vertex.
-    `encoding` and `decimal` ("." or ",") settle what a file leaves ambiguous.
+    `start` names the start; without it, a file that gives none starts at its first vertex. `weight`
+    names the column or attribute with the weights, and False makes every edge 1. `encoding` and
+    `decimal` ("." or ",") settle what a file leaves ambiguous.
     """
-    if decimal is not None:
-        choice(decimal, "decimal mark", (".", ","))
-    try:
-        return _read(Path(path), start, encoding, decimal)
-    except TadpoleError as error:
-        raise TadpoleError(f"{path}: {error}") from None
+    return read(path, start=start, weight=weight, encoding=encoding, decimal=decimal)[0]

@@ -1,19 +1,14 @@
-"""From named edges in any order to a `Tadpole`, or to the reason why they are none."""
+"""From named edges in any order to a tadpole's parts, or to the reason why they are none."""
 
 from collections.abc import Collection, Hashable, Mapping
 from itertools import islice
 from typing import Any
 
-from tadpole_gym.checks import MAX_VERTICES, real
+from tadpole_gym.checks import MAX_VERTICES, label, real
 from tadpole_gym.errors import TadpoleError
-from tadpole_gym.graphs.tadpole import Tadpole
 
-
-def label(vertex: Hashable) -> str:
-    """A vertex as it appears in a message."""
-    text = str(vertex)
-    text = text if text.isprintable() else repr(text)
-    return text if len(text) <= 40 else text[:37] + "..."
+ROUNDING = 1e-6
+"""Two weights of one edge that differ by this share differ only by rounding, in single precision too."""
 
 
 def find_name(name: Any, names: Collection[Any]) -> Any:
@@ -30,7 +25,8 @@ def find_name(name: Any, names: Collection[Any]) -> Any:
 class EdgeSet:
     """Collects edges. Listing one again, in either direction and with the same weight, is harmless."""
 
-    def __init__(self) -> None:
+    def __init__(self, tolerance: float = 0.0) -> None:
+        self._tolerance = tolerance
         self.neighbours: dict[Any, dict[Any, float]] = {}
 
     def add_vertex(self, vertex: Hashable) -> dict[Any, float]:
@@ -48,11 +44,11 @@ class EdgeSet:
         if not (type(weight) is float and 0.0 < weight < 1e308):
             weight = real(weight, f"{source}: the weight of {label(u)}-{label(v)}")
         first = self.add_vertex(u).setdefault(v, weight)
-        if first != weight:
+        if abs(first - weight) > self._tolerance * first:
             raise TadpoleError(
                 f"{source} gives {label(u)}-{label(v)} a second weight: {weight!r} after {first!r}"
             )
-        self.add_vertex(v)[u] = weight
+        self.add_vertex(v)[u] = first
 
     def _components(self) -> int:
         unseen, count = set(self.neighbours), 0
@@ -83,7 +79,7 @@ class EdgeSet:
             )
         if sum(map(len, self.neighbours.values())) < 2 * len(self.neighbours):
             ends = [label(vertex) for vertex, edges in self.neighbours.items() if len(edges) < 2]
-            raise TadpoleError(f"the graph has no cycle: it is a tree whose ends are {', '.join(ends)}")
+            raise TadpoleError(f"the graph has no cycle: it is a tree whose ends are {', '.join(ends[:4])}")
         return forks[0] if forks else next(iter(self.neighbours))
 
     def _follow(self, origin: Any, vertex: Any) -> tuple[list[Any], list[float]]:
@@ -98,8 +94,8 @@ class EdgeSet:
             one, other = edges
             previous, vertex = vertex, other if one == previous else one
 
-    def build(self, start: Any = None, ids: Mapping[Any, int] | None = None, named: bool = True) -> Tadpole:
-        """The graph. By default the first vertex is the start, and IDs follow the order of mention."""
+    def tadpole(self, start: Any = None, ids: Mapping[Any, int] | None = None) -> dict[str, Any]:
+        """`Tadpole`'s arguments. The start and the IDs default to the order of mention."""
         junction = self._junction()
         paths = [self._follow(junction, vertex) for vertex in self.neighbours[junction]]
         around, cycle = next(path for path in paths if path[0][-1] == junction)
@@ -108,6 +104,11 @@ class EdgeSet:
         start = next(iter(self.neighbours)) if start is None else find_name(start, self.neighbours)
         if ids is None:
             ids = {vertex: index for index, vertex in enumerate(self.neighbours)}
-        return Tadpole(
-            cycle, stem, vertices.index(start), [ids[v] for v in vertices], names=vertices if named else None
-        )
+        numbers = [ids[vertex] for vertex in vertices]
+        return {
+            "cycle": cycle,
+            "stem": stem,
+            "start": vertices.index(start),
+            "ids": numbers,
+            "names": vertices,
+        }

@@ -11,6 +11,7 @@ import numpy as np
 
 from tadpole_gym.checks import MAX_VERTICES, real, show, whole
 from tadpole_gym.errors import TadpoleError
+from tadpole_gym.graphs import convert
 from tadpole_gym.kernels.sampling import optimum_of
 
 MAX_WEIGHT = 1e250
@@ -204,12 +205,9 @@ class Tadpole:
         The start is the node `start`, else the graph's attribute "start", else the first node. IDs
         are the nodes' attribute "id" if all have one, and else their order.
         """
-        from tadpole_gym.graphs.convert import from_networkx
-
-        return from_networkx(graph, start, weight)
+        edges, start, ids = convert.from_networkx(graph, start, weight)
+        return cls(**edges.tadpole(start, ids))
 
     def to_networkx(self) -> Any:
         """A `networkx.Graph` with the attributes that `from_networkx` reads."""
-        from tadpole_gym.graphs.convert import to_networkx
-
-        return to_networkx(self)
+        return convert.to_networkx(self.names or range(self.n), self.edges(), self.start, self.ids)

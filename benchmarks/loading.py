@@ -1,0 +1,48 @@
+"""The time and memory that `load` takes for each edge, at 10^5 and 10^6 edges."""
+
+import json
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+
+import networkx as nx
+
+from tadpole_cli.output import Table
+
+WRITERS: dict[str, Callable[[nx.Graph, Path], object]] = {
+    "edges.csv": lambda graph, path: nx.write_weighted_edgelist(graph, path, delimiter=","),
+    "default.edgelist": nx.write_edgelist,
+    "node-link.json": lambda graph, path: path.write_text(
+        json.dumps(nx.node_link_data(graph, edges="edges"))
+    ),
+    "a.graphml": nx.write_graphml,
+    "a.gml": nx.write_gml,
+    "a.gexf": nx.write_gexf,
+    "a.net": nx.write_pajek,
+}
+MEASURE = """
+import re, sys, time, networkx, tadpole_gym
+def peak(): return int(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1])
+tadpole_gym.Tadpole([1, 1, 1])
+before, began = peak(), time.process_time()
+n = tadpole_gym.load(sys.argv[1])[0].n
+print((time.process_time() - began) / n * 1e6, (peak() - before) / n)
+"""
+
+
+def main() -> None:
+    rows = [[name] for name in WRITERS]
+    with tempfile.TemporaryDirectory() as folder:
+        for n in (10**5, 10**6):
+            graph = nx.Graph((f"v{v}", f"v{(v + 1) % n}", {"weight": 1.5 + v % 7}) for v in range(n))
+            for row, (name, write) in zip(rows, WRITERS.items(), strict=True):
+                write(graph, path := Path(folder, name))
+                printed = subprocess.check_output([sys.executable, "-c", MEASURE, path])
+                row.append("{:.0f} µs, {:.1f} KB".format(*map(float, printed.split())))
+    Table("Loading, for each edge", ["file", "10^5 edges", "10^6 edges"], rows).print()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,139 @@
+"""What a reader returns: plain edges and all that they carry, before any of it is taken for a weight."""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from tadpole_gym.checks import label, with_alternatives
+from tadpole_gym.errors import TadpoleError
+from tadpole_gym.files.numerals import is_numeral, read_weights
+
+Weight = str | Literal[False] | None
+"""The name of the column or attribute with the weights, False for none, or None to find out."""
+
+WEIGHT_WORDS = frozenset({"weight", "weights", "w", "cost", "length", "distance", "dist", "value"})
+_ID_WORDS = re.compile(
+    r"(edge|link|row|line|networkx)?(key|index|idx|no|nr|num|number)?|(unnamed|level)[0-9]*"
+    r"|(edge|link|row|object|osm|way|su|uu|[efgou])?id|seq|from|to|source|target"
+)
+_ENDS_IN_ID = re.compile(r"[\W_](?i:id|key)$|[a-z](Id|ID)$")
+
+UNWEIGHTED = "unweighted, so each edge is 1"
+ASK = (
+    "name the weights with weight=NAME or --weight NAME, "
+    "or say that there are none with weight=False or --unweighted"
+)
+
+
+def word(heading: str) -> str:
+    """A heading without case, punctuation or a unit in brackets."""
+    return re.sub(r"[\W_]", "", re.split(r"[(\[]", unicodedata.normalize("NFKC", heading).lower())[0])
+
+
+def is_identifier(heading: str) -> bool:
+    """Whether a heading names a row number, an ID or a multigraph's key."""
+    return bool(_ID_WORDS.fullmatch(word(heading)) or _ENDS_IN_ID.search(heading.strip()))
+
+
+@dataclass
+class Listing:
+    """One graph as its file lists it. Vertices go by the file's own keys."""
+
+    noun: str = "attribute"
+    """What the file calls something that its edges carry."""
+    vertices: list[str] = field(default_factory=list)
+    """Those that are listed apart from the edges."""
+    edges: list[tuple[str, str]] = field(default_factory=list)
+    lines: list[int] = field(default_factory=list)
+    """Each edge's line, if the reader knows it."""
+    columns: dict[str, dict[int, str]] = field(default_factory=dict)
+    """By name, and then by the edge's index."""
+    defaults: dict[str, str] = field(default_factory=dict)
+    declared: set[str] = field(default_factory=set)
+    """The columns that the file's form marks as the weights, whatever their name."""
+    point_is_decimal: bool = True
+    labels: dict[str, str] = field(default_factory=dict)
+    """The names that people see in the tool that wrote the file."""
+    keys_first: bool = False
+    """Whether a start's name is looked up among the keys before the labels."""
+    ids: dict[str, int] = field(default_factory=dict)
+    start: str | None = None
+
+    def carry(self, values: Iterable[tuple[Any, Any]]) -> None:
+        """Note the latest edge's attributes."""
+        for name, value in values:
+            if value is not None and value != "":
+                self.columns.setdefault(str(name), {})[len(self.edges) - 1] = str(value)
+
+    def name_vertices(self, attributes: Mapping[str, Mapping[str, Any]]) -> None:
+        """Take each vertex's label from its attributes. One that is shared gets the vertex's key added."""
+        found = {}
+        for key, own in attributes.items():
+            lower = {
+                str(name).lower(): str(value).strip() for name, value in own.items() if value is not None
+            }
+            names = [lower.get(name) for name in ("name", "label", "shared name")]
+            found[key] = next((name for name in names if name), key)
+        counts = Counter(found.values())
+        self.labels = {key: name if counts[name] == 1 else f"{name} ({key})" for key, name in found.items()}
+
+    def place(self, edge: int) -> str:
+        """Where an edge stands, for a message."""
+        return f"line {self.lines[edge]}" if self.lines else f"edge {edge + 1}"
+
+    def _values(self, name: str) -> Iterable[str]:
+        return [*self.columns.get(name, {}).values(), *filter(None, [self.defaults.get(name)])]
+
+    def _weight_column(self, asked: Weight) -> str | None:
+        names = list(dict.fromkeys([*self.columns, *self.defaults]))
+        if asked is False:
+            return None
+        if asked is not None:
+            alike = [name for name in names if asked.casefold() in (name.casefold(), word(name))]
+            if asked in names or len(alike) == 1:
+                return asked if asked in names else alike[0]
+            others = with_alternatives(asked, [label(name) for name in names[:8]]) if names else repr(asked)
+            raise TadpoleError(f"the edges have no {self.noun} {others}")
+        for words in ({"weight"}, WEIGHT_WORDS):
+            if candidates := [name for name in names if word(name) in words]:
+                break
+        else:
+            numeric = [
+                name
+                for name in names
+                if not is_identifier(name) and any(map(_has_number, self._values(name)))
+            ]
+            candidates = [name for name in names if name in self.declared] or numeric
+            if len(candidates) == 1 and not self._is_sure(candidates[0]):
+                raise TadpoleError(
+                    f"the edges have numbers in the {self.noun} {label(candidates[0])!r}; {ASK}"
+                )
+        if len(candidates) > 1:
+            some = ", ".join(map(label, candidates[:4]))
+            raise TadpoleError(f"several {self.noun}s may be the weight ({some}); {ASK}")
+        return candidates[0] if candidates else None
+
+    def _is_sure(self, name: str) -> bool:
+        """Whether the only numbers on the edges are weights. Those that count the edges from 0 may not be."""
+        counts = all(value == str(edge) for edge, value in self.columns.get(name, {}).items())
+        return not counts and (
+            self.noun == "column" or name in self.declared or word(name) in ("label", "edgelabel")
+        )
+
+    def weights(self, asked: Weight, decimal: str | None) -> tuple[Sequence[float], str]:
+        """Each edge's weight, and where those came from."""
+        name = self._weight_column(asked)
+        if name is None:
+            return [1.0] * len(self.edges), UNWEIGHTED
+        column, default = self.columns.get(name, {}), self.defaults.get(name, "")
+        texts = [column.get(edge, default) for edge in range(len(self.edges))]
+        weights = read_weights(texts, self.place, decimal, self.point_is_decimal)
+        return weights, f"weights from the {self.noun} {label(name)!r}"
+
+
+def _has_number(text: str) -> bool:
+    """A number, perhaps with a unit or a currency."""
+    return is_numeral(text) or bool(re.fullmatch(r"[$€£]?\s*[0-9][0-9.,]*\s?[^\W\d]{0,3}\.?[$€£]?", text))

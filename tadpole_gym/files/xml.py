@@ -1,0 +1,52 @@
+"""XML, read as a stream. A document type is refused, so no entity is ever expanded or fetched."""
+
+import re
+from collections.abc import Callable
+from xml.parsers import expat
+
+from tadpole_gym.errors import TadpoleError
+from tadpole_gym.files.documents import MAX_NESTING
+
+_DECLARATION = re.compile(rb"""\s*<\?xml[^>]{0,100}encoding\s*=\s*["']([\w.-]{1,40})["']""")
+
+Element = tuple[str, dict[str, str]]
+"""A tag, in lower case and without its prefix, and its attributes."""
+
+
+def declared_encoding(data: bytes) -> str | None:
+    """The encoding in an XML declaration, if it can be that of these bytes and is not the default."""
+    found = _DECLARATION.match(data[:400])
+    return found[1].decode() if found and not found[1].lower().startswith(b"utf") else None
+
+
+def walk(
+    text: str,
+    opened: Callable[[list[Element], int], None],
+    closed: Callable[[list[Element], str], None] | None = None,
+) -> None:
+    """Call `opened(path, line)` and `closed(path, text)` for each element. `path` ends with it."""
+    parser, path, pieces = expat.ParserCreate(), list[Element](), list[str]()
+
+    def refuse_doctype(*_: object) -> None:
+        raise TadpoleError("XML with a <!DOCTYPE> is not read; remove that declaration")
+
+    def start(tag: str, attributes: dict[str, str]) -> None:
+        path.append((tag.rpartition(":")[2].lower(), attributes))
+        pieces.clear()
+        if len(path) > MAX_NESTING:
+            raise TadpoleError(f"the XML is nested more than {MAX_NESTING} deep")
+        opened(path, parser.CurrentLineNumber)
+
+    def end(_: str) -> None:
+        if closed:
+            closed(path, "".join(pieces).strip())
+        path.pop()
+        pieces.clear()
+
+    parser.buffer_text = True
+    parser.StartElementHandler, parser.EndElementHandler = start, end
+    parser.CharacterDataHandler, parser.StartDoctypeDeclHandler = pieces.append, refuse_doctype
+    try:
+        parser.Parse(text.lstrip(), True)
+    except (expat.ExpatError, UnicodeError) as error:
+        raise TadpoleError(f"it is cut off or is not valid XML ({error})") from None
