@@ -9,7 +9,7 @@ from pathlib import Path
 
 import networkx as nx
 
-from tadpole_cli.output import Table
+from tadpole_gym.comparing.tables import Table
 
 WRITERS: dict[str, Callable[[nx.Graph, Path], object]] = {
     "edges.csv": lambda graph, path: nx.write_weighted_edgelist(graph, path, delimiter=","),

@@ -5,9 +5,9 @@ from scipy.optimize import differential_evolution
 
 import tadpole_agents
 import tadpole_baselines
-from tadpole_cli.output import Table, number
 from tadpole_gym import Searcher, audit
 from tadpole_gym.auditing.scoring import expected_ratios
+from tadpole_gym.comparing.tables import Table, number
 from tadpole_gym.graphs.pack import Pack
 
 N, BUDGET, POPULATION = 16, 300_000, 15

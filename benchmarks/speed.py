@@ -17,8 +17,8 @@ from timing import Replay, Workload, batch_steps, race, single_steps
 import tadpole_agents
 import tadpole_baselines
 import tadpole_gym
-from tadpole_cli.output import Table
-from tadpole_gym.running import steps
+from tadpole_gym.comparing.tables import Table
+from tadpole_gym.measuring.one_graph import steps
 
 Row = tuple[str, str, float, str]
 """What was measured, the raw figures, the number that has a target, and the target."""

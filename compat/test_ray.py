@@ -10,7 +10,7 @@ import pytest
 from tadpole_agents import Recipe, load, train
 from tadpole_baselines import make
 from tadpole_gym import UnsupportedGraphError, audit, evaluate, generate
-from tadpole_gym.parallel import Workers
+from tadpole_gym.measuring.workers import Workers
 
 ADDRESS = os.environ["RAY_ADDRESS"]
 GRAPHS = generate(count=5000)

@@ -16,7 +16,7 @@ from typer import Option
 
 if TYPE_CHECKING:
     from tadpole_gym import Searcher, Tadpole
-    from tadpole_gym.worlds import World
+    from tadpole_gym.graphs.worlds import World
 
 POLICY_HELP = (
     "A baseline (such as greedy, or blocking:delta=2), a shipped agent (ppo, ppo-robust), a run's folder, "

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -15,19 +16,12 @@ if TYPE_CHECKING:
 
 def audit_with_bar(policy: Searcher, max_vertices: int, **settings: Any) -> Audit:
     import tadpole_gym
-    from tadpole_cli.output import number, printable, progress_bar
+    from tadpole_cli.output import progress_of_work
 
-    with progress_bar() as bar:
-        task = bar.add_task(f"auditing {printable(policy.name)}", total=None, note="")
-
-        def progress(episodes: int, total: int, worst: float) -> None:
-            bar.update(task, completed=episodes, total=total, note=f"worst {number(worst)}")
-
-        return tadpole_gym.audit(policy, max_vertices, progress=progress, **settings)
-
-
-def audit_data(found: Audit) -> dict[str, Any]:
-    return vars(found) | {"instance": found.instance.to_dict()}
+    with progress_of_work() as progress:
+        return tadpole_gym.audit(
+            policy, max_vertices, progress=partial(progress, f"auditing {policy.name}"), **settings
+        )
 
 
 def _notes(found: Audit, policy: Searcher, out: Path) -> list[str]:
@@ -75,9 +69,10 @@ def audit(
     With --weights the answer is exact. Without, a search over real weights gives a lower bound.
     """
     from tadpole_baselines import Shielded
-    from tadpole_cli.output import Table, number, report, with_interval
+    from tadpole_cli.output import report
     from tadpole_gym import save
     from tadpole_gym.checks import real
+    from tadpole_gym.comparing.tables import Table, number, with_interval
     from tadpole_gym.files.store import saved_format
 
     flags.at_most_one(weights=weights, budget=budget)
@@ -107,7 +102,7 @@ def audit(
         _notes(found, searcher, out),
     )
     report(
-        {"policy": searcher.name, "proven_bound": searcher.bound, "file": str(out)} | audit_data(found),
+        {"policy": searcher.name, "proven_bound": searcher.bound, "file": str(out)} | found.to_dict(),
         [table],
         json,
     )

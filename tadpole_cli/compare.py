@@ -1,5 +1,6 @@
 """`tadpole compare`."""
 
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Annotated
 
@@ -43,69 +44,42 @@ def compare(
     With no policy named: DFS, both advice baselines and both shipped agents.
     """
     import tadpole_gym
-    from tadpole_cli.audit import audit_data, audit_with_bar
-    from tadpole_cli.comparison import Comparison
-    from tadpole_cli.output import report
-    from tadpole_gym.checks import choice, whole
+    from tadpole_cli.output import progress_of_work, report
+    from tadpole_gym.checks import whole
+    from tadpole_gym.comparing.comparison import FIGURES, export_format
     from tadpole_gym.graphs.families import Generated
 
     for flag, value in {"family": family, "size": size, "count": count, "cycles": cycles}.items():
         flags.at_most_one(suite=suite, graphs=graphs, **{flag: value})
     flags.only_with("audit", audit, budget=budget)
-    for path in export or []:
-        choice(path.suffix.lower(), "suffix for --export", (".csv", ".json", ".md", ".tex"))
-    names = dict.fromkeys(["greedy", *(policies or DEFAULT_POLICIES)])
-    if plot or plot_dir:
+    names, exports = [name for name in policies or DEFAULT_POLICIES if name != "greedy"], export or []
+    for path in exports:
+        export_format(path)
+    if plot:
         plot_dir = plot_dir or flags.unused_path(Path(), "figures")
-    figures = (
-        [plot_dir / f"{name}.{kind}" for name in ("ratios", "adversary") for kind in ("pdf", "png")]
-        if plot_dir
-        else []
-    )
-    flags.check_outputs([*(export or []), *figures], graphs, names)
-    loaded = [flags.load_policy(name, None if name == "greedy" else shield) for name in names]
+    flags.check_outputs([*exports, *(plot_dir / name for name in FIGURES if plot_dir)], graphs, names)
+    loaded = [flags.load_policy(name, shield) for name in names]
 
-    instances: list[tadpole_gym.Tadpole] | Generated
-    if instances := flags.load_graphs(context.params):
-        title, families = str(graphs), ["tadpoles" if graph.stem else "cycles" for graph in instances]
-    elif family or size or cycles or count is not None:
-        family, count = family or "mixed", whole(5000 if count is None else count, "--count", 1)
-        instances = Generated(family, flags.parse_size(size), count, seed, not cycles)
-        title, families = (
-            f"{family} {'cycles' if cycles else 'tadpoles'}, size {size or '8-32'}",
-            [family] * count,
+    instances: Iterable[tadpole_gym.Tadpole] = flags.load_graphs(context.params)
+    if family or size or cycles or count is not None:
+        count = whole(5000 if count is None else count, "--count", 1)
+        instances = Generated(family or "mixed", flags.parse_size(size), count, seed, not cycles)
+    with progress_of_work() as progress:
+        table = tadpole_gym.compare(
+            {policy.name: policy for policy in loaded},
+            instances or tadpole_gym.suite(suite or "standard"),
+            audit=audit,
+            seed=seed,
+            jobs=jobs,
+            ray=ray,
+            max_vertices=max_vertices,
+            budget=budget,
+            title=str(graphs) if graphs else None,
+            progress=progress,
         )
-    else:
-        suite = suite or "standard"
-        instances, families, title = (
-            tadpole_gym.suite(suite),
-            tadpole_gym.suite_families(suite),
-            f"the suite {suite}",
-        )
-
-    comparison = Comparison(f"{title} (graphs: {len(instances):,})", instances, families, seed, jobs, ray)
-    comparison.add(loaded)
-    if audit:
-        only_cycles = not any(graph.stem for graph in instances)
-        for row in comparison.rows:
-            try:
-                stem = not (only_cycles or row.policy.cycles_only)
-                found = audit_with_bar(
-                    row.policy, max_vertices, stem=stem, seed=seed, budget=budget, jobs=jobs, ray=ray
-                )
-            except tadpole_gym.UnsupportedGraphError as error:
-                row.refusal = row.refusal or str(error)
-                continue
-            row.audit = audit_data(found)
-            if found.interrupted:
-                break
-        comparison.notes.append(
-            f"audited: the worst that a search found with at most {max_vertices} vertices; "
-            "the true worst case may be higher."
-        )
-    for path in export or []:
-        comparison.export(path)
+    for path in exports:
+        table.export(path)
     if plot_dir:
-        comparison.plot(plot_dir)
-        comparison.notes.append(f"Figures are in {plot_dir}.")
-    report(comparison.data(), comparison.tables(), json)
+        table.plot(plot_dir)
+        table.notes.append(f"Figures are in {plot_dir}.")
+    report(table.data(), table.tables(), json)

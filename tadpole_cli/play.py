@@ -53,7 +53,7 @@ def play(
     from tadpole_gym import run
     from tadpole_gym.drawing.scene import scene_of
     from tadpole_gym.drawing.text import as_text
-    from tadpole_gym.episode import Episode
+    from tadpole_gym.exploration.episode import Episode
 
     seed = secrets.randbelow(10**6) if seed is None else seed
     world = flags.one_world(flags.load_graphs(context.params), index, adversary, family, size, cycles, seed)

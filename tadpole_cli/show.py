@@ -36,8 +36,9 @@ def show(
 ) -> None:
     """Draw policies side by side on one graph."""
     from tadpole_cli.audit import audit_with_bar
-    from tadpole_cli.output import Table, number, report
+    from tadpole_cli.output import report
     from tadpole_gym.checks import size_range
+    from tadpole_gym.comparing.tables import Table, number
     from tadpole_gym.drawing.replay import picture_format, save_replay
 
     flags.at_most_one(audit=audit, graphs=graphs, adversary=adversary, family=family)

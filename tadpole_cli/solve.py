@@ -25,8 +25,9 @@ def solve(
     """
     from tadpole_baselines import solve_game, solve_mean
     from tadpole_baselines.solvers.mean import FINITE_FAMILIES
-    from tadpole_cli.output import Table, number, progress_bar, report
+    from tadpole_cli.output import progress_bar, report
     from tadpole_gym.auditing.classes import GraphClass
+    from tadpole_gym.comparing.tables import Table, number
 
     asks_game, asks_mean = max_vertices is not None or weights is not None or cycles, bool(family or size)
     data: dict[str, Any] = {}

@@ -8,7 +8,8 @@ from tadpole_cli import arguments as flags
 def theorems(json: flags.Json = False) -> None:
     """Check each theorem of the paper by playing it. Exits with status 1 if one fails."""
     from tadpole_baselines.theorems import check_theorems
-    from tadpole_cli.output import Table, number, progress_bar, report
+    from tadpole_cli.output import progress_bar, report
+    from tadpole_gym.comparing.tables import Table, number
 
     with progress_bar() as bar:
         checks = list(bar.track(check_theorems(), task_id=bar.add_task("checking", total=None, note="")))

@@ -13,46 +13,6 @@ def _given(**values: Any) -> dict[str, Any]:
     return {name: value for name, value in values.items() if value is not None}
 
 
-def _final_table(folder: Path, json: bool) -> None:
-    """Compare each seed's best policy with the baselines, print that, and keep it in the run."""
-    import numpy as np
-
-    import tadpole_agents
-    import tadpole_gym
-    from tadpole_agents.runs import best_seed_folder, read_recipe, seed_folders
-    from tadpole_cli.comparison import Comparison
-    from tadpole_cli.output import as_json, report, with_interval
-    from tadpole_gym.evaluation import mean_interval
-    from tadpole_gym.files.atomic import write_text
-    from tadpole_gym.seeding import derive_seed
-
-    seeds, agents = seed_folders(folder), []
-    for seed, path in seeds.items():
-        agents.append(tadpole_agents.load(path))
-        agents[-1].name = str(folder) if len(seeds) == 1 else f"seed {seed}"
-    if read_recipe(folder).options().stem:
-        comparison = Comparison(
-            "the suite standard", tadpole_gym.suite("standard"), tadpole_gym.suite_families("standard")
-        )
-    else:
-        graphs = tadpole_gym.generate(count=10_000, seed=derive_seed("final table"), stem=False)
-        comparison = Comparison("10,000 mixed cycles", graphs, ["mixed"] * len(graphs))
-    comparison.add([flags.load_policy("greedy"), flags.load_policy("dfs"), *agents])
-
-    data: dict[str, Any] = comparison.data() | {"run": str(folder)}
-    means = np.array([row.ratios.mean() for row in comparison.rows[-len(agents) :]])
-    if len(seeds) > 1 and not np.isnan(means).any():
-        data["across_seeds"] = {"mean": float(means.mean()), "interval": mean_interval(means)}
-        across, best = with_interval(float(means.mean()), mean_interval(means)), best_seed_folder(folder).name
-        comparison.notes.append(
-            f"Across {len(seeds)} seeds: {across}. The best on the validation graphs is {best}."
-        )
-    comparison.notes.append(f"The run is in {folder}. For its worst case: tadpole audit {folder}")
-    comparison.export(folder / "results.md")
-    write_text(folder / "results.json", as_json(data))
-    report(data, comparison.tables(), json)
-
-
 def train(
     recipe: Annotated[
         str | None, Argument(help="quick (the default), ppo, ppo-robust, adversarial, or a TOML file.")
@@ -87,8 +47,9 @@ def train(
 ) -> None:
     """Train a policy from a recipe, and compare it with greedy. Flags override the recipe."""
     import tadpole_agents
-    from tadpole_agents.runs import read_recipe
-    from tadpole_cli.output import progress_bar
+    from tadpole_agents.run_files import read_recipe
+    from tadpole_agents.training.results import write_results
+    from tadpole_cli.output import progress_bar, report
     from tadpole_gym.files.store import read
 
     options = _given(
@@ -130,4 +91,5 @@ def train(
     finally:
         if tasks:
             bar.stop()
-    _final_table(folder, json)
+    table, data = write_results(folder)
+    report(data, table.tables(), json)

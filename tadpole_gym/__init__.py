@@ -3,25 +3,30 @@
 Importing this package registers Tadpole-v0, Cycle-v0, TadpoleAdversary-v0 and CycleAdversary-v0.
 """
 
+import sys
+
 import gymnasium
 
-from tadpole_gym.adversaries import CycleAdversary, TadpoleAdversary
+from tadpole_gym.auditing.audit import audit
 from tadpole_gym.auditing.finding import Audit
-from tadpole_gym.auditing.front import audit
+from tadpole_gym.comparing.compare import compare
+from tadpole_gym.comparing.comparison import Comparison
 from tadpole_gym.errors import ContradictionError, TadpoleError, UnsupportedGraphError
-from tadpole_gym.evaluation import Evaluation, evaluate
+from tadpole_gym.exploration.observations import feature_names
+from tadpole_gym.exploration.view import Arm, View, Views
 from tadpole_gym.files.store import load, save
+from tadpole_gym.graphs import adversaries
+from tadpole_gym.graphs.adversaries import CycleAdversary, TadpoleAdversary
 from tadpole_gym.graphs.families import FAMILIES, generate
 from tadpole_gym.graphs.suites import SUITES, suite, suite_families
 from tadpole_gym.graphs.tadpole import Tadpole
-from tadpole_gym.observations import feature_names
+from tadpole_gym.graphs.worlds import Adversary
+from tadpole_gym.measuring.evaluation import Evaluation, evaluate
+from tadpole_gym.measuring.one_graph import Result, run
 from tadpole_gym.policies.model import ModelPolicy
 from tadpole_gym.policies.observer import FunctionPolicy
+from tadpole_gym.policies.searcher import Searcher
 from tadpole_gym.policies.wrapped import WrappedPolicy
-from tadpole_gym.running import Result, run
-from tadpole_gym.searcher import Searcher
-from tadpole_gym.view import Arm, View, Views
-from tadpole_gym.worlds import Adversary
 
 __version__ = "0.1.0"
 
@@ -31,6 +36,7 @@ __all__ = [
     "Adversary",
     "Arm",
     "Audit",
+    "Comparison",
     "ContradictionError",
     "CycleAdversary",
     "Evaluation",
@@ -46,6 +52,7 @@ __all__ = [
     "Views",
     "WrappedPolicy",
     "audit",
+    "compare",
     "evaluate",
     "feature_names",
     "generate",
@@ -55,6 +62,8 @@ __all__ = [
     "suite",
     "suite_families",
 ]
+
+sys.modules[f"{__name__}.adversaries"] = adversaries  # as release 0.1's docs name it
 
 for _name, _batch in (
     ("Tadpole", "tadpoles"),

@@ -11,7 +11,6 @@ from typing import Any
 import numpy as np
 
 from tadpole_gym.errors import TadpoleError
-from tadpole_gym.kernels.jit import kernel
 
 MAX_VERTICES = 1_000_000
 MAX_GRAPHS = 10_000_000
@@ -21,8 +20,6 @@ MAX_HELD = 100_000_000
 """Vertices in memory at once: in a list of graphs, or in the environments of a batch."""
 MAX_PLAYED = 1_000_000_000
 """Vertices of all graphs that are made and played piece by piece."""
-
-_INT64 = np.dtype(np.int64)
 
 Size = int | Sequence[int]
 
@@ -99,38 +96,6 @@ def check_total(count: int, vertices: float, what: str, most: int, most_vertices
             f"{count:,} {what} of {vertices:,.0f} vertices pass the limit of {most_vertices:,} vertices "
             f"in all; take at most {int(most_vertices // vertices):,} of that size"
         )
-
-
-def action_number(action: Any) -> int:
-    """An action as an int. Takes Python and NumPy numbers, and arrays or tensors of one element."""
-    value = action
-    if hasattr(value, "item") and math.prod(getattr(value, "shape", ())) == 1:
-        value = value.item()
-    if isinstance(value, int | float) and value in (0, 1, 2):
-        return int(value)
-    raise TadpoleError(f"an action must be 0, 1 or 2, not {show(action)}")
-
-
-@kernel
-def all_below(values: np.ndarray, limit: int) -> bool:
-    """Whether all are from 0 up to `limit`. Compiled, since NumPy's own test would slow a batch's step."""
-    outside = False
-    for row in range(len(values)):
-        outside |= (values[row] < 0) | (values[row] >= limit)
-    return not outside
-
-
-def action_array(actions: Any, count: int) -> np.ndarray:
-    """One action for each of `count` episodes, as a contiguous int64 array."""
-    array = np.asarray(actions)
-    if array.shape == (count,) and array.dtype == _INT64 and array.flags.carray and all_below(array, 3):
-        return array
-    if array.shape not in ((count,), (count, 1)):
-        raise TadpoleError(f"expected {count} actions, one an episode, but got shape {array.shape}")
-    array = array.reshape(count)
-    if array.dtype.kind in "iu" and all_below(converted := array.astype(_INT64), 3):
-        return converted
-    return np.array([action_number(action) for action in array], _INT64)
 
 
 def imported(reference: str) -> Any:

@@ -14,7 +14,7 @@ import pytest
 import tadpole_agents
 import tadpole_gym
 from helpers import ENV_IDS, MODES, mode_name
-from tadpole_agents.runs import read_recipe
+from tadpole_agents.run_files import read_recipe
 from tadpole_gym import Tadpole, evaluate, generate
 from tadpole_gym.graphs.families import families
 

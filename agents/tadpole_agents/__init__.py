@@ -2,22 +2,24 @@
 
 from typing import TYPE_CHECKING, Any
 
-from tadpole_agents.extra import require_training
 from tadpole_agents.loading import AGENTS, load
 from tadpole_agents.network import Network
 from tadpole_agents.recipe import RECIPES, Recipe
-from tadpole_agents.runs import resume, train
+from tadpole_agents.sb3.extra import require_training
+from tadpole_agents.training.runs import resume, train
 
 if TYPE_CHECKING:
-    from stable_baselines3.common.vec_env import VecEnv
+    from tadpole_agents.sb3.vec_env import TadpoleVecEnv
 
 __all__ = ["AGENTS", "RECIPES", "Network", "Recipe", "load", "make_vec_env", "resume", "train"]
 
 
-def make_vec_env(n: int, env_id: str = "Tadpole-v0", *, seed: int | None = None, **options: Any) -> "VecEnv":
+def make_vec_env(
+    n: int, env_id: str = "Tadpole-v0", *, seed: int | None = None, **options: Any
+) -> "TadpoleVecEnv":
     """`gym.make_vec(env_id, n, **options)` as a Stable-Baselines3 `VecEnv`."""
     require_training()
-    from tadpole_agents.vec_env import TadpoleVecEnv
+    from tadpole_agents.sb3.vec_env import TadpoleVecEnv
 
     env = TadpoleVecEnv(env_id, [(n, options)])
     if seed is not None:

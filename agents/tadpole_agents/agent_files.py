@@ -12,9 +12,9 @@ import numpy as np
 from tadpole_agents.network import Network
 from tadpole_gym import TadpoleError
 from tadpole_gym.checks import real
+from tadpole_gym.exploration.observations import Interface
 from tadpole_gym.files.atomic import replacing, write_text
 from tadpole_gym.files.documents import read_document, stamp
-from tadpole_gym.observations import Interface
 
 VERSION = 1
 DESCRIPTION, ARRAYS, MODEL = "agent.json", "agent.npz", "best.zip"

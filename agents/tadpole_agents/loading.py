@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from tadpole_agents.agent_files import DESCRIPTION, MODEL, read_description, read_network
-from tadpole_agents.model_files import load_model, statistics_beside
-from tadpole_agents.runs import RUN, best_seed_folder
+from tadpole_agents.run_files import RUN, best_seed_folder
+from tadpole_agents.sb3.model_files import load_model, statistics_beside
 from tadpole_gym import ModelPolicy, Searcher, TadpoleError, WrappedPolicy
 from tadpole_gym.files.atomic import PathLike
 from tadpole_gym.policies.shield import as_searcher, without_shield

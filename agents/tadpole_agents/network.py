@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from tadpole_agents import export
+from tadpole_agents.sb3 import export
 from tadpole_gym import ModelPolicy, TadpoleError, Views
 from tadpole_gym.checks import choice
-from tadpole_gym.observations import Interface
+from tadpole_gym.exploration.observations import Interface
 from tadpole_gym.policies.observer import Observer
 
 _ACTIVATIONS: dict[str, Callable[[np.ndarray], np.ndarray]] = {

@@ -3,13 +3,13 @@
 import inspect
 from typing import Any
 
+from tadpole_baselines.advised import AdviceOptimal, AdviceTwoBit, Optimal
 from tadpole_baselines.blocking import Blocking
 from tadpole_baselines.cycles import Dist, RandHeavyTest
 from tadpole_baselines.simple import DepthFirst, Greedy, Random
-from tadpole_baselines.with_advice import AdviceOptimal, AdviceTwoBit, Optimal
 from tadpole_gym import Searcher, Tadpole, TadpoleError
 from tadpole_gym.checks import choice
-from tadpole_gym.envs.options import as_graph
+from tadpole_gym.files.instances import as_graph
 
 _BASELINES: dict[str, type[Searcher]] = {
     baseline.name: baseline

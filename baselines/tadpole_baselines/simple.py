@@ -5,17 +5,9 @@ import numpy as np
 from tadpole_gym import Searcher, Views
 from tadpole_gym.kernels.knowledge import NONE
 from tadpole_gym.kernels.stream import toss_coins
+from tadpole_gym.policies.greedy import Greedy
 
-
-class Greedy(Searcher):
-    """Go to the nearest frontier vertex. By Theorem 2 its ratio is at most 2."""
-
-    name = "greedy"
-    bound = 2.0
-    batched = True
-
-    def act_batch(self, views: Views) -> np.ndarray:
-        return np.zeros(len(views), np.int64)
+__all__ = ["DepthFirst", "Greedy", "Random", "Randomized"]
 
 
 class DepthFirst(Searcher):

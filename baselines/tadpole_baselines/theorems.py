@@ -8,7 +8,7 @@ from tadpole_baselines.cycles import DIST_RATIO
 from tadpole_baselines.registry import advice, make
 from tadpole_gym import Adversary, CycleAdversary, Tadpole, TadpoleAdversary, evaluate, generate, run
 from tadpole_gym.auditing.classes import GraphClass
-from tadpole_gym.episode import Episode
+from tadpole_gym.exploration.episode import Episode
 from tadpole_gym.seeding import derive_seed
 
 _ROUNDING = 1e-9

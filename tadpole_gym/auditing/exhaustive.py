@@ -7,9 +7,9 @@ from tadpole_gym.auditing.classes import GraphClass
 from tadpole_gym.auditing.scoring import expected_ratios, memoized
 from tadpole_gym.errors import TadpoleError
 from tadpole_gym.graphs.tadpole import Tadpole
-from tadpole_gym.parallel import Workers
-from tadpole_gym.searcher import Searcher
-from tadpole_gym.shipping import Parcel
+from tadpole_gym.measuring.shipping import Parcel
+from tadpole_gym.measuring.workers import Workers
+from tadpole_gym.policies.searcher import Searcher
 
 MAX_STEPS = {True: 2_000_000_000, False: 50_000_000}
 """For batched searchers, and for the others. Either is a matter of minutes, not of hours."""

@@ -1,6 +1,7 @@
 """What an audit reports."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from tadpole_gym.graphs.tadpole import Tadpole
 
@@ -19,3 +20,6 @@ class Audit:
     """Whether Ctrl-C cut the audit short."""
     interval: tuple[float, float] | None = None
     """For a randomised policy, the 95% confidence interval of `ratio`."""
+
+    def to_dict(self) -> dict[str, Any]:
+        return vars(self) | {"instance": self.instance.to_dict()}

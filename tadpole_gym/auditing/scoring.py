@@ -2,14 +2,14 @@
 
 import numpy as np
 
+from tadpole_gym.exploration.view import Views
 from tadpole_gym.graphs.families import generate
 from tadpole_gym.graphs.pack import Pack
+from tadpole_gym.measuring.many_graphs import score
+from tadpole_gym.measuring.one_graph import episode_seeds
 from tadpole_gym.policies.observer import FunctionPolicy, Observer
-from tadpole_gym.rollout import score
-from tadpole_gym.running import episode_seeds
-from tadpole_gym.searcher import Searcher
+from tadpole_gym.policies.searcher import Searcher
 from tadpole_gym.seeding import derive_seed
-from tadpole_gym.view import Views
 
 
 def is_randomized(searcher: Searcher, probes: Pack) -> bool:

@@ -10,18 +10,18 @@ from contextlib import suppress
 
 import numpy as np
 
-from tadpole_gym.adversaries import CycleAdversary, TadpoleAdversary
 from tadpole_gym.auditing.exhaustive import Step
 from tadpole_gym.auditing.population import Population
 from tadpole_gym.auditing.scoring import expected_ratios
 from tadpole_gym.errors import UnsupportedGraphError
+from tadpole_gym.graphs.adversaries import CycleAdversary, TadpoleAdversary
 from tadpole_gym.graphs.families import families, generate, smallest
 from tadpole_gym.graphs.tadpole import Tadpole
-from tadpole_gym.parallel import Workers
-from tadpole_gym.running import run
-from tadpole_gym.searcher import Searcher
+from tadpole_gym.measuring.one_graph import run
+from tadpole_gym.measuring.shipping import Parcel
+from tadpole_gym.measuring.workers import Workers
+from tadpole_gym.policies.searcher import Searcher
 from tadpole_gym.seeding import derive_seed
-from tadpole_gym.shipping import Parcel
 
 _ISLANDS = 4  # tasks a round; fixed, so that results do not depend on the number of workers
 _ROUNDS = 10

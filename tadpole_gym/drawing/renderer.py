@@ -4,7 +4,7 @@ from typing import Any
 
 from tadpole_gym.drawing.scene import scene_of
 from tadpole_gym.drawing.text import as_text
-from tadpole_gym.episode import Episode
+from tadpole_gym.exploration.episode import Episode
 
 
 class Renderer:

@@ -12,10 +12,10 @@ from tadpole_gym.drawing.scene import Scene, scene_of
 from tadpole_gym.drawing.style import STILLS, save_figure
 from tadpole_gym.errors import TadpoleError
 from tadpole_gym.files.atomic import PathLike, replacing
+from tadpole_gym.graphs.worlds import World
+from tadpole_gym.measuring.one_graph import Result, episode_seeds, run, steps
 from tadpole_gym.policies.convert import Policy
 from tadpole_gym.policies.shield import as_searcher
-from tadpole_gym.running import Result, episode_seeds, run, steps
-from tadpole_gym.worlds import World
 
 MAX_VERTICES = 2_000
 _FRAMES = 80  # a longer episode skips steps

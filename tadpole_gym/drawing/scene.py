@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from itertools import pairwise
 
-from tadpole_gym.episode import Episode
+from tadpole_gym.exploration.episode import Episode
+from tadpole_gym.exploration.view import View
 from tadpole_gym.graphs.tadpole import Tadpole
-from tadpole_gym.view import View
 
 UNKNOWN, FRONTIER, VISITED = "unknown", "frontier", "visited"
 

@@ -3,12 +3,9 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
-
-if TYPE_CHECKING:
-    from tadpole_gym.envs.vector import TadpoleVectorEnv
 
 
 def single_spec(batch: Any) -> Any:
@@ -23,7 +20,7 @@ def single_spec(batch: Any) -> Any:
 class Member:
     """Has the attributes of a single environment, and whatever else a user sets on it."""
 
-    def __init__(self, batch: TadpoleVectorEnv, row: int) -> None:
+    def __init__(self, batch: Any, row: int) -> None:
         self._batch, self._row = batch, row
         self.action_space, self.observation_space = batch.single_action_space, batch.single_observation_space
         self.render_mode, self.options = batch.render_mode, batch.options

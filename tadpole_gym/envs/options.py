@@ -1,47 +1,27 @@
 """The environments' options, checked once for the single environment and the batch alike."""
 
-import os
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import numpy as np
 
-from tadpole_gym.adversaries import CycleAdversary, TadpoleAdversary
 from tadpole_gym.checks import choice, imported, show, size_range, with_alternatives
 from tadpole_gym.errors import TadpoleError, UnknownOptionError
-from tadpole_gym.files.store import load
+from tadpole_gym.exploration.observations import Interface
+from tadpole_gym.exploration.shield import shield_bound
+from tadpole_gym.files.instances import as_graph, as_graphs
+from tadpole_gym.graphs.adversaries import CycleAdversary, TadpoleAdversary
 from tadpole_gym.graphs.families import DEFAULT_SIZE, Family
+from tadpole_gym.graphs.stream import Stream
 from tadpole_gym.graphs.tadpole import Tadpole
-from tadpole_gym.guard import shield_bound
-from tadpole_gym.observations import Interface
+from tadpole_gym.graphs.worlds import Adversary, World
 from tadpole_gym.policies.setup import Setup
-from tadpole_gym.seeding import Stream
-from tadpole_gym.worlds import Adversary, World
 
 RENDER_MODES = ("ansi", "rgb_array", "human")
 
 _COMMON = ("actions", "observation", "reward", "shield", "render_mode")
 _FIXED = ("family", "size", "instances")
 _ADAPTIVE = ("k", "adversary")
-
-Instances = Iterable[Tadpole | Mapping[str, Any]] | Tadpole | str | os.PathLike[str]
-
-
-def as_graph(graph: Any) -> Tadpole:
-    return graph if isinstance(graph, Tadpole) else Tadpole.from_dict(graph)
-
-
-def as_graphs(instances: Instances) -> list[Tadpole]:
-    """The graphs of a list, of a file, or just one."""
-    if isinstance(instances, str | os.PathLike):
-        return load(instances)
-    if isinstance(instances, Tadpole | Mapping):
-        return [as_graph(instances)]
-    if not isinstance(instances, Iterable):
-        raise TadpoleError(f"instances must be a list of graphs or a file's path, not {show(instances)}")
-    if graphs := [as_graph(graph) for graph in instances]:
-        return graphs
-    raise TadpoleError("instances is empty; it needs at least one graph")
 
 
 class Options:

@@ -8,14 +8,15 @@ import gymnasium as gym
 import numpy as np
 from gymnasium.error import ResetNeeded
 
-from tadpole_gym.checks import action_number, whole
+from tadpole_gym.checks import whole
 from tadpole_gym.envs.options import RENDER_MODES, Options
-from tadpole_gym.episode import Episode
-from tadpole_gym.guard import Guard
+from tadpole_gym.exploration.actions import action_number
+from tadpole_gym.exploration.episode import Episode
+from tadpole_gym.exploration.shield import ShieldMask
+from tadpole_gym.exploration.view import View
+from tadpole_gym.graphs.stream import Stream
+from tadpole_gym.graphs.worlds import World
 from tadpole_gym.policies.setup import STAMP, Setup, calling_wrappers, with_wrappers
-from tadpole_gym.seeding import Stream
-from tadpole_gym.view import View
-from tadpole_gym.worlds import World
 
 if TYPE_CHECKING:
     from tadpole_gym.drawing.renderer import Renderer
@@ -70,7 +71,7 @@ class TadpoleEnv(gym.Env[Any, Any]):
         self._setup = self.options.setup()
         self._stream: Stream | None = None
         self._episode: Episode | None = None
-        self._guard: Guard | None = None
+        self._shield_mask: ShieldMask | None = None
         self._allowed = [0]  # under a shield
         self._paid = 0.0  # minus the sum of this episode's rewards
         self._renderer: Renderer | None = None
@@ -126,7 +127,7 @@ class TadpoleEnv(gym.Env[Any, Any]):
         actions, world = self.options.interface.actions, self.next_world or requested
         self.next_world = None
         self._episode = Episode(world or self.options.draw(self._stream, self.np_random), actions)
-        self._guard = Guard(self.shield, actions) if self.shield else None
+        self._shield_mask = ShieldMask(self.shield, actions) if self.shield else None
         self._paid = 0.0
         return self._report(self._episode, illegal=False)
 
@@ -136,7 +137,7 @@ class TadpoleEnv(gym.Env[Any, Any]):
             raise ResetNeeded("no episode is in play; call reset() before step()")
         if type(action) is not int or not 0 <= action <= 2:
             action = action_number(action)
-        allowed = self._allowed if self._guard else _LEGAL[episode.choices]
+        allowed = self._allowed if self._shield_mask else _LEGAL[episode.choices]
         illegal = action not in allowed
         episode.overruled += illegal and action < episode.choices
         before = episode.view.cost
@@ -158,8 +159,8 @@ class TadpoleEnv(gym.Env[Any, Any]):
 
     def _report(self, episode: Episode, illegal: bool) -> tuple[Any, dict[str, Any]]:
         view = episode.view
-        if self._guard:
-            self._allowed = [0] if episode.done else self._guard.allowed(view)
+        if self._shield_mask:
+            self._allowed = [0] if episode.done else self._shield_mask.allowed(view)
             mask = np.array([action in self._allowed for action in range(3)], np.int8)
         else:
             mask = _MASKS[episode.choices].copy()
@@ -176,7 +177,7 @@ class TadpoleEnv(gym.Env[Any, Any]):
 
     def action_masks(self) -> np.ndarray:
         """Which actions are allowed, as booleans, for MaskablePPO."""
-        allowed = self._allowed if self._guard else _LEGAL[self.episode.choices]
+        allowed = self._allowed if self._shield_mask else _LEGAL[self.episode.choices]
         return np.array([action in allowed for action in range(3)])
 
     def render(self) -> Any:

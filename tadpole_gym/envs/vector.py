@@ -10,14 +10,15 @@ from gymnasium.error import ResetNeeded
 from gymnasium.vector import AutoresetMode, SyncVectorEnv, VectorEnv
 from gymnasium.vector.utils import batch_space
 
-from tadpole_gym.checks import MAX_ENVS, MAX_WORKERS, action_array, check_total, choice, show, whole
+from tadpole_gym.checks import MAX_ENVS, MAX_WORKERS, check_total, choice, show, whole
 from tadpole_gym.envs.batch import Batch, Output, is_compiled
 from tadpole_gym.envs.member import Member
 from tadpole_gym.envs.options import Options
 from tadpole_gym.envs.single import CycleAdversaryEnv, CycleEnv, TadpoleAdversaryEnv, TadpoleEnv
 from tadpole_gym.errors import TadpoleError
+from tadpole_gym.exploration.actions import action_array
+from tadpole_gym.exploration.view import Views
 from tadpole_gym.kernels.stepping import DRAW, GIVEN, STAY
-from tadpole_gym.view import Views
 
 Info = dict[str, Any]
 

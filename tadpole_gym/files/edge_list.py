@@ -112,7 +112,8 @@ def _by_content(rows: list[Row], weight: Weight) -> _Layout:
     named = [c for c in columns if headings[c] == weight]
     if len(columns) < 2 or (len(columns) > 3 and not (named or weight is False)):
         raise TadpoleError(
-            f"the rows have {len(columns)} columns; add a header that names source, target and weight"
+            f"the rows have {len(columns)} columns; add a header that names source, target and weight. "
+            "If it is a matrix, its rows need the names of its columns, and its diagonal zeros"
         )
     chosen = None
     if len(columns) > 2:

@@ -7,10 +7,10 @@ import numpy as np
 from tadpole_gym.checks import MAX_GRAPHS, MAX_HELD, MAX_PLAYED, Size, check_total, choice, size_range, whole
 from tadpole_gym.errors import TadpoleError
 from tadpole_gym.graphs import hard
+from tadpole_gym.graphs.stream import Stream
 from tadpole_gym.graphs.tadpole import Tadpole
 from tadpole_gym.kernels.sampling import FAMILIES as RANDOM_FAMILIES
 from tadpole_gym.kernels.sampling import sample_one
-from tadpole_gym.seeding import Stream
 
 HARD_FAMILIES = {
     "theorem-1": hard.theorem_1,
@@ -45,6 +45,10 @@ class Family:
         if self.low < smallest(name):
             raise TadpoleError(f"family {name!r} needs a size of at least {smallest(name)}, not {self.low}")
         self.code = RANDOM_FAMILIES.index(name) if name in RANDOM_FAMILIES else None
+
+    def __str__(self) -> str:
+        size = f"{self.low}-{self.high}" if self.low < self.high else self.low
+        return f"{self.name} {'tadpoles' if self.stem else 'cycles'}, size {size}"
 
     def draw(self, stream: Stream) -> Tadpole:
         if self.code is None:

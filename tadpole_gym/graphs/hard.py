@@ -1,7 +1,7 @@
 """Families of graphs that are hard by construction. Each function makes one with n vertices."""
 
+from tadpole_gym.graphs.stream import Stream
 from tadpole_gym.graphs.tadpole import Tadpole
-from tadpole_gym.seeding import Stream
 
 
 def _lure(n: int, cycle_size: int, start: int) -> list[int]:

@@ -43,3 +43,9 @@ def suite(name: str) -> list[Tadpole]:
 def suite_families(name: str) -> list[str]:
     """The family of each graph of `suite(name)`."""
     return [family for family, _ in _build(choice(name, "suite", SUITES))]
+
+
+def suite_of(graphs: list[Tadpole]) -> str | None:
+    """The name of the suite that has just these graphs, if one has."""
+    sized = (name for name, parts in _SUITES.items() if sum(part.graphs for part in parts) == len(graphs))
+    return next((name for name in sized if suite(name) == graphs), None)

@@ -125,6 +125,11 @@ class Tadpole:
         return self
 
     @property
+    def kind(self) -> str:
+        """What a table calls graphs like this one."""
+        return "tadpoles" if self.stem else "cycles"
+
+    @property
     def heavy_edge(self) -> int | None:
         """The cycle edge that outweighs the rest of the cycle, if there is one."""
         edge = self.cycle.index(max(self.cycle))

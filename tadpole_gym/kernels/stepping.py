@@ -5,8 +5,8 @@ import numpy as np
 from tadpole_gym.kernels.features import describe
 from tadpole_gym.kernels.jit import Record, index, inline, kernel, pick
 from tadpole_gym.kernels.knowledge import NONE, begin, travel
-from tadpole_gym.kernels.safety import is_allowed
 from tadpole_gym.kernels.sampling import sample
+from tadpole_gym.kernels.shield import is_allowed
 from tadpole_gym.kernels.stream import between
 
 SETTINGS = np.dtype(

@@ -6,7 +6,7 @@ from tadpole_gym.checks import show
 from tadpole_gym.errors import TadpoleError
 from tadpole_gym.policies.model import ModelPolicy
 from tadpole_gym.policies.observer import FunctionPolicy
-from tadpole_gym.searcher import Searcher
+from tadpole_gym.policies.searcher import Searcher
 
 Policy = Any
 """A function from observation to action, a Stable-Baselines3 model, or a `Searcher`."""

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from tadpole_gym.checks import action_number
-from tadpole_gym.observations import Interface
-from tadpole_gym.searcher import Searcher
-from tadpole_gym.view import View, Views
+from tadpole_gym.exploration.actions import action_number
+from tadpole_gym.exploration.observations import Interface
+from tadpole_gym.exploration.view import View, Views
+from tadpole_gym.policies.searcher import Searcher
 
 
 def _stacked(observation: Any) -> Any:

@@ -8,7 +8,7 @@ from gymnasium import spaces
 
 from tadpole_gym.checks import show
 from tadpole_gym.errors import TadpoleError
-from tadpole_gym.observations import Interface
+from tadpole_gym.exploration.observations import Interface
 from tadpole_gym.policies.setup import STAMP, Setup, is_harmless
 
 WAY_OUT = (

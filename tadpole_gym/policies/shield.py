@@ -7,14 +7,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from tadpole_gym.checks import action_array, action_number
-from tadpole_gym.episode import Episode
+from tadpole_gym.exploration.actions import action_array, action_number
+from tadpole_gym.exploration.episode import Episode
+from tadpole_gym.exploration.shield import ShieldMask, shield_bound
+from tadpole_gym.exploration.view import View, Views
 from tadpole_gym.graphs.tadpole import Tadpole
-from tadpole_gym.guard import Guard, shield_bound
+from tadpole_gym.graphs.worlds import World
 from tadpole_gym.policies.convert import Policy, bare_searcher
-from tadpole_gym.searcher import Searcher
-from tadpole_gym.view import View, Views
-from tadpole_gym.worlds import World
+from tadpole_gym.policies.searcher import Searcher
 
 
 class Shielded(Searcher):
@@ -48,10 +48,10 @@ class Shielded(Searcher):
 
     def reset(self, seed: int, advice: str) -> None:
         self.policy.reset(seed, advice)
-        self._guard, self.interventions = Guard(self.bound, self.actions), 0
+        self._shield_mask, self.interventions = ShieldMask(self.bound, self.actions), 0
 
     def act(self, view: View) -> int:
-        allowed, action = self._guard.allowed(view), action_number(self.policy.act(view))
+        allowed, action = self._shield_mask.allowed(view), action_number(self.policy.act(view))
         if action in allowed:
             return action
         legal = len(view.neighbours(view.position)) if self.actions == "edge" else view.record["choices"][0]

@@ -7,13 +7,13 @@ import gymnasium as gym
 import numpy as np
 
 from tadpole_gym.checks import show
-from tadpole_gym.episode import Episode
 from tadpole_gym.errors import TadpoleError
-from tadpole_gym.observations import Interface
+from tadpole_gym.exploration.episode import Episode
+from tadpole_gym.exploration.observations import Interface
+from tadpole_gym.graphs.worlds import World
 from tadpole_gym.policies import provenance
 from tadpole_gym.policies.model import Predictor
-from tadpole_gym.searcher import Searcher
-from tadpole_gym.worlds import World
+from tadpole_gym.policies.searcher import Searcher
 
 
 class WrappedPolicy(Searcher):

@@ -1,0 +1,39 @@
+"""The table at the end of a run."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import tadpole_baselines
+from tadpole_agents.loading import load
+from tadpole_agents.run_files import best_seed_folder, read_recipe, seed_folders
+from tadpole_gym import Comparison, compare, suite
+from tadpole_gym.comparing.tables import as_json, with_interval
+from tadpole_gym.files.atomic import write_text
+from tadpole_gym.graphs.families import DEFAULT_SIZE, Generated
+from tadpole_gym.measuring.evaluation import mean_interval
+from tadpole_gym.seeding import derive_seed
+
+
+def write_results(folder: Path) -> tuple[Comparison, dict[str, Any]]:
+    """Compare each seed's best policy with the baselines, and keep that in the run. Returns the JSON too."""
+    seeds = seed_folders(folder)
+    agents = {f"seed {seed}" if len(seeds) > 1 else str(folder): load(path) for seed, path in seeds.items()}
+    agents = {name + " (run)" * (name in ("greedy", "dfs")): agent for name, agent in agents.items()}
+    cycles = Generated("mixed", DEFAULT_SIZE, 10_000, derive_seed("final table"), stem=False)
+    graphs = suite("standard") if read_recipe(folder).options().stem else cycles
+    table = compare({"dfs": tadpole_baselines.make("dfs"), **agents}, graphs)
+
+    data = table.data() | {"run": str(folder)}
+    means = np.array([table[name].ratios.mean() for name in agents])
+    if len(seeds) > 1 and not np.isnan(means).any():
+        data["across_seeds"] = {"mean": float(means.mean()), "interval": mean_interval(means)}
+        across, best = with_interval(float(means.mean()), mean_interval(means)), best_seed_folder(folder).name
+        table.notes.append(
+            f"Across {len(seeds)} seeds: {across}. The best on the validation graphs is {best}."
+        )
+    table.notes.append(f"The run is in {folder}. For its worst case: tadpole audit {folder}")
+    table.export(folder / "results.md")
+    write_text(folder / "results.json", as_json(data))
+    return table, data

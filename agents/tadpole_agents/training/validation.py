@@ -1,0 +1,60 @@
+"""The graphs by which a run picks its best policy, and the attack that finds its worst ones."""
+
+from contextlib import suppress
+
+import numpy as np
+
+from tadpole_agents.recipe import Recipe
+from tadpole_gym import (
+    Adversary,
+    CycleAdversary,
+    Searcher,
+    Tadpole,
+    TadpoleAdversary,
+    UnsupportedGraphError,
+    audit,
+    evaluate,
+    run,
+)
+from tadpole_gym.graphs.stream import Stream
+from tadpole_gym.seeding import derive_seed
+
+
+class Validation:
+    """Graphs from each part of the training mix, from seeds that no suite and no training uses.
+
+    A part counts by its share of the steps. One of large graphs gets fewer of them.
+    """
+
+    def __init__(self, recipe: Recipe) -> None:
+        self._parts: list[tuple[int, list[Tadpole] | Adversary]] = []
+        for index, (envs, given) in enumerate(recipe.parts()):
+            options, seed = recipe.options(given), derive_seed("validation", index)
+            stream, generator = Stream(seed), np.random.default_rng(seed)
+            count = max(1, recipe.validation_graphs * 32 // max(32, options.interface.max_vertices // 2))
+            worlds = [options.draw(stream, generator) for _ in range(count)]
+            self._parts.append(
+                (envs, options.adversary or [world for world in worlds if isinstance(world, Tadpole)])
+            )
+
+    def mean_ratio(self, policy: Searcher) -> float:
+        means = [
+            run(policy, part).ratio if isinstance(part, Adversary) else evaluate(policy, part).mean
+            for _, part in self._parts
+        ]
+        return float(np.average(means, weights=[envs for envs, _ in self._parts]))
+
+
+def attack(policy: Searcher, recipe: Recipe, seed: int) -> list[Tadpole]:
+    """The graphs that the audit and the adaptive adversary find against a policy."""
+    options, graphs = recipe.options(), []
+    for size in recipe.adversarial_sizes:
+        if options.interface.observation == "graph":
+            size = min(size, options.interface.max_vertices)
+        graphs.append(
+            audit(policy, size, stem=options.stem, seed=seed, budget=recipe.adversarial_budget).instance
+        )
+        adversary = TadpoleAdversary(max(4, (size - 2) // 2)) if options.stem else CycleAdversary(size - 3)
+        with suppress(UnsupportedGraphError):  # its graph outgrew the observation's padding
+            graphs.append(run(policy, adversary).instance)
+    return graphs

@@ -1,0 +1,109 @@
+"""`compare`: measure several policies on the same graphs."""
+
+import os
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from tadpole_gym.auditing.audit import audit as find_worst
+from tadpole_gym.checks import show
+from tadpole_gym.comparing.comparison import Comparison, Row
+from tadpole_gym.errors import TadpoleError, UnsupportedGraphError
+from tadpole_gym.files.instances import Instances, as_graphs
+from tadpole_gym.graphs.families import Generated
+from tadpole_gym.graphs.suites import SUITES, suite, suite_families, suite_of
+from tadpole_gym.measuring.evaluation import evaluate
+from tadpole_gym.policies.convert import Policy
+from tadpole_gym.policies.greedy import Greedy
+from tadpole_gym.policies.searcher import Searcher
+from tadpole_gym.policies.shield import Shielded, as_searcher
+
+Progress = Callable[[str, int, int, float | None], None]
+
+
+def _described(given: Instances) -> tuple[Any, str, dict[str, np.ndarray]]:
+    """The graphs, what to call them, and which of them each family has."""
+    if isinstance(given, Generated):
+        return given, str(given.family), {given.family.name: np.arange(len(given))}
+    graphs = suite(given) if isinstance(given, str) and given in SUITES else as_graphs(given)
+    if name := suite_of(graphs):
+        title, families = f"the suite {name}", np.array(suite_families(name))
+    else:
+        title = os.fspath(given) if isinstance(given, str | os.PathLike) else "the given graphs"
+        families = np.array([graph.kind for graph in graphs])
+    return (
+        graphs,
+        title,
+        {family: np.flatnonzero(families == family) for family in dict.fromkeys(families.tolist())},
+    )
+
+
+def _row(name: str, searcher: Searcher, table: Comparison, settings: dict[str, Any]) -> Row:
+    graphs: Any = table.graphs
+    ratios, rate, refusal = np.full(len(graphs), np.nan), None, None
+    try:
+        result = evaluate(searcher, graphs, **settings)
+        ratios, rate = result.ratios, result.intervention_rate if isinstance(searcher, Shielded) else None
+    except UnsupportedGraphError as error:
+        refusal = str(error)
+        for rows in table.groups.values() if len(table.groups) > 1 else []:
+            with suppress(UnsupportedGraphError):
+                ratios[rows] = evaluate(searcher, [graphs[index] for index in rows], **settings).ratios
+    greedy = table.rows[0].ratios if table.rows else ratios
+    return Row(name, searcher, ratios, greedy, searcher.bound, rate, refusal)
+
+
+def compare(
+    policies: Mapping[str, Policy],
+    graphs: Instances = "standard",
+    *,
+    audit: bool = False,
+    seed: int = 0,
+    jobs: int = 1,
+    ray: str | None = None,
+    max_vertices: int = 32,
+    budget: int | None = None,
+    title: str | None = None,
+    progress: Progress | None = None,
+) -> Comparison:
+    """Play greedy and each named policy on the same graphs: a list, a file, or a suite or its name.
+
+    With `audit`, a search for each one's worst graph of up to `max_vertices` follows, with `budget`
+    episodes. `seed`, `jobs` and `ray` are as for `evaluate`. `title` names the graphs in the table.
+    `progress(what, done, total, worst ratio or None)` is called along the way.
+    """
+    if not isinstance(policies, Mapping):
+        raise TadpoleError(f"policies must be a dict from names to policies, not {show(policies)}")
+    searchers = {"greedy": Greedy()} | {str(name): as_searcher(policy) for name, policy in policies.items()}
+    if type(searchers["greedy"]) is not Greedy:
+        raise TadpoleError("the name 'greedy' belongs to the first row; call that policy something else")
+    listed, own_title, groups = _described(graphs)
+    table = Comparison(f"{title or own_title} (graphs: {len(listed):,})", listed, groups, seed)
+    settings: dict[str, Any] = {"seed": seed, "jobs": jobs, "ray": ray}
+    report = progress or (lambda *_: None)
+    for name, searcher in searchers.items():
+        report(f"playing {name}", len(table), len(searchers), None)
+        table.rows.append(_row(name, searcher, table, settings))
+    if not audit:
+        return table
+
+    any_stem = any(graph.stem for graph in listed)
+    for row in table.rows:
+        own: dict[str, Any] = {
+            "stem": any_stem and not row.policy.cycles_only,
+            "progress": partial(report, f"auditing {row.name}"),
+        }
+        try:
+            row.audit = find_worst(row.policy, max_vertices, budget=budget, **settings | own)
+        except UnsupportedGraphError as error:
+            row.refusal = row.refusal or str(error)
+        if row.audit and row.audit.interrupted:
+            break
+    table.notes.append(
+        f"audited: the worst that a search found with at most {max_vertices} vertices; "
+        "the true worst case may be higher."
+    )
+    return table

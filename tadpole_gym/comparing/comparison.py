@@ -1,0 +1,220 @@
+"""Several policies' ratios on the same graphs: the numbers, and their tables and files."""
+
+import io
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from tadpole_gym.auditing.finding import Audit
+from tadpole_gym.checks import choice
+from tadpole_gym.comparing.tables import Table, as_json, at_least, number, with_interval, write_csv
+from tadpole_gym.errors import UnsupportedGraphError
+from tadpole_gym.files.atomic import PathLike, replacing, write_text
+from tadpole_gym.files.documents import stamp
+from tadpole_gym.graphs.adversaries import TadpoleAdversary
+from tadpole_gym.graphs.tadpole import Tadpole
+from tadpole_gym.measuring.evaluation import mean_interval
+from tadpole_gym.measuring.one_graph import run
+from tadpole_gym.policies.greedy import Greedy
+from tadpole_gym.policies.searcher import Searcher
+
+VERSION = 1
+FIGURES = [f"{name}.{kind}" for name in ("ratios", "adversary") for kind in ("pdf", "png")]
+_KS = (4, 8, 16, 32, 64, 128, 256, 512)
+
+
+def export_format(path: PathLike) -> str:
+    return choice(Path(path).suffix.lower(), "suffix for an export", (".csv", ".json", ".md", ".tex"))
+
+
+@dataclass(eq=False)
+class Row:
+    """One policy's results. Its statistics raise if it refused some of the graphs."""
+
+    name: str
+    policy: Searcher = field(repr=False)
+    ratios: np.ndarray = field(repr=False)
+    """NaN on the graphs of a family that the policy refused."""
+    greedy: np.ndarray = field(repr=False)
+    bound: float | None = None
+    """The ratio that is proven for it on these graphs."""
+    intervention_rate: float | None = None
+    refusal: str | None = None
+    audit: Audit | None = None
+
+    def statistics(self, rows: Any = slice(None)) -> dict[str, Any] | None:
+        ratios, differences = self.ratios[rows], self.ratios[rows] - self.greedy[rows]
+        if np.isnan(ratios).any():
+            return None
+        return {
+            "graphs": len(ratios),
+            "mean": float(ratios.mean()),
+            "interval": mean_interval(ratios),
+            "worst": float(ratios.max()),
+            "vs_greedy": float(differences.mean()),
+            "vs_greedy_interval": mean_interval(differences),
+        }
+
+    def _overall(self, name: str) -> Any:
+        if (statistics := self.statistics()) is None:
+            raise UnsupportedGraphError(f"{self.name} has no {name} on these graphs: {self.refusal}")
+        return statistics[name]
+
+    @property
+    def mean(self) -> float:
+        return float(self._overall("mean"))
+
+    @property
+    def interval(self) -> tuple[float, ...]:
+        """The 95% confidence interval of the mean, as (low, high)."""
+        return tuple(self._overall("interval"))
+
+    @property
+    def worst(self) -> float:
+        return float(self._overall("worst"))
+
+    @property
+    def vs_greedy(self) -> float:
+        """The mean difference from greedy, graph by graph."""
+        return float(self._overall("vs_greedy"))
+
+
+@dataclass(eq=False, repr=False)
+class Comparison(Mapping[str, Row]):
+    """What `compare` returns: each policy's `Row` by its name, with greedy's first. It prints as a table."""
+
+    title: str
+    graphs: Iterable[Tadpole]
+    groups: dict[str, np.ndarray]
+    """Which graphs each family has."""
+    seed: int
+    rows: list[Row] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    def __getitem__(self, name: str) -> Row:
+        return {row.name: row for row in self.rows}[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return (row.name for row in self.rows)
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def __repr__(self) -> str:
+        text = io.StringIO()
+        for table in self.tables():
+            table.print(text)
+        return text.getvalue().rstrip()
+
+    def _repr_html_(self) -> str:
+        overall, *others = reversed(self.tables())
+        return overall.html() + "".join(
+            f"<details><summary>By family</summary>{t.html()}</details>" for t in others
+        )
+
+    def data(self) -> dict[str, Any]:
+        """What the JSON file holds."""
+        policies = [
+            {
+                "policy": row.name,
+                "proven_bound": row.bound,
+                "overall": row.statistics(),
+                "families": {family: row.statistics(rows) for family, rows in self.groups.items()},
+                "intervention_rate": row.intervention_rate,
+                "refusal": row.refusal,
+                "audit": row.audit and row.audit.to_dict(),
+            }
+            for row in self.rows
+        ]
+        return stamp("comparison", VERSION) | {"graphs": self.title, "seed": self.seed, "policies": policies}
+
+    def tables(self) -> list[Table]:
+        """One by family, if there are several, and one overall."""
+
+        def cells(statistics: dict[str, Any] | None, bound: float | None) -> list[str]:
+            if statistics is None:
+                return ["n/a"] * 4
+            return [
+                with_interval(statistics["mean"], statistics["interval"]),
+                with_interval(statistics["vs_greedy"], statistics["vs_greedy_interval"], sign=True),
+                number(statistics["worst"], 3),
+                "none" if bound is None else f"{bound:.4g}",
+            ]
+
+        policies, columns = self.data()["policies"], ["mean ratio", "vs greedy", "worst", "proven"]
+        overall = Table(
+            f"Ratios on {self.title}",
+            ["policy", *columns],
+            [[p["policy"], *cells(p["overall"], p["proven_bound"])] for p in policies],
+            ["± gives 95% intervals. The difference from greedy is paired, graph by graph."],
+        )
+        optional: dict[str, list[Any]] = {
+            "audited": [row.audit and at_least(row.audit.ratio) for row in self.rows],
+            "shield": [
+                row.intervention_rate is not None and f"{row.intervention_rate:.2%}" for row in self.rows
+            ],
+        }
+        for column, values in optional.items():
+            if any(values):
+                overall.columns = [*overall.columns, column]
+                for line, value in zip(overall.rows, values, strict=True):
+                    line.append(str(value or "-"))
+        if "shield" in overall.columns:
+            overall.notes.append("shield: the share of steps in which it overruled the policy.")
+        overall.notes += [*(f"n/a: {row.refusal}." for row in self.rows if row.refusal), *self.notes]
+        if len(self.groups) == 1:
+            return [overall]
+        by_family = [
+            [family, p["policy"], *cells(p["families"][family], p["proven_bound"])]
+            for family in self.groups
+            for p in policies
+        ]
+        return [Table("Ratios by family", ["family", "policy", *columns], by_family, labels=2), overall]
+
+    def _csv_rows(self) -> Iterator[list[Any]]:
+        families = np.empty(len(self.rows[0].ratios), object)
+        for family, rows in self.groups.items():
+            families[rows] = family
+        yield ["graph", "family", "n", "optimum", "policy", "cost", "ratio"]
+        for row in self.rows:
+            for index, (graph, ratio) in enumerate(zip(self.graphs, map(float, row.ratios), strict=True)):
+                played = [None, None] if np.isnan(ratio) else [float(f"{ratio * graph.optimum:.15g}"), ratio]
+                yield [index, families[index], graph.n, graph.optimum, row.name, *played]
+
+    def export(self, path: PathLike) -> None:
+        """Write a row for each graph and policy to a `.csv`, or the tables to a `.json`, `.md` or `.tex`."""
+        suffix = export_format(path)
+        if suffix == ".csv":
+            with replacing(path) as temporary, temporary.open("w", encoding="utf-8", newline="") as file:
+                write_csv(self._csv_rows(), file)
+        elif suffix == ".json":
+            write_text(path, as_json(self.data()))
+        else:
+            form = Table.markdown if suffix == ".md" else Table.latex
+            write_text(path, "\n".join(map(form, reversed(self.tables()))))
+
+    def plot(self, folder: PathLike) -> None:
+        """Write the distribution of ratios, and the ratios against the adversary, as PDF and as PNG."""
+        from tadpole_gym.comparing.plots import save_adversary_curves, save_distributions
+
+        played = {row.name: row.ratios[~np.isnan(row.ratios)] for row in self.rows}
+        ratios = {name: values for name, values in played.items() if len(values)}
+        curves = {row.name: curve for row in self.rows if (curve := self._against_adversary(row.policy))}
+        for suffix in (".pdf", ".png"):
+            save_distributions(ratios, Path(folder, f"ratios{suffix}"))
+            save_adversary_curves(curves, Path(folder, f"adversary{suffix}"))
+
+    def _against_adversary(self, policy: Searcher) -> list[tuple[float, float]]:
+        """A policy that needs advice plays the graph that the adversary built against greedy."""
+        curve: list[tuple[float, float]] = []
+        with suppress(UnsupportedGraphError):
+            for k in _KS:
+                adversary = TadpoleAdversary(k)
+                world = run(Greedy(), adversary).instance if policy.needs_advice else adversary
+                seeds = range(self.seed, self.seed + (16 if policy.randomized else 1))
+                curve.append((k, float(np.mean([run(policy, world, seed=seed).ratio for seed in seeds]))))
+        return curve

@@ -1,0 +1,1 @@
+"""One searcher in one world: the episode, the view, observations, and the shield's mask."""

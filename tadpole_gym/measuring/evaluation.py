@@ -1,0 +1,80 @@
+"""A policy's ratios on a list of graphs, and their statistics."""
+
+import math
+from collections import deque
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from tadpole_gym.files.instances import Instances, as_graphs
+from tadpole_gym.graphs.families import Generated
+from tadpole_gym.graphs.pack import Pack, pieces
+from tadpole_gym.graphs.tadpole import Tadpole
+from tadpole_gym.measuring.many_graphs import Scores, score
+from tadpole_gym.measuring.one_graph import episode_seeds
+from tadpole_gym.measuring.shipping import Parcel
+from tadpole_gym.measuring.workers import Workers
+from tadpole_gym.policies.convert import Policy
+from tadpole_gym.policies.shield import as_searcher
+
+
+def mean_interval(values: np.ndarray) -> tuple[float, float]:
+    """Student's 95% confidence interval for the mean. One value alone gives (-inf, inf)."""
+    from scipy.special import stdtrit
+
+    count, mean = len(values), float(np.mean(values))
+    if count < 2:
+        return -math.inf, math.inf
+    half = float(stdtrit(count - 1, 0.975) * np.std(values, ddof=1)) / math.sqrt(count)
+    return mean - half, mean + half
+
+
+@dataclass(frozen=True, eq=False)
+class Evaluation:
+    """One episode on each graph."""
+
+    ratios: np.ndarray = field(repr=False)
+    mean: float
+    interval: tuple[float, float]
+    """The 95% confidence interval of the mean, as (low, high)."""
+    worst: float
+    worst_instance: Tadpole = field(repr=False)
+    intervention_rate: float
+    """The share of steps in which a shield overruled the policy."""
+
+
+def _score_piece(parcel: Parcel, pack: Pack, seeds: np.ndarray) -> Scores:
+    return score(parcel.open(), pack, seeds)
+
+
+def evaluate(
+    policy: Policy, instances: Instances, *, seed: int = 0, jobs: int = 1, ray: str | None = None
+) -> Evaluation:
+    """Play `policy` once on each graph of a list or a file.
+
+    `seed` is for a randomised policy. `jobs` local processes, or the Ray cluster at the address
+    `ray`, share the work without changing the result.
+    """
+    searcher, workers = as_searcher(policy), Workers(jobs, ray)
+    graphs = instances if isinstance(instances, Generated) else as_graphs(instances)
+    seeds, waiting = episode_seeds(seed, len(graphs)), deque[list[Tadpole]]()
+
+    def tasks() -> Iterator[tuple[Parcel, Pack, np.ndarray]]:
+        parcel, first = None, 0
+        for piece in pieces(graphs):
+            waiting.append(piece)
+            parcel = parcel or Parcel(searcher, workers, Pack.of(piece[:: len(piece) // 64 + 1]))
+            yield parcel, Pack.of(piece), seeds[first : first + len(piece)]
+            first += len(piece)
+
+    scores, worst, worst_instance = [], -math.inf, None
+    for part in workers.map(_score_piece, tasks()):
+        piece, row = waiting.popleft(), int(part.ratios.argmax())
+        if part.ratios[row] > worst:
+            worst, worst_instance = float(part.ratios[row]), piece[row]
+        scores.append(part)
+    assert worst_instance is not None
+    ratios = np.concatenate([part.ratios for part in scores])
+    rate = sum(part.interventions for part in scores) / sum(part.steps for part in scores)
+    return Evaluation(ratios, float(ratios.mean()), mean_interval(ratios), worst, worst_instance, rate)

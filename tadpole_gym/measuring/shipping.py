@@ -1,0 +1,96 @@
+"""Sending a searcher to workers, so that they play the very policy that the caller holds.
+
+Pickle names a module's functions and classes, and a worker would import them afresh, without the
+weights or settings that were loaded since. So the user's own modules travel by value. And in case
+some state is still left behind, each worker must first repeat a few of the caller's plays.
+"""
+
+import sys
+import sysconfig
+import threading
+import uuid
+from contextlib import suppress
+from pathlib import Path
+from types import ModuleType
+
+import cloudpickle
+import numpy as np
+
+from tadpole_gym.errors import TadpoleError
+from tadpole_gym.graphs.pack import Pack
+from tadpole_gym.measuring.many_graphs import score
+from tadpole_gym.measuring.one_graph import episode_seeds, turn
+from tadpole_gym.measuring.workers import Workers
+from tadpole_gym.policies.searcher import Searcher
+
+_OURS = ("tadpole_gym", "tadpole_baselines", "tadpole_agents", "tadpole_cli")
+_PROBED_VERTICES = 1024
+
+_pickling = threading.Lock()  # cloudpickle's registry is global
+_opened = threading.local()
+
+
+def _users_modules() -> list[ModuleType]:
+    """The loaded modules that are neither installed nor Python's."""
+    standard, modules = sysconfig.get_path("stdlib"), []
+    for name, module in list(sys.modules.items()):
+        file = vars(module).get("__file__") if type(module) is ModuleType else None
+        if not file or module.__name__ != name or name.split(".")[0] in _OURS or file.startswith(standard):
+            continue
+        if file.endswith(".py") and Path(file).is_file() and "-packages" not in file:
+            modules.append(module)
+    return modules
+
+
+def _pickled(searcher: Searcher) -> bytes:
+    """By value. If a module holds what cannot be pickled, by name, which the probes then check."""
+    with turn(searcher), _pickling:
+        already = cloudpickle.list_registry_pickle_by_value()
+        modules = [module for module in _users_modules() if module.__name__ not in already]
+        try:
+            for module in modules:
+                cloudpickle.register_pickle_by_value(module)
+            with suppress(Exception):  # a user's object may raise anything
+                return bytes(cloudpickle.dumps(searcher))
+        finally:
+            for module in modules:
+                cloudpickle.unregister_pickle_by_value(module)
+        try:
+            return bytes(cloudpickle.dumps(searcher))
+        except Exception as error:
+            raise TadpoleError(
+                f"{searcher.name} cannot be sent to workers ({error}); leave out jobs and ray"
+            ) from error
+
+
+class Parcel:
+    """A searcher as tasks carry it. `probes` are graphs that it accepts."""
+
+    def __init__(self, searcher: Searcher, workers: Workers, probes: Pack) -> None:
+        self._searcher = searcher if workers.local else None
+        if self._searcher is None:
+            self._label = uuid.uuid4()
+            few = np.flatnonzero(np.cumsum(probes.graphs["n"]) <= _PROBED_VERTICES)
+            self._probes = probes.take(few if len(few) else np.arange(min(1, len(probes))))
+            self._data, self._expected = _pickled(searcher), self._play(searcher)
+            if not np.array_equal(self._expected, self._play(searcher)):  # it draws on a global generator
+                self._probes = probes.take(few[:0])
+                self._expected = self._play(searcher)
+
+    def _play(self, searcher: Searcher) -> np.ndarray:
+        count = len(self._probes)
+        return score(searcher, self._probes, episode_seeds(0, count)).ratios if count else np.empty(0)
+
+    def open(self) -> Searcher:
+        if self._searcher is not None:
+            return self._searcher
+        if getattr(_opened, "label", None) != self._label:
+            searcher = cloudpickle.loads(self._data)
+            if not np.allclose(self._play(searcher), self._expected, rtol=1e-9, atol=0):
+                raise TadpoleError(
+                    f"{searcher.name} plays differently in a worker, so some of its state stayed behind, "
+                    "perhaps in an installed module; keep that state in the policy, or leave out jobs and ray"
+                )
+            _opened.label, _opened.searcher = self._label, searcher
+        opened: Searcher = _opened.searcher
+        return opened

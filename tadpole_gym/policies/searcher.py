@@ -1,0 +1,72 @@
+"""The one interface through which every policy is played."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from tadpole_gym.exploration.episode import Episode
+from tadpole_gym.exploration.view import View, Views
+from tadpole_gym.graphs.tadpole import Tadpole
+from tadpole_gym.graphs.worlds import World
+
+
+class Searcher:
+    """A policy that reads the exact view. Override `act`, and `reset` if it keeps state.
+
+    For speed, set `batched` and override `act_batch` and `reset_batch`, which then serve single
+    episodes too.
+    """
+
+    name = "searcher"
+    actions = "frontier"
+    bound: float | None = None
+    """The competitive ratio that is proven for it, on the graphs that it accepts."""
+    cycles_only = False
+    """Whether it refuses graphs with a stem."""
+    randomized = False
+    needs_advice = False
+    batched = False
+    one_at_a_time = False
+    """Whether its `act_batch` is a loop in Python, so that an audit should budget fewer episodes."""
+    interventions = 0
+    """How often a shield has overruled it since the last reset."""
+    trained_shield: float | None = None
+    """The bound of the shield that it was trained in. It is played inside that shield."""
+
+    @property
+    def core(self) -> Searcher:
+        """The searcher that holds its state: itself, unless it is only a shell around another."""
+        return self
+
+    def drive(self, world: World, seed: int, shield: float | None = None) -> Iterator[Episode] | None:
+        """For a policy that steps an environment of its own: the episode, as `steps` gives it."""
+        return None
+
+    def advise(self, graph: Tadpole) -> str:
+        """The oracle, if `needs_advice`: it sees the graph, keeps nothing, and returns bits."""
+        raise NotImplementedError(f"{self.name} needs advice, so it must define advise(graph)")
+
+    def reset(self, seed: int, advice: str) -> None:
+        """Begin an episode. All its randomness should come from `seed`."""
+        self.reset_batch(np.array([seed], np.uint64))
+
+    def act(self, view: View) -> int:
+        """The next action."""
+        return int(self.act_batch(view.as_batch())[0])
+
+    def reset_batch(self, seeds: np.ndarray) -> None:
+        """Begin one episode for each seed."""
+
+    def act_batch(self, views: Views) -> np.ndarray:
+        """A frontier action for each unfinished episode. Those are always the first of the batch."""
+        raise NotImplementedError(f"{type(self).__name__} must define act(view) or act_batch(views)")
+
+    def reconsider(self, view: View, mask: np.ndarray) -> int | None:
+        """A second choice within `mask`, when a shield forbids the first. None leaves it to greedy."""
+        return None
+
+    def reconsider_batch(self, views: Views, masks: np.ndarray) -> np.ndarray:
+        """`reconsider` for the episodes of a batch whose first choice was forbidden."""
+        return np.zeros(len(views), np.int64)

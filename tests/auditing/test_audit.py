@@ -1,0 +1,120 @@
+import numpy as np
+import pytest
+
+from helpers import EdgeGreedy, quirky
+from reference import EPS, SQRT3_RATIO, every_graph
+from tadpole_baselines import make
+from tadpole_gym import FunctionPolicy, TadpoleError, audit, evaluate, run
+from tadpole_gym.auditing.classes import GraphClass
+from tadpole_gym.exploration.episode import Episode
+
+
+def tree_of_plays(graph):
+    """What greedy and two other searchers are shown: graphs with the same are alike to a policy."""
+    shown = []
+    for action in range(3):
+        episode = Episode(graph)
+        while not episode.done:
+            episode.step(min(action, episode.choices - 1))
+        shown.append(tuple(episode.view.edges))
+    return shown
+
+
+@pytest.mark.parametrize(("n", "weights", "stem"), [(7, [1], True), (5, [0, 1, 2], True), (6, [1, 2], False)])
+def test_the_class_shows_everything_that_any_order_of_ids_shows(n, weights, stem):
+    graphs = GraphClass.of(n, weights, stem)
+    packs = [graphs.pack(*chunk) for chunk in graphs.chunks(500)]
+    listed = {
+        play
+        for pack in packs
+        for row in range(len(pack))
+        for play in enumerate(tree_of_plays(pack.tadpole(row)))
+    }
+    assert listed == {
+        play for graph in every_graph(n, weights, stem) for play in enumerate(tree_of_plays(graph))
+    }
+
+
+@pytest.mark.parametrize("policy", [make("greedy"), make("dfs"), quirky, EdgeGreedy()])
+@pytest.mark.parametrize(("n", "weights", "stem"), [(8, [1], True), (5, [0, 1, 3], True), (6, [1, 4], False)])
+def test_the_exact_audit_is_brute_force(policy, n, weights, stem):
+    found = audit(policy, n, weights=weights, stem=stem)
+    assert found.exact
+    assert (
+        found.ratio
+        == evaluate(policy, every_graph(n, weights, stem)).worst
+        == run(policy, found.instance).ratio
+    )
+
+
+@pytest.mark.parametrize(
+    ("name", "stem", "low", "high"),
+    [
+        ("greedy", True, 1.95, 2),
+        ("greedy", False, 1.49, 1.5),
+        ("dist", False, 1.36, SQRT3_RATIO),
+        ("dfs", True, 10, np.inf),
+    ],
+)
+def test_the_search_finds_the_known_worst_cases(name, stem, low, high):
+    found = audit(make(name), 16, stem=stem, budget=300_000)
+    assert low <= found.ratio <= high + EPS
+    assert (found.exact, found.ratio, bool(found.instance.stem)) == (
+        False,
+        run(make(name), found.instance).ratio,
+        stem,
+    )
+    assert found.episodes <= 300_000
+
+
+def test_the_finding_is_small_and_round():
+    graph = audit(make("dfs"), 16, budget=100_000).instance
+    assert graph.n <= 6
+    assert all(weight == float(f"{weight:.4g}") for weight in graph.cycle + graph.stem)
+
+
+def test_a_seed_repeats_a_search_within_its_budget():
+    calls = []
+    found = audit(quirky, 8, budget=2000, seed=3, progress=lambda *call: calls.append(call))
+    assert found == audit(quirky, 8, budget=2000, seed=3)
+    assert calls[-1][:2] == (found.episodes, 2000)
+    assert found.episodes <= 2000
+
+
+@pytest.mark.parametrize("weights", [None, [1, 3]])
+def test_a_randomised_policy_gets_its_expected_cost(weights):
+    found = audit(make("random"), 5, weights=weights, budget=None if weights else 100_000)
+    ratios = evaluate(make("random"), [found.instance] * 20_000, seed=99).ratios
+    assert not found.exact
+    assert found.ratio == pytest.approx(ratios.mean(), abs=5 * ratios.std() / 4000**0.5)
+    assert found.interval[0] < found.ratio < found.interval[1] < ratios.max()
+
+
+def test_undeclared_randomness_is_noticed():
+    rng = np.random.default_rng(0)
+    found = audit(FunctionPolicy(lambda seen: rng.integers(3, size=len(seen)), batched=True), 5, weights=[1])
+    assert not found.exact
+    assert found.interval
+
+
+@pytest.mark.parametrize("weights", [None, [1, 2]])
+def test_ctrl_c_reports_the_worst_so_far(weights):
+    def interrupt(episodes, total, worst):
+        seen.append(worst)
+        if len(seen) == 2:
+            raise KeyboardInterrupt
+
+    seen = []
+    found = audit(make("greedy"), 9, weights=weights, progress=interrupt)
+    assert (found.interrupted, found.exact, found.ratio) == (True, False, seen[-1])
+
+
+def test_a_class_that_is_too_large_is_refused_with_its_size():
+    with pytest.raises(
+        TadpoleError, match=r"about 10\^19 graphs.*max_vertices=1\d, fewer weights, or no weights"
+    ):
+        audit(make("greedy"), 32, weights=[1, 2, 3])
+    with pytest.raises(TadpoleError, match="too many"):
+        audit(make("greedy"), 1_000_000, weights=[1])
+    with pytest.raises(TadpoleError, match="above 0"):
+        audit(make("greedy"), 5, weights=[0])

@@ -1,0 +1,48 @@
+import json
+from pathlib import Path
+
+import pytest
+
+from helpers import quirky
+from tadpole_baselines import make, shield
+from tadpole_gym import TadpoleError, UnsupportedGraphError, audit, compare, evaluate, generate, suite
+
+GRAPHS = generate(count=60) + generate(count=20, stem=False)
+
+
+def test_the_rows_are_what_evaluate_and_audit_give():
+    policy = make("random")
+    table = compare(
+        {"mine": quirky, "coins": policy}, GRAPHS, audit=True, seed=2, max_vertices=6, budget=7000
+    )
+    assert (list(table), policy.name) == (["greedy", "mine", "coins"], "random")
+    for name, own in (("greedy", make("greedy")), ("mine", quirky), ("coins", policy)):
+        row, result = table[name], evaluate(own, GRAPHS, seed=2)
+        assert (row.mean, row.interval, row.worst) == (result.mean, result.interval, result.worst)
+        assert row.vs_greedy == pytest.approx(row.mean - table["greedy"].mean)
+        assert row.audit == audit(own, 6, seed=2, budget=7000)
+
+
+def test_it_prints_and_exports_with_a_users_text_as_text():
+    table = compare({"<b>[red]": shield(quirky), "dist": make("dist")}, GRAPHS)
+    assert all(
+        text in str(table) for text in ("<b>[red]", f"{table['greedy'].mean:.4f}", "n/a: dist plays only")
+    )
+    assert '<td style="text-align: left">&lt;b&gt;[red]</td>' in table._repr_html_()
+    table.export("new/a.json")
+    assert json.loads(Path("new/a.json").read_text())["policies"][2]["families"]["cycles"]["graphs"] == 20
+    with pytest.raises(UnsupportedGraphError, match="dist has no mean"):
+        _ = table["dist"].mean
+
+
+def test_a_suite_is_known_by_its_name_and_by_its_graphs():
+    assert str(compare({}, "adversarial")) == str(compare({"greedy": make("greedy")}, suite("adversarial")))
+    assert "greedy-trap (cycles)" in compare({}, "adversarial").groups
+
+
+@pytest.mark.parametrize(
+    ("policies", "message"), [([quirky], "a dict from names"), ({"greedy": quirky}, "first row")]
+)
+def test_misuse_is_named(policies, message):
+    with pytest.raises(TadpoleError, match=message):
+        compare(policies, GRAPHS)

@@ -1,0 +1,108 @@
+from pathlib import Path
+from xml.etree import ElementTree
+
+import gymnasium as gym
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from PIL import Image
+
+from helpers import ENV_IDS, Farthest
+from reference import graphs
+from tadpole_baselines import make
+from tadpole_gym import FunctionPolicy, Tadpole, TadpoleAdversary, generate
+from tadpole_gym.drawing.layout import positions
+from tadpole_gym.drawing.replay import save_replay
+from tadpole_gym.drawing.scene import scene_of
+from tadpole_gym.drawing.text import as_text
+from tadpole_gym.exploration.episode import Episode
+
+
+def test_the_text_shows_the_tadpole():
+    env = gym.make("Tadpole-v0", render_mode="ansi", instances=[Tadpole([2, 3, 4, 5], [1, 6], 2)])
+    env.reset()
+    env.step(0)
+    assert env.render().splitlines()[:5] == [
+        "╭─(2*)─3─(@1)─2──╮",
+        "4               [0]┄1┄{4}┄6┄{5}",
+        "╰─[3]┄5┄─────────╯",
+        "",
+        "cost 3; walk: 2 1",
+    ]
+
+
+@given(graphs(), st.randoms(use_true_random=False))
+def test_a_blind_scene_has_just_the_known_edges(graph, random):
+    episode = Episode(graph)
+    while not episode.done:
+        episode.step(random.randrange(episode.choices))
+        scene = scene_of(episode, blind=True)
+        assert sorted(map(sorted, scene.edges())) == sorted(sorted(edge[:2]) for edge in episode.view.edges)
+        assert positions(scene).keys() == set(range(episode.view.known))
+        assert "{" not in as_text(scene, legend="")
+    assert sorted(map(sorted, scene_of(episode).edges())) == sorted(
+        sorted(edge[:2]) for edge in graph.edges()
+    )
+
+
+@pytest.mark.parametrize(("cycle", "stem"), [(3, 1), (3, 197), (199, 1), (100, 100), (12, 20)])
+def test_vertices_keep_apart_and_text_fits(cycle, stem):
+    episode = Episode(Tadpole([1] * cycle, [1] * stem, 1))
+    points = np.array(list(positions(scene_of(episode)).values()))
+    assert np.abs(points[:, None] - points)[np.triu_indices(len(points), 1)].min() > 0.25
+    assert max(map(len, as_text(scene_of(episode)).splitlines())) <= 100
+
+
+@pytest.mark.parametrize("env_id", ENV_IDS)
+def test_frames_keep_one_size_and_change_with_each_step(env_id):
+    env = gym.make(env_id, render_mode="rgb_array", actions="edge")
+    frames = []
+    for seed in (0, 1):
+        env.reset(seed=seed)
+        frames.append(env.render())
+        env.step(0)
+        frames.append(env.render())
+        assert (frames[-1] != frames[-2]).any()
+    assert {(frame.shape, frame.dtype.name) for frame in frames} == {((480, 640, 3), "uint8")}
+
+
+def test_human_mode_keeps_one_window_and_closes_it():
+    from matplotlib import pyplot
+
+    pyplot.close("all")
+    env = gym.make("Tadpole-v0", render_mode="human")
+    env.reset(seed=0)
+    env.step(0)
+    assert len(pyplot.get_fignums()) == 1
+    env.close()
+    assert not pyplot.get_fignums()
+
+
+def test_record_video():
+    import moviepy
+
+    env = gym.wrappers.RecordVideo(gym.make("Tadpole-v0", size=5, render_mode="rgb_array"), "videos")
+    env.reset(seed=0)
+    for _ in range(4):
+        env.step(0)
+    env.close()
+    with moviepy.VideoFileClip(next(Path("videos").glob("*.mp4"))) as clip:
+        assert (clip.size, clip.n_frames) == ([640, 480], 5)
+
+
+def test_replays_in_every_format():
+    graph = Tadpole([1, 2, 3], [4], names=["$\\bad{$", "<b>", "Zürich", "a"])
+    policies = [make("greedy"), FunctionPolicy(lambda _: 1, name="$\\worse{$")]
+    for suffix in ("gif", "png", "svg", "pdf"):
+        assert save_replay(policies, graph, f"a.{suffix}")[0].cost == 14
+    with Image.open("a.gif") as gif, Image.open("a.png") as png:
+        assert (gif.n_frames, gif.size, png.size) == (4, (1280, 480), (1920, 720))
+    assert ElementTree.parse("a.svg").getroot().tag.endswith("svg")
+    assert Path("a.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_replays_of_adversaries_and_of_long_episodes():
+    results = save_replay([make("greedy"), Farthest()], TadpoleAdversary(4), "a.png")
+    assert results[0].instance != results[1].instance
+    assert save_replay([make("greedy")], generate(size=200)[0], "b.png")[0].steps == 199
