@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := -m pip install --quiet
 
-.PHONY: setup demo test bench compat
+.PHONY: setup demo test test-all bench compat
 setup: .venv/.installed
 
 .venv/.installed: pyproject.toml constraints.txt
@@ -20,6 +20,9 @@ test: setup
 	$(BIN)/lint-imports --no-cache --no-logo
 	$(BIN)/pytest --numprocesses 2 -q
 
+test-all: test
+	$(BIN)/pytest --numprocesses 2 -q -m slow
+
 bench: setup
 	$(BIN)/python benchmarks/speed.py
 
@@ -30,7 +33,7 @@ bench: setup
 	touch $@
 
 compat: setup .venv-rllib/.installed .venv-others/.installed
-	.venv-rllib/bin/pytest -q tests/test_envs.py tests/test_vector.py tests/test_leaks.py tests/test_frozen.py
+	.venv-rllib/bin/pytest -q tests/envs tests/test_frozen.py
 	.venv-rllib/bin/python compat/private_ray.py -m pytest -q compat/test_ray.py
 	.venv-rllib/bin/python compat/private_ray.py examples/rllib_masks.py
 	.venv-others/bin/pytest -q compat/test_rl_zoo.py

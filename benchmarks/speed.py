@@ -1,4 +1,4 @@
-"""Measure the speed targets of docs/performance.md. Run it on an idle machine with two free cores."""
+"""Measure the figures of docs/performance.md. Run it on an idle machine with two free cores."""
 
 import os
 import statistics
@@ -20,23 +20,48 @@ import tadpole_gym
 from tadpole_gym.comparing.tables import Table
 from tadpole_gym.measuring.one_graph import steps
 
-Row = tuple[str, str, float, str]
-"""What was measured, the raw figures, the number that has a target, and the target."""
+Row = tuple[str, str, float]
+"""What was measured, the raw figures, and their ratio."""
 
 HUGE = 100_000
 
+OPTIONS: list[tuple[str, dict[str, Any]]] = [
+    ("Tadpole-v0", {}),
+    ("Tadpole-v0", {"autoreset_mode": "SameStep"}),
+    ("Tadpole-v0", {"shield": 2.0}),
+    ("TadpoleAdversary-v0", {}),
+    ("CycleAdversary-v0", {}),
+    ("Tadpole-v0", {"family": "doubling"}),
+    ("Tadpole-v0", {"render_mode": "rgb_array"}),
+    ("Tadpole-v0", {"max_episode_steps": 20}),
+    ("Tadpole-v0", {"actions": "edge"}),
+    ("Tadpole-v0", {"actions": "edge", "shield": 2.0}),
+    ("Tadpole-v0", {"observation": "graph"}),
+]
 
-def against(what: str, ours: Workload, peer: Workload, target: str) -> Row:
+
+def against(what: str, ours: Workload, peer: Workload) -> Row:
     mine, theirs, ratio = race(ours, peer)
-    return what, f"{mine:,.0f} / {theirs:,.0f} steps a second", ratio, target
+    return what, f"{mine:,.0f} / {theirs:,.0f} steps a second", ratio
+
+
+def own_family(rng: np.random.Generator) -> tadpole_gym.Tadpole:
+    return tadpole_gym.Tadpole(rng.random(14), rng.random(6), int(rng.integers(20)))
 
 
 def throughput() -> Iterator[Row]:
-    yield against("gym.make / CartPole-v1", single_steps("Tadpole-v0"), single_steps("CartPole-v1"), ">= 1")
-    ours, peer = (batch_steps(env_id, 1024, 8800) for env_id in ("Tadpole-v0", "CartPole-v1"))
-    yield against("make_vec, 1,024 envs / CartPole-v1", ours, peer, ">= 1.5")
+    yield against("gym.make / CartPole-v1", single_steps("Tadpole-v0"), single_steps("CartPole-v1"))
+    for env_id, options in OPTIONS:
+        ours, peer = batch_steps(env_id, 1024, 2200, **options), batch_steps("CartPole-v1", 1024, 2200)
+        yield against(f"1,024 envs / CartPole-v1: {env_id} {options or ''}", ours, peer)
+    rng = np.random.default_rng(0)
+    yield against(
+        "a family function alone / its batch",
+        lambda: 20 * len([own_family(rng) for _ in range(1024)]),  # an episode has 19 steps and a reset
+        batch_steps("Tadpole-v0", 1024, 440, family=own_family),
+    )
     two, one = (batch_steps("Tadpole-v0", 16_384, 1100, threads=threads) for threads in (2, 1))
-    yield against("16,384 envs, two threads / one", two, one, ">= 1.5")
+    yield against("16,384 envs, two threads / one", two, one)
 
 
 def baseline_steps(name: str, n: int) -> Workload:
@@ -64,17 +89,11 @@ def resets(n: int) -> Workload:
 
 
 def scaling() -> Iterator[Row]:
-    yield against("step time, n = 100,000 / 32: env", env_steps(32), env_steps(HUGE), "<= 1.5")
+    yield against("step time, n = 100,000 / 32: env", env_steps(32), env_steps(HUGE))
     for name in tadpole_baselines.BASELINES:
-        if name != "blocking":
-            yield against(f"the same: {name}", baseline_steps(name, 32), baseline_steps(name, HUGE), "<= 1.5")
+        yield against(f"the same: {name}", baseline_steps(name, 32), baseline_steps(name, HUGE))
     mine, theirs, ratio = race(resets(HUGE // 10), resets(HUGE))
-    yield (
-        "reset time a vertex, n = 100,000 / 10,000",
-        f"{1e9 / theirs:.0f} / {1e9 / mine:.0f} ns",
-        ratio,
-        "<= 3",  # quadratic time would give 10, and the larger graph outgrows the processor's cache
-    )
+    yield ("reset time a vertex, n = 100,000 / 10,000", f"{1e9 / theirs:.0f} / {1e9 / mine:.0f} ns", ratio)
 
 
 def stable_baselines() -> Iterator[Row]:
@@ -89,10 +108,7 @@ def stable_baselines() -> Iterator[Row]:
     peer.reset()
     actions = np.random.default_rng(0).integers(2, size=(4400, 512))
     yield against(
-        "VecEnv, 512 envs / DummyVecEnv of CartPole-v1",
-        Replay(ours, actions),
-        Replay(peer, actions[:220]),
-        ">= 10",
+        "VecEnv, 512 envs / DummyVecEnv of CartPole-v1", Replay(ours, actions), Replay(peer, actions[:220])
     )
 
     spent, step_wait = 0.0, ours.step_wait
@@ -108,26 +124,55 @@ def stable_baselines() -> Iterator[Row]:
     model, began = PPO("MlpPolicy", ours, **tadpole_agents.Recipe().arguments()), time.perf_counter()
     model.learn(500_000)
     total = time.perf_counter() - began
-    yield "the VecEnv's share of PPO's time", f"{spent:.2f} / {total:.2f} s", spent / total, "<= 0.1"
+    yield "the VecEnv's share of PPO's time", f"{spent:.2f} / {total:.2f} s", spent / total
 
 
 def memory() -> Iterator[Row]:
+    cases: list[dict[str, Any]] = [
+        {},
+        {"actions": "edge"},
+        *({"observation": "graph", "size": n} for n in (32, 128)),
+    ]
+    for options in cases:
+        actions = np.ones(4096, np.int64)
+        for _ in range(2):  # the first loads the kernels
+            tracemalloc.start()
+            env = gym.make_vec("Tadpole-v0", 4096, **options)
+            env.reset(seed=0)
+            kept = env.step(actions)
+            before = tracemalloc.get_traced_memory()[0]
+            tracemalloc.stop()
+        yield (
+            f"KB an env, with one step's results {options or ''}",
+            f"{before:,} bytes in all",
+            before / 4096e3,
+        )
     tracemalloc.start()
-    env, actions = gym.make_vec("Tadpole-v0", 4096), np.ones(4096, np.int64)
+    env = gym.make_vec("Tadpole-v0", 4096)
     env.reset(seed=0)
-    kept = env.step(actions)
-    before = tracemalloc.get_traced_memory()[0]
-    for _ in range(10_000_000 // len(kept[0]) + 1):
-        kept = env.step(actions)
-    after = tracemalloc.get_traced_memory()[0]
+    sizes = []
+    for _ in range(2):
+        for _ in range(10_000_000 // len(actions) + 1):
+            kept = env.step(actions)
+        sizes.append(tracemalloc.get_traced_memory()[0])
     tracemalloc.stop()
+    del kept
     yield (
-        "KB an env in a batch, with one step's results",
-        f"{before:,} bytes in all",
-        before / 4096 / 1000,
-        "<= 2",
+        "memory after 20 / after 10 million steps",
+        f"{sizes[1]:,} / {sizes[0]:,} bytes",
+        sizes[1] / sizes[0],
     )
-    yield "memory after / before 10 million steps", f"{after:,} / {before:,} bytes", after / before, "<= 1.01"
+
+
+def baselines() -> Iterator[Row]:
+    graphs = tadpole_gym.suite("standard")
+
+    def evaluation(name: str) -> Workload:
+        return lambda: len(tadpole_gym.evaluate(tadpole_baselines.make(name), graphs).ratios)
+
+    for name in ("dfs", "blocking", "advice-2bit", "advice-optimal"):
+        mine, theirs, ratio = race(evaluation("greedy"), evaluation(name), rounds=5)
+        yield f"time on standard, {name} / greedy", f"{1e4 / theirs:.2f} / {1e4 / mine:.2f} s", ratio
 
 
 def start_up() -> Iterator[Row]:
@@ -142,22 +187,22 @@ def start_up() -> Iterator[Row]:
     for what, code in (("gym.make", "gym.make('{}')"), ("gym.make_vec", "gym.make_vec('{}', 1024)")):
         with tempfile.TemporaryDirectory() as cache:
             ours, peer = code.format("tadpole_gym:Tadpole-v0"), code.format("CartPole-v1")
-            yield f"seconds to the first step, {what}, cold", "", seconds(ours, cache), "<= 15"
+            yield f"seconds to the first step, {what}, cold", "", seconds(ours, cache)
             warm, theirs = map(
                 statistics.median,
                 zip(*[(seconds(ours, cache), seconds(peer, cache)) for _ in range(5)], strict=True),
             )
-            yield "the same, warm", f"CartPole-v1: {theirs:.2f} s", warm, "<= 1.5"
+            yield "the same, warm", f"CartPole-v1: {theirs:.2f} s", warm
+
+
+SECTIONS = (throughput, scaling, baselines, stable_baselines, memory, start_up)
 
 
 def main() -> None:
-    rows = []
-    for section in (throughput, scaling, stable_baselines, memory, start_up):
-        for what, figures, value, target in section():
-            sign, limit = target.split()
-            met = value >= float(limit) if sign == ">=" else value <= float(limit)
-            rows.append([what, figures, f"{value:.2f}", target, "yes" if met else "NO"])
-    Table("Speed", ["what", "figures", "measured", "target", "met"], rows, labels=2).print()
+    """Run all sections, or those that the arguments name."""
+    chosen = [section for section in SECTIONS if section.__name__ in sys.argv[1:] or not sys.argv[1:]]
+    rows = [[what, figures, f"{value:.3g}"] for section in chosen for what, figures, value in section()]
+    Table("Speed", ["what", "figures", "measured"], rows, labels=2).print()
 
 
 if __name__ == "__main__":

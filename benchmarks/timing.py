@@ -46,7 +46,8 @@ def legal_actions(env_id: str, count: int, steps: int, **options: Any) -> np.nda
     env, rng = gym.make_vec(env_id, count, **options), np.random.default_rng(0)
     info, actions = env.reset(seed=0)[1], []
     for _ in range(steps):
-        actions.append(rng.integers(info["action_mask"].sum(axis=1) if info else 2, size=count))
+        masks = info["action_mask"] if info else np.ones((count, 2))
+        actions.append((masks * (1 + rng.random(masks.shape))).argmax(axis=1))
         info = env.step(actions[-1])[-1]
     return np.array(actions)
 
@@ -68,4 +69,4 @@ def batch_steps(env_id: str, count: int, steps: int, **options: Any) -> Workload
     """Random legal actions through `gym.make_vec`, with its automatic resets."""
     env = gym.make_vec(env_id, count, **options)
     env.reset(seed=0)
-    return Replay(env, legal_actions(env_id, count, steps))
+    return Replay(env, legal_actions(env_id, count, steps, **options))

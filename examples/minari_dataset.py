@@ -11,14 +11,14 @@ import tadpole_gym
 
 with tempfile.TemporaryDirectory() as folder:
     os.environ["MINARI_DATASETS_PATH"] = folder  # leave this out to keep the dataset
-    env = minari.DataCollector(gym.make("Tadpole-v0"), record_infos=True)
+    env = minari.DataCollector(gym.make("Tadpole-v0", actions="edge"), record_infos=True)
     searcher = tadpole_baselines.make("dfs")
+    teach = tadpole_gym.teacher(searcher, env)
     for seed in range(50):
         env.reset(seed=seed)
-        searcher.reset(seed, advice="")
         done = False
         while not done:
-            _, _, done, _, _ = env.step(searcher.act(env.unwrapped.view))
+            _, _, done, _, _ = env.step(teach())
     env.create_dataset(
         "tadpole/dfs-v0", algorithm_name="dfs", description="Depth-first search on mixed tadpoles."
     )

@@ -11,6 +11,7 @@ from tadpole_gym.auditing.audit import audit
 from tadpole_gym.auditing.finding import Audit
 from tadpole_gym.comparing.compare import compare
 from tadpole_gym.comparing.comparison import Comparison
+from tadpole_gym.envs.teaching import teacher
 from tadpole_gym.errors import ContradictionError, TadpoleError, UnsupportedGraphError
 from tadpole_gym.exploration.observations import feature_names
 from tadpole_gym.exploration.view import Arm, View, Views
@@ -61,6 +62,7 @@ __all__ = [
     "save",
     "suite",
     "suite_families",
+    "teacher",
 ]
 
 sys.modules[f"{__name__}.adversaries"] = adversaries  # as release 0.1's docs name it

@@ -1,8 +1,12 @@
 """Policies and comparisons that several test files use."""
 
 import numpy as np
+import pytest
 
 from tadpole_gym import Searcher
+
+SLOW = pytest.mark.slow
+"""Only `make test-all` runs these. Each leaves a smaller case of its check behind."""
 
 ENV_IDS = ("Tadpole-v0", "Cycle-v0", "TadpoleAdversary-v0", "CycleAdversary-v0")
 MODES = [

@@ -61,7 +61,7 @@ CASES = {
     **{
         f"{id_} {mode_name(mode)}": (playthrough, id_, mode)
         for id_ in ENV_IDS
-        for mode in (*MODES, {"shield": 2.0})
+        for mode in (*MODES, {"shield": 2.0}, {"actions": "edge", "shield": 2.0})
     },
     **{
         f"suite {name}": (lambda name: graphs_digest(tadpole_gym.suite(name)), name)

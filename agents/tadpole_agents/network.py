@@ -83,6 +83,8 @@ class Network(Observer):
         return np.asarray((np.where(masks, outputs, -np.inf) if self.masked else outputs).argmax(axis=-1))
 
     def act_batch(self, views: Views) -> np.ndarray:
+        if self.interface.actions == "edge" or self.needs_trail:
+            return super().act_batch(views)
         actions, rows = np.zeros(len(views), np.int64), np.flatnonzero(views["choices"] > 1)
         actions[rows] = self.choose(views.features()[rows], views.masks()[rows])
         return actions
@@ -92,3 +94,14 @@ class Network(Observer):
             mask = self.interface.legal(observation)
         actions = self.choose(observation, np.asarray(mask, np.bool_))
         return actions if actions.ndim else int(actions)
+
+    def predict(
+        self,
+        observation: Any,
+        state: Any = None,
+        episode_start: Any = None,
+        deterministic: bool = True,
+        action_masks: Any = None,
+    ) -> tuple[np.ndarray, None]:
+        """As a Stable-Baselines3 model's, so that its `evaluate_policy` and its callbacks take an agent."""
+        return np.asarray(self(observation, action_masks)), None

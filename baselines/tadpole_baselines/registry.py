@@ -3,7 +3,7 @@
 import inspect
 from typing import Any
 
-from tadpole_baselines.advised import AdviceOptimal, AdviceTwoBit, Optimal
+from tadpole_baselines.advised import MarkedEdgeSearcher, Optimal, TwoBitSearcher
 from tadpole_baselines.blocking import Blocking
 from tadpole_baselines.cycles import Dist, RandHeavyTest
 from tadpole_baselines.simple import DepthFirst, Greedy, Random
@@ -20,8 +20,8 @@ _BASELINES: dict[str, type[Searcher]] = {
         Blocking,
         Dist,
         RandHeavyTest,
-        AdviceTwoBit,
-        AdviceOptimal,
+        TwoBitSearcher,
+        MarkedEdgeSearcher,
         Optimal,
     )
 }

@@ -18,7 +18,7 @@ class DepthFirst(Searcher):
     """
 
     name = "dfs"
-    batched = True
+    batched = memoryless = True
 
     def act_batch(self, views: Views) -> np.ndarray:
         target = views["target"]
@@ -32,7 +32,7 @@ class Randomized(Searcher):
     """A searcher whose coins depend only on its episode's seed, whatever batch it plays in."""
 
     randomized = True
-    batched = True
+    batched = memoryless = True
 
     def reset_batch(self, seeds: np.ndarray) -> None:
         self._seeds = seeds

@@ -5,10 +5,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from tadpole_baselines.cycles import DIST_RATIO
-from tadpole_baselines.registry import advice, make
+from tadpole_baselines.registry import make
 from tadpole_gym import Adversary, CycleAdversary, Tadpole, TadpoleAdversary, evaluate, generate, run
 from tadpole_gym.auditing.classes import GraphClass
 from tadpole_gym.exploration.episode import Episode
+from tadpole_gym.graphs.pack import Pack
 from tadpole_gym.seeding import derive_seed
 
 _ROUNDING = 1e-9
@@ -67,10 +68,11 @@ def _upper_bound(theorem: str, claim: str, name: str, graphs: Sequence[Tadpole],
     worst = evaluate(make(name), graphs).worst
     holds, bits = worst <= bound + _ROUNDING, "0"
     if name == "advice-2bit":
-        most = max(len(advice(name, graph)) for graph in graphs)
+        most = max(map(len, make(name).advise_batch(Pack.of(graphs))))
         holds, bits = holds and most <= 2, str(most)
     elif name == "advice-optimal":
-        extra = max(len(advice(name, graph)) - math.ceil(math.log2(graph.n)) for graph in graphs)
+        told = zip(graphs, make(name).advise_batch(Pack.of(graphs)), strict=True)
+        extra = max(len(advice) - math.ceil(math.log2(graph.n)) for graph, advice in told)
         holds, bits = holds and extra <= bool(graphs[0].stem), "⌈log2 n⌉" + (f"{extra:+}" if extra else "")
     return Check(theorem, claim, worst, len(graphs), bits, holds)
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from tadpole_gym.exploration.observations import Interface
 from tadpole_gym.exploration.view import Views
 from tadpole_gym.graphs.families import generate
 from tadpole_gym.graphs.pack import Pack
@@ -55,6 +56,6 @@ class _Memo(Observer):
 
 def memoized(searcher: Searcher) -> Searcher:
     """A deterministic searcher, made faster on graphs that begin alike, if it is a slow function."""
-    if isinstance(searcher, FunctionPolicy) and searcher.batched and searcher.one_at_a_time:
+    if isinstance(searcher, FunctionPolicy) and searcher.one_at_a_time and searcher.interface == Interface():
         return _Memo(searcher)
     return searcher

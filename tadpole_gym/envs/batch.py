@@ -1,30 +1,29 @@
-"""The compiled batch: its arrays and threads, without any library's interface."""
+"""Many environments in one engine: their steps, resets and threads, without any library's interface."""
 
 import os
-from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
-from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from tadpole_gym.envs.dealer import Dealer
 from tadpole_gym.envs.options import Options
-from tadpole_gym.graphs.pack import Pack
+from tadpole_gym.exploration.observations import Interface
 from tadpole_gym.graphs.tadpole import Tadpole
-from tadpole_gym.kernels.features import FEATURES
-from tadpole_gym.kernels.knowledge import NONE, VIEW
-from tadpole_gym.kernels.sampling import GRAPH
-from tadpole_gym.kernels.stepping import SETTINGS, step_all
-from tadpole_gym.seeding import stream_state
+from tadpole_gym.kernels.fused import step_fused
+from tadpole_gym.kernels.outcomes import fill_outcomes
+
+_NO_FEATURES = np.zeros((0, 0), np.float32)
 
 
 class Output(NamedTuple):
     """One step's results, with a row an environment. The last five are the entries of `info`."""
 
-    observation: np.ndarray
+    observation: Any
     reward: np.ndarray
-    ended: np.ndarray
+    terminated: np.ndarray
+    truncated: np.ndarray
     action_mask: np.ndarray
     cost: np.ndarray
     illegal_action: np.ndarray
@@ -32,16 +31,12 @@ class Output(NamedTuple):
     optimum: np.ndarray
 
     @classmethod
-    def empty(cls, n: int) -> "Output":
-        floats, flags = np.empty((4, n)), np.empty((2, n), np.bool_)  # a row costs less than an allocation
-        observation, mask = np.empty((n, FEATURES), np.float32), np.empty((n, 3), np.int8)
-        return cls(observation, floats[0], flags[0], mask, floats[1], flags[1], floats[2], floats[3])
-
-
-def is_compiled(options: Options) -> bool:
-    """Whether `Batch` serves these options."""
-    from_arrays = bool(options.instances) or (options.family is not None and options.family.code is not None)
-    return from_arrays and options.interface.compiled and options.render_mode is None
+    def empty(cls, n: int, interface: Interface) -> "Output":
+        floats, flags = np.empty((4, n)), np.empty((3, n), np.bool_)  # a row costs less than an allocation
+        mask = np.empty((n, 3), np.int8)
+        return cls(
+            interface.blank(n), floats[0], flags[0], flags[1], mask, floats[1], flags[2], floats[2], floats[3]
+        )
 
 
 @cache
@@ -51,58 +46,105 @@ def _executor(threads: int, process: int) -> ThreadPoolExecutor:
 
 
 class Batch:
-    """`count` environments with frontier actions and features."""
+    """`count` environments, whose episodes are cut after `limit` steps."""
 
-    def __init__(self, count: int, options: Options, threads: int) -> None:
-        self.count, self.threads = count, min(threads, count)
-        self.views = np.zeros(count, VIEW)
-        self._graphs = np.zeros(count, GRAPH)
-        self._settings = np.zeros(1, SETTINGS)
-        family = options.family
-        source = (family.code, 0, family.low, family.high) if family else (NONE, len(options.instances), 0, 0)
-        self._settings[0] = (options.shield or 0.0, *source, options.stem, options.dense)
-        if family:  # each environment draws its graphs into a place of its own
-            room = count * family.high
-            self._pool = Pack(np.zeros(0, GRAPH), np.zeros(room), np.zeros(room, np.int64))
-        else:
-            self._pool = Pack.of(options.instances)
-        self._own_size = len(self._pool.weights)
+    def __init__(self, count: int, options: Options, threads: int, limit: int) -> None:
+        self.count, self._limit = count, limit
+        self.dealer = Dealer(count, options)
+        self.engine = self.dealer.engine
+        self._parts = np.array_split(self.engine.rows, min(threads, count))
+        self._buffers = [np.empty_like(rows) for rows in self._parts]
+        self._over = [rows[:0] for rows in self._parts]
 
-    def seed(self, rows: Sequence[int], seeds: Sequence[int]) -> None:
-        self._graphs["stream"][rows] = np.array([stream_state(seed) for seed in seeds], np.uint64)
+    @property
+    def over(self) -> np.ndarray:
+        """The rows whose episodes have ended or were cut."""
+        return self._over[0] if len(self._over) == 1 else np.concatenate(self._over)
 
-    def offer(self, graph: Tadpole, rows: np.ndarray) -> None:
-        """Make `graph` the one that the command GIVEN plays. `rows` are about to be reset."""
-        others = self._graphs[~rows]
-        used = int((others["offset"] + others["n"]).max(initial=self._own_size))
-        pool, new = self._pool, Pack.of([graph])
-        new.graphs["offset"] = used
-        self._pool = Pack(
-            np.concatenate([pool.graphs[: self._settings["pool_size"][0]], new.graphs], dtype=GRAPH),
-            np.concatenate([pool.weights[:used], new.weights]),
-            np.concatenate([pool.ids[:used], new.ids]),
+    def _report(self, rows: np.ndarray, out: Output, over: np.ndarray) -> np.ndarray:
+        engine, options = self.engine, self.dealer.options
+        rules, features = (
+            (engine.by_edge, options.shield or 0.0, options.reward, self._limit),
+            out.observation,
         )
+        if engine.has_trails:
+            options.interface.fill(engine.knowledge(), rows, out.observation)
+            features = _NO_FEATURES
+        return over[
+            : fill_outcomes(
+                rows,
+                engine.views,
+                engine.graphs,
+                engine.scripts,
+                engine.places,
+                *rules,
+                features,
+                *out[1:],
+                over,
+            )
+        ]
 
-    def run(self, commands: np.ndarray, out: Output) -> Output:
-        """Give each environment an action, or STAY, DRAW or GIVEN, and write the results to `out`."""
-        pool = self._pool
-        arguments = (
-            self.views,
-            self._graphs,
-            pool.weights,
-            pool.ids,
-            pool.graphs,
-            self._settings,
-            commands,
-            *out,
+    def reset(self, rows: np.ndarray, graph: Tadpole | None) -> Output:
+        """Begin new episodes in these rows, and report on all."""
+        if len(rows):
+            self.dealer.deal(rows, graph)
+        out = Output.empty(self.count, self.dealer.options.interface)
+        self._over = [
+            self._report(part, out, buffer) for part, buffer in zip(self._parts, self._buffers, strict=True)
+        ]
+        return out
+
+    def renew(self, out: Output) -> None:
+        """Begin new episodes where `out` shows ended ones, and put their observations and infos in
+        their place.
+        """
+        rows, spare = self.over.copy(), np.empty((2, self.count), np.bool_)
+        self.dealer.deal(rows)
+        for array in out.observation.values() if isinstance(out.observation, dict) else ():
+            array[rows] = 0
+        self._report(
+            rows, Output(out.observation, np.empty(self.count), spare[0], spare[1], *out[4:]), rows.copy()
         )
-        if self.threads == 1:
-            step_all(0, self.count, *arguments)
-            return out
-        cuts = [self.count * part // self.threads for part in range(self.threads + 1)]
-        executor = _executor(self.threads - 1, os.getpid())
-        others = [executor.submit(step_all, first, end, *arguments) for first, end in pairwise(cuts[1:])]
-        step_all(0, cuts[1], *arguments)
+        self._over = [rows[:0]] * len(self._parts)
+
+    def _step_part(self, part: int, actions: np.ndarray, out: Output) -> None:
+        engine, options = self.engine, self.dealer.options
+        rows, over, buffer = self._parts[part], self._over[part], self._buffers[part]
+        if options.family and not (options.family.is_hard or engine.has_trails):
+            arrays = (
+                engine.views,
+                engine.graphs,
+                engine.weights,
+                engine.ids,
+                engine.logs,
+                engine.scripts,
+                engine.places,
+            )
+            rules = False, options.shield or 0.0, options.reward, self._limit
+            self._over[part] = buffer[
+                : step_fused(
+                    rows, buffer, len(over), actions, arrays, options.family.parameters, rules, out[:]
+                )
+            ]
+            return
+        engine.move(rows, actions, options.shield or 0.0, self._limit)
+        if len(over):
+            self.dealer.deal(over)
+        self._over[part] = self._report(rows, out, buffer)
+
+    def step(self, actions: np.ndarray) -> Output:
+        """An environment whose episode is over ignores its action, and begins a new one."""
+        out, parts = Output.empty(self.count, self.dealer.options.interface), range(len(self._parts))
+        self.engine.reserve_step()
+        others = []
+        if len(parts) > 1 and self.dealer.compiled:
+            executor = _executor(len(parts) - 1, os.getpid())
+            others, parts = (
+                [executor.submit(self._step_part, part, actions, out) for part in parts[1:]],
+                parts[:1],
+            )
+        for part in parts:
+            self._step_part(part, actions, out)
         for other in others:
             other.result()
         return out

@@ -2,10 +2,22 @@
 
 from __future__ import annotations
 
+from collections import deque
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
+from gymnasium.error import ResetNeeded
+
+from tadpole_gym.envs.options import GRAPH_OPTIONS
+from tadpole_gym.envs.rendering import Rendering
+from tadpole_gym.errors import TadpoleError
+from tadpole_gym.exploration.engine import Engine
+from tadpole_gym.exploration.episode import Episode
+from tadpole_gym.exploration.view import View
+from tadpole_gym.graphs.worlds import World
 
 
 def single_spec(batch: Any) -> Any:
@@ -17,14 +29,62 @@ def single_spec(batch: Any) -> Any:
     return replace(spec, kwargs=options, max_episode_steps=spec.kwargs.get("max_episode_steps"))
 
 
-class Member:
+class Replica:
+    """An `Episode` of its own that follows a row of an engine, by replaying the row's actions."""
+
+    def __init__(self) -> None:
+        self._following: tuple[Engine, int] | None = None
+
+    def catch_up(self, engine: Engine, row: int, world: Callable[[], World]) -> Iterator[Episode]:
+        """The episode in each state that it has not been in yet."""
+        present = engine, int(engine.graphs[row]["episode"])
+        if self._following != present:
+            self._following, self.episode = present, Episode(world(), engine.actions)
+            yield self.episode
+        for action in engine.history(row, self.episode.steps):
+            self.episode.step(action)
+            yield self.episode
+
+
+class Member(Rendering):
     """Has the attributes of a single environment, and whatever else a user sets on it."""
 
     def __init__(self, batch: Any, row: int) -> None:
-        self._batch, self._row = batch, row
-        self.action_space, self.observation_space = batch.single_action_space, batch.single_observation_space
-        self.render_mode, self.options = batch.render_mode, batch.options
-        self.metadata = {key: batch.metadata[key] for key in ("render_modes", "render_fps")}
+        vars(self).update(
+            _batch=batch,
+            _row=row,
+            _replica=Replica(),
+            action_space=batch.single_action_space,
+            observation_space=batch.single_observation_space,
+            render_mode=batch.render_mode,
+            metadata={key: batch.metadata[key] for key in ("render_modes", "render_fps")},
+        )
+
+    def __getattr__(self, name: str) -> Any:
+        if name in ("options", *GRAPH_OPTIONS):
+            return getattr(self._batch, name)
+        raise AttributeError(f"the environments of this batch have no attribute {name!r}")
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if name in GRAPH_OPTIONS:
+            self.set_graphs()
+        if name in (
+            "options",
+            "k",
+            "adversary",
+            "actions",
+            "observation",
+            "reward",
+            "shield",
+            "max_episode_steps",
+        ):
+            raise TadpoleError(f"{name} is fixed when a batch is made; make a new one")
+        super().__setattr__(name, value)
+
+    def set_graphs(self, **options: Any) -> None:
+        raise TadpoleError(
+            "a batch's environments share their graphs, so change them for all, with set_graphs"
+        )
 
     @property
     def spec(self) -> Any:
@@ -38,11 +98,23 @@ class Member:
     def training_setup(self) -> Any:
         return self.options.setup()
 
-    def action_masks(self) -> np.ndarray:
-        return np.asarray(self._batch.action_masks()[self._row])
+    @property
+    def episode(self) -> Episode:
+        """A copy of the episode in play."""
+        dealer = self._batch.batch.dealer
+        if not dealer.engine.graphs[self._row]["episode"]:
+            raise ResetNeeded("no episode has begun; call reset() first")
+        deque(self._replica.catch_up(dealer.engine, self._row, partial(dealer.world, self._row)), maxlen=0)
+        episode: Episode = self._replica.episode
+        return episode
 
-    def render(self) -> Any:
-        return None
+    @property
+    def view(self) -> View:
+        return self.episode.view
+
+    def action_masks(self) -> np.ndarray:
+        views = self._batch.batch.engine.knowledge().take(np.array([self._row]))
+        return np.asarray(views.masks(self.options.shield)[0])
 
     def get_wrapper_attr(self, name: str) -> Any:
         return getattr(self, name)

@@ -2,30 +2,26 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
 import gymnasium as gym
 import numpy as np
 from gymnasium.error import ResetNeeded
 
 from tadpole_gym.checks import whole
-from tadpole_gym.envs.options import RENDER_MODES, Options
+from tadpole_gym.envs.options import RENDER_MODES, Curriculum, Options
+from tadpole_gym.envs.rendering import Rendering
 from tadpole_gym.exploration.actions import action_number
 from tadpole_gym.exploration.episode import Episode
-from tadpole_gym.exploration.shield import ShieldMask
 from tadpole_gym.exploration.view import View
 from tadpole_gym.graphs.stream import Stream
 from tadpole_gym.graphs.worlds import World
 from tadpole_gym.policies.setup import STAMP, Setup, calling_wrappers, with_wrappers
 
-if TYPE_CHECKING:
-    from tadpole_gym.drawing.renderer import Renderer
-
-_LEGAL = ((0,), (0,), (0, 1), (0, 1, 2))  # by the number of choices; one stays legal after the end
-_MASKS = [np.array([action in legal for action in range(3)], np.int8) for legal in _LEGAL]
+_MASKS = [np.array([bits >> action & 1 for action in range(3)], np.int8) for bits in range(8)]
 
 
-class TadpoleEnv(gym.Env[Any, Any]):
+class TadpoleEnv(Curriculum, Rendering, gym.Env[Any, Any]):
     """Explore an unknown tadpole: visit every vertex, and return to the start.
 
     ## Actions
@@ -51,7 +47,8 @@ class TadpoleEnv(gym.Env[Any, Any]):
 
     ## Arguments
     `family` and `size` as for `generate`, or `instances`; `actions`, `observation`, `reward`,
-    `shield` and `render_mode`. `reset(options={"instance": graph})` plays one given graph.
+    `shield` and `render_mode`. `reset(options={"instance": graph})` plays one given graph,
+    and `set_graphs` changes the graphs of later episodes.
     docs/environments.md has the details.
     """
 
@@ -71,10 +68,6 @@ class TadpoleEnv(gym.Env[Any, Any]):
         self._setup = self.options.setup()
         self._stream: Stream | None = None
         self._episode: Episode | None = None
-        self._shield_mask: ShieldMask | None = None
-        self._allowed = [0]  # under a shield
-        self._paid = 0.0  # minus the sum of this episode's rewards
-        self._renderer: Renderer | None = None
 
     def _stamped(self, space: gym.Space[Any], wrappers: list[Any]) -> gym.Space[Any]:
         self._setup.update(with_wrappers(self._setup, wrappers))
@@ -127,9 +120,8 @@ class TadpoleEnv(gym.Env[Any, Any]):
         actions, world = self.options.interface.actions, self.next_world or requested
         self.next_world = None
         self._episode = Episode(world or self.options.draw(self._stream, self.np_random), actions)
-        self._shield_mask = ShieldMask(self.shield, actions) if self.shield else None
-        self._paid = 0.0
-        return self._report(self._episode, illegal=False)
+        observation, _, _, _, info = self._report(self._episode)
+        return observation, info
 
     def step(self, action: Any) -> tuple[Any, float, bool, bool, dict[str, Any]]:
         episode = self._episode
@@ -137,66 +129,27 @@ class TadpoleEnv(gym.Env[Any, Any]):
             raise ResetNeeded("no episode is in play; call reset() before step()")
         if type(action) is not int or not 0 <= action <= 2:
             action = action_number(action)
-        allowed = self._allowed if self._shield_mask else _LEGAL[episode.choices]
-        illegal = action not in allowed
-        episode.overruled += illegal and action < episode.choices
-        before = episode.view.cost
-        episode.step(allowed[0] if illegal else action)
-        observation, info = self._report(episode, illegal)
-        if not self.options.dense:
-            charge = info["ratio"]
-        elif episode.graph is not None and not self.adaptive:
-            charge = (episode.view.cost - before) / episode.graph.optimum
-        else:
-            charge = (info["ratio"] if episode.done else self._running_ratio(episode.view)) - self._paid
-            self._paid += charge
-        return observation, 0.0 - charge, episode.done, False, info
+        episode.step(action, self.shield or 0.0)
+        return self._report(episode)
 
-    @staticmethod
-    def _running_ratio(view: View) -> float:
-        """The cost over the known weight, which stands in for an optimum that is not fixed yet."""
-        return view.cost and view.cost / float(view.record["known_weight"][0])
-
-    def _report(self, episode: Episode, illegal: bool) -> tuple[Any, dict[str, Any]]:
-        view = episode.view
-        if self._shield_mask:
-            self._allowed = [0] if episode.done else self._shield_mask.allowed(view)
-            mask = np.array([action in self._allowed for action in range(3)], np.int8)
-        else:
-            mask = _MASKS[episode.choices].copy()
-        optimum = episode.graph.optimum if episode.done and episode.graph else 0.0
+    def _report(self, episode: Episode) -> tuple[Any, float, bool, bool, dict[str, Any]]:
+        observation, outcome = episode.report(self.options.interface, self.shield or 0.0, self.options.reward)
+        reward, ratio, optimum, cost, illegal, bits = outcome
         if self.render_mode == "human":
             self.render()
-        return self.options.interface.observe(view), {
+        mask = _MASKS[bits].copy()
+        info = {
             "action_mask": mask,
-            "cost": view.cost,
+            "cost": cost,
             "illegal_action": illegal,
-            "ratio": optimum and view.cost / optimum,
+            "ratio": ratio,
             "optimum": optimum,
         }
+        return observation, reward, episode.done, False, info
 
     def action_masks(self) -> np.ndarray:
         """Which actions are allowed, as booleans, for MaskablePPO."""
-        allowed = self._allowed if self._shield_mask else _LEGAL[self.episode.choices]
-        return np.array([action in allowed for action in range(3)])
-
-    def render(self) -> Any:
-        if self.render_mode is None:
-            gym.logger.warn("render() draws nothing without a render_mode")
-            return None
-        if self._renderer is None:
-            from tadpole_gym.drawing.renderer import Renderer
-
-            self._renderer = Renderer(self.render_mode, self.metadata["render_fps"])
-        return self._renderer.render(self.episode)
-
-    def close(self) -> None:
-        if self._renderer is not None:
-            self._renderer.close()
-            self._renderer = None
-
-    def __getstate__(self) -> dict[str, Any]:
-        return self.__dict__ | {"_renderer": None}
+        return np.asarray(self.view.as_batch().masks(self.shield)[0])
 
 
 class CycleEnv(TadpoleEnv):

@@ -7,67 +7,83 @@ from typing import Any
 import gymnasium as gym
 import numpy as np
 from gymnasium.error import ResetNeeded
-from gymnasium.vector import AutoresetMode, SyncVectorEnv, VectorEnv
+from gymnasium.vector import AutoresetMode, VectorEnv
 from gymnasium.vector.utils import batch_space
 
 from tadpole_gym.checks import MAX_ENVS, MAX_WORKERS, check_total, choice, show, whole
-from tadpole_gym.envs.batch import Batch, Output, is_compiled
+from tadpole_gym.envs.batch import Batch, Output
 from tadpole_gym.envs.member import Member
-from tadpole_gym.envs.options import Options
+from tadpole_gym.envs.options import GRAPH_OPTIONS, Curriculum, Options
 from tadpole_gym.envs.single import CycleAdversaryEnv, CycleEnv, TadpoleAdversaryEnv, TadpoleEnv
 from tadpole_gym.errors import TadpoleError
 from tadpole_gym.exploration.actions import action_array
-from tadpole_gym.exploration.view import Views
-from tadpole_gym.kernels.stepping import DRAW, GIVEN, STAY
+from tadpole_gym.exploration.engine import NO_LIMIT
+from tadpole_gym.exploration.observations import rows_of
 
 Info = dict[str, Any]
 
 
-def _info(out: Output, present: np.ndarray) -> Info:
-    """`present` has a row for each key, which says which environments have that key."""
+def _info(arrays: Sequence[np.ndarray], present: np.ndarray) -> Info:
+    """`present` has a row for each array, which says which environments have that key."""
+    mask, cost, illegal, ratio, optimum = arrays
     return {
-        "action_mask": out.action_mask,
+        "action_mask": mask,
         "_action_mask": present[0],
-        "cost": out.cost,
+        "cost": cost,
         "_cost": present[1],
-        "illegal_action": out.illegal_action,
+        "illegal_action": illegal,
         "_illegal_action": present[2],
-        "ratio": out.ratio,
+        "ratio": ratio,
         "_ratio": present[3],
-        "optimum": out.optimum,
+        "optimum": optimum,
         "_optimum": present[4],
     }
 
 
-def _partial_info(out: Output, present: np.ndarray) -> Info:
+def _partial_info(out: Output, rows: np.ndarray) -> Info:
     """The info of some environments, with zeros for the others, as Gymnasium's own batches give it."""
-    kept = {name: np.zeros_like(getattr(out, name)) for name in Output._fields[3:]}
-    for name, array in kept.items():
-        array[present] = getattr(out, name)[present]
-    return _info(out._replace(**kept), np.tile(present, (len(kept), 1)))
+    kept, present = (
+        [np.zeros(array.shape, array.dtype) for array in out[4:]],
+        np.zeros((5, len(out.cost)), np.bool_),
+    )
+    for array, source in zip(kept, out[4:], strict=True):
+        array[rows] = source.take(rows, axis=0)
+    present[:, rows] = True
+    return _info(kept, present)
 
 
-class TadpoleVectorEnv(VectorEnv[Any, Any, Any]):
-    """Many environments in one compiled call. It equals `SyncVectorEnv`, step for step."""
+class TadpoleVectorEnv(Curriculum, VectorEnv[Any, Any, Any]):
+    """Many environments in one compiled engine. It equals `SyncVectorEnv`, step for step."""
 
-    def __init__(self, num_envs: int, options: Options, autoreset_mode: AutoresetMode, threads: int) -> None:
+    def __init__(
+        self, num_envs: int, options: Options, autoreset_mode: AutoresetMode, threads: int, limit: int
+    ) -> None:
         self.num_envs, self.options, self.autoreset_mode = num_envs, options, autoreset_mode
         self.metadata = TadpoleEnv.metadata | {"autoreset_mode": autoreset_mode}
+        self.render_mode = options.render_mode
         self.single_action_space = gym.spaces.Discrete(3)
         self.single_observation_space = options.interface.space()
         self.action_space = batch_space(self.single_action_space, num_envs)
         self.observation_space = batch_space(self.single_observation_space, num_envs)
-        self._batch = Batch(num_envs, options, threads)
+        self._check_size(options)
+        self.batch = Batch(num_envs, options, threads, limit)
         self._all = np.ones((5, num_envs), np.bool_)
         self._started = False
 
-    @cached_property
-    def envs(self) -> list[Member]:
-        return [Member(self, row) for row in range(self.num_envs)]
+    def _check_size(self, options: Options) -> None:
+        interface = options.interface
+        own_room = options.family or interface.actions == "edge" or interface.observation == "graph"
+        check_total(self.num_envs, interface.max_vertices if own_room else 1, "environments", MAX_ENVS)
 
-    def _seed(self, seed: int | Sequence[int | None] | None, rows: np.ndarray) -> None:
-        if isinstance(seed, list | tuple):
-            seeds = list(seed)
+    def set_graphs(self, *, family: Any = None, size: Any = None, instances: Any = None) -> None:
+        options = self.options.with_graphs(family, size, instances)
+        self._check_size(options)
+        self.options = options
+        self.batch.dealer.use(options)
+
+    def _seed(self, seed: Any, rows: np.ndarray) -> None:
+        if isinstance(seed, list | tuple) or np.ndim(seed):
+            seeds: list[Any] = [None if one is None else whole(one, "a seed") for one in seed]
             if len(seeds) != self.num_envs:
                 raise TadpoleError(f"a list of seeds needs {self.num_envs} entries, not {len(seeds)}")
         elif seed is None:
@@ -84,61 +100,86 @@ class TadpoleVectorEnv(VectorEnv[Any, Any, Any]):
             spare = [None if self._started else own + row for row in range(self.num_envs)]
         seeds = [other if given is None else given for given, other in zip(seeds, spare, strict=True)]
         chosen = [row for row in np.flatnonzero(rows).tolist() if seeds[row] is not None]
-        self._batch.seed(chosen, [seeds[row] for row in chosen])
+        self.batch.dealer.seed(chosen, [seeds[row] for row in chosen])
 
     def reset(
         self, *, seed: int | Sequence[int | None] | None = None, options: dict[str, Any] | None = None
-    ) -> tuple[np.ndarray, Info]:
+    ) -> tuple[Any, Info]:
         graph = self.options.requested(options, also=["reset_mask"])
-        rows = np.asarray((options or {}).get("reset_mask", self._all[0]))
-        if rows.dtype != np.bool_ or rows.shape != (self.num_envs,):
-            raise TadpoleError(f"reset_mask must be {self.num_envs} booleans, not {show(rows)}")
-        if not (self._started or rows.all()):
+        mask = np.asarray((options or {}).get("reset_mask", self._all[0]))
+        if mask.dtype != np.bool_ or mask.shape != (self.num_envs,):
+            raise TadpoleError(f"reset_mask must be {self.num_envs} booleans, not {show(mask)}")
+        if not (self._started or mask.all()):
             raise ResetNeeded("the first reset() must reset every environment")
-        self._seed(seed, rows)
-        if graph:
-            self._batch.offer(graph, rows)
-        out = self._batch.run(np.where(rows, GIVEN if graph else DRAW, STAY), Output.empty(self.num_envs))
+        self._seed(seed, mask)
+        out = self.batch.reset(np.flatnonzero(mask), graph)
         self._started = True
-        return Views(self._batch.views).features(), _partial_info(out, rows)
+        if self.render_mode == "human":
+            self.render()
+        return out.observation, _partial_info(out, np.flatnonzero(mask))
 
-    def step(self, actions: Any) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, Info]:
+    def step(self, actions: Any) -> tuple[Any, np.ndarray, np.ndarray, np.ndarray, Info]:
         if not self._started:
             raise ResetNeeded("no episode is in play; call reset() before step()")
-        mode = self.autoreset_mode
-        if mode is AutoresetMode.DISABLED and not self._batch.views["choices"].all():
+        mode, batch = self.autoreset_mode, self.batch
+        if mode is AutoresetMode.DISABLED and len(batch.over):
             raise ResetNeeded('an episode has ended; call reset(options={"reset_mask": ...}) before step()')
-        out = self._batch.run(action_array(actions, self.num_envs), Output.empty(self.num_envs))
-        info = _info(out, self._all.copy())
-        if mode is AutoresetMode.SAME_STEP and out.ended.any():
-            info |= self._reset_ended(out)
-        return out.observation, out.reward, out.ended, np.zeros(self.num_envs, np.bool_), info
+        out = batch.step(action_array(actions, self.num_envs))
+        info = _info(out[4:], self._all.copy())
+        if mode is AutoresetMode.SAME_STEP and len(batch.over):
+            info |= self._final(out, batch.over)
+            batch.renew(out)
+        if self.render_mode == "human":
+            self.render()
+        return out.observation, out.reward, out.terminated, out.truncated, info
 
-    def _reset_ended(self, out: Output) -> Info:
-        """Start new episodes in place in `out`, and return what the old ones ended with."""
-        ended = out.ended
-        observations = np.full(self.num_envs, None, object)
-        for row in np.flatnonzero(ended).tolist():
-            observations[row] = out.observation[row].copy()
-        final = {"final_obs": observations, "final_info": _partial_info(out, ended)}
-        spare = out._replace(reward=np.empty_like(out.reward), ended=np.empty_like(ended))
-        self._batch.run(np.where(ended, DRAW, STAY), spare)
-        return final | {"_final_obs": ended.copy(), "_final_info": ended.copy()}
-
-    def action_masks(self) -> np.ndarray:
-        """Which actions are allowed, as booleans with a row an environment."""
-        return Views(self._batch.views).masks(self.options.shield)
-
-
-class SerialVectorEnv(SyncVectorEnv):
-    """Gymnasium's loop over single environments, for options that have no compiled path."""
-
-    def reset(self, *, seed: Any = None, options: dict[str, Any] | None = None) -> Any:
-        return super().reset(seed=seed, options=options and dict(options))  # it takes reset_mask out
+    def _final(self, out: Output, rows: np.ndarray) -> Info:
+        """What the episodes of these rows ended with."""
+        observations, last = np.empty(self.num_envs, object), rows_of(out.observation, rows)
+        if isinstance(last, dict):
+            last = [dict(zip(last, arrays, strict=True)) for arrays in zip(*last.values(), strict=True)]
+        observations[rows] = np.fromiter(last, object, len(rows))
+        over = out.terminated | out.truncated
+        final = {"final_obs": observations, "final_info": _partial_info(out, rows)}
+        return final | {"_final_obs": over, "_final_info": over.copy()}
 
     def action_masks(self) -> np.ndarray:
         """Which actions are allowed, as booleans with a row an environment."""
-        return np.stack(self.call("action_masks"))
+        return self.batch.engine.knowledge().masks(self.options.shield)
+
+    @cached_property
+    def envs(self) -> list[Member]:
+        """Each environment, with the attributes of a single one."""
+        return [Member(self, row) for row in range(self.num_envs)]
+
+    def call(self, name: str, *args: Any, **kwargs: Any) -> tuple[Any, ...]:
+        """Each environment's attribute, or the result of its method."""
+        if name == "set_graphs":
+            self.set_graphs(*args, **kwargs)
+            return (None,) * self.num_envs
+        found = [getattr(member, name) for member in self.envs]
+        return tuple(one(*args, **kwargs) if callable(one) else one for one in found)
+
+    def get_attr(self, name: str) -> tuple[Any, ...]:
+        return self.call(name)
+
+    def set_attr(self, name: str, values: Any) -> None:
+        """A list or a tuple has a value for each environment."""
+        each = isinstance(values, list | tuple) and len(values) == self.num_envs
+        if name in GRAPH_OPTIONS and not (each and any(value != values[0] for value in values)):
+            self.set_graphs(**{name: values[0] if each else values})
+            return
+        if isinstance(values, list | tuple) and not each:
+            raise TadpoleError(f"a list of values needs {self.num_envs} entries, not {len(values)}")
+        for member, value in zip(self.envs, values if each else [values] * self.num_envs, strict=True):
+            setattr(member, name, value)
+
+    def render(self) -> tuple[Any, ...]:
+        return self.call("render")
+
+    def close_extras(self, **kwargs: Any) -> None:
+        for member in vars(self).get("envs", ()):
+            member.close()
 
 
 def _autoreset_mode(mode: AutoresetMode | str) -> AutoresetMode:
@@ -154,22 +195,13 @@ def _make_vec(
     max_episode_steps: int | None = None,
     **given: Any,
 ) -> VectorEnv[Any, Any, Any]:
-    count, mode = whole(num_envs, "num_envs", 1), _autoreset_mode(autoreset_mode)
+    count, mode = whole(num_envs, "num_envs", 1, MAX_ENVS), _autoreset_mode(autoreset_mode)
     options = Options(
         given, single.stem, single.adaptive, also=("autoreset_mode", "threads", "max_episode_steps")
     )
     threads = whole(threads, "threads", 1, MAX_WORKERS)
-    check_total(count, options.interface.max_vertices if options.family else 1, "environments", MAX_ENVS)
-    if is_compiled(options) and max_episode_steps is None:
-        return TadpoleVectorEnv(count, options, mode, threads)
-    if options.instances:
-        given["instances"] = options.instances  # a file is read once
-
-    def make() -> gym.Env[Any, Any]:
-        env = single(**given)
-        return env if max_episode_steps is None else gym.wrappers.TimeLimit(env, max_episode_steps)
-
-    return SerialVectorEnv([make] * count, autoreset_mode=mode)
+    limit = NO_LIMIT if max_episode_steps in (None, -1) else whole(max_episode_steps, "max_episode_steps", 1)
+    return TadpoleVectorEnv(count, options, mode, threads, min(limit, NO_LIMIT))
 
 
 tadpoles = partial(_make_vec, TadpoleEnv)

@@ -1,6 +1,7 @@
 """Observations, made from the view alone. Any change here needs a new environment version."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -8,34 +9,13 @@ from gymnasium import spaces
 
 from tadpole_gym.checks import MAX_VERTICES, choice, whole
 from tadpole_gym.errors import UnsupportedGraphError
-from tadpole_gym.exploration.episode import ACTION_MODES
-from tadpole_gym.exploration.view import View
-from tadpole_gym.kernels.features import FEATURE_NAMES, NEGLIGIBLE
+from tadpole_gym.exploration.view import Views
+from tadpole_gym.kernels.features import EDGE_FEATURE_NAMES, FEATURE_NAMES
 
+ACTION_MODES = ("frontier", "edge")
 OBSERVATIONS = ("features", "graph")
 
-_PER_EDGE = ("present", "weight", "unvisited", "came_from", "to_home", "to_first", "to_second", "to_third")
-EDGE_FEATURE_NAMES = (*FEATURE_NAMES, *(f"edge_{name}_{action}" for action in range(3) for name in _PER_EDGE))
-
 _VERTEX_FLAGS = ("known", "visited", "frontier", "position")
-
-
-def _share(view: View, field: str) -> float:
-    total = float(view.record[field][0])
-    return 1.0 / total if total > NEGLIGIBLE else 0.0
-
-
-def edge_features(view: View) -> np.ndarray:
-    """The frontier's features, and then what each edge at the searcher is and where it leads."""
-    share = _share(view, "known_weight")
-    came_from = view.moves[-1][0] if view.moves else None
-    hops = [next(view.route(arm), None) for arm in (None, *view.frontier)]
-    edges = np.zeros((3, len(_PER_EDGE)), np.float32)
-    for action, (vertex, weight) in enumerate(view.neighbours(view.position)):
-        row = [1.0, weight * share, not view.is_visited(vertex), vertex == came_from]
-        row += [vertex == hop for hop in hops]
-        edges[action, : len(row)] = row
-    return np.concatenate([view.features(), edges.ravel()])
 
 
 @dataclass(frozen=True)
@@ -51,11 +31,6 @@ class Interface:
         choice(self.observation, "observation", OBSERVATIONS)
         whole(self.max_vertices, "max_vertices", 3, MAX_VERTICES)
 
-    @property
-    def compiled(self) -> bool:
-        """Whether the compiled batch serves this interface."""
-        return self.actions == "frontier" and self.observation == "features"
-
     def space(self) -> spaces.Space[Any]:
         if self.observation == "features":
             return spaces.Box(0.0, 1.0, (len(feature_names(self.actions)),), np.float32)
@@ -69,10 +44,29 @@ class Interface:
         }
         return spaces.Dict(dict(sorted(boxes.items())))
 
-    def observe(self, view: View) -> Any:
+    @cached_property
+    def _boxes(self) -> Any:
+        """The boxes by name, or the shape of the one box."""
+        space = self.space()
+        return dict(space) if isinstance(space, spaces.Dict) else space.shape
+
+    def blank(self, count: int) -> Any:
+        """Room for so many observations."""
         if self.observation == "graph":
-            return self._graph(view)
-        return view.features() if self.actions == "frontier" else edge_features(view)
+            return {name: np.zeros((count, *box.shape), box.dtype) for name, box in self._boxes.items()}
+        return np.empty((count, *self._boxes), np.float32)
+
+    def fill(self, views: Views, rows: np.ndarray, out: Any) -> Any:
+        """Write the observations of these rows."""
+        if not views.describe(rows, out, self.actions == "edge"):
+            raise UnsupportedGraphError(
+                f"the graph observation is padded to {self.max_vertices} vertices, and this graph has more"
+            )
+        return out
+
+    def observe(self, views: Views) -> Any:
+        """A batch of observations."""
+        return self.fill(views, np.arange(len(views)), self.blank(len(views)))
 
     def legal(self, observations: Any) -> np.ndarray:
         """The legal actions, read from one observation or a batch of them."""
@@ -102,28 +96,14 @@ class Interface:
             and np.isin(flags, (0, 1)).all()
         )
 
-    def _graph(self, view: View) -> dict[str, np.ndarray]:
-        n, count = self.max_vertices, len(view.edges)
-        if view.known > n:
-            raise UnsupportedGraphError(
-                f"the graph observation is padded to {n} vertices, and this graph has more"
-            )
-        out: dict[str, np.ndarray] = {name: np.zeros(n, np.int8) for name in (*_VERTEX_FLAGS, "edge_known")}
-        frontier = [arm.vertex for arm in view.frontier]
-        out["known"][: view.known] = out["position"][view.position] = out["edge_known"][:count] = 1
-        out["frontier"][frontier] = 1
-        out["visited"][:] = out["known"] - out["frontier"]
-        edges = np.zeros((n, 3))
-        edges[:count] = view.edges
-        out["edge_from"], out["edge_to"] = edges[:, 0].astype(np.int32), edges[:, 1].astype(np.int32)
-        out["edge_weight"] = (edges[:, 2] * _share(view, "heaviest")).astype(np.float32)
-        targets = frontier if self.actions == "frontier" else [v for v, _ in view.neighbours(view.position)]
-        out["action_vertex"] = np.array([*targets, -1, -1, -1][:3], np.int32)
-        cost = view.cost * _share(view, "known_weight")
-        out["cost"] = np.array([cost / (cost + 1.0)], np.float32)
-        return dict(sorted(out.items()))
-
 
 def feature_names(actions: str = "frontier") -> tuple[str, ...]:
     """The name of each entry of the `features` observation."""
     return FEATURE_NAMES if choice(actions, "actions", ACTION_MODES) == "frontier" else EDGE_FEATURE_NAMES
+
+
+def rows_of(observations: Any, rows: Any) -> Any:
+    """One observation of a batch, or some."""
+    if isinstance(observations, dict):
+        return {name: array[rows] for name, array in observations.items()}
+    return observations[rows]

@@ -6,18 +6,14 @@ import numpy as np
 
 from tadpole_gym.checks import MAX_GRAPHS, MAX_HELD, MAX_PLAYED, Size, check_total, choice, size_range, whole
 from tadpole_gym.errors import TadpoleError
-from tadpole_gym.graphs import hard
+from tadpole_gym.graphs.pack import stored
 from tadpole_gym.graphs.stream import Stream
 from tadpole_gym.graphs.tadpole import Tadpole
 from tadpole_gym.kernels.sampling import FAMILIES as RANDOM_FAMILIES
-from tadpole_gym.kernels.sampling import sample_one
+from tadpole_gym.kernels.sampling import HARD_FAMILIES, draw_hard, draw_random
 
-HARD_FAMILIES = {
-    "theorem-1": hard.theorem_1,
-    "greedy-trap": hard.greedy_trap,
-    "doubling": hard.doubling,
-    "dfs-trap": hard.dfs_trap,
-}
+_FIRST = np.zeros(1, np.int64)
+
 FAMILIES = (*RANDOM_FAMILIES, *HARD_FAMILIES)
 DEFAULT_SIZE = (8, 32)
 
@@ -44,20 +40,24 @@ class Family:
         self.stem = bool(stem)
         if self.low < smallest(name):
             raise TadpoleError(f"family {name!r} needs a size of at least {smallest(name)}, not {self.low}")
-        self.code = RANDOM_FAMILIES.index(name) if name in RANDOM_FAMILIES else None
+        self.is_hard, self.parameters = (
+            name in HARD_FAMILIES,
+            (FAMILIES.index(name), self.low, self.high, self.stem),
+        )
 
     def __str__(self) -> str:
         size = f"{self.low}-{self.high}" if self.low < self.high else self.low
         return f"{self.name} {'tadpoles' if self.stem else 'cycles'}, size {size}"
 
+    def fill(self, rows: np.ndarray, graphs: np.ndarray, weights: np.ndarray, ids: np.ndarray) -> None:
+        """Each of these rows draws its next graph. The flat arrays have `high` entries a row."""
+        draw = draw_hard if self.is_hard else draw_random
+        draw(rows, graphs, weights, ids, *self.parameters)
+
     def draw(self, stream: Stream) -> Tadpole:
-        if self.code is None:
-            return HARD_FAMILIES[self.name](stream.between(self.low, self.high), stream, self.stem)
         weights, ids = np.empty(self.high), np.empty(self.high, np.int64)
-        n, cycle_size, start, optimum = sample_one(
-            stream.state, weights, ids, self.code, self.low, self.high, self.stem
-        )
-        return Tadpole._generated(weights[:n].tolist(), cycle_size, start, ids[:n].tolist(), optimum)
+        self.fill(_FIRST, stream.state, weights, ids)
+        return stored(stream.state[0], weights, ids)
 
 
 class Generated:

@@ -2,14 +2,23 @@
 
 from __future__ import annotations
 
+import struct
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import chain
 
 import numpy as np
 
 from tadpole_gym.graphs.tadpole import Tadpole
 from tadpole_gym.kernels.sampling import GRAPH, fill_optima
+
+_SHAPE = struct.Struct("Qqddiii")  # the first fields of a GRAPH; NumPy's own access would slow each reset
+
+
+def stored(graph: np.void, weights: np.ndarray, ids: np.ndarray) -> Tadpole:
+    """The graph that a row of a table describes."""
+    _, offset, optimum, _, n, cycle_size, start = _SHAPE.unpack_from(graph.tobytes())
+    place = slice(offset, offset + n)
+    return Tadpole._generated(weights[place].tolist(), cycle_size, start, ids[place].tolist(), optimum)
 
 
 @dataclass(frozen=True)
@@ -22,15 +31,23 @@ class Pack:
 
     @classmethod
     def of(cls, tadpoles: Sequence[Tadpole]) -> Pack:
-        n = np.array([graph.n for graph in tadpoles], dtype=np.int64)
-        return cls._build(
-            np.cumsum(n) - n,
-            n,
-            [len(graph.cycle) for graph in tadpoles],
-            [graph.start for graph in tadpoles],
-            np.fromiter(chain.from_iterable(graph.cycle + graph.stem for graph in tadpoles), np.float64),
-            np.fromiter(chain.from_iterable(graph.ids for graph in tadpoles), np.int64),
+        graphs, weights, ids, offset = np.zeros(len(tadpoles), GRAPH), list[float](), list[int](), []
+        for graph in tadpoles:
+            offset.append(len(ids))
+            weights += graph.cycle + graph.stem
+            ids += graph.ids
+        graphs["offset"], graphs["cycle_size"] = offset, [len(graph.cycle) for graph in tadpoles]
+        for name in ("n", "start", "optimum"):
+            graphs[name] = [getattr(graph, name) for graph in tadpoles]
+        return cls(graphs, np.array(weights, np.float64), np.array(ids, np.int64))
+
+    @classmethod
+    def of_one(cls, graph: Tadpole) -> Pack:
+        graphs = np.zeros(1, GRAPH)
+        _SHAPE.pack_into(
+            graphs.view(np.uint8).data, 0, 0, 0, graph.optimum, 0.0, graph.n, len(graph.cycle), graph.start
         )
+        return cls(graphs, np.array(graph.cycle + graph.stem), np.array(graph.ids, np.int64))
 
     @classmethod
     def of_rows(
@@ -39,22 +56,11 @@ class Pack:
         """From matrices with a row a graph, of which the first `n` columns count."""
         count, width = weights.shape
         flat_ids = np.broadcast_to(ids, weights.shape).astype(np.int64, order="C").ravel()
-        return cls._build(np.arange(count) * width, n, cycle_size, start, weights.ravel(), flat_ids)
-
-    @classmethod
-    def _build(
-        cls,
-        offset: np.ndarray,
-        n: object,
-        cycle_size: object,
-        start: object,
-        weights: np.ndarray,
-        ids: np.ndarray,
-    ) -> Pack:
-        graphs = np.zeros(len(offset), GRAPH)
-        graphs["offset"], graphs["n"], graphs["cycle_size"], graphs["start"] = offset, n, cycle_size, start
-        fill_optima(graphs, weights)
-        return cls(graphs, weights, ids)
+        graphs = np.zeros(count, GRAPH)
+        graphs["offset"], graphs["n"] = np.arange(count) * width, n
+        graphs["cycle_size"], graphs["start"] = cycle_size, start
+        fill_optima(graphs, weights.ravel())
+        return cls(graphs, weights.ravel(), flat_ids)
 
     def __len__(self) -> int:
         return len(self.graphs)
@@ -63,10 +69,7 @@ class Pack:
         return Pack(self.graphs.take(rows), self.weights, self.ids)
 
     def tadpole(self, row: int) -> Tadpole:
-        graph = self.graphs[row]
-        place = slice(graph["offset"], graph["offset"] + graph["n"])
-        weights, size = self.weights[place], graph["cycle_size"]
-        return Tadpole(weights[:size], weights[size:], graph["start"], self.ids[place])
+        return stored(self.graphs[row], self.weights, self.ids)
 
     def tadpoles(self) -> list[Tadpole]:
         return [self.tadpole(row) for row in range(len(self))]

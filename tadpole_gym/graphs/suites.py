@@ -4,8 +4,9 @@ from functools import cache
 from typing import NamedTuple
 
 from tadpole_gym.checks import choice
-from tadpole_gym.graphs.families import HARD_FAMILIES, generate
+from tadpole_gym.graphs.families import generate
 from tadpole_gym.graphs.tadpole import Tadpole
+from tadpole_gym.kernels.sampling import HARD_FAMILIES
 from tadpole_gym.seeding import derive_seed
 
 

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Collection, Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
+from itertools import accumulate, pairwise
 from typing import Any
 
 import numpy as np
@@ -181,6 +182,25 @@ class Tadpole:
             tour += there_and_back(range(1, heavy + 1)) + there_and_back(range(size - 1, heavy, -1))
         at = tour.index(self.start)
         return tour[at:] + tour[: at + 1]
+
+    def cheapest_finish(self, position: int, unvisited: Collection[int]) -> float:
+        """The cost of the cheapest walk from `position` over these vertices to the start."""
+        size, ends = len(self.cycle), (position, self.start)
+        depth = [0.0] * size + list(accumulate(self.stem))
+        needed = {*unvisited, *ends}
+        depths = [depth[vertex] for vertex in needed]
+        stem = 2 * (max(depths) - min(depths)) - abs(depth[position] - depth[self.start])
+        # An edge that outweighs the rest of the cycle is no better than that rest, and would swamp the sums.
+        rest = math.fsum(sorted(self.cycle)[:-1])
+        along = [0.0, *accumulate(min(weight, rest) for weight in self.cycle)]
+        stops = sorted({vertex * (vertex < size) for vertex in needed})
+        low, high = sorted(vertex * (vertex < size) for vertex in ends)
+        length, arc = along[-1], along[high] - along[low]
+        best = length + min(arc, length - arc)  # all the way round, or else not across one gap between stops
+        for before, after in pairwise([*stops, stops[0] + size]):
+            gap = along[after % size] - along[before] + length * (after >= size)
+            best = min(best, 2 * (length - gap) - (length - arc if low <= before < high else arc))
+        return best + stem
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON-serialisable form, which `from_dict` and `instances=` take."""

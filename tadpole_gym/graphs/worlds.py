@@ -36,14 +36,15 @@ class Referee:
     def __init__(self, adversary: Adversary) -> None:
         adversary.reset()
         self.start = adversary.start
-        self._adversary = adversary
+        self.adversary = adversary
+        self.answers: dict[int, dict[int, float]] = {}
         self._known = EdgeSet()
         self._visited: set[int] = set()
         self._seen = {"junction": 0, "dead end": 0, "cycle": 0}
 
     def reveal(self, vertex: int) -> list[tuple[int, float]]:
         """A vertex's edges as (neighbour, weight), in the order of the neighbours' IDs."""
-        answer = self._adversary.reveal(vertex)
+        answer = self.adversary.reveal(vertex)
         try:
             return self._record(vertex, answer)
         except TadpoleError as error:
@@ -70,6 +71,7 @@ class Referee:
         for what, count in self._seen.items():
             if count > 1:
                 raise TadpoleError(f"it makes a second {what}")
+        self.answers[vertex] = dict(edges)
         return sorted(edges.items())
 
     def graph(self) -> Tadpole:
@@ -80,3 +82,35 @@ class Referee:
             return Tadpole(**parts)
         except TadpoleError as error:
             raise ContradictionError(f"the adversary's graph is impossible: {error}") from None
+
+
+class Recording(Adversary):
+    """Gives the answers that a referee has heard, to replay its episode."""
+
+    def __init__(self, referee: Referee) -> None:
+        self.start, self._answers = referee.start, referee.answers
+
+    def reveal(self, vertex: int) -> Mapping[int, float]:
+        return self._answers[vertex]
+
+
+class Interview:
+    """Asks a world from Python, and numbers its vertices as a view does."""
+
+    def __init__(self, world: Tadpole | Referee) -> None:
+        self.world, self.vertices = world, [world.start]
+        """The world's name for each number."""
+        self.visited: set[int] = set()
+        self._numbers = {world.start: 0}
+
+    def visit(self, number: int) -> list[tuple[int, float]]:
+        """A vertex's new edges: those to known vertices first, and then by weight and by ID."""
+        vertex, numbers, shown = self.vertices[number], self._numbers, []
+        self.visited.add(vertex)
+        for other, weight in sorted(self.world.reveal(vertex), key=lambda e: (e[0] not in numbers, e[1])):
+            if other not in numbers:
+                numbers[other] = len(self.vertices)
+                self.vertices.append(other)
+            if other not in self.visited:
+                shown.append((numbers[other], weight))
+        return shown

@@ -1,6 +1,6 @@
-"""The `features` observation. Any change here needs a new environment version.
+"""The observations. Any change here needs a new environment version.
 
-Every entry lies in [0, 1]. Lengths are shares of the known weight, and counts are squashed by
+Every feature lies in [0, 1]. Lengths are shares of the known weight, and counts are squashed by
 x / (x + c). docs/environments.md defines each entry.
 """
 
@@ -8,6 +8,7 @@ import numpy as np
 
 from tadpole_gym.kernels.jit import Record, index, inline, kernel
 from tadpole_gym.kernels.knowledge import NONE
+from tadpole_gym.kernels.trail import edge as known_edge
 
 GENERAL = (
     "known_vertices",
@@ -37,12 +38,22 @@ PER_ACTION = (
 )
 FEATURE_NAMES = (*GENERAL, *(f"{name}_{action}" for action in range(3) for name in PER_ACTION))
 FEATURES = len(FEATURE_NAMES)
+PER_EDGE = ("present", "weight", "unvisited", "came_from", "to_home", "to_first", "to_second", "to_third")
+EDGE_FEATURE_NAMES = (*FEATURE_NAMES, *(f"edge_{name}_{action}" for action in range(3) for name in PER_EDGE))
 _FIRST, _STRIDE = len(GENERAL), len(PER_ACTION)
 
 _FLAGS = np.array([0.0, 1.0], np.float32)  # a load is cheaper than a conversion
+_BY_4, _BY_8, _BY_16, _BY_256 = range(4)
+_HALVES, _COUNTS = np.array([4, 8, 16, 256], np.float32), np.arange(64, dtype=np.float32)
+_SQUASHED = _COUNTS / (_COUNTS + _HALVES[:, None])  # and than a division
 
 NEGLIGIBLE = 1e-300
 """A total weight below this counts as zero, since its reciprocal would overflow."""
+
+
+@inline
+def reciprocal(total: float) -> float:
+    return 1.0 / total if total > NEGLIGIBLE else 0.0
 
 
 @inline
@@ -51,8 +62,10 @@ def _squash(x: float, half: float) -> np.float32:
 
 
 @inline
-def _squash_count(count: int, half: int) -> np.float32:
-    return np.float32(count) / (np.float32(count) + np.float32(half))
+def _squash_count(count: int, kind: int) -> np.float32:
+    if count < _SQUASHED.shape[1]:
+        return _SQUASHED[kind, index(count)]  # type: ignore[no-any-return]
+    return np.float32(count) / (np.float32(count) + _HALVES[kind])  # type: ignore[no-any-return]
 
 
 @inline
@@ -74,7 +87,7 @@ def _describe_action(view: Record, action: int, share: float, mean: float, out: 
     out[at + 4] = _squash(edge * share, mean)
     out[at + 5] = home * share
     out[at + 6] = view.reach[arm] * share
-    out[at + 7] = _squash_count(view.depth[arm], 4)
+    out[at + 7] = _squash_count(view.depth[arm], _BY_4)
     out[at + 8] = _flag(arm == view.home_arm)
     out[at + 9] = _flag(arm == view.near_twin)
 
@@ -86,8 +99,8 @@ def describe(view: Record, out: np.ndarray) -> None:
     share = 1.0 / view.known_weight if weighty else 0.0
     per_heaviest = 1.0 / view.heaviest if weighty else 0.0
     mean = 1.0 / (view.known - 1 + view.cycle_closed)  # the mean edge's share
-    out[0] = _squash_count(view.known, 16)
-    out[1] = _squash_count(view.known, 256)
+    out[0] = _squash_count(view.known, _BY_16)
+    out[1] = _squash_count(view.known, _BY_256)
     out[2] = view.known_weight * per_heaviest * mean
     out[3] = view.heaviest * share
     out[4] = view.lightest * per_heaviest
@@ -97,7 +110,7 @@ def describe(view: Record, out: np.ndarray) -> None:
     out[8] = _flag(view.end_arm != NONE)
     out[9] = _flag(view.cycle_closed)
     out[10] = view.junction_home * share
-    out[11] = _squash_count(view.junction_depth, 8)
+    out[11] = _squash_count(view.junction_depth, _BY_8)
     for entry in range(_FIRST, FEATURES):  # an absent action is all zeros
         out[entry] = 0.0
     if view.choices > 0:
@@ -109,11 +122,65 @@ def describe(view: Record, out: np.ndarray) -> None:
 
 
 @kernel
-def describe_one(views: np.ndarray, out: np.ndarray) -> None:
-    describe(views[0], out)
+def describe_all(rows: np.ndarray, views: np.ndarray, out: np.ndarray) -> None:
+    for row in rows:
+        describe(views[index(row)], out[index(row)])
 
 
 @kernel
-def describe_all(views: np.ndarray, out: np.ndarray) -> None:
-    for row in range(len(views)):
-        describe(views[row], out[row])
+def describe_exits(rows: np.ndarray, views: np.ndarray, places: np.ndarray, out: np.ndarray) -> None:
+    """The entries that edge actions add: what each edge at the searcher is, and where it leads."""
+    for row in rows:
+        place, share = places[row], reciprocal(views[row].known_weight)
+        for action in range(3):
+            vertex, at = place.exit[action], FEATURES + action * len(PER_EDGE)
+            out[row, at] = _flag(action < place.exits)
+            out[row, at + 1] = place.exit_weight[action] * share
+            out[row, at + 2] = _flag(place.exit_is_new[action])
+            out[row, at + 3] = _flag(vertex == place.came_from)
+            out[row, at + 4] = _flag(vertex == place.home_hop)
+            for aim in range(3):
+                out[row, at + 5 + aim] = _flag(vertex == place.hop[aim])
+
+
+@kernel
+def describe_graphs(
+    rows: np.ndarray,
+    views: np.ndarray,
+    places: np.ndarray,
+    trails: np.ndarray,
+    by_edge: bool,
+    action_vertex: np.ndarray,
+    cost: np.ndarray,
+    edge_from: np.ndarray,
+    edge_known: np.ndarray,
+    edge_to: np.ndarray,
+    edge_weight: np.ndarray,
+    frontier: np.ndarray,
+    known: np.ndarray,
+    position: np.ndarray,
+    visited: np.ndarray,
+) -> bool:
+    """The `graph` observation, into arrays of zeros. Returns whether the padding was enough."""
+    for row in rows:
+        view, place = views[row], places[row]
+        if view.known > known.shape[1]:
+            return False
+        for vertex in range(view.known):
+            known[row, vertex] = visited[row, vertex] = 1
+        per_heaviest = reciprocal(view.heaviest)
+        for number in range(view.known - 1 + view.cycle_closed):
+            edge_from[row, number], edge_to[row, number], weight = known_edge(
+                view, place, trails[row], number
+            )
+            edge_known[row, number], edge_weight[row, number] = 1, weight * per_heaviest
+        for action in range(3):
+            target = view.target[view.order[action]] if action < view.choices else NONE
+            if target != NONE:
+                frontier[row, target], visited[row, target] = 1, 0
+            action_vertex[row, action] = (
+                (place.exit[action] if action < place.exits else NONE) if by_edge else target
+            )
+        position[row, view.position], spent = 1, view.cost * reciprocal(view.known_weight)
+        cost[row, 0] = spent / (spent + 1.0)
+    return True

@@ -3,6 +3,7 @@
 import zlib
 from collections.abc import Callable
 from contextlib import suppress
+from functools import wraps
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -67,9 +68,38 @@ def kernel(function: Function) -> Function:
     return cast(Function, compiled)
 
 
+def hot(function: Function) -> Function:
+    """A `kernel` that only the engine calls, always with the same types and with contiguous arrays.
+
+    Only its first call checks that, which for arrays of records takes longer than a step.
+    """
+    dispatcher: Any = kernel(function)
+    entry: Any = None
+
+    @wraps(function)
+    def call(*arguments: Any) -> Any:
+        nonlocal entry
+        entry = entry or dispatcher.compile(tuple(map(numba.typeof, arguments)))
+        return entry(*arguments)
+
+    call.dispatcher = dispatcher  # type: ignore[attr-defined]
+    return cast(Function, call)
+
+
+def for_kernels(function: Function) -> Function:
+    """A `hot` function in the form that another kernel can call."""
+    return cast(Function, function.dispatcher)  # type: ignore[attr-defined]
+
+
 def inline(function: Function) -> Function:
     """Compile a function that only kernels call."""
     options = _OPTIONS | {"forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return cast(Function, _Compiled(function, targetoptions=options))
+
+
+def shared(function: Function) -> Function:
+    """`inline` for a long function with several callers, which compiles sooner if it stays one."""
+    options = _OPTIONS | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
     return cast(Function, _Compiled(function, targetoptions=options))
 
 

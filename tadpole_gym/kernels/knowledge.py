@@ -9,9 +9,11 @@ added, which keeps them accurate when weights differ by many orders of magnitude
 Vertices are numbered in the order of discovery. Nothing here ever sees the graph.
 """
 
+from typing import Any
+
 import numpy as np
 
-from tadpole_gym.kernels.jit import Record, inline, pick
+from tadpole_gym.kernels.jit import Record, inline, kernel, pick
 
 NONE = -1
 
@@ -44,6 +46,7 @@ VIEW = np.dtype(
         ("visited", "i4"),
         ("position", "i4"),
         ("junction_depth", "i4"),  # edges from the start to the junction, the way it was reached
+        ("chord", "i4"),  # how many edges were known before the one that closed the cycle
         ("order", "u1", 3),  # the arm that each action takes
         ("choices", "i1"),  # how many frontier vertices there are
         ("near_twin", "i1"),  # two arms with one target: actions take the near one
@@ -52,6 +55,7 @@ VIEW = np.dtype(
         ("end_arm", "i1"),  # the arm that holds the stem's end, once it is visited
         ("junction_seen", "?"),
         ("cycle_closed", "?"),  # every edge of the cycle is known
+        ("done", "?"),
     ],
     align=True,
 )
@@ -106,7 +110,7 @@ def _open(view: Record, arm: int, target: int, weight: float) -> None:
     else:
         other = 0 if view.target[0] == target else 1 if view.target[1] == target else 2
         view.near_twin, view.far_twin = arm, other
-        view.cycle_closed = True
+        view.cycle_closed, view.chord = True, view.known - 1
         view.cycle_length = view.reach[arm] + weight + view.reach[other] + view.edge[other]
         view.cycle_peak = max(view.peak[arm], view.peak[other])
     view.target[arm] = target
@@ -133,10 +137,10 @@ def begin(view: Record, degree: int, first: float, second: float, third: float) 
     view.home_distance = view.junction_home = view.cycle_length = view.cycle_peak = 0.0
     view.lightest = first
     view.known = view.visited = 1
-    view.position = view.junction_depth = 0
+    view.position = view.junction_depth = view.chord = 0
     view.near_twin = view.far_twin = view.home_arm = NONE
     view.end_arm = 1 if degree == 1 else NONE
-    view.junction_seen, view.cycle_closed = degree == 3, False
+    view.junction_seen, view.cycle_closed, view.done = degree == 3, False, False
     weights = (first, second, third)
     for arm in range(3):
         _restart(view, arm)
@@ -205,7 +209,7 @@ def arrive(view: Record, arm: int, count: int, u: int, u_weight: float, v: int, 
 def go_home(view: Record) -> None:
     view.cost += view.home_distance
     view.home_distance = 0.0
-    view.position = 0
+    view.position, view.done = 0, True
 
 
 @inline
@@ -215,3 +219,25 @@ def travel(view: Record, arm: int, count: int, u: int, u_weight: float, v: int, 
     arrive(view, arm, count, u, u_weight, v, v_weight)
     if view.choices == 0:
         go_home(view)
+
+
+@inline
+def action_of(view: Record, arm: int) -> int:
+    """The frontier action that visits an open arm's target."""
+    target = view.target[arm]
+    return 0 if view.target[view.order[0]] == target else 1 if view.target[view.order[1]] == target else 2
+
+
+@inline
+def _arm(view: Record, arm: int) -> tuple[Any, ...]:
+    """The fields of `tadpole_gym.Arm`."""
+    lengths = view.edge[arm], view.distance[arm], view.home[arm], view.reach[arm]
+    age = view.visited - 1 - view.stamp[arm]
+    return (view.target[arm], view.anchor[arm], *lengths, age, arm == view.home_arm)
+
+
+@kernel
+def arms_of(views: np.ndarray) -> tuple[int, tuple[tuple[Any, ...], ...]]:
+    """The first view's number of frontier vertices, and all three arms in the order of their actions."""
+    view = views[0]
+    return view.choices, (_arm(view, view.order[0]), _arm(view, view.order[1]), _arm(view, view.order[2]))

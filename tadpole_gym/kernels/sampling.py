@@ -1,4 +1,4 @@
-"""The random families. Any change here changes seeded graphs, and needs a new environment version.
+"""The families of graphs. Any change here changes seeded graphs, and needs a new environment version.
 
 Graphs lie end to end in two flat arrays, `weights` and `ids`. A graph's cycle edges come first and
 its stem edges follow, so that it has as many edges as vertices.
@@ -6,22 +6,30 @@ its stem edges follow, so that it has as many edges as vertices.
 
 import numpy as np
 
-from tadpole_gym.kernels.jit import Record, index, inline, kernel, pick
+from tadpole_gym.kernels import hard
+from tadpole_gym.kernels.jit import Record, hot, index, inline, kernel, pick
 from tadpole_gym.kernels.stream import ahead, between, exp, fill_normal, skip, uniform
 
 FAMILIES = ("unit", "uniform", "lognormal", "heavy-edge", "decoy", "mixed")
 UNIT, UNIFORM, LOGNORMAL, HEAVY_EDGE, DECOY, MIXED = range(6)
+HARD_FAMILIES = ("theorem-1", "greedy-trap", "doubling", "dfs-trap")
+THEOREM_1, GREEDY_TRAP, DOUBLING, DFS_TRAP = range(6, 10)
 
 GRAPH = np.dtype(
     [
         ("stream", "u8"),  # the random stream that the next graph comes from
         ("offset", "i8"),  # where this one lies in `weights` and `ids`
         ("optimum", "f8"),
+        ("cost_before", "f8"),  # the searcher's, before its latest step
         ("n", "i4"),
         ("cycle_size", "i4"),
         ("start", "i4"),
         ("target", "i4", 3),  # while it is played: the true numbers of each arm's frontier vertex,
         ("anchor", "i4", 3),  # and of its visited end
+        ("episode", "i4"),  # how many have begun
+        ("steps", "i4"),
+        ("overruled", "i4"),  # steps in which the shield replaced a legal action
+        ("illegal", "?"),  # whether the latest action was masked
     ],
     align=True,
 )
@@ -78,21 +86,63 @@ def sample(
     weights, ids = weights[graph.offset : graph.offset + n], ids[graph.offset : graph.offset + n]
     _draw_weights(graph, weights, family)
     stream = skip(graph, n)
-    for vertex in range(n):  # an inside-out Fisher-Yates shuffle
-        other = index(ahead(stream, vertex + 1) * (vertex + 1))
+    for vertex in range(n):  # an inside-out Fisher-Yates shuffle, whose draws are a loop that vectorises
+        ids[vertex] = int(ahead(stream, vertex + 1) * (vertex + 1))
+    for vertex in range(n):
+        other = index(ids[vertex])
         ids[vertex] = ids[other]
         ids[other] = vertex
     graph.optimum = optimum(weights, cycle_size)
 
 
+@hot
+def draw_random(
+    rows: np.ndarray,
+    graphs: np.ndarray,
+    weights: np.ndarray,
+    ids: np.ndarray,
+    family: int,
+    low: int,
+    high: int,
+    stem: bool,
+) -> None:
+    """Each row draws its next graph into a place of its own."""
+    for row in rows:
+        graphs[row].offset = row * high
+        sample(graphs[row], weights, ids, family, low, high, stem)
+
+
 @kernel
-def sample_one(
-    graphs: np.ndarray, weights: np.ndarray, ids: np.ndarray, family: int, low: int, high: int, stem: bool
-) -> tuple[int, int, int, float]:
-    """`sample` for Python. Returns n, the cycle's size, the start and the optimum."""
-    graph = graphs[0]
-    sample(graph, weights, ids, family, low, high, stem)
-    return graph.n, graph.cycle_size, graph.start, graph.optimum
+def draw_hard(
+    rows: np.ndarray,
+    graphs: np.ndarray,
+    weights: np.ndarray,
+    ids: np.ndarray,
+    family: int,
+    low: int,
+    high: int,
+    stem: bool,
+) -> None:
+    """The same for a family that is hard by construction."""
+    for row in rows:
+        graph = graphs[row]
+        graph.offset, graph.n, graph.start = row * high, between(graph, low, high), 0
+        own_weights, own_ids = (
+            weights[row * high : row * high + graph.n],
+            ids[row * high : row * high + graph.n],
+        )
+        for vertex in range(graph.n):
+            own_weights[vertex], own_ids[vertex] = 1.0, vertex
+        graph.cycle_size = graph.n - stem
+        if family == THEOREM_1:
+            hard.theorem_1(graph, own_ids)
+        elif family == GREEDY_TRAP:
+            hard.greedy_trap(graph, own_weights, own_ids, stem)
+        elif family == DOUBLING:
+            hard.doubling(graph, own_weights, own_ids, stem)
+        else:
+            hard.dfs_trap(graph, own_weights, stem)
+        graph.optimum = optimum(own_weights, graph.cycle_size)
 
 
 @kernel
@@ -105,3 +155,13 @@ def fill_optima(graphs: np.ndarray, weights: np.ndarray) -> None:
     for row in range(len(graphs)):
         graph = graphs[row]
         graph.optimum = optimum(weights[graph.offset : graph.offset + graph.n], graph.cycle_size)
+
+
+@kernel
+def draw_listed(rows: np.ndarray, graphs: np.ndarray, pool: np.ndarray) -> None:
+    """Each row draws one of the pool's graphs."""
+    for row in rows:
+        graph = graphs[row]
+        chosen = pool[between(graph, 0, len(pool) - 1)]
+        graph.offset, graph.optimum = chosen.offset, chosen.optimum
+        graph.n, graph.cycle_size, graph.start = chosen.n, chosen.cycle_size, chosen.start

@@ -6,8 +6,9 @@ has just visited for the first time.
 
 import numpy as np
 
-from tadpole_gym.kernels.jit import Record, inline, kernel
+from tadpole_gym.kernels.jit import Record, inline, kernel, shared
 from tadpole_gym.kernels.knowledge import NONE, TIE
+from tadpole_gym.kernels.trail import exit_to
 
 
 @inline
@@ -48,27 +49,66 @@ def _certificate(view: Record, arm: int) -> float:
 
 
 @inline
-def is_safe(view: Record, action: int, bound: float) -> bool:
-    """Whether a legal frontier action keeps the ratio within `bound`, which is at least 2."""
-    arm = view.order[action]
-    if view.distance[arm] <= view.distance[view.order[0]] * TIE:
+def _is_safe(view: Record, arm: int, distance: float, nearest: float, cost: float, bound: float) -> bool:
+    """Whether the way to an arm's target, after this `cost`, keeps the ratio within `bound`."""
+    if distance <= nearest * TIE:
         return True
     slack = (bound - 2.0) * min(view.known_weight, 2.0 * view.rest)
     limit = max(view.nearest_sum, _certificate(view, arm)) + slack
-    return bool(view.cost + view.distance[arm] <= limit * TIE)
+    return bool(cost + distance <= limit * TIE)
 
 
 @inline
-def is_allowed(view: Record, action: int, bound: float) -> bool:
-    """An entry of the action mask. A bound of 0 means no shield."""
-    legal: bool = (action == 0) | (action < view.choices)
-    if bound > 0.0:
-        return action == 0 or (legal and is_safe(view, action, bound))
-    return legal
+def legal_moves(view: Record) -> int:
+    """The legal frontier actions, a bit each. Action 0 stays legal after the end."""
+    return int((1 << view.choices) - 1) | 1
+
+
+@shared
+def safe_moves(view: Record, bound: float) -> int:
+    """The frontier actions that a shield allows, a bit each."""
+    bits, nearest = 1, view.distance[view.order[0]]
+    for action in range(1, view.choices):
+        arm = view.order[action] + 0
+        bits |= _is_safe(view, arm, view.distance[arm], nearest, view.cost, bound) << action
+    return bits
+
+
+@shared
+def _safe_exits(view: Record, place: Record, bound: float) -> tuple[int, int]:
+    """The searcher must keep to a shortest way to an aim that was safe at its last new visit."""
+    bits, greedy = 0, exit_to(place, place.hop[0] if view.choices else place.home_hop)
+    for aim in range(2, -1, -1):
+        arm, distance = place.aim_arm[aim] + 0, place.aim_distance[aim]
+        if place.aim_hop[aim] != NONE and _is_safe(
+            view, arm, distance, place.aim_distance[0], place.aim_cost, bound
+        ):
+            greedy = exit_to(place, place.aim_hop[aim])
+            bits |= 1 << greedy
+    return bits | 1 << greedy, greedy
+
+
+@inline
+def allowed(view: Record, place: Record, by_edge: bool, bound: float) -> tuple[int, int]:
+    """The allowed actions, a bit each, and the one that stands in for any other.
+
+    A bound of 0 is no shield.
+    """
+    if view.done or not by_edge:
+        return safe_moves(view, bound) if bound > 0.0 else legal_moves(view), 0
+    return _safe_exits(view, place, bound) if bound > 0.0 else ((1 << place.exits) - 1, 0)
 
 
 @kernel
-def fill_masks(views: np.ndarray, bound: float, out: np.ndarray) -> None:
+def fill_masks(
+    views: np.ndarray,
+    places: np.ndarray,
+    by_edge: bool,
+    bound: float,
+    masks: np.ndarray,
+    stand_ins: np.ndarray,
+) -> None:
     for row in range(len(views)):
+        bits, stand_ins[row] = allowed(views[row], places[row * by_edge], by_edge, bound)
         for action in range(3):
-            out[row, action] = is_allowed(views[row], action, bound)
+            masks[row, action] = bits >> action & 1

@@ -1,14 +1,14 @@
 """Play one policy on many graphs: in one compiled batch if the policy allows, else one by one."""
 
+from collections import deque
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from tadpole_gym.exploration.actions import action_array
-from tadpole_gym.exploration.view import Views
+from tadpole_gym.exploration.engine import Engine
 from tadpole_gym.graphs.pack import Pack
-from tadpole_gym.kernels.knowledge import VIEW
-from tadpole_gym.kernels.stepping import move_all, start_all
 from tadpole_gym.measuring.one_graph import play, turn
 from tadpole_gym.policies.searcher import Searcher
 
@@ -17,6 +17,30 @@ class Scores(NamedTuple):
     ratios: np.ndarray
     steps: int
     interventions: int
+
+
+def batch_steps(searcher: Searcher, pack: Pack) -> Iterator[Engine]:
+    """The engine at the beginning and after each step, for a searcher that is reset.
+
+    It is quickest with the largest graphs first, since the searcher is asked up to the last unfinished row.
+    """
+    lengths = np.maximum.accumulate(pack.graphs["n"][::-1])[::-1] - 1
+    engine = Engine(pack, int(lengths[0]) + 1, searcher.actions, searcher.needs_trail)
+    engine.start(engine.rows)
+    yield engine
+    for active in _unfinished(engine, lengths):
+        actions = action_array(searcher.act_batch(engine.knowledge(active)), active)
+        engine.reserve_step()
+        engine.move(engine.rows[:active], actions)
+        yield engine
+
+
+def _unfinished(engine: Engine, lengths: np.ndarray) -> Iterator[int]:
+    """Before each step, how many of the first rows hold all unfinished episodes."""
+    if not engine.by_edge:  # an episode has n - 1 steps
+        yield from np.searchsorted(-lengths, -np.arange(lengths[0])).tolist()
+    while len(rows := np.flatnonzero(~engine.views["done"])):
+        yield int(rows[-1]) + 1
 
 
 def score(searcher: Searcher, pack: Pack, seeds: np.ndarray) -> Scores:
@@ -28,17 +52,13 @@ def score(searcher: Searcher, pack: Pack, seeds: np.ndarray) -> Scores:
             sum(result.steps for result in results),
             sum(result.interventions for result in results),
         )
-    # An episode has n - 1 steps. With the longest first, the unfinished ones are always a prefix.
     order = np.argsort(-pack.graphs["n"], kind="stable")
-    graphs, views = pack.graphs.take(order), np.zeros(len(pack), VIEW)
-    lengths = graphs["n"] - 1
-    start_all(views, graphs, pack.weights, pack.ids)
     with turn(searcher):
+        advice = searcher.advise_batch(pack.take(order)) if searcher.needs_advice else [""] * len(pack)
         searcher.reset_batch(seeds[order])
-        for active in np.searchsorted(-lengths, -np.arange(lengths[0])).tolist():
-            actions = action_array(searcher.act_batch(Views(views[:active])), active)
-            move_all(views[:active], graphs[:active], pack.weights, pack.ids, actions)
+        searcher.take_advice(advice)
+        engine = deque(batch_steps(searcher, pack.take(order)), maxlen=1)[0]
         interventions = searcher.interventions
     ratios = np.empty(len(pack))
-    ratios[order] = views["cost"] / graphs["optimum"]
-    return Scores(ratios, int(lengths.sum()), interventions)
+    ratios[order] = engine.views["cost"] / engine.graphs["optimum"]
+    return Scores(ratios, int(engine.graphs["steps"].sum()), interventions)

@@ -56,21 +56,24 @@ def episode_seeds(seed: int, count: int) -> np.ndarray:
     return np.uint64(derive_seed("policy", whole(seed, "seed"))) + np.arange(count, dtype=np.uint64)
 
 
+def advice_for(searcher: Searcher, episode: Episode) -> str:
+    if not searcher.needs_advice:
+        return ""
+    if episode.graph is None:
+        raise UnsupportedGraphError(
+            f"{searcher.name} needs advice on the whole graph beforehand, and an adversary has none "
+            "yet; play it on one that the adversary built, such as run(greedy, adversary).instance"
+        )
+    return searcher.advise(episode.graph)
+
+
 def steps(searcher: Searcher, world: World, seed: int) -> Iterator[Episode]:
     """The episode at its beginning and after each step. `seed` is the searcher's own."""
     if driven := searcher.drive(world, seed):
         yield from driven
         return
     episode = Episode(world, searcher.actions)
-    advice = ""
-    if searcher.needs_advice:
-        if episode.graph is None:
-            raise UnsupportedGraphError(
-                f"{searcher.name} needs advice on the whole graph beforehand, and an adversary has none "
-                "yet; play it on one that the adversary built, such as run(greedy, adversary).instance"
-            )
-        advice = searcher.advise(episode.graph)
-    searcher.reset(seed, advice)
+    searcher.reset(seed, advice_for(searcher, episode))
     yield episode
     while not episode.done:
         episode.step(action_number(searcher.act(episode.view)))
@@ -85,11 +88,11 @@ def turn(searcher: Searcher) -> AbstractContextManager[bool]:
 
 def play(searcher: Searcher, world: World, seed: int) -> Result:
     with turn(searcher):
-        count, episode = deque(enumerate(steps(searcher, world, seed)), maxlen=1)[0]
+        episode = deque(steps(searcher, world, seed), maxlen=1)[0]
         interventions = searcher.interventions + episode.overruled
     graph, cost = episode.graph, episode.view.cost
     assert graph is not None
-    return Result(cost, graph.optimum, cost / graph.optimum, count, interventions, graph, episode)
+    return Result(cost, graph.optimum, cost / graph.optimum, episode.steps, interventions, graph, episode)
 
 
 def run(policy: Policy, world: World, *, seed: int = 0) -> Result:

@@ -11,7 +11,7 @@ class Greedy(Searcher):
 
     name = "greedy"
     bound = 2.0
-    batched = True
+    batched = memoryless = True
 
     def act_batch(self, views: Views) -> np.ndarray:
         return np.zeros(len(views), np.int64)

@@ -69,6 +69,7 @@ class ModelPolicy(Observer):
                 stacklevel=2,
             )
         self.predictor = Predictor(model, statistics)
+        self.memoryless = not hasattr(getattr(model, "policy", None), "lstm_actor")
         self.masked, self.trained_shield = self.predictor.masked, setup["shield"] if setup else None
 
     @property

@@ -5,47 +5,40 @@ from typing import Any
 
 import numpy as np
 
-from tadpole_gym.exploration.actions import action_number
+from tadpole_gym.exploration.actions import action_array, action_number
 from tadpole_gym.exploration.observations import Interface
 from tadpole_gym.exploration.view import View, Views
 from tadpole_gym.policies.searcher import Searcher
 
 
-def _stacked(observation: Any) -> Any:
-    if isinstance(observation, dict):
-        return {name: array[None] for name, array in observation.items()}
-    return observation[None]
-
-
 class Observer(Searcher):
     """A searcher that sees only observations and masks. Subclasses define `choose`."""
 
+    batched = memoryless = True
     masked = False
     """Whether `choose` reads the masks."""
 
     def __init__(self, interface: Interface, name: str) -> None:
         self.interface, self.name = interface, name
-        self.actions, self.batched = interface.actions, interface.compiled
+        self.actions, self.needs_trail = interface.actions, interface.observation == "graph"
 
     def choose(self, observations: Any, masks: np.ndarray) -> np.ndarray:
         """An action for each row of a batch of observations."""
         raise NotImplementedError
 
-    def _choose_one(self, view: View, mask: np.ndarray) -> int:
-        return action_number(self.choose(_stacked(self.interface.observe(view)), mask[None]))
+    def act_batch(self, views: Views) -> np.ndarray:
+        return self.choose(self.interface.observe(views), views.masks())
 
     def act(self, view: View) -> int:
-        choices = len(view.neighbours(view.position)) if self.actions == "edge" else view.record["choices"][0]
-        return self._choose_one(view, np.arange(3) < choices)
-
-    def act_batch(self, views: Views) -> np.ndarray:
-        return self.choose(views.features(), views.masks())
+        return action_number(self.act_batch(view.as_batch().with_actions(self.actions)))
 
     def reconsider(self, view: View, mask: np.ndarray) -> int | None:
-        return self._choose_one(view, mask) if self.masked else None
+        return action_number(self.reconsider_batch(view.as_batch(), mask[None])) if self.masked else None
 
     def reconsider_batch(self, views: Views, masks: np.ndarray) -> np.ndarray:
-        return self.choose(views.features(), masks) if self.masked else super().reconsider_batch(views, masks)
+        if not self.masked:
+            return super().reconsider_batch(views, masks)
+        return action_array(self.choose(self.interface.observe(views), masks), len(views))
 
 
 class FunctionPolicy(Observer):
@@ -72,6 +65,8 @@ class FunctionPolicy(Observer):
         super().__init__(Interface(actions, observation, max_vertices), name)
         self.function, self.one_at_a_time = function, not batched
         self.masked, self.randomized = masked, randomized
+        # In a batch with edge actions, finished episodes are asked too. One at a time, that would be waste.
+        self.batched = batched or actions == "frontier"
 
     def _call(self, observation: Any, mask: np.ndarray) -> Any:
         return self.function(observation, mask) if self.masked else self.function(observation)

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import warnings
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from tadpole_gym.exploration.episode import Episode
 from tadpole_gym.exploration.view import View, Views
+from tadpole_gym.graphs.pack import Pack
 from tadpole_gym.graphs.tadpole import Tadpole
 from tadpole_gym.graphs.worlds import World
 
@@ -30,6 +32,10 @@ class Searcher:
     batched = False
     one_at_a_time = False
     """Whether its `act_batch` is a loop in Python, so that an audit should budget fewer episodes."""
+    memoryless = False
+    """Whether it keeps nothing but its seeds, so that `reset_batch` may come before any step."""
+    needs_trail = False
+    """Whether its `act_batch` reads the whole known graph, as the `graph` observation does."""
     interventions = 0
     """How often a shield has overruled it since the last reset."""
     trained_shield: float | None = None
@@ -48,19 +54,37 @@ class Searcher:
         """The oracle, if `needs_advice`: it sees the graph, keeps nothing, and returns bits."""
         raise NotImplementedError(f"{self.name} needs advice, so it must define advise(graph)")
 
+    def advise_batch(self, pack: Pack) -> list[str]:
+        """`advise` for each graph, for a searcher that is `batched`."""
+        return [self.advise(graph) for graph in pack.tadpoles()]
+
+    def take_advice(self, advice: Sequence[str]) -> None:
+        """Each episode's bits, after `reset_batch`."""
+
+    def finish(self, episode: Episode) -> int | None:
+        """For one that is told everything: the frontier action that begins the best rest of an episode."""
+        return None
+
     def reset(self, seed: int, advice: str) -> None:
         """Begin an episode. All its randomness should come from `seed`."""
         self.reset_batch(np.array([seed], np.uint64))
+        self.take_advice([advice])
 
     def act(self, view: View) -> int:
         """The next action."""
-        return int(self.act_batch(view.as_batch())[0])
+        if view.actions != self.actions:
+            warnings.warn(
+                f"{self.name} gives {self.actions} actions, and this episode takes {view.actions} actions; "
+                "tadpole_gym.teacher(policy, env) translates them",
+                stacklevel=2,
+            )
+        return int(self.act_batch(view.as_batch().with_actions(self.actions))[0])
 
     def reset_batch(self, seeds: np.ndarray) -> None:
         """Begin one episode for each seed."""
 
     def act_batch(self, views: Views) -> np.ndarray:
-        """A frontier action for each unfinished episode. Those are always the first of the batch."""
+        """An action for each episode that it is given. Those are always the first of the batch."""
         raise NotImplementedError(f"{type(self).__name__} must define act(view) or act_batch(views)")
 
     def reconsider(self, view: View, mask: np.ndarray) -> int | None:
@@ -68,5 +92,7 @@ class Searcher:
         return None
 
     def reconsider_batch(self, views: Views, masks: np.ndarray) -> np.ndarray:
-        """`reconsider` for the episodes of a batch whose first choice was forbidden."""
-        return np.zeros(len(views), np.int64)
+        """`reconsider` for the episodes of a batch whose first choice was forbidden. -1 leaves it
+        to greedy.
+        """
+        return np.full(len(views), -1)

@@ -3,14 +3,18 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Iterator
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
 
 import numpy as np
 
+from tadpole_gym.errors import TadpoleError
 from tadpole_gym.exploration.actions import action_array, action_number
 from tadpole_gym.exploration.episode import Episode
-from tadpole_gym.exploration.shield import ShieldMask, shield_bound
+from tadpole_gym.exploration.shield import shield_bound
 from tadpole_gym.exploration.view import View, Views
+from tadpole_gym.graphs.pack import Pack
 from tadpole_gym.graphs.tadpole import Tadpole
 from tadpole_gym.graphs.worlds import World
 from tadpole_gym.policies.convert import Policy, bare_searcher
@@ -34,7 +38,8 @@ class Shielded(Searcher):
         self.name = f"{inner.name} + shield"
         self.actions, self.batched, self.randomized = inner.actions, inner.batched, inner.randomized
         self.needs_advice, self.cycles_only = inner.needs_advice, inner.cycles_only
-        self.one_at_a_time = inner.one_at_a_time
+        self.one_at_a_time, self.memoryless = inner.one_at_a_time, inner.memoryless
+        self.needs_trail = inner.needs_trail
 
     @property
     def core(self) -> Searcher:
@@ -46,35 +51,70 @@ class Shielded(Searcher):
     def advise(self, graph: Tadpole) -> str:
         return self.policy.advise(graph)
 
+    def advise_batch(self, pack: Pack) -> list[str]:
+        return self.policy.advise_batch(pack)
+
+    def finish(self, episode: Episode) -> int | None:
+        return self.policy.finish(episode)
+
+    def take_advice(self, advice: Sequence[str]) -> None:
+        self.policy.take_advice(advice)
+
     def reset(self, seed: int, advice: str) -> None:
         self.policy.reset(seed, advice)
-        self._shield_mask, self.interventions = ShieldMask(self.bound, self.actions), 0
-
-    def act(self, view: View) -> int:
-        allowed, action = self._shield_mask.allowed(view), action_number(self.policy.act(view))
-        if action in allowed:
-            return action
-        legal = len(view.neighbours(view.position)) if self.actions == "edge" else view.record["choices"][0]
-        if action >= legal:
-            return allowed[0]
-        self.interventions += 1
-        second = self.policy.reconsider(view, np.array([other in allowed for other in range(3)]))
-        return second if second is not None and second in allowed else allowed[0]
+        self.interventions = 0
 
     def reset_batch(self, seeds: np.ndarray) -> None:
         self.policy.reset_batch(seeds)
         self.interventions = 0
 
-    def act_batch(self, views: Views) -> np.ndarray:
-        actions = action_array(self.policy.act_batch(views), len(views))
-        actions = np.where(actions < views["choices"], actions, 0)
-        masks = views.masks(self.bound)
-        rows = np.flatnonzero(~masks[np.arange(len(views)), actions])
-        if len(rows):
+    def _within(
+        self, views: Views, actions: np.ndarray, again: Callable[[np.ndarray, np.ndarray], Any]
+    ) -> np.ndarray:
+        """The allowed ones of `actions`. For the other rows, `again(rows, masks)` may name another."""
+        (masks, stand_ins), every = views.allowed(self.bound), np.arange(len(views))
+        chosen = np.where(masks[every, actions], actions, stand_ins)
+        rows = np.flatnonzero(chosen != actions)
+        if len(rows) and len(rows := rows[views.masks()[rows, actions[rows]]]):
             self.interventions += len(rows)
-            second = action_array(self.policy.reconsider_batch(views.take(rows), masks[rows]), len(rows))
-            actions[rows] = np.where(masks[rows, second], second, 0)
-        return actions
+            second = np.asarray(again(rows, masks[rows])).reshape(-1)
+            second = action_array(np.where(second < 0, stand_ins[rows], second), len(rows))
+            chosen[rows] = np.where(masks[rows, second], second, stand_ins[rows])
+        return chosen
+
+    def act(self, view: View) -> int:
+        def again(rows: np.ndarray, masks: np.ndarray) -> int:
+            second = self.policy.reconsider(view, masks[0])
+            return -1 if second is None else second
+
+        first = np.array([action_number(self.policy.act(view))])
+        return int(self._within(view.as_batch().with_actions(self.actions), first, again)[0])
+
+    def predict(
+        self,
+        observation: Any,
+        state: Any = None,
+        episode_start: Any = None,
+        deterministic: bool = True,
+        action_masks: Any = None,
+    ) -> Any:
+        """The policy's own `predict`. An observation does not show what the shield allows, so masks must."""
+        if not hasattr(self.policy, "predict"):
+            raise TadpoleError(f"{self.name} reads the view, not observations; use tadpole_gym.teacher")
+        if action_masks is None:
+            warnings.warn(
+                f"predict cannot apply the shield of {self.name}: make the environment with "
+                f"shield={self.bound:g}, "
+                "and pass its action_masks",
+                stacklevel=2,
+            )
+        return self.policy.predict(observation, state, episode_start, deterministic, action_masks)
+
+    def act_batch(self, views: Views) -> np.ndarray:
+        first = action_array(self.policy.act_batch(views), len(views))
+        return self._within(
+            views, first, lambda rows, masks: self.policy.reconsider_batch(views.take(rows), masks)
+        )
 
 
 def shield(policy: Policy, bound: float = 2.0) -> Shielded:

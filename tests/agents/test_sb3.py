@@ -148,3 +148,25 @@ def test_the_vec_env_has_dummy_vec_envs_whole_interface(mode):
     ):
         with warnings.catch_warnings(action="ignore"):
             assert_same(*map(call, envs))
+
+
+def test_the_vec_env_takes_a_curriculum():
+    env = make_vec_env(3, seed=0)
+    for change, size in (
+        (lambda: env.set_attr("size", 20), 20),
+        (lambda: env.env_method("set_graphs", size=5), 5),
+    ):
+        change()
+        env.reset()
+        assert env.get_attr("size") == [episode.graph.n for episode in env.get_attr("episode")] == [size] * 3
+    with pytest.raises(TadpoleError, match="share their graphs"):
+        env.set_attr("size", 9, indices=[1])
+
+
+@pytest.mark.parametrize("name", tadpole_agents.AGENTS[:2])
+def test_shipped_agents_predict_as_they_play(name):
+    agent = tadpole_agents.load(name)
+    returns, _ = evaluate_policy(
+        agent, make_vec_env(1, seed=4, shield=agent.bound), 40, return_episode_rewards=True
+    )
+    assert returns == pytest.approx(-evaluate(agent, generate(count=40, seed=4)).ratios)

@@ -29,6 +29,7 @@ from tadpole_gym import (
     run,
 )
 from tadpole_gym.exploration.episode import Episode
+from tadpole_gym.graphs.pack import Pack
 
 any_cycles = graphs(stems=(0, 0)) | graphs(WILD, stems=(0, 0)) | graphs(st.floats(0.01, 1), 80, (0, 0))
 
@@ -55,18 +56,24 @@ def visit_order(policy, graph):
     return list(dict.fromkeys(run(policy, graph).walk))
 
 
+def all_advice(name, graphs):
+    return make(name).advise_batch(Pack.of(graphs))
+
+
 def allowed_bits(graph):
     return math.ceil(math.log2(graph.n)) + bool(graph.stem)
 
 
 def test_optimal_advice_on_every_small_graph(small_graphs):
     assert evaluate(make("advice-optimal"), small_graphs).worst == 1
-    assert all(len(advice("advice-optimal", graph)) == allowed_bits(graph) for graph in small_graphs)
+    assert [len(bits) for bits in all_advice("advice-optimal", small_graphs)] == list(
+        map(allowed_bits, small_graphs)
+    )
 
 
 def test_two_bits_and_dist_on_every_small_graph(small_graphs):
     assert evaluate(make("advice-2bit"), small_graphs).worst <= SQRT3_RATIO
-    assert {advice("advice-2bit", graph) for graph in small_graphs} == {"00", "01", "10"}
+    assert set(all_advice("advice-2bit", small_graphs)) == {"00", "01", "10"}
     assert evaluate(make("dist"), every_graph(6, (0, 1, 2, 5), stem=False)).worst <= SQRT3_RATIO
 
 

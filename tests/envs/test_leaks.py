@@ -58,11 +58,11 @@ def test_each_new_arm_at_the_junction_is_the_stem_half_of_the_time():
     first_is_stem = []
     while len(first_is_stem) < 4000:
         env.reset()
-        graph, vertices = env.episode.graph, env.episode.vertices
+        graph = env.episode.graph
         if 0 < graph.start < len(graph.cycle):
             while not env.view.junction_seen:
-                known = len(vertices)
+                known = env.view.known
                 env.step(0)
-            if len(vertices) == known + 2:
-                first_is_stem.append(vertices[env.view.frontier[0].vertex] == len(graph.cycle))
+            if env.view.known == known + 2:
+                first_is_stem.append(env.episode.vertices[env.view.frontier[0].vertex] == len(graph.cycle))
     assert np.mean(first_is_stem) == pytest.approx(0.5, abs=3.5 * 0.5 / 4000**0.5)

@@ -10,10 +10,19 @@ from gymnasium.vector import AutoresetMode
 
 from helpers import assert_same, mode_name
 from reference import every_graph
-from tadpole_gym import Tadpole, TadpoleError, generate
-from tadpole_gym.envs.vector import TadpoleVectorEnv
+from tadpole_gym import Tadpole, TadpoleAdversary, TadpoleError, generate
 
 TIES = list(every_graph(5, (0, 1)))
+
+
+class OwnAdversary(TadpoleAdversary):
+    """A subclass is a user's, so Python asks it."""
+
+    def __init__(self):
+        super().__init__(4)
+
+    def reveal(self, vertex):
+        return {other: 1.0 + (vertex + other) % 3 for other in super().reveal(vertex)}
 
 
 def step_both(one, other, steps, mode=AutoresetMode.NEXT_STEP):
@@ -22,9 +31,10 @@ def step_both(one, other, steps, mode=AutoresetMode.NEXT_STEP):
         actions = rng.integers(3, size=one.num_envs)
         result = one.step(actions)
         assert_same(result, other.step(actions))
-        episodes += result[2].sum()
-        if mode is AutoresetMode.DISABLED and result[2].any():
-            assert_same(*(env.reset(options={"reset_mask": result[2].copy()}) for env in (one, other)))
+        over = result[2] | result[3]
+        episodes += over.sum()
+        if mode is AutoresetMode.DISABLED and over.any():
+            assert_same(*(env.reset(options={"reset_mask": over.copy()}) for env in (one, other)))
     assert episodes >= one.num_envs
 
 
@@ -35,23 +45,30 @@ def pair(env_id, count, mode=AutoresetMode.NEXT_STEP, **options):
 
 @pytest.mark.parametrize("mode", AutoresetMode)
 @pytest.mark.parametrize(
-    ("env_id", "options", "compiled"),
+    ("env_id", "options"),
     [
-        ("Tadpole-v0", {}, True),
-        ("Tadpole-v0", {"size": (4, 7), "reward": "terminal"}, True),
-        ("Tadpole-v0", {"shield": 2.0}, True),
-        ("Tadpole-v0", {"instances": TIES}, True),
-        ("Cycle-v0", {"size": (3, 12), "shield": 2.5}, True),
-        ("Tadpole-v0", {"observation": "graph", "actions": "edge", "size": 5}, False),
-        ("Tadpole-v0", {"family": lambda rng: Tadpole(rng.random(5), [1])}, False),
-        ("Tadpole-v0", {"family": "doubling"}, False),
-        ("TadpoleAdversary-v0", {"k": 4}, False),
-        ("CycleAdversary-v0", {}, False),
+        ("Tadpole-v0", {}),
+        ("Tadpole-v0", {"size": (4, 7), "reward": "terminal"}),
+        ("Tadpole-v0", {"shield": 2.0, "max_episode_steps": 12}),
+        ("Tadpole-v0", {"instances": TIES}),
+        ("Tadpole-v0", {"instances": TIES, "actions": "edge", "shield": 2.0}),
+        ("Cycle-v0", {"size": (3, 12), "shield": 2.5}),
+        ("Tadpole-v0", {"observation": "graph", "actions": "edge", "size": 5}),
+        ("Tadpole-v0", {"observation": "graph", "max_episode_steps": 15}),
+        (
+            "Tadpole-v0",
+            {"family": lambda rng: Tadpole(rng.random(rng.integers(3, 50)), [1]), "actions": "edge"},
+        ),
+        ("Tadpole-v0", {"family": "doubling"}),
+        ("TadpoleAdversary-v0", {"k": 4}),
+        ("TadpoleAdversary-v0", {"k": 5, "actions": "edge", "observation": "graph"}),
+        ("TadpoleAdversary-v0", {"adversary": OwnAdversary, "actions": "edge"}),
+        ("CycleAdversary-v0", {"k": 3}),
     ],
+    ids=lambda value: value if isinstance(value, str) else "-".join(value),
 )
-def test_the_batch_equals_sync_vector_env(mode, env_id, options, compiled):
-    batch, sync = pair(env_id, 12 if compiled else 3, mode, **options)
-    assert isinstance(batch, TadpoleVectorEnv) == compiled
+def test_the_batch_equals_sync_vector_env(mode, env_id, options):
+    batch, sync = pair(env_id, 6, mode, **options)
     assert (batch.observation_space, batch.metadata["autoreset_mode"]) == (sync.observation_space, mode)
     assert_same(batch.reset(seed=5), sync.reset(seed=5))
     step_both(batch, sync, 150, mode)
@@ -71,8 +88,11 @@ def test_resets_with_seed_lists_masks_and_instances(options):
     assert_same(*(env.reset(seed=[None, 1, None]) for env in envs))
 
 
-def test_threads_change_nothing_and_a_copy_goes_on_alike():
-    one, many = gym.make_vec("Tadpole-v0", 101), gym.make_vec("Tadpole-v0", 101, threads=3)
+@pytest.mark.parametrize(
+    "options", [{}, {"observation": "graph", "autoreset_mode": "SameStep"}], ids=mode_name
+)
+def test_threads_change_nothing_and_a_copy_goes_on_alike(options):
+    one, many = (gym.make_vec("Tadpole-v0", 101, threads=threads, **options) for threads in (1, 3))
     assert_same(one.reset(seed=0), many.reset(seed=0))
     step_both(one, many, 50)
     step_both(copy.deepcopy(one), pickle.loads(pickle.dumps(many)), 50)
@@ -145,3 +165,54 @@ def test_episode_statistics_are_right_under_reset_masks(options):
             assert info["episode"]["r"][done] == pytest.approx(-info["ratio"][done])
             env.reset(options={"reset_mask": done})
             episodes += done.sum()
+
+
+@pytest.mark.parametrize(
+    ("env_id", "options"),
+    [
+        ("Tadpole-v0", {"actions": "edge"}),
+        ("Tadpole-v0", {"instances": [Tadpole([1, 2, 3], [4], names="abcd")]}),
+        ("CycleAdversary-v0", {"k": 3}),
+        ("TadpoleAdversary-v0", {"adversary": OwnAdversary}),
+    ],
+)
+def test_the_batch_renders_what_single_envs_do(env_id, options):
+    envs = pair(env_id, 2, render_mode="ansi", **options)
+    assert_same(*(env.reset(seed=0) for env in envs))
+    for step in range(30):
+        assert_same(*(env.step([step % 3, 1]) for env in envs))
+        assert step % 4 or envs[0].render() == envs[1].render()
+
+
+@pytest.mark.parametrize("observation", ["features", "graph"])
+def test_other_graphs_begin_with_the_next_episode(observation):
+    batch, sync = pair("Tadpole-v0", 4, observation=observation)
+    assert_same(batch.reset(seed=np.int64(3)), sync.reset(seed=3))
+    for change, sizes in (
+        ({"size": 6}, {6}),
+        ({"instances": generate(size=9, count=3)}, {9}),
+        ({"family": "theorem-1", "size": (10, 11)}, {10, 11}),
+        ({"family": lambda rng: Tadpole(rng.random(5), [1, 1])}, {7}),
+        ({"family": "unit"}, {10, 11}),
+    ):
+        batch.set_graphs(**change)
+        sync.call("set_graphs", **change)
+        step_both(batch, sync, 40)
+        assert {episode.graph.n for episode in batch.get_attr("episode")} <= sizes
+
+
+def test_attributes_act_or_refuse():
+    env = gym.make_vec("Tadpole-v0", 3, observation="graph")
+    env.set_attr("size", 20)
+    env.set_attr("note", [1, 2, 3])
+    assert_same(env.reset(seed=np.array([4, 5, 6])), env.reset(seed=4))
+    assert (env.get_attr("size"), env.call("note"), env.envs[2].episode.graph.n) == ((20,) * 3, (1, 2, 3), 20)
+    for change, message in (
+        (lambda: env.set_attr("size", [8, 9, 10]), "share their graphs"),
+        (lambda: env.set_attr("shield", 2.0), "shield is fixed"),
+        (lambda: env.set_graphs(size=33), "33 vertices, but the graph observation is padded to 32"),
+        (lambda: gym.make_vec("TadpoleAdversary-v0").set_graphs(size=9), "builds its own graphs"),
+    ):
+        with pytest.raises(TadpoleError, match=message):
+            change()
+    assert env.size == 20

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from helpers import MODES, EdgeGreedy, Farthest, Wanderer, assert_same, mode_name, quirky
+from helpers import MODES, SLOW, EdgeGreedy, Farthest, Wanderer, assert_same, mode_name, quirky
 from reference import EPS, any_graphs
 from tadpole_baselines import BASELINES, ShieldWrapper, make, shield, solve_mean
 from tadpole_gym import (
@@ -24,17 +24,17 @@ from tadpole_gym import (
 from tadpole_gym.auditing.classes import GraphClass
 from tadpole_gym.graphs.pack import Pack
 from tadpole_gym.kernels.knowledge import VIEW
-from tadpole_gym.kernels.stepping import move_all, start_all
+from tadpole_gym.kernels.stepping import move_plain, start_plain
 
 
 def worst_allowed_play(pack, n, bound):
     """The highest ratio over every sequence of allowed actions, and how many such sequences there are."""
     graphs, views = pack.graphs.copy(), np.zeros(len(pack), VIEW)
-    start_all(views, graphs, pack.weights, pack.ids)
+    start_plain(np.arange(len(pack)), views, graphs, pack.weights, pack.ids)
     for _ in range(n - 1):
         rows, actions = map(np.ascontiguousarray, np.nonzero(Views(views).masks(bound)))
-        views, graphs = views.take(rows), graphs.take(rows)
-        move_all(views, graphs, pack.weights, pack.ids, actions)
+        views, graphs, logs = views.take(rows), graphs.take(rows), np.empty((len(rows), n), np.uint8)
+        move_plain(0, len(rows), actions, views, graphs, pack.weights, pack.ids, logs, 0.0, n)
     return (views["cost"] / graphs["optimum"]).max(initial=0), len(views)
 
 
@@ -45,7 +45,10 @@ def worst_in_class(max_vertices, weights, bound, stem=True):
     return max(worst), sum(plays) / sum(count)
 
 
-@pytest.mark.parametrize(("bound", "fewer"), [(2.0, 0), (2.25, 1)])  # a looser bound allows far more plays
+@pytest.mark.parametrize(  # a looser bound allows far more plays
+    ("bound", "fewer"),
+    [(2.0, 1), (2.25, 2), pytest.param(2.0, 0, marks=SLOW), pytest.param(2.25, 1, marks=SLOW)],
+)
 @pytest.mark.parametrize(
     ("max_vertices", "weights", "stem"),
     [
@@ -69,7 +72,7 @@ def test_every_allowed_play_on_real_weights(family):
     assert worst_allowed_play(Pack.of(generate(family, 13, count=3000)), 13, 2.0)[0] <= 2 + EPS
 
 
-@pytest.mark.parametrize("bound", [2.0, 2.5])
+@pytest.mark.parametrize("bound", [2.0, pytest.param(2.5, marks=SLOW)])
 @pytest.mark.parametrize("policy", [make("random"), make("dfs"), Farthest()], ids=lambda policy: policy.name)
 def test_neither_search_nor_adversary_breaks_it(policy, bound):
     shielded = shield(policy, bound)

@@ -5,7 +5,7 @@ from fractions import Fraction
 import gymnasium as gym
 import pytest
 
-from helpers import EdgeGreedy, Farthest, Wanderer, quirky
+from helpers import SLOW, EdgeGreedy, Farthest, Wanderer, quirky
 from reference import SQRT3_RATIO, tour_cost
 from tadpole_baselines import make
 from tadpole_baselines.theorems import every_play
@@ -34,7 +34,7 @@ def best_ratio(k):
                 arms = frozenset(arm[3:6] for arm in episode.view.boundary)
                 key = (
                     arms,
-                    tuple(episode._world._adversary._depths),
+                    tuple(episode.engine.interviews[0].world.adversary._script["depths"][0]),
                     episode.view.known,
                     episode.view.stem_end_seen,
                 )
@@ -45,7 +45,8 @@ def best_ratio(k):
 
 
 @pytest.mark.parametrize(
-    ("k", "ratio"), [(4, Fraction(15, 11)), (5, Fraction(19, 13)), (10, Fraction(39, 23))]
+    ("k", "ratio"),
+    [(4, Fraction(15, 11)), (5, Fraction(19, 13)), pytest.param(10, Fraction(39, 23), marks=SLOW)],
 )
 def test_the_guarantee_as_a_fraction(k, ratio):
     assert best_ratio(k) == ratio == 2 - Fraction(7, 2 * k + 3)

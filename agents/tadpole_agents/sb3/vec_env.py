@@ -12,7 +12,7 @@ from stable_baselines3.common.vec_env import VecEnv
 from stable_baselines3.common.vec_env.base_vec_env import VecEnvIndices, VecEnvStepReturn
 
 from tadpole_gym import TadpoleError
-from tadpole_gym.envs.member import single_spec
+from tadpole_gym.envs.options import GRAPH_OPTIONS
 from tadpole_gym.policies.setup import STAMP
 
 Info = dict[str, Any]
@@ -67,7 +67,7 @@ class TadpoleVecEnv(VecEnv):
         self._rows = [slice(*pair) for pair in pairwise(cuts)]
         self._returns, self._lengths = np.zeros(cuts[-1]), np.zeros(cuts[-1], np.int64)
         super().__init__(cuts[-1], first.single_observation_space, first.single_action_space)
-        self.metadata = self.get_attr("metadata", -1)[0]
+        self.metadata = self.get_attr("metadata", 0)[0]
         setattr(self.action_space, STAMP, self.get_attr("training_setup", 0)[0])
 
     def reset(self) -> Any:
@@ -127,23 +127,34 @@ class TadpoleVecEnv(VecEnv):
             return [None] * self.num_envs
         return self.env_method("render")
 
+    def _are_all(self, indices: VecEnvIndices) -> bool:
+        return len({row % self.num_envs for row in self._get_indices(indices)}) == self.num_envs
+
+    def set_graphs(self, **options: Any) -> None:
+        """Play other graphs from the next episode on, as Gymnasium's batch does."""
+        for batch in self.batches:
+            batch.set_graphs(**options)
+
     def _members(self, indices: VecEnvIndices) -> list[Any]:
         members = [member for batch in self.batches for member in batch.envs]
         return [members[row] for row in self._get_indices(indices)]
 
     def get_attr(self, attr_name: str, indices: VecEnvIndices = None) -> list[Any]:
-        if attr_name == "spec":
-            specs = [single_spec(batch) for batch in self.batches for _ in range(batch.num_envs)]
-            return [specs[row] for row in self._get_indices(indices)]
         return [member.get_wrapper_attr(attr_name) for member in self._members(indices)]
 
     def set_attr(self, attr_name: str, value: Any, indices: VecEnvIndices = None) -> None:
+        if attr_name in GRAPH_OPTIONS and self._are_all(indices):
+            self.set_graphs(**{attr_name: value})
+            return
         for member in self._members(indices):
             setattr(member, attr_name, value)
 
     def env_method(
         self, method_name: str, *args: Any, indices: VecEnvIndices = None, **kwargs: Any
     ) -> list[Any]:
+        if method_name == "set_graphs" and self._are_all(indices):
+            self.set_graphs(*args, **kwargs)
+            return [None] * self.num_envs
         if method_name == "action_masks":
             masks = self.action_masks()
             return list(masks if indices is None else masks[list(self._get_indices(indices))])

@@ -1,55 +1,78 @@
-"""Theorems 4 and 5: the searcher, its oracle, and the two as a baseline."""
+"""Theorems 4 and 5: ⌈log2 n⌉ bits give ratio 1 on cycles, and one more does on tadpoles.
 
-from tadpole_baselines.advised.parts import Advised, latest, new_arms, rehearse, stem_edge
-from tadpole_gym import Arm, Tadpole, View
+Search depth first, and never cross the marked edge. As a number, the bits mark an edge by its place
+in the order of revelation. Edge 0, the lightest at the start, is never heavy, so 0 marks none: that
+is Shape 1. At the junction the first bit picks the new edge to take. It is 1 only in Shape 1, where
+it lifts the number beyond every edge.
+"""
+
+import numpy as np
+
+from tadpole_baselines.advised.parts import Advised, latest
+from tadpole_gym import Tadpole, Views
+from tadpole_gym.graphs.pack import Pack
+from tadpole_gym.kernels.jit import Record, inline, kernel
+from tadpole_gym.kernels.knowledge import NONE, action_of
 
 
-class MarkedEdgeSearcher:
-    """Theorems 4 and 5: search depth first, and never cross the marked edge.
+@inline
+def _edge_number(view: Record, arm: int) -> int:
+    """The place of an open arm's edge in the order of revelation."""
+    twin = view.near_twin + view.far_twin - arm
+    if (arm == view.near_twin or arm == view.far_twin) and view.stamp[arm] > view.stamp[twin]:
+        return int(view.chord)
+    return int(view.target[arm] - 1 + (view.cycle_closed and view.target[arm] > view.chord))
 
-    As a number, the bits mark an edge by its place in the order of revelation. Edge 0, the lightest
-    at the start, is never heavy, so 0 marks none: that is Shape 1. At the junction the first bit
-    picks the new edge to take. It is 1 only in Shape 1, where it lifts the number beyond every edge.
-    """
 
-    def __init__(self, bits: str) -> None:
-        self._mark, self._turn = int(bits, 2), int(bits[0])
+@kernel
+def _choose(views: np.ndarray, marks: np.ndarray, turns: np.ndarray, actions: np.ndarray) -> None:
+    for row in range(len(views)):
+        view, marked = views[row], NONE
+        for arm in range(3):
+            if marks[row] and view.target[arm] != NONE and _edge_number(view, arm) == marks[row]:
+                marked = arm
+        at_the_junction = (
+            view.home_arm != NONE and view.target[2] != NONE and view.stamp[2] == view.visited - 1
+        )
+        takes_second = turns[row] and marks[row] >= view.known - 1 + view.cycle_closed
+        arm = 2 if at_the_junction and takes_second else latest(view, marked)
+        actions[row] = 0 if arm == NONE else action_of(view, arm)
 
-    def choose(self, view: View) -> Arm:
-        marked = view.edges[self._mark][:2] if 0 < self._mark < len(view.edges) else None
-        arms = [arm for arm in view.boundary if (arm.anchor, arm.vertex) != marked] or view.boundary
-        if (
-            self._turn
-            and not self._mark < len(view.edges)
-            and view.moves
-            and len(fresh := new_arms(view)) == 2
-        ):
-            return fresh[1]
-        return latest(arms)
+
+@kernel
+def _find_marks(views: np.ndarray, graphs: np.ndarray, heavy: np.ndarray, marks: np.ndarray) -> None:
+    """The oracle: note the number of each heavy edge that has just shown."""
+    for row in range(len(views)):
+        ends = heavy[row], (heavy[row] + 1) % graphs[row].cycle_size
+        for arm in range(3):
+            edge = graphs[row].anchor[arm] + 0, graphs[row].target[arm] + 0
+            if marks[row] == NONE and views[row].target[arm] != NONE and (edge == ends or edge[::-1] == ends):
+                marks[row] = _edge_number(views[row], arm)
+
+
+class MarkedEdgeSearcher(Advised):
+    name = "advice-optimal"
+    bound = 1.0
+
+    def advise_batch(self, pack: Pack) -> list[str]:
+        edges = [graph.heavy_edge for graph in pack.tadpoles()]
+        heavy = np.array([NONE if edge is None else edge for edge in edges])
+        marks, graphs = np.where(heavy == NONE, 0, NONE), pack.graphs
+        for engine in self.rehearse(pack):
+            _find_marks(engine.views, engine.graphs, heavy, marks)
+            if NONE not in marks:
+                break
+        turns = self.stem_edges(pack) * (heavy == NONE) * (graphs["start"] > 0)
+        facts = (column.tolist() for column in (turns, marks, graphs["n"], graphs["cycle_size"]))
+        return [
+            str(turn) * (size < n) + f"{mark:0{(n - 1).bit_length()}b}"
+            for turn, mark, n, size in zip(*facts, strict=True)
+        ]
+
+    def act_batch(self, views: Views) -> np.ndarray:
+        return views.compute(_choose, self._numbers, self._first_bits)
 
 
 def marked_edge(graph: Tadpole) -> str:
     """Theorem 4's ⌈log2 n⌉ bits for a cycle, and Theorem 5's one more for a tadpole."""
-    mark = turn = 0
-    if (heavy := graph.heavy_edge) is not None:
-        ends = {heavy, (heavy + 1) % len(graph.cycle)}
-        rehearsal = rehearse(MarkedEdgeSearcher("0"), graph)
-        episode = next(episode for episode in rehearsal if episode.vertices[episode.view.position] in ends)
-        revealed = [{episode.vertices[u], episode.vertices[v]} for u, v, _ in episode.view.edges]
-        mark = revealed.index(ends)
-    elif graph.stem and 0 < graph.start < len(graph.cycle):
-        turn = stem_edge(MarkedEdgeSearcher("0"), graph)
-    return (str(turn) if graph.stem else "") + f"{mark:0{(graph.n - 1).bit_length()}b}"
-
-
-class AdviceOptimal(Advised):
-    """Theorems 4 and 5: ⌈log2 n⌉ bits give ratio 1 on cycles, and one more does on tadpoles."""
-
-    name = "advice-optimal"
-    bound = 1.0
-
-    def advise(self, graph: Tadpole) -> str:
-        return marked_edge(graph)
-
-    def reset(self, seed: int, advice: str) -> None:
-        self._searcher = MarkedEdgeSearcher(advice)
+    return MarkedEdgeSearcher().advise(graph)

@@ -8,7 +8,8 @@ def whole_tour(graph: Tadpole) -> str:
     """Two bits a step: the frontier actions that visit the vertices as the optimal tour does."""
     episode, bits = Episode(graph), []
     for vertex in list(dict.fromkeys(graph.optimal_tour()))[1:]:
-        action = [episode.vertices[arm.vertex] for arm in episode.view.frontier].index(vertex)
+        vertices = episode.vertices
+        action = [vertices[arm.vertex] for arm in episode.view.frontier].index(vertex)
         bits.append(f"{action:02b}")
         episode.step(action)
     return "".join(bits)
@@ -28,5 +29,14 @@ class Optimal(Searcher):
         self._bits = advice
 
     def act(self, view: View) -> int:
-        step = len(view.moves)
+        step = view.visited - 1
         return int(self._bits[2 * step : 2 * step + 2], 2)
+
+    def finish(self, episode: Episode) -> int:
+        graph, vertices, view = episode.graph, episode.vertices, episode.view
+        assert graph is not None
+        left = set(range(graph.n)) - {
+            vertices[number] for number in range(view.known) if view.is_visited(number)
+        }
+        costs = [arm.distance + graph.cheapest_finish(vertices[arm.vertex], left) for arm in view.frontier]
+        return costs.index(min(costs))

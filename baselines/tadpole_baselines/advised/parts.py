@@ -1,45 +1,68 @@
 """What the advice algorithms share. An oracle finds its bits by playing its own searcher."""
 
-from collections.abc import Iterator
-from typing import Protocol
+from collections.abc import Iterator, Sequence
 
-from tadpole_gym import Arm, Searcher, Tadpole, View
-from tadpole_gym.exploration.episode import Episode
+import numpy as np
 
-
-class Chooser(Protocol):
-    """A searcher that gets bits and the view, and never the graph."""
-
-    def choose(self, view: View) -> Arm: ...
+from tadpole_gym import Searcher, Tadpole
+from tadpole_gym.exploration.engine import Engine
+from tadpole_gym.graphs.pack import Pack
+from tadpole_gym.kernels.jit import Record, inline
+from tadpole_gym.kernels.knowledge import NONE
+from tadpole_gym.measuring.many_graphs import batch_steps
 
 
 class Advised(Searcher):
-    needs_advice = True
-    _searcher: Chooser
+    """A searcher that gets bits and the view, and never the graph. Subclasses define `advise_batch`."""
 
-    def act(self, view: View) -> int:
-        return view.action_to(self._searcher.choose(view).vertex)
+    needs_advice = batched = True
+
+    def advise(self, graph: Tadpole) -> str:
+        return self.advise_batch(Pack.of_one(graph))[0]
+
+    def take_advice(self, advice: Sequence[str]) -> None:
+        self._numbers = np.array([int(bits, 2) for bits in advice])
+        self._first_bits = np.array([bits[0] == "1" for bits in advice])
+
+    def rehearse(self, pack: Pack) -> Iterator[Engine]:
+        """Play a twin with zeros for advice.
+
+        Until a bit matters, a searcher plays alike whatever its value.
+        """
+        twin = type(self)()
+        twin.reset_batch(np.zeros(len(pack), np.uint64))
+        twin.take_advice(["0"] * len(pack))
+        return batch_steps(twin, pack.take(np.arange(len(pack))))
+
+    def stem_edges(self, pack: Pack) -> np.ndarray:
+        """The stem's place among the junction's new edges, for a start on a tadpole's cycle; else 0."""
+        size, places = pack.graphs["cycle_size"], np.zeros(len(pack), np.int64)
+        waiting = (pack.graphs["start"] < size) & (size < pack.graphs["n"])
+        for engine in self.rehearse(pack) if waiting.any() else ():
+            if len(rows := np.flatnonzero(waiting & engine.views["junction_seen"])):
+                arms = (engine.graphs["target"][rows] == size[rows, None]).argmax(axis=1)
+                places[rows], waiting[rows] = (
+                    np.where(pack.graphs["start"][rows] == 0, arms, arms == 2),
+                    False,
+                )
+                if not waiting.any():
+                    break
+        return places
 
 
-def new_arms(view: View) -> list[Arm]:
-    """The frontier edges at the searcher, in the order in which they were revealed."""
-    return sorted((arm for arm in view.boundary if arm.age == 0), key=lambda arm: arm.vertex)
+@inline
+def new_arm(view: Record, place: int) -> int:
+    """The arm of the junction's new edge in this place, once the junction is visited."""
+    return place if view.home_arm == NONE else 2 if place else 1 - view.home_arm
 
 
-def latest(arms: list[Arm]) -> Arm:
-    """The arm that depth-first search takes."""
-    return min(arms, key=lambda arm: (arm.age, arm.vertex))
-
-
-def rehearse(searcher: Chooser, graph: Tadpole) -> Iterator[Episode]:
-    """The episode before each step. Until a bit matters, a searcher plays alike whatever its value."""
-    episode = Episode(graph)
-    while not episode.done:
-        yield episode
-        episode.step(episode.view.action_to(searcher.choose(episode.view).vertex))
-
-
-def stem_edge(searcher: Chooser, graph: Tadpole) -> int:
-    """The stem's place among the junction's new edges, for a start on the cycle."""
-    episode = next(episode for episode in rehearse(searcher, graph) if episode.view.junction_seen)
-    return [episode.vertices[arm.vertex] for arm in new_arms(episode.view)].index(len(graph.cycle))
+@inline
+def latest(view: Record, barred: int) -> int:
+    """The arm that depth-first search takes, if it may not take `barred`. NONE if there is no other."""
+    best = NONE
+    for arm in range(3):
+        if view.target[arm] == NONE or arm == barred:
+            continue
+        if best == NONE or (-view.stamp[arm], view.target[arm]) < (-view.stamp[best], view.target[best]):
+            best = arm
+    return best

@@ -1,69 +1,75 @@
-"""Theorem 3: the searcher, its oracle, and the two as a baseline."""
+"""Theorem 3: two bits give DIST's ratio on tadpoles. Walk the stem out and back, and the cycle by DIST.
 
-from tadpole_baselines.advised.parts import Advised, latest, new_arms, stem_edge
+At a start on the junction, the two bits number the stem's edge. Elsewhere the first says whether the
+start is on the stem, and if not, the second picks the stem among the junction's new edges.
+"""
+
+import numpy as np
+
+from tadpole_baselines.advised.parts import Advised, latest, new_arm
 from tadpole_baselines.cycles import DIST_RATIO, dist_goes_on
-from tadpole_gym import Arm, Tadpole, View
+from tadpole_gym import Tadpole, Views
+from tadpole_gym.graphs.pack import Pack
+from tadpole_gym.kernels.jit import Record, inline, kernel
+from tadpole_gym.kernels.knowledge import NONE, action_of
+
+_goes_on = inline(dist_goes_on)
 
 
-class TwoBitSearcher:
-    """Theorem 3: walk the stem out and back, and explore the cycle by DIST.
-
-    At a start on the junction, the two bits number the stem's edge. Elsewhere the first says whether
-    the start is on the stem, and if not, the second picks the stem among the junction's new edges.
+@inline
+def _dist(view: Record, stem: int, starts_on_stem: bool, spent: float) -> tuple[int, float]:
+    """DIST on the two other arms, which starts where the searcher entered the cycle: its arm, and
+    the cost.
     """
+    ahead = latest(view, stem)
+    other = 3 - stem - ahead
+    lengths = view.reach if starts_on_stem else view.home
+    a, b, d = lengths[ahead], view.edge[ahead], lengths[other] + view.edge[other]
+    if view.stamp[ahead] == view.stamp[other] or _goes_on(a, b, d, spent):
+        return ahead, spent + b
+    return other, spent + (a + d)
 
-    def __init__(self, bits: str) -> None:
-        self._bits = bits
-        self._starts_on_stem = False
-        self._stem: int | None = None  # the stem's frontier vertex, while the searcher heads out along it
-        self._met_junction = False
-        self._cycle_cost = 0.0  # DIST's X
 
-    def choose(self, view: View) -> Arm:
-        arms, fresh = view.boundary, new_arms(view)
-        if not view.moves:
-            self._starts_on_stem = len(fresh) < 3 and self._bits[0] == "1"
-        if view.position == self._stem:
-            self._stem = fresh[0].vertex if fresh else None
-        if view.junction_seen and not self._met_junction:
-            self._met_junction = True
-            if not self._starts_on_stem:
-                self._stem = fresh[min(int(self._bits, 2), len(fresh) - 1)].vertex
-        if self._stem is not None:
-            return next(arm for arm in arms if arm.vertex == self._stem)
-        if self._starts_on_stem:
-            if not self._met_junction:
-                return latest(arms)
-            arms = [arm for arm in arms if not arm.holds_start] or arms
-        return arms[0] if view.cycle_closed else self._dist(arms)
+@kernel
+def _choose(views: np.ndarray, bits: np.ndarray, spent: np.ndarray, actions: np.ndarray) -> None:
+    for row in range(len(views)):
+        view = views[row]
+        starts_on_stem = bits[row] >= 2 and not (view.junction_seen and view.home_arm == NONE)
+        stem = (
+            2
+            if not view.junction_seen
+            else view.home_arm + 0
+            if starts_on_stem
+            else new_arm(view, min(bits[row], 2))
+        )
+        if view.choices < 2:
+            arm = view.order[0] + 0
+        elif starts_on_stem and not view.junction_seen:
+            arm = latest(view, NONE)
+        elif not starts_on_stem and view.target[stem] != NONE:
+            arm = stem
+        elif view.cycle_closed or view.target[(stem + 1) % 3] == NONE or view.target[(stem + 2) % 3] == NONE:
+            arm = view.order[int(view.order[0] == stem)] + 0
+        else:
+            arm, spent[row] = _dist(view, stem, starts_on_stem, spent[row])
+        actions[row] = action_of(view, arm)
 
-    def _dist(self, arms: list[Arm]) -> Arm:
-        """DIST on the cycle's two arms. It starts where the searcher entered the cycle."""
-        ahead, other = sorted(arms, key=lambda arm: (arm.age, arm.vertex))
-        a, explored = (arm.reach if self._starts_on_stem else arm.home for arm in (ahead, other))
-        d = explored + other.weight
-        if ahead.age == other.age or dist_goes_on(a, ahead.weight, d, self._cycle_cost):
-            self._cycle_cost += ahead.weight
-            return ahead
-        self._cycle_cost += a + d
-        return other
+
+class TwoBitSearcher(Advised):
+    name = "advice-2bit"
+    bound = DIST_RATIO
+
+    def advise_batch(self, pack: Pack) -> list[str]:
+        on_stem = pack.graphs["start"] >= pack.graphs["cycle_size"]
+        return [f"{number:02b}" for number in np.where(on_stem, 2, self.stem_edges(pack)).tolist()]
+
+    def reset_batch(self, seeds: np.ndarray) -> None:
+        self._spent = np.zeros(len(seeds))  # DIST's X
+
+    def act_batch(self, views: Views) -> np.ndarray:
+        return views.compute(_choose, self._numbers, self._spent)
 
 
 def two_bits(graph: Tadpole) -> str:
     """Theorem 3's advice."""
-    if graph.start >= len(graph.cycle):
-        return "10"
-    return f"{stem_edge(TwoBitSearcher('00'), graph):02b}" if graph.stem else "00"
-
-
-class AdviceTwoBit(Advised):
-    """Theorem 3: two bits give DIST's ratio on tadpoles."""
-
-    name = "advice-2bit"
-    bound = DIST_RATIO
-
-    def advise(self, graph: Tadpole) -> str:
-        return two_bits(graph)
-
-    def reset(self, seed: int, advice: str) -> None:
-        self._searcher = TwoBitSearcher(advice)
+    return TwoBitSearcher().advise(graph)

@@ -14,7 +14,7 @@ Value = TypeVar("Value")
 class Strategy(Searcher):
     """A choice for every state of knowledge in one class of graphs. It refuses any other state."""
 
-    batched = True
+    batched = memoryless = True
 
     def __init__(self, name: str, states: StateGraph, choices: np.ndarray) -> None:
         self.name, self.cycles_only = name, not states.graphs.stem

@@ -1,0 +1,153 @@
+"""A policy's action in an environment's present state, for imitation learning and datasets."""
+
+import copy
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import gymnasium as gym
+import numpy as np
+from gymnasium.error import ResetNeeded
+
+from tadpole_gym.checks import show
+from tadpole_gym.envs.member import Replica
+from tadpole_gym.envs.shield import ShieldWrapper
+from tadpole_gym.envs.single import TadpoleEnv
+from tadpole_gym.envs.vector import TadpoleVectorEnv
+from tadpole_gym.errors import TadpoleError
+from tadpole_gym.exploration.actions import action_array, action_number
+from tadpole_gym.exploration.engine import Engine
+from tadpole_gym.exploration.episode import Episode
+from tadpole_gym.graphs.worlds import World
+from tadpole_gym.measuring.one_graph import advice_for, episode_seeds, turn
+from tadpole_gym.policies.convert import Policy
+from tadpole_gym.policies.searcher import Searcher
+from tadpole_gym.policies.shield import Shielded, as_searcher
+from tadpole_gym.policies.shield import shield as with_shield
+from tadpole_gym.seeding import derive_seed
+
+
+class _Shadow:
+    """A searcher of its own for one row. It sees each state of the row's episodes once, as if it played."""
+
+    def __init__(self, searcher: Searcher) -> None:
+        self._searcher = searcher if searcher.memoryless else copy.deepcopy(searcher)
+        self._replica, self._choice = Replica(), 0
+
+    def _consult(self, episode: Episode) -> None:
+        searcher, view = self._searcher, episode.view
+        self._choice = action_number(
+            searcher.act(view if searcher.actions == view.actions else view.by_frontier())
+        )
+        if searcher.actions == "frontier":
+            self._choice = view.frontier[self._choice if self._choice < len(view.frontier) else 0].vertex
+
+    def choice(self, engine: Engine, row: int, world: Callable[[], World], seed: int) -> int:
+        """The edge action, or for a searcher with frontier actions, the vertex to go to."""
+        searcher = self._searcher
+        for episode in self._replica.catch_up(engine, row, world):
+            if not episode.steps:
+                searcher.reset(seed, advice_for(searcher, episode))
+            at_a_new_vertex = not episode.engine.places[0]["idle"]
+            if not episode.done and (
+                searcher.actions == "edge" or (at_a_new_vertex and episode.view.frontier)
+            ):
+                self._consult(episode)
+        episode = self._replica.episode
+        if episode.view.frontier and (best := searcher.finish(episode)) is not None:
+            return episode.view.frontier[best].vertex
+        return self._choice
+
+
+class _Teacher:
+    """For the rows of one engine, or of the engines of one environment's episodes."""
+
+    def __init__(
+        self, searcher: Searcher, env: TadpoleEnv | TadpoleVectorEnv, shield: float | None, seed: int
+    ) -> None:
+        if searcher.actions == "edge" and env.options.interface.actions != "edge":
+            raise TadpoleError(
+                f"{searcher.name} takes edge actions, so it can teach only with actions='edge'"
+            )
+        self._shield = min(
+            filter(None, (shield, searcher.bound if isinstance(searcher, Shielded) else None)), default=None
+        )
+        self._searcher = with_shield(searcher, self._shield) if self._shield else searcher
+        self._env, self._seeds = env, episode_seeds(seed, getattr(env, "num_envs", 1))
+        self._shadows: list[_Shadow] = []
+        self._engine: Engine | None = None
+        self._engines = 0  # how many have come before
+        self._state = np.zeros((0, len(self._seeds)))
+        self._choices = np.zeros(len(self._seeds), np.int64)
+
+    def _world(self, row: int) -> World:
+        env = self._env
+        return env.episode.world if isinstance(env, TadpoleEnv) else env.batch.dealer.world(row)
+
+    def _choose(self, engine: Engine) -> np.ndarray:
+        """Each row's edge action, or the vertex that it should go to."""
+        searcher, views = self._searcher, engine.knowledge().with_actions(self._searcher.actions)
+        episodes = (engine.graphs["episode"] + (self._engines - 2)).astype(np.uint64)
+        seeds = self._seeds + episodes * np.uint64(len(self._seeds))
+        if not (searcher.batched and searcher.memoryless) or (searcher.needs_trail and not engine.has_trails):
+            self._shadows = self._shadows or [_Shadow(searcher) for _ in seeds]
+            pairs = enumerate(zip(self._shadows, seeds.tolist(), strict=True))
+            return np.array(
+                [one.choice(engine, row, partial(self._world, row), seed) for row, (one, seed) in pairs]
+            )
+        searcher.reset_batch(seeds)
+        actions = action_array(searcher.act_batch(views), len(views))
+        if searcher.actions == "edge":
+            return actions
+        chosen = views.by_action("target")[engine.rows, np.where(actions < views["choices"], actions, 0)]
+        state = np.stack([episodes, views["visited"].astype(np.uint64)])  # a choice stands until a new visit
+        stands = (state == self._state).all(axis=0) if len(self._state) else False
+        self._state, self._choices = state, np.where(stands, self._choices, chosen)
+        return self._choices
+
+    def __call__(self) -> np.ndarray:
+        env = self._env
+        engine = env.episode.engine if isinstance(env, TadpoleEnv) else env.batch.engine
+        if not engine.graphs["episode"].all():
+            raise ResetNeeded("no episode has begun; call reset() first")
+        self._engine, self._engines = engine, self._engines + (engine is not self._engine)
+        with turn(self._searcher):
+            choices, views = self._choose(engine), engine.knowledge()
+        if self._searcher.actions == "frontier":
+            by_frontier = (views.by_action("target") == choices[:, None]).argmax(axis=1)
+            choices = views.exits_towards(choices) if engine.by_edge else by_frontier
+        masks, stand_ins = views.allowed(self._shield)
+        return np.where(masks[engine.rows, choices], choices, stand_ins)
+
+
+def _teachers(searcher: Searcher, env: Any, seed: int, shield: float | None = None) -> list[_Teacher]:
+    """One for each environment or batch inside `env`."""
+    if isinstance(env, TadpoleEnv | TadpoleVectorEnv):
+        return [_Teacher(searcher, env, min(filter(None, (shield, env.options.shield)), default=None), seed)]
+    if isinstance(env, gym.ActionWrapper | gym.vector.VectorActionWrapper):
+        raise TadpoleError(
+            f"{type(env).__name__} changes actions, so a teacher's would not arrive as they are"
+        )
+    shield = min(env.bound, shield or env.bound) if isinstance(env, ShieldWrapper) else shield
+    parts = getattr(env, "__dict__", {})
+    if inner := next((parts[name] for name in ("env", "venv") if name in parts), None):
+        return _teachers(searcher, inner, seed, shield)
+    if not (several := parts.get("batches") or parts.get("envs")):
+        raise TadpoleError(f"a teacher needs a Tadpole Gym environment in this process, not {show(env)}")
+    return [
+        one
+        for at, part in enumerate(several)
+        for one in _teachers(searcher, part, derive_seed(seed, at), shield)
+    ]
+
+
+def teacher(policy: Policy, env: Any, *, seed: int = 0) -> Callable[[], Any]:
+    """A function without arguments that gives the policy's action in the present state of `env`.
+
+    The action is in the environment's own mode, and always allowed, whatever actions were taken
+    before. For a batch it is an array. `seed` is for a randomised policy.
+    """
+    teachers = _teachers(as_searcher(policy), env, seed)
+    if isinstance(env, gym.Env):
+        return lambda: int(teachers[0]()[0])
+    return lambda: np.concatenate([one() for one in teachers])
