@@ -15,13 +15,18 @@ def _given(**values: Any) -> dict[str, Any]:
 
 def train(
     recipe: Annotated[
-        str | None, Argument(help="quick (the default), ppo, ppo-robust, adversarial, or a TOML file.")
+        str | None,
+        Argument(help="quick (the default), ppo, ppo-robust, adversarial, rollout, or a TOML file."),
     ] = None,
     out: Annotated[Path | None, Option(help="The run's folder (default: a new one in runs/).")] = None,
     resume: Annotated[
-        Path | None, Option(metavar="FOLDER", help="Go on with a run. This loads its pickled checkpoint.")
+        Path | None,
+        Option(
+            metavar="FOLDER",
+            help="Go on with a run, or with --steps extend it. This may load a pickled checkpoint.",
+        ),
     ] = None,
-    algorithm: Annotated[str | None, Option(help="ppo, maskable-ppo, recurrent-ppo or dqn.")] = None,
+    algorithm: Annotated[str | None, Option(help="ppo, maskable-ppo, recurrent-ppo, dqn or rollout.")] = None,
     steps: Annotated[int | None, Option(help="Environment steps for each seed.")] = None,
     envs: Annotated[int | None, Option(help="Environments in the batch.")] = None,
     seeds: Annotated[
@@ -63,9 +68,12 @@ def train(
         env=options or None,
         hyperparameters=flags.parse_settings(hyper or []) or None,
     )
-    if resume and (recipe or out or overrides):
-        raise BadParameter("--resume goes on with the run's own recipe and folder, so it takes no other")
+    if resume and (recipe or out or overrides.keys() - {"steps"}):
+        raise BadParameter(
+            "--resume goes on with the run's own recipe and folder, so it takes no other but --steps"
+        )
     plan = read_recipe(resume) if resume else tadpole_agents.Recipe.load(recipe or "quick", **overrides)
+    total = overrides.get("steps", plan.steps)
     folder = resume or out or flags.unused_path(Path("runs"), Path(recipe or "quick").stem)
 
     for _, given in plan.parts():
@@ -77,12 +85,12 @@ def train(
     def progress(seed: int, done: int, ratio: float | None, greedy: float) -> None:
         if seed not in tasks:  # the bar starts late, so that an error in the set-up stands alone
             bar.start()
-            tasks[seed] = bar.add_task(f"seed {seed}", total=plan.steps, note="")
+            tasks[seed] = bar.add_task(f"seed {seed}", total=total, note="")
         bar.update(tasks[seed], completed=done, note=f"{ratio:.4f} (greedy {greedy:.4f})" if ratio else "")
 
     try:
         if resume:
-            tadpole_agents.resume(folder, jobs=jobs, ray=ray, progress=progress)
+            tadpole_agents.resume(folder, steps=total, jobs=jobs, ray=ray, progress=progress)
         else:
             tadpole_agents.train(plan, folder, jobs=jobs, ray=ray, progress=progress)
     except KeyboardInterrupt:

@@ -48,17 +48,22 @@ def read_description(folder: Path) -> dict[str, Any]:
     return description
 
 
-def read_network(folder: Path, description: dict[str, Any], name: str) -> Network:
-    path, layout = folder / ARRAYS, description["network"]
+def read_arrays(path: Path) -> dict[str, np.ndarray]:
     try:
         with path.open("rb") as file, np.load(file, allow_pickle=False) as arrays:
-            layers = [
-                (arrays[f"weight_{depth}"], arrays[f"bias_{depth}"]) for depth in range(layout["layers"])
-            ]
+            return dict(arrays)
+    except FileNotFoundError:
+        raise TadpoleError(f"{path} is missing") from None
+    except (zipfile.BadZipFile, zlib.error, EOFError, TypeError, ValueError) as error:
+        raise TadpoleError(f"{path} is cut off, or holds no plain arrays ({error})") from None
+
+
+def read_network(folder: Path, description: dict[str, Any], name: str) -> Network:
+    arrays, layout = read_arrays(folder / ARRAYS), description["network"]
+    try:
+        layers = [(arrays[f"weight_{depth}"], arrays[f"bias_{depth}"]) for depth in range(layout["layers"])]
         return Network(
             layers, layout["activation"], Interface(**description["interface"]), layout["masked"], name
         )
-    except FileNotFoundError:
-        raise TadpoleError(f"{path} is missing") from None
-    except (zipfile.BadZipFile, zlib.error, EOFError, KeyError, TypeError, ValueError) as error:
-        raise TadpoleError(f"{path} is cut off, or does not fit {DESCRIPTION} ({error})") from None
+    except (KeyError, TypeError, ValueError) as error:
+        raise TadpoleError(f"{folder / ARRAYS} does not fit {DESCRIPTION} ({error})") from None

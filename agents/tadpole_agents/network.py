@@ -1,6 +1,6 @@
-"""A feed-forward policy that runs on NumPy alone."""
+"""A feed-forward policy of plain arrays, which needs no torch."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -9,16 +9,20 @@ from tadpole_agents.sb3 import export
 from tadpole_gym import ModelPolicy, TadpoleError, Views
 from tadpole_gym.checks import choice
 from tadpole_gym.exploration.observations import Interface
+from tadpole_gym.kernels.network import Net, choose_all, forward_all
 from tadpole_gym.policies.observer import Observer
 
-_ACTIVATIONS: dict[str, Callable[[np.ndarray], np.ndarray]] = {
-    "tanh": lambda x: np.tanh(x, out=x),
-    "relu": lambda x: np.maximum(x, 0.0, out=x),
-}
-ACTIVATIONS = tuple(_ACTIVATIONS)
+ACTIVATIONS = ("tanh", "relu")
 
 Layer = tuple[np.ndarray, np.ndarray]
 """A matrix of shape (inputs, outputs), and a bias."""
+
+
+def compiled(layers: Sequence[Layer], activation: str) -> tuple[Net, np.ndarray]:
+    """The layers as kernels take them, and room for their values."""
+    widths = np.array([len(layers[0][0]), *(len(bias) for _, bias in layers)])
+    parameters = np.concatenate([array.ravel() for layer in layers for array in layer], dtype=np.float32)
+    return (widths, parameters, activation == "tanh"), np.zeros((3, widths.max()), np.float32)
 
 
 class Network(Observer):
@@ -73,21 +77,21 @@ class Network(Observer):
         if self.scaling:
             mean, deviation, limit = self.scaling
             values = np.clip((values - mean) / deviation, -limit, limit).astype(np.float32)
-        for depth, (weight, bias) in enumerate(self.layers):
-            values = (_ACTIVATIONS[self.activation](values) if depth else values) @ weight
-            values += bias
-        return values
+        rows = np.require(values.reshape(-1, values.shape[-1]), requirements=["C", "W"])
+        if rows.shape[1] != len(self.layers[0][0]):
+            raise TadpoleError(f"{self.name} takes {len(self.layers[0][0])} values, not {rows.shape[1]}")
+        outputs = np.empty((len(rows), 3), np.float32)
+        forward_all(*compiled(self.layers, self.activation), rows, outputs)
+        return outputs.reshape(*values.shape[:-1], 3)
 
     def choose(self, observations: Any, masks: np.ndarray) -> np.ndarray:
         outputs = self.outputs(observations)
         return np.asarray((np.where(masks, outputs, -np.inf) if self.masked else outputs).argmax(axis=-1))
 
     def act_batch(self, views: Views) -> np.ndarray:
-        if self.interface.actions == "edge" or self.needs_trail:
+        if self.interface.actions == "edge" or self.needs_trail or self.scaling:
             return super().act_batch(views)
-        actions, rows = np.zeros(len(views), np.int64), np.flatnonzero(views["choices"] > 1)
-        actions[rows] = self.choose(views.features()[rows], views.masks()[rows])
-        return actions
+        return views.compute(choose_all, *compiled(self.layers, self.activation), bool(self.masked))
 
     def __call__(self, observation: Any, mask: Any = None) -> Any:
         if mask is None:

@@ -10,15 +10,15 @@ from pathlib import Path
 from typing import Any
 
 from tadpole_agents.network import ACTIVATIONS
-from tadpole_gym import TadpoleError
+from tadpole_gym import TadpoleError, generate
 from tadpole_gym.checks import check_total, choice, real, show, whole
 from tadpole_gym.envs.options import Options
 from tadpole_gym.envs.single import ENVIRONMENTS
 from tadpole_gym.files.atomic import PathLike
 from tadpole_gym.files.text import decode, read_bytes
 
-ALGORITHMS = ("ppo", "maskable-ppo", "recurrent-ppo", "dqn")
-RECIPES = ("quick", "ppo", "ppo-robust", "adversarial")
+ALGORITHMS = ("ppo", "maskable-ppo", "recurrent-ppo", "dqn", "rollout")
+RECIPES = ("quick", "ppo", "ppo-robust", "adversarial", "rollout")
 
 _TYPES: dict[str, type] = dict.fromkeys(("seeds", "hidden", "mix", "adversarial_sizes"), list)
 _TYPES |= {"hyperparameters": dict, "env": dict, "anneal": bool}
@@ -51,6 +51,8 @@ _DQN = {
     "learning_starts": 10_000,
 }
 _DQN |= {"train_freq": 1, "gradient_steps": 2, "target_update_interval": 20_000, "exploration_fraction": 0.3}
+_ROLLOUT = {"learning_rate": 5e-3, "minibatches": 4, "states": 4.0, "random_actions": 0.4}
+_DEFAULTS: dict[str, dict[str, Any]] = {"dqn": _DQN, "rollout": _ROLLOUT}
 
 
 @dataclass(frozen=True)
@@ -58,7 +60,7 @@ class Recipe:
     """A recipe file is TOML with these fields. All are optional."""
 
     algorithm: str = "ppo"
-    """ppo, maskable-ppo, recurrent-ppo or dqn."""
+    """ppo, maskable-ppo, recurrent-ppo, dqn or rollout."""
     steps: int = 2_000_000
     envs: int = 512
     seeds: list[int] = field(default_factory=lambda: [0])
@@ -69,8 +71,11 @@ class Recipe:
     validation_graphs: int = 5_000
     hidden: list[int] = field(default_factory=lambda: [64, 64])
     activation: str = "tanh"
+    """For Stable-Baselines3. The rollout learner always has ReLU."""
     hyperparameters: dict[str, Any] = field(default_factory=dict)
-    """Arguments of the Stable-Baselines3 class, over defaults that suit this environment."""
+    """Arguments of the Stable-Baselines3 class or of the rollout learner, over defaults that suit
+    this environment.
+    """
     env_id: str = "Tadpole-v0"
     env: dict[str, Any] = field(default_factory=dict)
     """The environment's options, such as `family` or `shield`."""
@@ -109,9 +114,31 @@ class Recipe:
         for count, given in self.parts():
             options = self.options(given)
             check_total(count, options.interface.max_vertices if options.family else 1, "envs", self.envs)
+        if self.by_rollouts:
+            self._check_for_rollouts()
         stored = {"n_steps": _MAX_STORED_STEPS // self.envs, "buffer_size": _MAX_STORED_STEPS}
         for name in stored.keys() & self.arguments():
             whole(self.arguments()[name], f"with {self.envs:,} envs, {name}", 1, stored[name])
+
+    @property
+    def by_rollouts(self) -> bool:
+        return "states" in _DEFAULTS.get(self.algorithm, {})
+
+    def _check_for_rollouts(self) -> None:
+        for name, value in self.hyperparameters.items():
+            real(value, choice(name, f"hyperparameter of {self.algorithm}", _DEFAULTS[self.algorithm]))
+        whole(self.arguments()["minibatches"], "minibatches", 1, 1024)
+        if not 0 < self.arguments()["states"] * self.envs <= _MAX_STORED_STEPS // 10:
+            raise TadpoleError(f"states must be above 0, and at most {_MAX_STORED_STEPS // 10:,} in all envs")
+        options = self.options()
+        if options.adaptive or (options.interface.actions, options.interface.observation) != (
+            "frontier",
+            "features",
+        ):
+            raise TadpoleError(
+                f"{self.algorithm} replays a state on its hidden graph, with frontier actions and features; "
+                "for an adversary, edge actions or graph observations, use maskable-ppo"
+            )
 
     @classmethod
     def load(cls, name_or_path: PathLike = "quick", **overrides: Any) -> Recipe:
@@ -124,7 +151,8 @@ class Recipe:
             data = tomllib.loads(decode(read_bytes(path), None))
         except (tomllib.TOMLDecodeError, RecursionError) as error:
             raise TadpoleError(f"{path} is not valid TOML: {error}") from None
-        if overrides.get("algorithm", data.get("algorithm")) == "dqn" and data.get("algorithm") != "dqn":
+        before = data.get("algorithm", "ppo")
+        if _DEFAULTS.get(str(overrides.get("algorithm", before))) is not _DEFAULTS.get(str(before)):
             data.pop("hyperparameters", None)  # PPO's mean nothing to DQN
         for name, value in overrides.items():
             merges = isinstance(value, dict) and isinstance(data.get(name), dict)
@@ -139,7 +167,7 @@ class Recipe:
 
     def arguments(self) -> dict[str, Any]:
         """The hyperparameters, with the defaults."""
-        return (_DQN if self.algorithm == "dqn" else _PPO) | self.hyperparameters
+        return _DEFAULTS.get(self.algorithm, _PPO) | self.hyperparameters
 
     def options(self, given: Mapping[str, Any] | None = None) -> Options:
         """The checked options of `env`, or of one part."""
@@ -175,3 +203,12 @@ class Recipe:
         if self.adversarial_envs and ENVIRONMENTS[self.env_id].adaptive:
             raise TadpoleError(f"adversarial_share replays fixed graphs, which {self.env_id} does not play")
         return [(rest, dict(self.env)), *parts]
+
+    def sources(self, hard: list[dict[str, Any]]) -> list[tuple[int, dict[str, Any]]]:
+        """`parts`, and the adversarial environments, which replay the `hard` graphs once there are any."""
+        if not self.adversarial_envs:
+            return self.parts()
+        options = self.options()
+        largest = options.interface.max_vertices
+        source = {"instances": hard or generate("greedy-trap", largest, stem=options.stem), "size": largest}
+        return [*self.parts(), (self.adversarial_envs, self.with_source(source))]

@@ -8,7 +8,7 @@ from tadpole_agents.agent_files import DESCRIPTION, read_description
 from tadpole_agents.recipe import Recipe
 from tadpole_gym import TadpoleError
 from tadpole_gym.files.atomic import PathLike
-from tadpole_gym.files.documents import read_document
+from tadpole_gym.files.documents import parse_json, read_document
 
 VERSION = 1
 RUN, HISTORY, CURVE = "run.json", "history.json", "curve.png"
@@ -17,7 +17,7 @@ Progress = Callable[[int, int, float | None, float], None]
 """Called with the seed, its steps so far, its latest validation ratio, and greedy's."""
 
 
-def _read_run(folder: Path) -> dict[str, Any]:
+def read_run(folder: Path) -> dict[str, Any]:
     run = read_document(folder / RUN, "run", VERSION, ("recipe",))
     if not isinstance(run["recipe"], dict) or not isinstance(run["recipe"].get("seeds"), list):
         raise TadpoleError(f"{folder / RUN}: its recipe lists no seeds")
@@ -25,11 +25,11 @@ def _read_run(folder: Path) -> dict[str, Any]:
 
 
 def read_recipe(folder: PathLike) -> Recipe:
-    return Recipe.from_dict(_read_run(Path(folder))["recipe"])
+    return Recipe.from_dict(read_run(Path(folder))["recipe"])
 
 
 def seed_folders(folder: Path) -> dict[int, Path]:
-    return {seed: folder / f"seed-{seed}" for seed in _read_run(folder)["recipe"]["seeds"]}
+    return {seed: folder / f"seed-{seed}" for seed in read_run(folder)["recipe"]["seeds"]}
 
 
 def best_seed_folder(folder: Path) -> Path:
@@ -38,3 +38,8 @@ def best_seed_folder(folder: Path) -> Path:
     if not trained:
         raise TadpoleError(f"the run {folder} has no agent yet; go on with: tadpole train --resume {folder}")
     return min(trained, key=lambda path: float(read_description(path)["origin"]["validation"]))
+
+
+def read_history(seed_folder: Path) -> list[dict[str, float]]:
+    history: list[dict[str, float]] = parse_json((seed_folder / HISTORY).read_text(encoding="utf-8"))
+    return history

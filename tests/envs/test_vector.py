@@ -171,7 +171,7 @@ def test_episode_statistics_are_right_under_reset_masks(options):
     ("env_id", "options"),
     [
         ("Tadpole-v0", {"actions": "edge"}),
-        ("Tadpole-v0", {"instances": [Tadpole([1, 2, 3], [4], names="abcd")]}),
+        ("Tadpole-v0", {"instances": [Tadpole([1, 2, 3], [4], names=list("abcd"))]}),
         ("CycleAdversary-v0", {"k": 3}),
         ("TadpoleAdversary-v0", {"adversary": OwnAdversary}),
     ],

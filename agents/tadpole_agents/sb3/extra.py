@@ -11,7 +11,7 @@ def require_training(to_play: bool = False) -> None:
         "torch",
         "stable_baselines3",
         "sb3_contrib",
-        *(() if to_play else ("tensorboard", "filelock")),
+        *(() if to_play else ("tensorboard", "filelock", "threadpoolctl")),
     ):
         if find_spec(module) is None:
             raise TadpoleError(

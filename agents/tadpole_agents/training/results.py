@@ -7,7 +7,7 @@ import numpy as np
 
 import tadpole_baselines
 from tadpole_agents.loading import load
-from tadpole_agents.run_files import best_seed_folder, read_recipe, seed_folders
+from tadpole_agents.run_files import best_seed_folder, read_history, read_recipe, seed_folders
 from tadpole_gym import Comparison, compare, suite
 from tadpole_gym.comparing.tables import as_json, with_interval
 from tadpole_gym.files.atomic import write_text
@@ -32,6 +32,13 @@ def write_results(folder: Path) -> tuple[Comparison, dict[str, Any]]:
         across, best = with_interval(float(means.mean()), mean_interval(means)), best_seed_folder(folder).name
         table.notes.append(
             f"Across {len(seeds)} seeds: {across}. The best on the validation graphs is {best}."
+        )
+    recipe, history = read_recipe(folder), read_history(best_seed_folder(folder))
+    if min(row["ratio"] for row in history) > history[-1]["greedy"] - 1e-4:
+        other = "" if recipe.by_rollouts else ", or --algorithm rollout, which learns far sooner"
+        table.notes.append(
+            "On its validation graphs, this run is no better than greedy. Try more steps "
+            f"(tadpole train --resume {folder} --steps {4 * recipe.steps}){other}."
         )
     table.notes.append(f"The run is in {folder}. For its worst case: tadpole audit {folder}")
     table.export(folder / "results.md")

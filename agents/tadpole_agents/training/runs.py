@@ -4,46 +4,77 @@ import json
 import platform
 import shlex
 import sys
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from importlib import metadata
 from pathlib import Path
 
 from tadpole_agents.recipe import Recipe
-from tadpole_agents.run_files import CURVE, HISTORY, RUN, VERSION, Progress, read_recipe, seed_folders
+from tadpole_agents.run_files import (
+    CURVE,
+    RUN,
+    VERSION,
+    Progress,
+    read_history,
+    read_recipe,
+    read_run,
+    seed_folders,
+)
 from tadpole_agents.sb3.extra import require_training
+from tadpole_agents.training.rounds import learner_of, train_seed
 from tadpole_gym import TadpoleError, __version__
+from tadpole_gym.checks import whole
 from tadpole_gym.files.atomic import PathLike, check_writable, write_text
-from tadpole_gym.files.documents import parse_json, stamp
+from tadpole_gym.files.documents import stamp
 from tadpole_gym.measuring.workers import Workers
 
 
 def _train_seed(recipe: Recipe, seed: int, folder: Path, progress: Progress | None) -> None:
     import filelock
 
-    from tadpole_agents.training.with_sb3 import one_thread, train_seed
-
     folder.mkdir(exist_ok=True)
     try:
-        with filelock.FileLock(folder / ".lock", timeout=2), one_thread():
+        with filelock.FileLock(folder / ".lock", timeout=2), learner_of(recipe).on_one_thread():
             train_seed(recipe, seed, folder, progress)
     except filelock.Timeout:
         raise TadpoleError(f"another process is training in {folder}") from None
 
 
+def _extended(folder: Path, recipe: Recipe, steps: int) -> Recipe:
+    if whole(steps, "steps", 1) < recipe.steps:
+        raise TadpoleError(
+            f"steps is the new total for each seed, so it must be above the run's {recipe.steps:,}"
+        )
+    if steps > recipe.steps:
+        run = read_run(folder)
+        run["extended_from"] = [*run.get("extended_from", []), recipe.steps]
+        run["recipe"]["steps"] = int(steps)
+        write_text(folder / RUN, json.dumps(stamp("run", VERSION) | run, indent=2) + "\n")
+    return replace(recipe, steps=int(steps))
+
+
 def resume(
-    folder: PathLike, *, jobs: int = 1, ray: str | None = None, progress: Progress | None = None
+    folder: PathLike,
+    *,
+    steps: int | None = None,
+    jobs: int = 1,
+    ray: str | None = None,
+    progress: Progress | None = None,
 ) -> Path:
-    """Go on with a run, each seed from its latest checkpoint. The arguments are as for `train`."""
+    """Go on with a run, each seed from its latest checkpoint. The other arguments are as for `train`.
+
+    `steps` extends the run to that many steps in all, for each seed.
+    """
     from tadpole_gym.comparing.plots import save_learning_curve
 
     folder, recipe, workers = Path(folder), read_recipe(folder), Workers(jobs, ray)
     require_training()
+    recipe = recipe if steps is None else _extended(folder, recipe, steps)
     seeds = seed_folders(folder)
     report = progress if jobs == 1 and ray is None else None
     tasks = [(recipe, seed, path.resolve(), report) for seed, path in seeds.items()]
     curves = {}
     for seed, _ in zip(seeds, workers.map(_train_seed, tasks), strict=True):
-        history = parse_json((seeds[seed] / HISTORY).read_text(encoding="utf-8"))
+        history = read_history(seeds[seed])
         curves[f"seed {seed}"] = [(row["steps"], row["ratio"]) for row in history]
         if progress:
             progress(seed, recipe.steps, history[-1]["ratio"], history[-1]["greedy"])
@@ -70,10 +101,7 @@ def train(
             f"{folder} exists, and is never overwritten; choose another folder, or resume this one"
         )
     check_writable(folder / RUN)
-    require_training()
-    from tadpole_agents.training.with_sb3 import new_model
-
-    new_model(recipe, 0)  # bad hyperparameters fail here, before anything is written
+    learner_of(recipe)(recipe, 0, None)  # bad hyperparameters fail here, before anything is written
     packages = ("gymnasium", "numpy", "numba", "torch", "stable-baselines3", "sb3-contrib")
     versions = {"tadpole-gym": __version__, "python": platform.python_version()}
     run = {

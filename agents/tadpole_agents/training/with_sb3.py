@@ -1,13 +1,6 @@
-"""Train one seed. This is the only loop: rounds of learning, validation, attack and checkpoint.
-
-Each round starts from fresh environments and a seed of its own. So a checkpoint holds all the
-state there is, and a resumed run ends with the same policy as one that never stopped. (DQN is the
-exception: its replay buffer is not saved.)
-"""
+"""Stable-Baselines3's algorithms as learners. DQN's replay buffer is not saved with a checkpoint."""
 
 import inspect
-import json
-import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -20,18 +13,15 @@ from stable_baselines3.common.callbacks import BaseCallback
 from stable_baselines3.common.logger import configure
 from stable_baselines3.common.utils import ConstantSchedule
 
-import tadpole_baselines
-from tadpole_agents.agent_files import MODEL, write_agent
+from tadpole_agents.agent_files import MODEL
 from tadpole_agents.network import Network
 from tadpole_agents.recipe import Recipe
-from tadpole_agents.run_files import HISTORY, Progress
 from tadpole_agents.sb3.model_files import load_model
 from tadpole_agents.sb3.vec_env import TadpoleVecEnv
-from tadpole_agents.training.validation import Validation, attack
-from tadpole_gym import ModelPolicy, TadpoleError, generate
+from tadpole_agents.training.learner import Learner
+from tadpole_gym import ModelPolicy, Searcher, TadpoleError
 from tadpole_gym.checks import choice, real, whole
-from tadpole_gym.files.atomic import replacing, write_text
-from tadpole_gym.policies.shield import as_searcher
+from tadpole_gym.files.atomic import replacing
 from tadpole_gym.seeding import derive_seed
 
 _CLASSES: dict[str, Any] = {
@@ -41,7 +31,6 @@ _CLASSES: dict[str, Any] = {
     "dqn": DQN,
 }
 _OURS = ("policy", "env", "seed", "device", "tensorboard_log", "verbose", "_init_setup_model")
-_HARD_GRAPHS = 256  # how many of the latest are replayed
 
 
 class _Ticker(BaseCallback):
@@ -54,28 +43,7 @@ class _Ticker(BaseCallback):
         return True
 
 
-@contextmanager
-def one_thread() -> Iterator[None]:
-    """The result depends on the thread count, and networks this small gain little from more."""
-    threads = torch.get_num_threads()
-    torch.set_num_threads(1)
-    try:
-        yield
-    finally:
-        torch.set_num_threads(threads)
-
-
-def _environments(recipe: Recipe, hard: list[dict[str, Any]]) -> TadpoleVecEnv:
-    parts = recipe.parts()
-    if recipe.adversarial_envs:
-        options = recipe.options()
-        largest = options.interface.max_vertices
-        source = {"instances": hard or generate("greedy-trap", largest, stem=options.stem), "size": largest}
-        parts.append((recipe.adversarial_envs, recipe.with_source(source)))
-    return TadpoleVecEnv(recipe.env_id, parts)
-
-
-def new_model(recipe: Recipe, seed: int) -> Any:
+def _new_model(recipe: Recipe, seed: int) -> Any:
     """An untrained model. Its attribute `tadpole` is saved with it, and holds the loop's own state."""
     algorithm, arguments = _CLASSES[recipe.algorithm], recipe.arguments()
     allowed = [name for name in inspect.signature(algorithm).parameters if name not in _OURS]
@@ -90,7 +58,7 @@ def new_model(recipe: Recipe, seed: int) -> Any:
     network = {"net_arch": list(recipe.hidden), "activation_fn": activation}
     policy = "MultiInput" if recipe.options().interface.observation == "graph" else "Mlp"
     policy += "LstmPolicy" if recipe.algorithm == "recurrent-ppo" else "Policy"
-    env = _environments(recipe, [])
+    env = TadpoleVecEnv(recipe.env_id, recipe.sources([]))
     try:
         arguments["policy_kwargs"] = network | arguments.get("policy_kwargs", {})
         model = algorithm(policy, env, seed=derive_seed("model", seed) % 2**31, device="cpu", **arguments)
@@ -117,62 +85,55 @@ def _schedule(model: Any, recipe: Recipe) -> None:
         model.learning_starts = model.num_timesteps + arguments["learning_starts"]
 
 
-def _save(model: Any, path: Path) -> None:
-    with replacing(path) as temporary:
-        model.save(temporary)
+class Sb3Learner(Learner):
+    suffix = ".zip"
 
+    def __init__(self, recipe: Recipe, seed: int, checkpoint: Path | None) -> None:
+        self.recipe, self._model = recipe, load_model(checkpoint) if checkpoint else _new_model(recipe, seed)
+        self.state = self._model.tadpole
 
-def train_seed(recipe: Recipe, seed: int, folder: Path, progress: Progress | None) -> None:
-    """Train in `folder`, from its latest checkpoint if it has one."""
-    options, validation = recipe.options(), Validation(recipe)
-    greedy = validation.mean_ratio(tadpole_baselines.make("greedy"))
-    checkpoints = sorted(folder.glob("checkpoints/step-*.zip"))
-    model = load_model(checkpoints[-1]) if checkpoints else new_model(recipe, seed)
-    history: list[dict[str, float]] = model.tadpole["history"]
-    model.set_logger(configure(str(folder / "tensorboard"), ["tensorboard"]))
+    @property
+    def steps(self) -> int:
+        return int(self._model.num_timesteps)
 
-    def tick(steps: int) -> None:
-        if progress:
-            progress(seed, min(steps, recipe.steps), history[-1]["ratio"] if history else None, greedy)
+    @staticmethod
+    @contextmanager
+    def on_one_thread() -> Iterator[None]:
+        threads = torch.get_num_threads()
+        torch.set_num_threads(1)
+        try:
+            yield
+        finally:
+            torch.set_num_threads(threads)
 
-    while model.num_timesteps < recipe.steps:
-        round_seed = derive_seed("training", seed, len(history))
-        env = _environments(recipe, model.tadpole["hard"])
+    def open_log(self, folder: Path) -> None:
+        self._model.set_logger(configure(str(folder), ["tensorboard"]))
+
+    def log(self, values: dict[str, float]) -> None:
+        for name, value in values.items():
+            self._model.logger.record(name, value)
+        self._model.logger.dump(self.steps)
+
+    def close_log(self) -> None:
+        self._model.logger.close()
+
+    def learn(self, steps: int, seed: int, tick: Callable[[int], None]) -> None:
+        model, recipe = self._model, self.recipe
+        env = TadpoleVecEnv(recipe.env_id, recipe.sources(self.state["hard"]))
         model.set_env(env)
-        model.set_random_seed(round_seed % 2**31)
-        env.seed(round_seed)  # a batch uses seed + index, so small seeds would share most of their graphs
+        model.set_random_seed(seed % 2**31)
+        env.seed(seed)  # a batch uses seed + index, so small seeds would share most of their graphs
         _schedule(model, recipe)
-        steps = min(recipe.checkpoint_every, recipe.steps - model.num_timesteps)
-        model.learn(
-            steps,
-            callback=_Ticker(tick),
-            reset_num_timesteps=False,
-            log_interval=10**9 if recipe.algorithm == "dqn" else 1,
-        )
+        interval = 10**9 if recipe.algorithm == "dqn" else 1
+        model.learn(steps, callback=_Ticker(tick), reset_num_timesteps=False, log_interval=interval)
 
-        actions = options.interface.actions
-        network = None if recipe.algorithm == "recurrent-ppo" else Network.from_model(model, actions)
-        policy = as_searcher(network or ModelPolicy(model, actions=actions))
-        ratio = validation.mean_ratio(policy)
-        is_best = ratio < min((row["ratio"] for row in history), default=math.inf)
-        history.append({"steps": model.num_timesteps, "ratio": ratio, "greedy": greedy})
-        model.logger.record("validation/mean_ratio", ratio)
-        model.logger.record("validation/greedy_mean_ratio", greedy)
-        model.logger.dump(model.num_timesteps)
+    def policy(self) -> Searcher:
+        make = ModelPolicy if self.recipe.algorithm == "recurrent-ppo" else Network.from_model
+        return make(self._model, actions=self.recipe.options().interface.actions)
 
-        if recipe.adversarial_envs:
-            found = [graph.to_dict() for graph in attack(policy, recipe, round_seed)]
-            model.tadpole["hard"] = (model.tadpole["hard"] + found)[-_HARD_GRAPHS:]
-        if is_best:
-            _save(model, folder / MODEL)
-            origin = {
-                "algorithm": recipe.algorithm,
-                "seed": seed,
-                "steps": model.num_timesteps,
-                "validation": ratio,
-            }
-            write_agent(folder, network, options.interface, options.shield, origin)
-        write_text(folder / HISTORY, json.dumps(history, indent=1) + "\n")
-        _save(model, folder / "checkpoints" / f"step-{model.num_timesteps:012d}.zip")
-        tick(model.num_timesteps)
-    model.logger.close()
+    def save(self, path: Path) -> None:
+        with replacing(path) as temporary:
+            self._model.save(temporary)
+
+    def save_best(self, folder: Path) -> None:
+        self.save(folder / MODEL)

@@ -1,0 +1,152 @@
+"""Rollout policy iteration (Tesauro and Galperin; Lagoudakis and Parr), with common random numbers.
+
+A return depends far more on the graph than on the action, so most of PPO's signal is noise. The
+simulator removes it:
+
+1. Play fresh graphs with the present network: its best action, or now and then a random allowed one.
+2. Keep some of the states that offer a choice. From each, try every allowed action, and let the network
+   finish on the same hidden graph. That gives each action's ratio Q.
+3. Descend on Σ max(0, Q[a] - Q[b]) · softplus(score[a] - score[b]), over pairs of actions.
+
+The network sees only observations, so it learns the action that is best in expectation. A plain policy
+gradient on the same Q falls into greedy: its softmax saturates before the rare states are learned.
+"""
+
+import json
+import time
+from collections.abc import Callable
+from contextlib import AbstractContextManager
+from functools import partial
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.special import expit
+from tensorboard.compat.proto import event_pb2, summary_pb2
+from tensorboard.summary.writer.event_file_writer import EventFileWriter
+from threadpoolctl import threadpool_limits
+
+from tadpole_agents.agent_files import read_arrays
+from tadpole_agents.network import Network, compiled
+from tadpole_agents.recipe import Recipe
+from tadpole_agents.training.gradients import Trainable
+from tadpole_agents.training.learner import Learner
+from tadpole_gym import Searcher
+from tadpole_gym.envs.dealer import Dealer
+from tadpole_gym.exploration.engine import Engine
+from tadpole_gym.files.atomic import replacing
+from tadpole_gym.kernels.features import FEATURES
+from tadpole_gym.kernels.rollouts import roll_out
+from tadpole_gym.seeding import derive_seed
+
+
+class States(NamedTuple):
+    """Kept states, with a row each."""
+
+    features: np.ndarray
+    ratios: np.ndarray
+    """NaN for an action that is not allowed."""
+
+
+def pairwise_slope(scores: np.ndarray, ratios: np.ndarray) -> np.ndarray:
+    """The gradient of step 3's loss."""
+    regret = np.fmax(ratios[:, :, None] - ratios[:, None, :], 0.0)
+    push = regret * expit(scores[:, :, None] - scores[:, None, :])
+    return np.asarray((push.sum(axis=2) - push.sum(axis=1)) / len(scores))
+
+
+class RolloutLearner(Learner):
+    suffix = ".npz"
+    samples = False
+    """Whether its policy draws its actions."""
+
+    def __init__(self, recipe: Recipe, seed: int, checkpoint: Path | None) -> None:
+        self.recipe, self.options, self.settings = recipe, recipe.options(), recipe.arguments()
+        self.net = Trainable([FEATURES, *recipe.hidden, 3], np.random.default_rng(derive_seed("model", seed)))
+        self.state = {"history": [], "hard": [], "steps": 0}
+        if checkpoint:
+            self.net.arrays = read_arrays(checkpoint)
+            self.state = json.loads(str(self.net.arrays.pop("state")))
+
+    def learn(self, steps: int, seed: int, tick: Callable[[int], None]) -> None:
+        rng, end, dealers = np.random.default_rng(seed), self.steps + steps, []
+        for count, given in self.recipe.sources(self.state["hard"]):
+            dealers.append(Dealer(count, self.recipe.options(given)))
+            dealers[-1].seed(range(count), rng.integers(2**63, size=count).tolist())
+        while self.steps < end:
+            for dealer in dealers:
+                dealer.deal(dealer.engine.rows)
+            self.improve([self.play(dealer.engine)[0] for dealer in dealers], rng)
+            tick(self.steps)
+
+    def play(self, engine: Engine) -> tuple[States, np.ndarray]:
+        """Steps 1 and 2, on an engine's started episodes. Returns the states, and the row of each."""
+        kept, wander = (float(self.settings[name]) for name in ("states", "random_actions"))
+        room = int(2 * kept * len(engine.rows)) + 64
+        features, ratios, owners = (
+            np.empty((room, FEATURES), np.float32),
+            np.empty((room, 3)),
+            np.empty(room, int),
+        )
+        world = (
+            engine.views,
+            engine.graphs,
+            engine.weights,
+            engine.ids,
+            engine.views[:1].copy(),
+            engine.graphs[:1].copy(),
+        )
+        player = *compiled(self.net.layers(), "relu"), self.options.shield or 0.0, self.samples
+        count = roll_out(*world, *player, kept, wander, features, ratios, owners)
+        self.state["steps"] += int(engine.graphs["n"].sum()) - len(engine.rows)
+        return States(features[:count], ratios[:count]), owners[:count]
+
+    def improve(self, parts: list[States], rng: np.random.Generator) -> None:
+        """Step 3."""
+        features, ratios = map(np.concatenate, zip(*parts, strict=True))
+        self.net.standardise_once(features)
+        left = max(0.0, 1.0 - self.steps / self.recipe.steps) if self.recipe.anneal else 1.0
+        for rows in np.array_split(rng.permutation(len(ratios)), self.settings["minibatches"]):
+            if len(rows):
+                self.net.descend(
+                    features[rows],
+                    partial(self.slope, ratios=ratios[rows]),
+                    self.settings["learning_rate"] * left,
+                )
+
+    def slope(self, scores: np.ndarray, ratios: np.ndarray) -> np.ndarray:
+        return pairwise_slope(scores, ratios)
+
+    def policy(self) -> Searcher:
+        network = Network(self.net.layers(), "relu", self.options.interface, True, self.recipe.algorithm)
+        network.trained_shield = self.options.shield
+        return network
+
+    @property
+    def steps(self) -> int:
+        """Those of the played episodes. The rollouts take a few times as many."""
+        return int(self.state["steps"])
+
+    def save(self, path: Path) -> None:
+        arrays: dict[str, Any] = self.net.arrays
+        with replacing(path) as temporary:
+            np.savez_compressed(temporary, state=json.dumps(self.state), **arrays)
+
+    @staticmethod
+    def on_one_thread() -> AbstractContextManager[Any]:
+        limits: AbstractContextManager[Any] = threadpool_limits(1)
+        return limits
+
+    def open_log(self, folder: Path) -> None:
+        self._log = EventFileWriter(str(folder))
+
+    def log(self, values: dict[str, float]) -> None:
+        entries = [summary_pb2.Summary.Value(tag=tag, simple_value=value) for tag, value in values.items()]
+        self._log.add_event(
+            event_pb2.Event(
+                wall_time=time.time(), step=self.steps, summary=summary_pb2.Summary(value=entries)
+            )
+        )
+
+    def close_log(self) -> None:
+        self._log.close()

@@ -1,0 +1,93 @@
+"""A small feed-forward network, one observation at a time.
+
+It uses neither BLAS nor a maths library, so its outputs are the same on every platform, in any batch
+and under any load. A network is `(widths, parameters, is_tanh)`: the number of values before and after
+each layer, and each layer's matrix and then its bias, end to end.
+"""
+
+import numpy as np
+
+from tadpole_gym.kernels.features import describe
+from tadpole_gym.kernels.jit import index, inline, kernel, shared
+from tadpole_gym.kernels.stream import exp
+
+Net = tuple[np.ndarray, np.ndarray, bool]
+
+
+@inline
+def _layer(values: np.ndarray, parameters: np.ndarray, out: np.ndarray) -> None:
+    """Four inputs at a time, since the loop over the outputs is then bound by arithmetic and not by
+    stores.
+    """
+    inputs, width = len(values), len(out)
+    for unit in range(width):
+        out[unit] = parameters[index(inputs * width + unit)]
+    for at in range(0, inputs - 3, 4):
+        a, b, c, d = values[index(at)], values[index(at + 1)], values[index(at + 2)], values[index(at + 3)]
+        one, two = parameters[at * width :], parameters[(at + 1) * width :]
+        three, four = parameters[(at + 2) * width :], parameters[(at + 3) * width :]
+        for unit in range(width):
+            out[unit] += (a * one[unit] + b * two[unit]) + (c * three[unit] + d * four[unit])
+    for at in range(inputs - inputs % 4, inputs):
+        a, one = values[at], parameters[at * width :]
+        for unit in range(width):
+            out[unit] += a * one[unit]
+
+
+@inline
+def _narrow_layer(values: np.ndarray, parameters: np.ndarray, out: np.ndarray) -> None:
+    for unit in range(len(out)):
+        total = parameters[len(values) * len(out) + unit]
+        for at in range(len(values)):
+            total += values[at] * parameters[index(at * len(out) + unit)]
+        out[unit] = total
+
+
+@shared
+def forward(net: Net, room: np.ndarray) -> None:
+    """From the inputs in `room[0]` to the outputs, in `room[2]`. Its rows are as long as the widest layer."""
+    widths, parameters, is_tanh = net
+    out, first = room[0][: widths[0]], 0
+    for depth in range(1, len(widths)):
+        values, out = out, room[depth % 2 if depth < len(widths) - 1 else 2][: widths[depth]]
+        if len(out) < 8:
+            _narrow_layer(values, parameters[first:], out)
+        else:
+            _layer(values, parameters[first:], out)
+        first += (len(values) + 1) * len(out)
+        if depth < len(widths) - 1 and is_tanh:
+            for unit in range(len(out)):
+                out[unit] = 1.0 - 2.0 / (exp(2.0 * min(max(out[unit], -20.0), 20.0)) + 1.0)
+        elif depth < len(widths) - 1:
+            for unit in range(len(out)):
+                out[unit] = max(out[unit], np.float32(0.0))
+
+
+@inline
+def best_of(scores: np.ndarray, bits: int) -> int:
+    """The first of the highest scores among those whose bit is set."""
+    best = -1
+    for action in range(len(scores)):
+        if bits >> action & 1 and (best < 0 or scores[action] > scores[best]):
+            best = action
+    return best
+
+
+@kernel
+def forward_all(net: Net, room: np.ndarray, inputs: np.ndarray, outputs: np.ndarray) -> None:
+    for row in range(len(inputs)):
+        for entry in range(inputs.shape[1]):
+            room[0, entry] = inputs[row, entry]
+        forward(net, room)
+        for action in range(outputs.shape[1]):
+            outputs[row, action] = room[2, action]
+
+
+@kernel
+def choose_all(views: np.ndarray, net: Net, room: np.ndarray, masked: bool, actions: np.ndarray) -> None:
+    """The network's frontier action on the features, wherever there is a choice."""
+    for row in range(len(views)):
+        if views[row].choices > 1:
+            describe(views[row], room[0])
+            forward(net, room)
+            actions[row] = best_of(room[2, :3], (1 << views[row].choices) - 1 if masked else 7)
