@@ -19,11 +19,13 @@ if TYPE_CHECKING:
     from tadpole_gym.graphs.worlds import World
 
 POLICY_HELP = (
-    "A baseline (such as greedy, or blocking:delta=2), a shipped agent (ppo, ppo-robust), a run's folder, "
-    "module:attribute, or a Stable-Baselines3 .zip "
-    "(also MODEL.zip:normalization=PATH and MODEL.zip:wrap=module:function). "
-    "Loading a .zip runs the pickled code in it."
+    "A baseline (such as greedy, or blocking:delta=2), a shipped agent (such as rollout), a run's folder, "
+    "module:attribute, or a Stable-Baselines3 .zip. An agent or a .zip takes :deterministic=false, "
+    "and a .zip "
+    ":normalization=PATH and :wrap=module:function. Loading a .zip runs the pickled code in it."
 )
+
+_WORDS = {"true": True, "false": False}
 
 Json = Annotated[bool, Option("--json", help="Print JSON instead of a table.")]
 Seed = Annotated[int, Option(help="Seed for the graphs, and for randomised policies.")]
@@ -112,14 +114,15 @@ def load_policy(text: str, shield: float | None = None) -> Searcher:
         sys.path.insert(0, here)  # for the user's modules
     if name in tadpole_baselines.BASELINES and (not rest or "=" in rest):
         policy = tadpole_baselines.make(name, **parse_settings(rest.split(",") if rest else []))
-    elif not Path(text).exists() and (found := re.fullmatch(r"(.*\.zip):(.*=.*)", text)):
+    elif not Path(text).exists() and (found := re.fullmatch(r"(.*?):(\w+=.*)", text)):
         settings = parse_settings(found[2].split(","))
-        for setting in settings:
-            choice(setting, "setting of a .zip", ("normalization", "wrap"))
-        if "wrap" in settings:
-            settings["wrap"] = imported(str(settings["wrap"]))
-        if str(settings.get("normalization")).lower() == "false":
-            settings["normalization"] = False
+        for setting, value in settings.items():
+            choice(setting, "setting of an agent", ("deterministic", "normalization", "wrap"))
+            settings[setting] = (
+                imported(str(value)) if setting == "wrap" else _WORDS.get(str(value).lower(), value)
+            )
+        if settings.get("deterministic") not in (None, True, False):
+            raise typer.BadParameter(f"deterministic is true or false, not {settings['deterministic']!r}")
         policy = tadpole_agents.load(found[1], **settings)
     elif (
         text not in tadpole_agents.AGENTS

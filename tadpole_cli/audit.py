@@ -34,7 +34,12 @@ def _notes(found: Audit, policy: Searcher, out: Path) -> list[str]:
     else:
         notes.append("This is a lower bound: the true worst case may be higher.")
     if found.interval:
-        notes.append("The policy is randomised, so this is its mean on fresh seeds, with the 95% interval.")
+        how = (
+            "computed exactly"
+            if found.interval[0] == found.interval[1]
+            else "on fresh seeds, with the 95% interval"
+        )
+        notes.append(f"The policy is randomised, so this is its expected ratio on that graph, {how}.")
     if isinstance(policy, Shielded):
         result = run(policy, found.instance)
         notes.append(
@@ -72,7 +77,7 @@ def audit(
     from tadpole_cli.output import report
     from tadpole_gym import save
     from tadpole_gym.checks import real
-    from tadpole_gym.comparing.tables import Table, number, with_interval
+    from tadpole_gym.comparing.tables import Table, number, proven, with_interval
     from tadpole_gym.files.store import saved_format
 
     flags.at_most_one(weights=weights, budget=budget)
@@ -94,11 +99,19 @@ def audit(
 
     title = f"The worst {'tadpole' if stem else 'cycle'} with at most {max_vertices} vertices"
     ratio = with_interval(found.ratio, found.interval) if found.interval else number(found.ratio)
-    proven = "none" if searcher.bound is None else f"{searcher.bound:.4g}"
+    bound = proven(searcher.bound, searcher.bound_is_expected)
+    bound += " on every play" * bool(found.interval and searcher.bound and not searcher.bound_is_expected)
     table = Table(
         title + (f" and weights {weights}" if weights else ""),
-        ["policy", "ratio", "proven for it", "proven for greedy", "vertices", "episodes"],
-        [[searcher.name, ratio, proven, "2", str(found.instance.n), f"{found.episodes:,}"]],
+        [
+            "policy",
+            "expected ratio" if found.interval else "ratio",
+            "proven for it",
+            "proven for greedy",
+            "vertices",
+            "episodes",
+        ],
+        [[searcher.name, ratio, bound, "2", str(found.instance.n), f"{found.episodes:,}"]],
         _notes(found, searcher, out),
     )
     report(

@@ -16,7 +16,9 @@ def _given(**values: Any) -> dict[str, Any]:
 def train(
     recipe: Annotated[
         str | None,
-        Argument(help="quick (the default), ppo, ppo-robust, adversarial, rollout, or a TOML file."),
+        Argument(
+            help="quick (the default), ppo, ppo-robust, adversarial, rollout, randomized, or a TOML file."
+        ),
     ] = None,
     out: Annotated[Path | None, Option(help="The run's folder (default: a new one in runs/).")] = None,
     resume: Annotated[
@@ -26,7 +28,9 @@ def train(
             help="Go on with a run, or with --steps extend it. This may load a pickled checkpoint.",
         ),
     ] = None,
-    algorithm: Annotated[str | None, Option(help="ppo, maskable-ppo, recurrent-ppo, dqn or rollout.")] = None,
+    algorithm: Annotated[
+        str | None, Option(help="ppo, maskable-ppo, recurrent-ppo, dqn, rollout or minimax.")
+    ] = None,
     steps: Annotated[int | None, Option(help="Environment steps for each seed.")] = None,
     envs: Annotated[int | None, Option(help="Environments in the batch.")] = None,
     seeds: Annotated[

@@ -16,7 +16,8 @@ from tadpole_gym.exploration.observations import Interface
 from tadpole_gym.files.atomic import replacing, write_text
 from tadpole_gym.files.documents import read_document, stamp
 
-VERSION = 1
+VERSION = 2
+"""An agent that version 1 can describe is still written as that."""
 DESCRIPTION, ARRAYS, MODEL = "agent.json", "agent.npz", "best.zip"
 
 
@@ -32,8 +33,10 @@ def write_agent(
         with replacing(folder / ARRAYS) as temporary:
             np.savez_compressed(temporary, **arrays)
         layout = {"layers": len(network.layers), "activation": network.activation, "masked": network.masked}
+        layout |= {"samples": True} if network.samples else {}
     description = {"interface": asdict(interface), "shield": shield, "network": layout, "origin": origin}
-    write_text(folder / DESCRIPTION, json.dumps(stamp("agent", VERSION) | description, indent=2) + "\n")
+    version = VERSION if network and network.samples else 1
+    write_text(folder / DESCRIPTION, json.dumps(stamp("agent", version) | description, indent=2) + "\n")
 
 
 def read_description(folder: Path) -> dict[str, Any]:
@@ -58,12 +61,17 @@ def read_arrays(path: Path) -> dict[str, np.ndarray]:
         raise TadpoleError(f"{path} is cut off, or holds no plain arrays ({error})") from None
 
 
-def read_network(folder: Path, description: dict[str, Any], name: str) -> Network:
+def read_network(folder: Path, description: dict[str, Any], name: str, deterministic: bool | None) -> Network:
     arrays, layout = read_arrays(folder / ARRAYS), description["network"]
     try:
         layers = [(arrays[f"weight_{depth}"], arrays[f"bias_{depth}"]) for depth in range(layout["layers"])]
         return Network(
-            layers, layout["activation"], Interface(**description["interface"]), layout["masked"], name
+            layers,
+            layout["activation"],
+            Interface(**description["interface"]),
+            layout["masked"],
+            name,
+            not layout.get("samples") if deterministic is None else deterministic,
         )
     except (KeyError, TypeError, ValueError) as error:
         raise TadpoleError(f"{folder / ARRAYS} does not fit {DESCRIPTION} ({error})") from None

@@ -16,9 +16,11 @@ AGENTS = ("ppo", "ppo-robust")
 _SHIPPED = Path(__file__).parent / "shipped"
 
 
-def _model_policy(path: Path, name: str, normalization: Any, wrap: Any) -> Searcher:
+def _model_policy(
+    path: Path, name: str, normalization: Any, wrap: Any, deterministic: bool | None
+) -> Searcher:
     """A `.zip`. One of a run's has its options in the `agent.json` of its seed."""
-    model, options = load_model(path), {}
+    model, options = load_model(path), dict[str, Any](deterministic=deterministic is not False)
     folder = path.parent.parent if path.parent.name == "checkpoints" else path.parent
     described = (folder / DESCRIPTION).exists() and hasattr(model, "tadpole") and read_description(folder)
     if described:
@@ -36,11 +38,13 @@ def load(
     name_or_path: PathLike,
     *,
     shield: bool = True,
+    deterministic: bool | None = None,
     normalization: Any = None,
     wrap: Callable[[Any], Any] | None = None,
 ) -> Searcher:
     """A shipped agent, the best policy of a run's folder or of one seed's, or a Stable-Baselines3 `.zip`.
 
+    With `deterministic=False` it samples its actions. By default only `randomized` and its like do.
     For a `.zip`, `normalization` is as for `ModelPolicy`, and `wrap` as for `WrappedPolicy`.
 
     An agent that was trained inside the shield comes with it, unless `shield` is False.
@@ -54,15 +58,15 @@ def load(
             f"there is no agent or run at {str(path)!r}; the shipped agents are {', '.join(AGENTS)}"
         )
     if path.is_file():
-        agent = _model_policy(path, path.stem, normalization, wrap)
+        agent = _model_policy(path, path.stem, normalization, wrap, deterministic)
     elif normalization is not None or wrap is not None:
         raise TadpoleError(f"normalization and wrap only go with a .zip, not with {name}")
     else:
-        agent = _stored_agent(path, name)
+        agent = _stored_agent(path, name, deterministic)
     return as_searcher(agent) if shield else without_shield(agent)
 
 
-def _stored_agent(path: Path, name: str) -> Searcher:
+def _stored_agent(path: Path, name: str, deterministic: bool | None) -> Searcher:
     if (path / RUN).exists():
         path = best_seed_folder(path)
     elif not (path / DESCRIPTION).exists():
@@ -71,7 +75,11 @@ def _stored_agent(path: Path, name: str) -> Searcher:
         )
     description = read_description(path)
     if not description["network"]:
-        return _model_policy(path / MODEL, name, None, None)
-    agent = read_network(path, description, name)
+        return _model_policy(path / MODEL, name, None, None, deterministic)
+    if deterministic is False and description["origin"].get("algorithm") in ("dqn", "rollout"):
+        raise TadpoleError(
+            f"{name} ranks its actions and has no probabilities to sample; play it deterministically"
+        )
+    agent = read_network(path, description, name, deterministic)
     agent.trained_shield = description["shield"]
     return agent

@@ -10,6 +10,7 @@ from tadpole_gym import ModelPolicy, TadpoleError, Views
 from tadpole_gym.checks import choice
 from tadpole_gym.exploration.observations import Interface
 from tadpole_gym.kernels.network import Net, choose_all, forward_all
+from tadpole_gym.policies.coins import draw
 from tadpole_gym.policies.observer import Observer
 
 ACTIVATIONS = ("tanh", "relu")
@@ -28,13 +29,21 @@ def compiled(layers: Sequence[Layer], activation: str) -> tuple[Net, np.ndarray]
 class Network(Observer):
     """Takes the action with the highest output. If it was trained with masks, the highest allowed one.
 
-    It is also a function: `network(observation, mask=None)`, for one observation or a batch.
+    Unless it is `deterministic`, it samples from the softmax of those outputs instead.
+    It is also a function: `network(observation, mask=None)` is the likeliest action, for one
+    observation or a batch.
     """
 
     def __init__(
-        self, layers: Sequence[Layer], activation: str, interface: Interface, masked: bool, name: str
+        self,
+        layers: Sequence[Layer],
+        activation: str,
+        interface: Interface,
+        masked: bool,
+        name: str,
+        deterministic: bool = True,
     ) -> None:
-        super().__init__(interface, name)
+        super().__init__(interface, name, not deterministic)
         self.layers = [(np.array(w, np.float32, order="C"), np.array(b, np.float32)) for w, b in layers]
         self.activation, self.masked = choice(activation, "activation", ACTIVATIONS), masked
         self.scaling: export.Scaling | None = None
@@ -88,8 +97,14 @@ class Network(Observer):
         outputs = self.outputs(observations)
         return np.asarray((np.where(masks, outputs, -np.inf) if self.masked else outputs).argmax(axis=-1))
 
+    def chances(self, observations: Any, masks: np.ndarray) -> np.ndarray:
+        outputs = self.outputs(observations).astype(np.float64)
+        outputs = np.where(masks, outputs, -np.inf) if self.masked else outputs
+        shares = np.exp(outputs - outputs.max(axis=-1, keepdims=True))
+        return np.asarray(shares / shares.sum(axis=-1, keepdims=True))
+
     def act_batch(self, views: Views) -> np.ndarray:
-        if self.interface.actions == "edge" or self.needs_trail or self.scaling:
+        if self.interface.actions == "edge" or self.needs_trail or self.scaling or self.samples:
             return super().act_batch(views)
         return views.compute(choose_all, *compiled(self.layers, self.activation), bool(self.masked))
 
@@ -108,4 +123,11 @@ class Network(Observer):
         action_masks: Any = None,
     ) -> tuple[np.ndarray, None]:
         """As a Stable-Baselines3 model's, so that its `evaluate_policy` and its callbacks take an agent."""
-        return np.asarray(self(observation, action_masks)), None
+        if deterministic:
+            return np.asarray(self(observation, action_masks)), None
+        masks = (
+            self.interface.legal(observation) if action_masks is None else np.asarray(action_masks, np.bool_)
+        )
+        chances = self.chances(observation, masks)
+        coins = np.random.random(chances.size // 3)  # noqa: NPY002  (the generator that Stable-Baselines3 seeds)
+        return draw(chances.reshape(-1, 3), coins).reshape(chances.shape[:-1]), None

@@ -17,8 +17,8 @@ from tadpole_gym.envs.single import ENVIRONMENTS
 from tadpole_gym.files.atomic import PathLike
 from tadpole_gym.files.text import decode, read_bytes
 
-ALGORITHMS = ("ppo", "maskable-ppo", "recurrent-ppo", "dqn", "rollout")
-RECIPES = ("quick", "ppo", "ppo-robust", "adversarial", "rollout")
+ALGORITHMS = ("ppo", "maskable-ppo", "recurrent-ppo", "dqn", "rollout", "minimax")
+RECIPES = ("quick", "ppo", "ppo-robust", "adversarial", "rollout", "randomized")
 
 _TYPES: dict[str, type] = dict.fromkeys(("seeds", "hidden", "mix", "adversarial_sizes"), list)
 _TYPES |= {"hyperparameters": dict, "env": dict, "anneal": bool}
@@ -52,7 +52,9 @@ _DQN = {
 }
 _DQN |= {"train_freq": 1, "gradient_steps": 2, "target_update_interval": 20_000, "exploration_fraction": 0.3}
 _ROLLOUT = {"learning_rate": 5e-3, "minibatches": 4, "states": 4.0, "random_actions": 0.4}
-_DEFAULTS: dict[str, dict[str, Any]] = {"dqn": _DQN, "rollout": _ROLLOUT}
+_MINIMAX = _ROLLOUT | {"learning_rate": 1e-3, "minibatches": 1, "states": 8.0, "random_actions": 0.0}
+_MINIMAX |= {"temperature": 0.03, "entropy": 0.01, "pool": 4000, "turn": 50}
+_DEFAULTS: dict[str, dict[str, Any]] = {"dqn": _DQN, "rollout": _ROLLOUT, "minimax": _MINIMAX}
 
 
 @dataclass(frozen=True)
@@ -60,7 +62,7 @@ class Recipe:
     """A recipe file is TOML with these fields. All are optional."""
 
     algorithm: str = "ppo"
-    """ppo, maskable-ppo, recurrent-ppo, dqn or rollout."""
+    """ppo, maskable-ppo, recurrent-ppo, dqn, rollout or minimax."""
     steps: int = 2_000_000
     envs: int = 512
     seeds: list[int] = field(default_factory=lambda: [0])
@@ -131,6 +133,17 @@ class Recipe:
         if not 0 < self.arguments()["states"] * self.envs <= _MAX_STORED_STEPS // 10:
             raise TadpoleError(f"states must be above 0, and at most {_MAX_STORED_STEPS // 10:,} in all envs")
         options = self.options()
+        if self.algorithm == "minimax":
+            whole(
+                options.interface.max_vertices,
+                "for minimax, which lists every shape, the largest size",
+                4,
+                64,
+            )
+            for name in ("pool", "turn"):
+                whole(self.arguments()[name], name, 1, 100_000)
+            real(self.arguments()["temperature"], "temperature", 1e-6)
+            real(self.adversarial_share, "for minimax, adversarial_share", 0.01)
         if options.adaptive or (options.interface.actions, options.interface.observation) != (
             "frontier",
             "features",

@@ -14,9 +14,9 @@ from typing import Any
 
 import numpy as np
 
-from tadpole_baselines.simple import Randomized
 from tadpole_gym import Searcher, UnsupportedGraphError, Views
 from tadpole_gym.kernels.knowledge import NONE, TIE
+from tadpole_gym.policies.coins import Randomized
 
 DIST_RATIO = (1 + math.sqrt(3)) / 2
 
@@ -33,15 +33,18 @@ class _TwoArms(Searcher):
     def goes_on(self, a: np.ndarray, b: np.ndarray, d: np.ndarray, views: Views) -> np.ndarray:
         raise NotImplementedError
 
-    def act_batch(self, views: Views) -> np.ndarray:
+    def _sides(self, views: Views) -> tuple[np.ndarray, np.ndarray]:
+        """What `goes_on` says, and the action that goes on: 0 or 1, or -1 where greedy decides."""
         if views["junction_seen"].any() or (views["end_arm"] != NONE).any():
             raise UnsupportedGraphError(f"{self.name} plays only plain cycles, and this graph has a stem")
         rows, home, edge = np.arange(len(views)), views["home"], views["edge"]
         here = (views["anchor"][:, 1] == views["position"]).astype(np.int64)
         a, b, d = home[rows, here], edge[rows, here], home[rows, 1 - here] + edge[rows, 1 - here]
-        arm = np.where(self.goes_on(a, b, d, views), here, 1 - here)
         has_choice = (views["visited"] > 1) & (views["choices"] == 2)
-        return np.asarray(has_choice & (arm != views["order"][:, 0])).astype(np.int64)
+        return self.goes_on(a, b, d, views), np.where(has_choice, here != views["order"][:, 0], -1)
+
+    def _actions(self, goes_on: np.ndarray, onwards: np.ndarray) -> np.ndarray:
+        return np.where(onwards < 0, 0, np.where(goes_on, onwards, 1 - onwards))
 
 
 class Dist(_TwoArms):
@@ -53,6 +56,9 @@ class Dist(_TwoArms):
     def goes_on(self, a: np.ndarray, b: np.ndarray, d: np.ndarray, views: Views) -> np.ndarray:
         return np.asarray(dist_goes_on(a, b, d, views["cost"]))
 
+    def act_batch(self, views: Views) -> np.ndarray:
+        return self._actions(*self._sides(views))
+
 
 class RandHeavyTest(_TwoArms, Randomized):
     """By Baligács, Hązła and Volk: go on if b <= 1.5 a + d, else with probability a / (2 (b - a - d)).
@@ -62,6 +68,17 @@ class RandHeavyTest(_TwoArms, Randomized):
 
     name = "rand-heavy-test"
     bound = 1.3143
+    bound_is_expected = True
 
     def goes_on(self, a: np.ndarray, b: np.ndarray, d: np.ndarray, views: Views) -> np.ndarray:
-        return np.asarray((b <= (1.5 * a + d) * TIE) | (self.coins(views) * 2.0 * (b - a - d) < a))
+        """The probability."""
+        return np.asarray(np.divide(a, 2.0 * (b - a - d), out=np.ones_like(a), where=b > (1.5 * a + d) * TIE))
+
+    def act_batch(self, views: Views) -> np.ndarray:
+        chance, onwards = self._sides(views)
+        return self._actions(self.coins(views) < chance, onwards)
+
+    def probabilities(self, views: Views, masks: np.ndarray) -> np.ndarray:
+        chance, onwards = self._sides(views)
+        second = np.where(onwards < 0, 0.0, np.where(onwards == 1, chance, 1.0 - chance))
+        return np.stack([1.0 - second, second, np.zeros_like(second)], axis=1)

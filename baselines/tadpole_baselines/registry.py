@@ -6,7 +6,7 @@ from typing import Any
 from tadpole_baselines.advised import MarkedEdgeSearcher, Optimal, TwoBitSearcher
 from tadpole_baselines.blocking import Blocking
 from tadpole_baselines.cycles import Dist, RandHeavyTest
-from tadpole_baselines.simple import DepthFirst, Greedy, Random
+from tadpole_baselines.simple import DepthFirst, Greedy, Harmonic, Random
 from tadpole_gym import Searcher, Tadpole, TadpoleError
 from tadpole_gym.checks import choice
 from tadpole_gym.files.instances import as_graph
@@ -23,13 +23,14 @@ _BASELINES: dict[str, type[Searcher]] = {
         TwoBitSearcher,
         MarkedEdgeSearcher,
         Optimal,
+        Harmonic,
     )
 }
 BASELINES = tuple(_BASELINES)
 
 
 def make(name: str, **parameters: Any) -> Searcher:
-    """A baseline by its name. Only `blocking` has a parameter: `delta`."""
+    """A baseline by its name. `blocking` has the parameter `delta`, and `harmonic` has `power`."""
     baseline = _BASELINES[choice(name, "baseline", BASELINES)]
     known = inspect.signature(baseline).parameters
     for parameter in parameters:

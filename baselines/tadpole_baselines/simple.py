@@ -1,13 +1,14 @@
-"""Greedy, depth-first search, and random choice."""
+"""Greedy, depth-first search, and random choices."""
 
 import numpy as np
 
 from tadpole_gym import Searcher, Views
+from tadpole_gym.checks import real
 from tadpole_gym.kernels.knowledge import NONE
-from tadpole_gym.kernels.stream import toss_coins
+from tadpole_gym.policies.coins import Randomized
 from tadpole_gym.policies.greedy import Greedy
 
-__all__ = ["DepthFirst", "Greedy", "Random", "Randomized"]
+__all__ = ["DepthFirst", "Greedy", "Harmonic", "Random"]
 
 
 class DepthFirst(Searcher):
@@ -28,26 +29,28 @@ class DepthFirst(Searcher):
         )
 
 
-class Randomized(Searcher):
-    """A searcher whose coins depend only on its episode's seed, whatever batch it plays in."""
-
-    randomized = True
-    batched = memoryless = True
-
-    def reset_batch(self, seeds: np.ndarray) -> None:
-        self._seeds = seeds
-
-    def coins(self, views: Views) -> np.ndarray:
-        """A number in [0, 1) for each episode."""
-        out = np.empty(len(views))
-        toss_coins(self._seeds, views["visited"].astype(np.int64), out)
-        return out
-
-
 class Random(Randomized):
     """Go to a frontier vertex that is chosen uniformly at random."""
 
     name = "random"
 
-    def act_batch(self, views: Views) -> np.ndarray:
-        return np.asarray(self.coins(views) * views["choices"]).astype(np.int64)
+    def probabilities(self, views: Views, masks: np.ndarray) -> np.ndarray:
+        return np.asarray(masks / masks.sum(axis=1, keepdims=True))
+
+
+class Harmonic(Randomized):
+    """Inside the shield, go to a frontier vertex with probability in proportion to distance^-power."""
+
+    name = "harmonic"
+    bound = 2.0
+
+    def __init__(self, power: float = 3.0) -> None:
+        self.power = real(power, "power")
+
+    def probabilities(self, views: Views, masks: np.ndarray) -> np.ndarray:
+        distances, allowed = views.by_action("distance"), views.masks(self.bound)
+        nearness = np.divide(
+            distances[:, :1], distances, out=np.ones_like(distances), where=allowed & (distances > 0)
+        )
+        shares = allowed * np.minimum(nearness, 1.0) ** self.power
+        return np.asarray(shares / shares.sum(axis=1, keepdims=True))

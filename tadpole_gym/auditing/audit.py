@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 import numpy as np
 
 from tadpole_gym.auditing.classes import GraphClass
-from tadpole_gym.auditing.exhaustive import episodes_needed, exhaust
+from tadpole_gym.auditing.exhaustive import WIDEST, can_expect, episodes_needed, exhaust
 from tadpole_gym.auditing.finding import Audit
 from tadpole_gym.auditing.scoring import expected_ratios, is_randomized, mixed_probes
 from tadpole_gym.auditing.search import default_budget, search
@@ -15,6 +15,7 @@ from tadpole_gym.errors import UnsupportedGraphError
 from tadpole_gym.graphs.pack import Pack
 from tadpole_gym.graphs.tadpole import Tadpole
 from tadpole_gym.measuring.evaluation import evaluate
+from tadpole_gym.measuring.expectation import expect
 from tadpole_gym.measuring.one_graph import run
 from tadpole_gym.measuring.workers import Workers
 from tadpole_gym.policies.convert import Policy
@@ -24,6 +25,7 @@ from tadpole_gym.seeding import derive_seed
 MAX_SEARCH_VERTICES = 4096
 
 _SAMPLES = 64  # episodes a graph, for a randomised policy
+_FOLLOWED = 16  # what a graph counts for instead, if the policy states its probabilities
 _FINAL_SAMPLES = 4000
 
 
@@ -42,7 +44,8 @@ def audit(
     """The worst tadpole for `policy` with at most `max_vertices` vertices, or cycle with `stem=False`.
 
     With `weights`, every graph with those weights is played, and the result is exact for a
-    deterministic policy. Without, a search over real weights plays at most `budget` episodes and
+    deterministic policy, and for one that states its probabilities unless that is too costly.
+    Without, a search over real weights plays at most `budget` episodes and
     finds a lower bound on the worst case. After Ctrl-C, the worst graph so far is reported.
 
     `progress(episodes, total, worst ratio)` is called along the way. `jobs` and `ray` are as for
@@ -51,9 +54,10 @@ def audit(
     searcher, workers, seed = as_searcher(policy), Workers(jobs, ray), whole(seed, "seed")
     if stem and searcher.cycles_only:
         raise UnsupportedGraphError(f"{searcher.name} plays only plain cycles; audit it with stem=False")
+    noisy = _FOLLOWED if searcher.states_probabilities else _SAMPLES
     if weights is None:
         max_vertices = whole(max_vertices, "max_vertices", 4 if stem else 3, MAX_SEARCH_VERTICES)
-        samples = _SAMPLES if is_randomized(searcher, mixed_probes(max_vertices, stem)) else 1
+        samples = noisy if is_randomized(searcher, mixed_probes(max_vertices, stem)) else 1
         total = (
             default_budget(searcher, max_vertices, samples)
             if budget is None
@@ -65,21 +69,24 @@ def audit(
     else:
         graphs = GraphClass.of(max_vertices, weights, stem)
         episodes_needed(searcher, graphs, 1)
-        samples = _SAMPLES if is_randomized(searcher, graphs.probes()) else 1
+        samples = (
+            noisy if is_randomized(searcher, graphs.probes()) and not can_expect(searcher, graphs) else 1
+        )
         total = episodes_needed(searcher, graphs, samples)
         pieces = exhaust(searcher, graphs, samples, seed, workers)
 
     # A search picks a randomised policy's graphs partly for their luck, so it looks again, and closer.
-    closer = 1 if samples == 1 else max(1, min(_FINAL_SAMPLES, total // 400))
+    closer = 1 if samples == 1 else max(1, min(_FINAL_SAMPLES // (_SAMPLES // noisy) ** 2, total // 400))
 
     def ratios_of(candidates: list[Tadpole]) -> np.ndarray:
         return expected_ratios(searcher, Pack.of(candidates), closer, derive_seed("audit again", seed))
 
     worst, instance, episodes, interrupted = 0.0, None, 0, False
+    exact = weights is not None
     report = progress or (lambda *_: None)
     try:
-        for ratio, graph, used in pieces:
-            episodes += used
+        for ratio, graph, used, sampled in pieces:
+            episodes, exact = episodes + used, exact and not sampled
             if samples > 1 and weights is None and graph:
                 ratio, episodes = float(ratios_of([graph])[0]), episodes + closer
             if ratio > worst * (1.0 + 1e-12):
@@ -95,10 +102,18 @@ def audit(
         interrupted = True
     assert instance is not None
 
-    if samples > 1:  # fresh seeds, since the graph was picked for its luck on the old ones too
+    exact &= not interrupted
+    if (
+        searcher.states_probabilities
+        and (found := expect(searcher, Pack.of([instance]), WIDEST // 8 ** (not exact))).exact[0]
+    ):
+        ratio = float(found.ratios[0])
+        return Audit(ratio, instance, exact, episodes, interrupted, (ratio, ratio))
+    if (
+        samples > 1 or searcher.randomized
+    ):  # fresh seeds, since the graph was picked for its luck on the old ones too
         count = max(_SAMPLES, min(_FINAL_SAMPLES, 32 * _FINAL_SAMPLES // instance.n))
         replays = evaluate(searcher, [instance] * count, seed=derive_seed("audit replay", seed))
         return Audit(replays.mean, instance, False, episodes, interrupted, replays.interval)
-    exact = weights is not None and not interrupted
     instance = with_plain_ids(instance, ratios_of) if exact else instance
     return Audit(run(searcher, instance).ratio, instance, exact, episodes, interrupted)

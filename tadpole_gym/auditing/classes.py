@@ -85,14 +85,12 @@ class GraphClass:
         pack = Pack.of_rows(n, size, start, np.array(self.weights)[digits], _ids(n, size, start, order))
         return pack.take(np.flatnonzero(pack.graphs["optimum"] > 0.0))
 
+    def spread(self, n: int, count: int) -> Pack:
+        """About `count` graphs with n vertices, from all over the list."""
+        total = self.count(n)
+        places = {total - 1, *(int(total * (0.618034 * step % 1)) for step in range(1, count))}
+        return Pack.of([graph for at in sorted(places) for graph in self.pack(n, at, at + 1).tadpoles()])
+
     def probes(self) -> Pack:
-        """Some small graphs of the class, with all its weights among them."""
-        n = min(self.max_vertices, 8)
-        spread = [
-            self.pack(n, first, first + 1).tadpoles()
-            for first in range(0, self.count(n), self.count(n) // 97 + 1)
-        ]
-        return Pack.of(
-            [graph for some in spread for graph in some]
-            + self.pack(n, max(0, self.count(n) - 400), self.count(n)).tadpoles()
-        )
+        """Some small graphs of the class."""
+        return self.spread(min(self.max_vertices, 8), 300)

@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from tadpole_gym.auditing.classes import GraphClass
 from tadpole_gym.auditing.scoring import expected_ratios, memoized
 from tadpole_gym.errors import TadpoleError
 from tadpole_gym.graphs.tadpole import Tadpole
+from tadpole_gym.measuring.expectation import expect
 from tadpole_gym.measuring.shipping import Parcel
 from tadpole_gym.measuring.workers import Workers
 from tadpole_gym.policies.searcher import Searcher
@@ -14,8 +16,30 @@ from tadpole_gym.policies.searcher import Searcher
 MAX_STEPS = {True: 2_000_000_000, False: 50_000_000}
 """For batched searchers, and for the others. Either is a matter of minutes, not of hours."""
 
-Step = tuple[float, Tadpole | None, int]
-"""A piece of an audit: its worst ratio, on which graph, and how many episodes it used."""
+MAX_STATES = 1_000_000_000
+"""Of all plays of all graphs, for exact expectations. That is about a quarter of an hour."""
+WIDEST = 2**17
+"""The most states of one graph at a time."""
+
+
+class Step(NamedTuple):
+    """A piece of an audit: its worst ratio, on which graph, and how many episodes it used."""
+
+    ratio: float
+    graph: Tadpole | None
+    episodes: int
+    sampled: bool = False
+
+
+def can_expect(searcher: Searcher, graphs: GraphClass) -> bool:
+    """Whether exact expectations are affordable, judging by some graphs of each size."""
+    states = 0.0
+    for n in graphs.sizes if searcher.states_probabilities else ():
+        found = expect(searcher, graphs.spread(n, 6), WIDEST)
+        states += found.states / len(found.exact) * graphs.count(n)
+        if not found.exact.all() or states * (50 if searcher.one_at_a_time else 1) > MAX_STATES:
+            return False
+    return searcher.states_probabilities
 
 
 def episodes_needed(searcher: Searcher, graphs: GraphClass, samples: int) -> int:
@@ -41,18 +65,22 @@ def _worst_of(
 ) -> Step:
     pack, episodes = graphs.pack(*chunk), (chunk[2] - chunk[1]) * samples
     if not len(pack):
-        return 0.0, None, episodes
-    searcher = parcel.open()
-    ratios = expected_ratios(searcher if samples > 1 else memoized(searcher), pack, samples, seed)
+        return Step(0.0, None, episodes)
+    searcher, sampled = parcel.open(), samples > 1
+    if searcher.states_probabilities and not sampled:
+        ratios, exact, _ = expect(searcher, pack, WIDEST, seed)
+        sampled = not exact.all()
+    else:
+        ratios = expected_ratios(searcher if sampled else memoized(searcher), pack, samples, seed)
     worst = int(ratios.argmax())
-    return float(ratios[worst]), pack.tadpole(worst), episodes
+    return Step(float(ratios[worst]), pack.tadpole(worst), episodes, sampled)
 
 
 def exhaust(
     searcher: Searcher, graphs: GraphClass, samples: int, seed: int, workers: Workers
 ) -> Iterator[Step]:
     """The worst graph of each part of the class, with the smallest graphs first."""
-    vertices = (2**18 if searcher.batched else 2**14) // samples
+    vertices = (2**18 if searcher.batched and not searcher.states_probabilities else 2**14) // samples
     parcel = Parcel(searcher, workers, graphs.probes())
     tasks = ((parcel, graphs, chunk, samples, seed) for chunk in graphs.chunks(vertices))
     return workers.map(_worst_of, tasks)

@@ -11,7 +11,7 @@ class Audit:
     """The worst graph that an audit found."""
 
     ratio: float
-    """From replaying `instance`. For a randomised policy, the mean over fresh seeds."""
+    """From replaying `instance`. For a randomised policy, the expected ratio."""
     instance: Tadpole
     exact: bool
     """Whether no graph of the class is worse. If not, `ratio` is a lower bound on the worst case."""
@@ -19,7 +19,7 @@ class Audit:
     interrupted: bool = False
     """Whether Ctrl-C cut the audit short."""
     interval: tuple[float, float] | None = None
-    """For a randomised policy, the 95% confidence interval of `ratio`."""
+    """For a randomised policy, the 95% confidence interval of `ratio`: one point if that was computed."""
 
     def to_dict(self) -> dict[str, Any]:
         return vars(self) | {"instance": self.instance.to_dict()}

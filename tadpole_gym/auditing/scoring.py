@@ -6,6 +6,7 @@ from tadpole_gym.exploration.observations import Interface
 from tadpole_gym.exploration.view import Views
 from tadpole_gym.graphs.families import generate
 from tadpole_gym.graphs.pack import Pack
+from tadpole_gym.measuring.expectation import expect
 from tadpole_gym.measuring.many_graphs import score
 from tadpole_gym.measuring.one_graph import episode_seeds
 from tadpole_gym.policies.observer import FunctionPolicy, Observer
@@ -27,7 +28,9 @@ def mixed_probes(max_vertices: int, stem: bool) -> Pack:
 
 
 def expected_ratios(searcher: Searcher, pack: Pack, samples: int, seed: int) -> np.ndarray:
-    """Each graph's mean ratio over the same `samples` seeds."""
+    """Each graph's mean ratio over the same `samples` seeds, or by following twice as many states."""
+    if searcher.states_probabilities:
+        return expect(searcher, pack, 2 * samples, seed).ratios
     rows = np.repeat(np.arange(len(pack)), samples)
     ratios = score(searcher, pack.take(rows), np.tile(episode_seeds(seed, samples), len(pack))).ratios
     return np.asarray(ratios.reshape(len(pack), samples).mean(axis=1))

@@ -11,7 +11,7 @@ import numpy as np
 
 from tadpole_gym.auditing.finding import Audit
 from tadpole_gym.checks import choice
-from tadpole_gym.comparing.tables import Table, as_json, at_least, number, with_interval, write_csv
+from tadpole_gym.comparing.tables import Table, as_json, at_least, number, proven, with_interval, write_csv
 from tadpole_gym.errors import UnsupportedGraphError
 from tadpole_gym.files.atomic import PathLike, replacing, write_text
 from tadpole_gym.files.documents import stamp
@@ -122,6 +122,7 @@ class Comparison(Mapping[str, Row]):
             {
                 "policy": row.name,
                 "proven_bound": row.bound,
+                "bound_is_expected": row.policy.bound_is_expected,
                 "overall": row.statistics(),
                 "families": {family: row.statistics(rows) for family, rows in self.groups.items()},
                 "intervention_rate": row.intervention_rate,
@@ -135,25 +136,28 @@ class Comparison(Mapping[str, Row]):
     def tables(self) -> list[Table]:
         """One by family, if there are several, and one overall."""
 
-        def cells(statistics: dict[str, Any] | None, bound: float | None) -> list[str]:
+        def cells(statistics: dict[str, Any] | None, policy: dict[str, Any]) -> list[str]:
             if statistics is None:
                 return ["n/a"] * 4
             return [
                 with_interval(statistics["mean"], statistics["interval"]),
                 with_interval(statistics["vs_greedy"], statistics["vs_greedy_interval"], sign=True),
                 number(statistics["worst"], 3),
-                "none" if bound is None else f"{bound:.4g}",
+                proven(policy["proven_bound"], policy["bound_is_expected"]),
             ]
 
         policies, columns = self.data()["policies"], ["mean ratio", "vs greedy", "worst", "proven"]
         overall = Table(
             f"Ratios on {self.title}",
             ["policy", *columns],
-            [[p["policy"], *cells(p["overall"], p["proven_bound"])] for p in policies],
+            [[p["policy"], *cells(p["overall"], p)] for p in policies],
             ["± gives 95% intervals. The difference from greedy is paired, graph by graph."],
         )
         optional: dict[str, list[Any]] = {
-            "audited": [row.audit and at_least(row.audit.ratio) for row in self.rows],
+            "audited": [
+                row.audit and at_least(row.audit.ratio) + " expected" * bool(row.audit.interval)
+                for row in self.rows
+            ],
             "shield": [
                 row.intervention_rate is not None and f"{row.intervention_rate:.2%}" for row in self.rows
             ],
@@ -163,13 +167,17 @@ class Comparison(Mapping[str, Row]):
                 overall.columns = [*overall.columns, column]
                 for line, value in zip(overall.rows, values, strict=True):
                     line.append(str(value or "-"))
+        if any(row.policy.randomized for row in self.rows):
+            overall.notes.append(
+                "expected: over a policy's own coins. worst, and any other bound, is on single plays."
+            )
         if "shield" in overall.columns:
             overall.notes.append("shield: the share of steps in which it overruled the policy.")
         overall.notes += [*(f"n/a: {row.refusal}." for row in self.rows if row.refusal), *self.notes]
         if len(self.groups) == 1:
             return [overall]
         by_family = [
-            [family, p["policy"], *cells(p["families"][family], p["proven_bound"])]
+            [family, p["policy"], *cells(p["families"][family], p)]
             for family in self.groups
             for p in policies
         ]

@@ -136,7 +136,11 @@ def at_least(value: float) -> str:
 def with_interval(mean: float, interval: Sequence[float], sign: bool = False) -> str:
     """Like 1.0960 ± 0.0021. One graph alone has no interval."""
     half, mean = (interval[1] - interval[0]) / 2, round(mean, 4) + 0.0
-    return "+" * (sign and mean >= 0) + number(mean) + (f" ± {number(half)}" if math.isfinite(half) else "")
+    return "+" * (sign and mean >= 0) + number(mean) + (f" ± {number(half)}" if 0 < half < math.inf else "")
+
+
+def proven(bound: float | None, is_expected: bool) -> str:
+    return "none" if bound is None else f"{bound:.4g}" + " expected" * is_expected
 
 
 def as_json(data: Any) -> str:

@@ -1,5 +1,6 @@
 """The one engine: many episodes in arrays, which every environment and every measurement steps."""
 
+import copy
 from collections.abc import Sequence
 
 import numpy as np
@@ -49,6 +50,20 @@ class Engine:
         """The graphs that those have finished."""
         self._knowledge = Views(self.views, actions, self.places, self.trails)
         self._free_steps = self.logs.shape[1]  # for which every log has room
+
+    def take(self, rows: np.ndarray) -> "Engine":
+        """Copies of some rows on fixed graphs, which go on from where these stand."""
+        other = copy.copy(self)
+        other.rows, other.views, other.graphs = (
+            np.arange(len(rows)),
+            self.views.take(rows),
+            self.graphs.take(rows),
+        )
+        other.logs, other.trails = self.logs.take(rows, axis=0), self.trails.take(rows, axis=0)
+        if self.has_trails:
+            other.scripts, other.places = self.scripts.take(rows), self.places.take(rows)
+        other._knowledge = Views(other.views, self.actions, other.places, other.trails)
+        return other
 
     def make_room(self, vertices: int) -> None:
         if self.has_trails and vertices > self.trails.shape[1]:

@@ -241,6 +241,7 @@ class Views:
         trails: np.ndarray | None = None,
     ) -> None:
         self._records, self.actions, self._places = records, actions, places
+        self._rows: np.ndarray | None = None
         self._trails = trails if trails is not None and trails.shape[1] else None
 
     @property
@@ -257,11 +258,28 @@ class Views:
         """A field of the arms, with a column an action. Columns of illegal actions mean nothing."""
         return np.take_along_axis(self._records[field], self._records["order"], axis=1)
 
+    @property
+    def rows(self) -> np.ndarray:
+        """Each one's place in the batch that it was taken from."""
+        return np.arange(len(self)) if self._rows is None else self._rows.copy()
+
+    def clock(self) -> np.ndarray:
+        """A number for each, which no other step of its episode has."""
+        idle = self._places["idle"].astype(np.int64) if self.actions == "edge" else 0
+        return np.asarray(self._records["visited"].astype(np.int64) + (idle << 32))
+
     def take(self, rows: np.ndarray) -> Views:
-        if self._trails is None:
-            return Views(self._records.take(rows))
-        known = self._trails[:, : self._records["known"].max(initial=1)].take(rows, axis=0)
-        return Views(self._records.take(rows), self.actions, self._places.take(rows), known)
+        some = Views(self._records.take(rows))
+        if self._trails is not None:
+            known = self._trails[rows, : self._records["known"].max(initial=1)]
+            some = Views(some._records, self.actions, self._places.take(rows), np.ascontiguousarray(known))
+        some._rows = self.rows[rows]
+        return some
+
+    def known_graphs(self) -> tuple[np.ndarray, np.ndarray]:
+        """Copies of the places and the trails, for a searcher that `needs_trail`."""
+        assert self._trails is not None
+        return self._places.copy(), self._trails.copy()
 
     def with_actions(self, actions: str) -> Views:
         """The same knowledge, with the masks of frontier actions, or of its own edge actions."""

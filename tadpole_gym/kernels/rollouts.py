@@ -64,11 +64,10 @@ def roll_out(
     wander: float,
     features: np.ndarray,
     ratios: np.ndarray,
-    owners: np.ndarray,
 ) -> int:
     """Play each started episode to its end, and keep about `kept` of its states. Returns how many in all.
 
-    For a kept state, `ratios` gets each allowed action's ratio, and `owners` its row. About `wander` actions
+    For a kept state, `ratios` gets each allowed action's ratio. About `wander` actions
     of an episode are random. All rollouts from one state get the same coins.
     """
     count = 0
@@ -80,7 +79,7 @@ def roll_out(
         )  # the ratio if the network plays on, once known
         while not view.done:
             action, bits = _decide(view, graph, net, room, shield, samples)
-            if bits > 1 and uniform(graph) * graph.n < kept and count < len(owners):
+            if bits > 1 and uniform(graph) * graph.n < kept and count < len(ratios):
                 describe(view, features[count])
                 for first in range(3):
                     ratios[count, first] = own_ratio if first == action else np.nan
@@ -92,7 +91,7 @@ def roll_out(
                             move = _decide(other, its_graph, net, room, shield, samples)[0]
                         ratios[count, first] = other.cost / graph.optimum
                 own_ratio = -1.0 if samples else ratios[count, action]
-                owners[count], count = row, count + 1
+                count += 1
             if bits > 1 and uniform(graph) * graph.n < wander:
                 action, own_ratio = drawn(room[0, :3], bits, 0.0, uniform(graph)), -1.0
             _advance(view, graph, weights, ids, action)

@@ -25,9 +25,13 @@ class Searcher:
     actions = "frontier"
     bound: float | None = None
     """The competitive ratio that is proven for it, on the graphs that it accepts."""
+    bound_is_expected = False
+    """Whether that bound is on its expected ratio, and not on every play."""
     cycles_only = False
     """Whether it refuses graphs with a stem."""
     randomized = False
+    states_probabilities = False
+    """Whether it defines `probabilities`, so that an audit can compute its expected ratio."""
     needs_advice = False
     batched = False
     one_at_a_time = False
@@ -86,6 +90,18 @@ class Searcher:
     def act_batch(self, views: Views) -> np.ndarray:
         """An action for each episode that it is given. Those are always the first of the batch."""
         raise NotImplementedError(f"{type(self).__name__} must define act(view) or act_batch(views)")
+
+    def probabilities(self, views: Views, masks: np.ndarray) -> np.ndarray:
+        """Each action's probability, with a row a view.
+
+        It may depend on the known graph and on the costs so far, but not otherwise on the order of
+        past visits.
+        """
+        raise NotImplementedError(f"{type(self).__name__} does not state its probabilities")
+
+    def second_probabilities(self, views: Views, masks: np.ndarray) -> np.ndarray | None:
+        """Those of `reconsider_batch`. None leaves it to greedy."""
+        return None
 
     def reconsider(self, view: View, mask: np.ndarray) -> int | None:
         """A second choice within `mask`, when a shield forbids the first. None leaves it to greedy."""

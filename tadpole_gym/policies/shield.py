@@ -39,7 +39,7 @@ class Shielded(Searcher):
         self.actions, self.batched, self.randomized = inner.actions, inner.batched, inner.randomized
         self.needs_advice, self.cycles_only = inner.needs_advice, inner.cycles_only
         self.one_at_a_time, self.memoryless = inner.one_at_a_time, inner.memoryless
-        self.needs_trail = inner.needs_trail
+        self.needs_trail, self.states_probabilities = inner.needs_trail, inner.states_probabilities
 
     @property
     def core(self) -> Searcher:
@@ -109,6 +109,16 @@ class Shielded(Searcher):
                 stacklevel=2,
             )
         return self.policy.predict(observation, state, episode_start, deterministic, action_masks)
+
+    def probabilities(self, views: Views, masks: np.ndarray) -> np.ndarray:
+        first, allowed = self.policy.probabilities(views, masks), views.masks(self.bound)
+        kept, forbidden = first * allowed, (first * (masks & ~allowed)).sum(axis=1)
+        rows = np.flatnonzero(forbidden)
+        second = self.policy.second_probabilities(views.take(rows), allowed[rows]) if len(rows) else None
+        if second is not None:
+            kept[rows] += forbidden[rows, None] * second * allowed[rows]
+        kept[:, 0] = np.maximum(1.0 - kept[:, 1:].sum(axis=1), 0.0)  # greedy's step stands in for any other
+        return np.asarray(kept)
 
     def act_batch(self, views: Views) -> np.ndarray:
         first = action_array(self.policy.act_batch(views), len(views))

@@ -12,6 +12,7 @@ from tadpole_gym.exploration.episode import Episode
 from tadpole_gym.exploration.observations import Interface
 from tadpole_gym.graphs.worlds import World
 from tadpole_gym.policies import provenance
+from tadpole_gym.policies.coins import draw
 from tadpole_gym.policies.model import Predictor
 from tadpole_gym.policies.searcher import Searcher
 
@@ -20,8 +21,8 @@ class WrappedPolicy(Searcher):
     """A Stable-Baselines3 model, played in a real environment inside the wrappers of its training.
 
     `wrap` takes that environment, and returns it wrapped: as a Gymnasium environment, or as a `VecEnv`
-    of it alone. `options` are the environment's, over those that the model carries. `normalization` is
-    as for `ModelPolicy`, and goes outermost, unless `wrap` has a `VecNormalize` of its own.
+    of it alone. `options` are the environment's, over those that the model carries. The rest is
+    as for `ModelPolicy`. Its `normalization` goes outermost, unless `wrap` has a `VecNormalize` of its own.
     """
 
     def __init__(
@@ -31,6 +32,7 @@ class WrappedPolicy(Searcher):
         *,
         name: str | None = None,
         normalization: Any = None,
+        deterministic: bool = True,
         **options: Any,
     ) -> None:
         if not callable(wrap):
@@ -61,7 +63,7 @@ class WrappedPolicy(Searcher):
         statistics = False if own else provenance.statistics_of(model, normalization)
         if statistics is None:
             provenance.check_normalization(model, raw=None)
-        self._predictor = Predictor(model, statistics)
+        self._predictor, self.randomized = Predictor(model, statistics, not deterministic), not deterministic
 
     def _envs(self) -> tuple[Any, Any]:
         """The bare environment, and the `VecEnv` around it. Statistics stand still while it is measured."""
@@ -95,10 +97,15 @@ class WrappedPolicy(Searcher):
         base.shield, base.next_world, self._predictor.state = shield, world, None
         env.seed(seed % 2**32)
         observation, episode = env.reset(), base.episode
+        ask, coins = self._predictor, np.random.default_rng(seed)
         yield episode
         while not episode.done:
             masks = np.stack(env.env_method("action_masks"))
-            observation, _, ended, _ = env.step(self._predictor(observation, masks))
+            observation, _, ended, _ = env.step(
+                draw(ask.chances(observation, masks), coins.random(1))
+                if self.randomized
+                else ask(observation, masks)
+            )
             if ended[0] and not episode.done:
                 raise TadpoleError(
                     "a wrapper ended the episode before the tour; leave time limits out of wrap"

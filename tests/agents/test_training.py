@@ -49,7 +49,7 @@ def test_a_run_describes_itself(finished):
 
 def test_loading_a_run_gives_its_best_policy(finished):
     rows = [row for path in finished.glob("seed-*/history.json") for row in json.loads(path.read_text())]
-    assert Validation(Recipe(**TINY)).mean_ratio(load(finished)) == min(row["ratio"] for row in rows)
+    assert Validation(Recipe(**TINY)).ratio(load(finished)) == min(row["ratio"] for row in rows)
     graphs = generate(count=200)
     arrays, model = (evaluate(load(finished / path), graphs).ratios for path in ("seed-0", "seed-0/best.zip"))
     assert arrays.tolist() == model.tolist()
@@ -134,7 +134,7 @@ def test_every_algorithm_and_option_trains_and_loads(fields):
     recipe = Recipe(**TINY | {"steps": 1024}, **fields)
     agent = load(train(recipe, "run"))
     assert (
-        Validation(recipe).mean_ratio(agent)
+        Validation(recipe).ratio(agent)
         == json.loads(Path("run/seed-0/agent.json").read_text())["origin"]["validation"]
     )
     assert agent.bound == fields.get("env", {}).get("shield")
@@ -195,7 +195,7 @@ def test_a_bad_recipe_is_named_before_anything_is_written(toml, message):
 
 
 def test_shipped_recipes_load_and_overrides_merge():
-    assert [Recipe.load(name, steps=7).steps for name in RECIPES] == [7] * 4
+    assert [Recipe.load(name, steps=7).steps for name in RECIPES] == [7] * len(RECIPES)
     assert Recipe.load("ppo-robust", env={"family": "unit"}).env == {"shield": 2.0, "family": "unit"}
 
 

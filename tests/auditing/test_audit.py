@@ -3,10 +3,12 @@ import pytest
 
 from helpers import EdgeGreedy, quirky
 from reference import EPS, SQRT3_RATIO, every_graph
-from tadpole_baselines import make
-from tadpole_gym import FunctionPolicy, TadpoleError, audit, evaluate, run
+from tadpole_baselines import make, shield
+from tadpole_gym import FunctionPolicy, Tadpole, TadpoleError, audit, evaluate, generate, run
 from tadpole_gym.auditing.classes import GraphClass
 from tadpole_gym.exploration.episode import Episode
+from tadpole_gym.graphs.pack import Pack
+from tadpole_gym.measuring.expectation import expect
 
 
 def tree_of_plays(graph):
@@ -83,7 +85,9 @@ def test_a_seed_repeats_a_search_within_its_budget():
 
 @pytest.mark.parametrize("weights", [None, [1, 3]])
 def test_a_randomised_policy_gets_its_expected_cost(weights):
-    found = audit(make("random"), 5, weights=weights, budget=None if weights else 100_000)
+    policy = make("random")
+    policy.states_probabilities = False
+    found = audit(policy, 5, weights=weights, budget=None if weights else 100_000)
     ratios = evaluate(make("random"), [found.instance] * 20_000, seed=99).ratios
     assert not found.exact
     assert found.ratio == pytest.approx(ratios.mean(), abs=5 * ratios.std() / 4000**0.5)
@@ -118,3 +122,72 @@ def test_a_class_that_is_too_large_is_refused_with_its_size():
         audit(make("greedy"), 1_000_000, weights=[1])
     with pytest.raises(TadpoleError, match="above 0"):
         audit(make("greedy"), 5, weights=[0])
+
+
+def quirky_chances(observations, masks):
+    """No pattern, and some weight on illegal actions."""
+    shares = 1 + np.sin(observations.astype(np.float64).round(3).sum(axis=1)[:, None] * [97, 13, 31])
+    return shares / shares.sum(axis=1, keepdims=True)
+
+
+CHANCY = FunctionPolicy(quirky_chances, batched=True, masked=True, probabilities=True)
+STATED = [make("random"), make("harmonic"), CHANCY, shield(CHANCY), shield(make("random"))]
+
+
+def expectation_by_recursion(policy, graph, actions=()):
+    """Over every play, with no merging."""
+    episode = Episode(graph)
+    for action in actions:
+        episode.step(action)
+    if episode.done:
+        return episode.view.cost / graph.optimum
+    views = episode.view.as_batch()
+    chances = policy.probabilities(views, views.masks())[0]
+    chances = [chances[0] + chances[episode.choices :].sum(), *chances[1 : episode.choices]]
+    return sum(p * expectation_by_recursion(policy, graph, (*actions, a)) for a, p in enumerate(chances) if p)
+
+
+@pytest.mark.parametrize("policy", STATED, ids=lambda policy: policy.name)
+def test_expectations_are_the_sum_over_all_plays_and_the_mean_of_real_ones(policy):
+    graphs = generate("unit", 9, count=3) + generate(size=7, count=4)
+    found = expect(policy, Pack.of(graphs), 1000)
+    assert found.exact.all()
+    assert found.ratios == pytest.approx(
+        [expectation_by_recursion(policy, graph) for graph in graphs], rel=1e-9
+    )
+    ratios = evaluate(policy, graphs * 4000).ratios.reshape(4000, -1)
+    assert (abs(ratios.mean(axis=0) - found.ratios) <= 4 * ratios.std(axis=0) / 4000**0.5 + EPS).all()
+    assert [run(policy, graphs[0], seed=3).ratio] == evaluate(policy, graphs[:1], seed=3).ratios.tolist()
+
+
+@pytest.mark.parametrize(("policy", "stem"), [(shield(CHANCY), True), (make("rand-heavy-test"), False)])
+def test_stated_probabilities_make_the_audit_exact(policy, stem):
+    found = audit(policy, 4, weights=[1, 9], stem=stem)
+    assert (found.exact, found.interval) == (True, (found.ratio, found.ratio))
+    assert found.ratio == pytest.approx(
+        max(expectation_by_recursion(policy, g) for g in every_graph(4, [1, 9], stem))
+    )
+
+
+def test_too_many_states_are_sampled_and_said_to_be():
+    pack = Pack.of(generate("uniform", 12, count=200))
+    whole, thinned = expect(make("random"), pack, 2**17), expect(make("random"), pack, 32)
+    assert (whole.exact.all(), thinned.exact.mean() < 0.2) == (True, True)
+    assert thinned.ratios.mean() == pytest.approx(whole.ratios.mean(), abs=0.02)
+
+
+def test_harmonic_follows_its_rule():
+    views = Episode(Tadpole([1, 9, 1.2], [1.1])).view.as_batch()
+    shares = np.array([1, 1.1, 1.2]) ** -2.0 * views.masks(2)[0]
+    assert np.count_nonzero(shares) > 1
+    assert make("harmonic", power=2).probabilities(views, views.masks())[0] == pytest.approx(
+        shares / shares.sum()
+    )
+
+
+@pytest.mark.parametrize(
+    ("answer", "message"), [([0.5, 0.2, 0.2], "add up to 1"), (1, "expected 3 probabilities")]
+)
+def test_bad_probabilities_are_named(answer, message):
+    with pytest.raises(TadpoleError, match=message):
+        run(FunctionPolicy(lambda _: answer, probabilities=True), Tadpole([1, 1, 1]))

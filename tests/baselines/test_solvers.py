@@ -101,3 +101,60 @@ def test_what_cannot_be_solved_or_played_is_refused():
     for graph in (Tadpole([1] * 9, [1]), Tadpole([1, 1.1, 1], [1])):
         with pytest.raises(UnsupportedGraphError, match="plays only the tadpoles with at most 6 vertices"):
             run(solve_game(6, [1]).policy, graph)
+
+
+@pytest.mark.parametrize(
+    ("n", "weights", "stem", "value"),
+    [
+        (5, [1], True, 13 / 12),
+        (8, [1], True, 53 / 46),
+        (12, [1], True, 1.21657),
+        (4, [1, 3, 9], False, 13 / 12),
+    ],
+)
+def test_randomised_values_of_an_independent_program_and_the_policys_certificate(n, weights, stem, value):
+    solution = solve_game(n, weights, stem=stem, randomized=True)
+    lower, upper = solution.bounds
+    assert (
+        solution.value == game_value(n, weights, stem=stem, randomized=True) == pytest.approx(value, abs=5e-6)
+    )
+    assert 0 <= upper - lower <= 1e-6
+    found = audit(solution.policy, n, weights=weights, stem=stem)
+    assert (found.exact, found.ratio) == (True, pytest.approx(upper, abs=1e-12))
+
+
+@pytest.mark.parametrize(
+    ("n", "weights", "stem"), [(7, [1], True), (5, [0, 1], True), (5, [1, 5], True), (5, [0.5, 2, 7], False)]
+)
+def test_the_best_response_to_the_hardest_graphs_is_the_lower_bound(n, weights, stem):
+    solution = solve_game(n, weights, stem=stem, randomized=True)
+    assert sum(share for _, share in solution.hardest) == pytest.approx(1)
+    assert solve_by_brute_force(solution.hardest, sum) == pytest.approx(solution.bounds[0], abs=1e-12)
+    assert audit(solution.policy, n, weights=weights, stem=stem).ratio == pytest.approx(solution.bounds[1])
+
+
+def test_a_randomised_game_that_is_too_large_is_refused():
+    for n, weights in ((64, [1]), (14, [1, 2]), (10**6, [1, 2])):
+        with pytest.raises(TadpoleError, match="try fewer"):
+            game_value(n, weights, randomized=True)
+
+
+def test_the_best_mean_of_a_mix_is_brute_force():
+    graphs = {family: list(finite_family(family, 5, 7)) for family in ("unit", "decoy")}
+    mix = [
+        (graph, p * share)
+        for family, share in (("unit", 0.25), ("decoy", 0.75))
+        for graph, p in graphs[family]
+    ]
+    solution = solve_mean({"unit": 1, "decoy": 3}, (5, 7))
+    assert solution.value == pytest.approx(solve_by_brute_force(mix, sum), rel=1e-12)
+    for family, own in graphs.items():
+        ratios = evaluate(solution.policy, [graph for graph, _ in own]).ratios
+        assert solution.by_family[family] == pytest.approx(ratios @ [float(p) for _, p in own])
+
+
+def test_the_best_mean_inside_the_shield_is_what_its_policy_gets_there():
+    solution, graphs = solve_mean("decoy", shield=2.0), generate("decoy", count=30_000)
+    result = evaluate(solution.policy, graphs)
+    assert (round(solution.value, 4), result.intervention_rate, solution.policy.bound) == (1.1078, 0, 2)
+    assert result.mean == pytest.approx(solution.value, abs=4 * result.ratios.std() / len(graphs) ** 0.5)

@@ -119,6 +119,24 @@ def test_solve(tadpole):
     assert all(word in both for word in ("8/5", "unit", "decoy"))
 
 
+def test_solve_prints_both_games_and_saves_the_hardest_graphs(tadpole):
+    assert all(word in tadpole("solve -n 8 --randomized") for word in ("3/2", "1.15217 to 1.15218"))
+    found = tadpole("solve -n 5 --randomized --out a.json --family unit,decoy --size 6 --shield 2 --json")
+    assert [Tadpole.from_dict(one["graph"]) for one in found["randomized"]["hardest"]] == load("a.json")
+    assert found["means"][0]["mean"] == pytest.approx(np.mean(list(found["means"][0]["by_family"].values())))
+
+
+def test_tables_tell_expected_ratios_from_bounds_on_every_play(tadpole):
+    printed = tadpole(
+        "compare rand-heavy-test ppo:deterministic=false --cycles --count 9 --audit --max-vertices 5 "
+        "--budget 500"
+    )
+    assert (printed.count("1.314 expected"), printed.count(" expected")) == (1, 3)
+    assert all(
+        text in tadpole("audit harmonic -n 6 --weights 1") for text in ("2 on every play", "This is exact")
+    )
+
+
 def test_theorems_hold(tadpole):
     checks = tadpole("theorems --json")
     assert [(check["theorem"], check["bits"]) for check in checks[:5]] == [
@@ -197,6 +215,8 @@ def test_train_ends_in_the_table(tadpole):
     assert results["across_seeds"]["mean"] == pytest.approx(np.mean(means))
     assert "Across 3 seeds" in printed
     assert tadpole("train --resume runs/quick --json") == results
+    assert "no better than greedy. Try more steps (tadpole train --resume runs/quick --steps 4096)" in printed
+    assert "must be above the run's 1,024" in tadpole("train --resume runs/quick --steps 5", status=2)
 
 
 @pytest.mark.parametrize(
@@ -225,7 +245,7 @@ def test_train_ends_in_the_table(tadpole):
         ("train --steps many", "many"),
         ("train --env famly=unit", "did you mean 'family'"),
         ("train --resume nowhere", "run.json is missing"),
-        ("train --resume nowhere --steps 5", "takes no other"),
+        ("train --resume nowhere --envs 5", "takes no other"),
         ("trian", "train"),
         ("compare roads.csv", "give it as --graphs roads.csv"),
         (

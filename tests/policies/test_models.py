@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 import torch
 from gymnasium import wrappers
-from sb3_contrib import ARS, QRDQN, TRPO, MaskablePPO
+from sb3_contrib import ARS, QRDQN, TRPO, MaskablePPO, RecurrentPPO
 from sb3_contrib.common.maskable.policies import MaskableActorCriticPolicy
 from stable_baselines3 import DQN, PPO
 from stable_baselines3.common.monitor import Monitor
@@ -246,3 +246,29 @@ def test_every_kind_of_model_loads_and_exports(algorithm, policy, arguments):
 def test_an_export_that_would_differ_is_refused(policy, arguments, message):
     with pytest.raises(TadpoleError, match=message):
         Network.from_model(trained(one(), policy=policy, policy_kwargs=arguments))
+
+
+@pytest.mark.parametrize("algorithm", [PPO, MaskablePPO, RecurrentPPO])
+def test_a_model_samples_its_own_probabilities_from_the_episodes_seed(algorithm):
+    recurrent = algorithm is RecurrentPPO
+    model = trained(one(), algorithm, "MlpLstmPolicy" if recurrent else "MlpPolicy", **SHORT)
+    policy, env = load("model.zip", deterministic=False), gym.make("Tadpole-v0", instances=GRAPHS[:1])
+    assert ratios(policy) == ratios(ModelPolicy(model, deterministic=False)) != ratios(policy, seed=1)
+    assert ratios(policy)[0] == run(policy, GRAPHS[0]).ratio
+    own = []
+    for _ in range(150):
+        (seen, info), state = env.reset(), None
+        while not info["ratio"]:
+            masks = {"action_masks": info["action_mask"]} if algorithm is MaskablePPO else {}
+            action, state = model.predict(seen, state, deterministic=False, **masks)
+            seen, *_, info = env.step(action)
+        own.append(info["ratio"])
+    assert evaluate(policy, GRAPHS[:1] * 3000).mean == pytest.approx(
+        np.mean(own), abs=4 * np.std(own) / 150**0.5
+    )
+    assert audit(policy, 4, weights=[1]).exact is not recurrent
+
+
+def test_a_model_without_probabilities_is_not_sampled():
+    with pytest.raises(TadpoleError, match="no probabilities"):
+        ModelPolicy(trained(one(), DQN, buffer_size=99), deterministic=False)

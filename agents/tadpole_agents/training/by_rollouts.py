@@ -69,25 +69,31 @@ class RolloutLearner(Learner):
             self.state = json.loads(str(self.net.arrays.pop("state")))
 
     def learn(self, steps: int, seed: int, tick: Callable[[int], None]) -> None:
-        rng, end, dealers = np.random.default_rng(seed), self.steps + steps, []
-        for count, given in self.recipe.sources(self.state["hard"]):
-            dealers.append(Dealer(count, self.recipe.options(given)))
-            dealers[-1].seed(range(count), rng.integers(2**63, size=count).tolist())
+        rng, end = np.random.default_rng(seed), self.steps + steps
+        dealers = self.dealers(self.recipe.sources(self.state["hard"]), rng)
         while self.steps < end:
-            for dealer in dealers:
-                dealer.deal(dealer.engine.rows)
-            self.improve([self.play(dealer.engine)[0] for dealer in dealers], rng)
+            self.improve([self.play(engine) for engine in self.dealt(dealers)], rng)
             tick(self.steps)
 
-    def play(self, engine: Engine) -> tuple[States, np.ndarray]:
-        """Steps 1 and 2, on an engine's started episodes. Returns the states, and the row of each."""
-        kept, wander = (float(self.settings[name]) for name in ("states", "random_actions"))
+    def dealers(self, sources: list[tuple[int, dict[str, Any]]], rng: np.random.Generator) -> list[Dealer]:
+        dealers = [Dealer(count, self.recipe.options(given)) for count, given in sources]
+        for dealer in dealers:
+            dealer.seed(
+                range(len(dealer.engine.rows)), rng.integers(2**63, size=len(dealer.engine.rows)).tolist()
+            )
+        return dealers
+
+    @staticmethod
+    def dealt(dealers: list[Dealer]) -> list[Engine]:
+        for dealer in dealers:
+            dealer.deal(dealer.engine.rows)
+        return [dealer.engine for dealer in dealers]
+
+    def play(self, engine: Engine, learning: bool = True) -> States:
+        """Steps 1 and 2, on an engine's started episodes. Unless it is `learning`, it only plays."""
+        kept, wander = (float(self.settings[name] * learning) for name in ("states", "random_actions"))
         room = int(2 * kept * len(engine.rows)) + 64
-        features, ratios, owners = (
-            np.empty((room, FEATURES), np.float32),
-            np.empty((room, 3)),
-            np.empty(room, int),
-        )
+        features, ratios = np.empty((room, FEATURES), np.float32), np.empty((room, 3))
         world = (
             engine.views,
             engine.graphs,
@@ -97,28 +103,34 @@ class RolloutLearner(Learner):
             engine.graphs[:1].copy(),
         )
         player = *compiled(self.net.layers(), "relu"), self.options.shield or 0.0, self.samples
-        count = roll_out(*world, *player, kept, wander, features, ratios, owners)
-        self.state["steps"] += int(engine.graphs["n"].sum()) - len(engine.rows)
-        return States(features[:count], ratios[:count]), owners[:count]
+        count = roll_out(*world, *player, kept, wander, features, ratios)
+        self.state["steps"] += (int(engine.graphs["n"].sum()) - len(engine.rows)) * learning
+        return States(features[:count], ratios[:count])
 
     def improve(self, parts: list[States], rng: np.random.Generator) -> None:
         """Step 3."""
         features, ratios = map(np.concatenate, zip(*parts, strict=True))
         self.net.standardise_once(features)
-        left = max(0.0, 1.0 - self.steps / self.recipe.steps) if self.recipe.anneal else 1.0
         for rows in np.array_split(rng.permutation(len(ratios)), self.settings["minibatches"]):
             if len(rows):
                 self.net.descend(
                     features[rows],
                     partial(self.slope, ratios=ratios[rows]),
-                    self.settings["learning_rate"] * left,
+                    self.settings["learning_rate"] * self.left,
                 )
+
+    @property
+    def left(self) -> float:
+        """The share of the rates that annealing leaves."""
+        return max(0.0, 1.0 - self.steps / self.recipe.steps) if self.recipe.anneal else 1.0
 
     def slope(self, scores: np.ndarray, ratios: np.ndarray) -> np.ndarray:
         return pairwise_slope(scores, ratios)
 
     def policy(self) -> Searcher:
-        network = Network(self.net.layers(), "relu", self.options.interface, True, self.recipe.algorithm)
+        network = Network(
+            self.net.layers(), "relu", self.options.interface, True, self.recipe.algorithm, not self.samples
+        )
         network.trained_shield = self.options.shield
         return network
 

@@ -29,6 +29,10 @@ def learner_of(recipe: Recipe) -> type[Learner]:
         from tadpole_agents.training.by_rollouts import RolloutLearner
 
         return RolloutLearner
+    if recipe.algorithm == "minimax":
+        from tadpole_agents.training.minimax import MinimaxLearner
+
+        return MinimaxLearner
     from tadpole_agents.training.with_sb3 import Sb3Learner
 
     return Sb3Learner
@@ -37,7 +41,7 @@ def learner_of(recipe: Recipe) -> type[Learner]:
 def train_seed(recipe: Recipe, seed: int, folder: Path, progress: Progress | None) -> None:
     """Train in `folder`, from its latest checkpoint if it has one."""
     kind, options, validation = learner_of(recipe), recipe.options(), Validation(recipe)
-    greedy = validation.mean_ratio(tadpole_baselines.make("greedy"))
+    greedy = validation.ratio(tadpole_baselines.make("greedy"))
     learner = kind(recipe, seed, max(folder.glob(f"checkpoints/step-*{kind.suffix}"), default=None))
     history: list[dict[str, float]] = learner.state["history"]
 
@@ -53,7 +57,7 @@ def train_seed(recipe: Recipe, seed: int, folder: Path, progress: Progress | Non
 
             bare = learner.policy()
             policy = as_searcher(bare)
-            ratio = validation.mean_ratio(policy)
+            ratio = validation.ratio(policy)
             is_best = ratio < min((row["ratio"] for row in history), default=math.inf)
             history.append({"steps": learner.steps, "ratio": ratio, "greedy": greedy})
             learner.log({"validation/mean_ratio": ratio, "validation/greedy_mean_ratio": greedy})

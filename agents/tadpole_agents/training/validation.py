@@ -23,10 +23,12 @@ from tadpole_gym.seeding import derive_seed
 class Validation:
     """Graphs from each part of the training mix, from seeds that no suite and no training uses.
 
-    A part counts by its share of the steps. One of large graphs gets fewer of them.
+    A part counts by its share of the steps. One of large graphs gets fewer of them. A recipe for the
+    worst case is judged by an audit instead.
     """
 
     def __init__(self, recipe: Recipe) -> None:
+        self._recipe = recipe
         self._parts: list[tuple[int, list[Tadpole] | Adversary]] = []
         for index, (envs, given) in enumerate(recipe.parts()):
             options, seed = recipe.options(given), derive_seed("validation", index)
@@ -37,7 +39,13 @@ class Validation:
                 (envs, options.adversary or [world for world in worlds if isinstance(world, Tadpole)])
             )
 
-    def mean_ratio(self, policy: Searcher) -> float:
+    def ratio(self, policy: Searcher) -> float:
+        if self._recipe.algorithm == "minimax":
+            options, budget = self._recipe.options(), self._recipe.adversarial_budget
+            seed = derive_seed("validation")
+            return audit(
+                policy, options.interface.max_vertices, stem=options.stem, seed=seed, budget=budget
+            ).ratio
         means = [
             run(policy, part).ratio if isinstance(part, Adversary) else evaluate(policy, part).mean
             for _, part in self._parts

@@ -1,14 +1,18 @@
-"""The compiled parts of the solvers. Weights are whole numbers here, so all sums are exact."""
+"""The compiled parts of listing states of knowledge.
+
+Weights are whole numbers here, so all sums are exact.
+"""
 
 import numpy as np
 
 from tadpole_gym.kernels.jit import Record, inline, kernel
 from tadpole_gym.kernels.knowledge import NONE, begin, travel
+from tadpole_gym.kernels.merging import mixed
+from tadpole_gym.kernels.stream import scramble
+from tadpole_gym.kernels.trail import note_start, note_visit
 
 KEY = 27
 """Entries in the key of a state."""
-
-IMPOSSIBLE = -(2**62)
 
 _ArmKey = tuple[float, float, float, float, float, float]
 
@@ -35,17 +39,51 @@ def _rounded(key: _ArmKey, scale: float) -> _ArmKey:
     )
 
 
+@inline
+def _hash_paths(view: Record, place: Record, trail: np.ndarray, scale: float, paths: np.ndarray) -> int:
+    """Give each known vertex a hash of the weights on its way from the start. Returns one of the whole."""
+    paths[0] = whole = np.uint64(0)
+    for vertex in range(1, view.known):
+        source = trail[vertex].source
+        paths[vertex] = mixed(
+            paths[source], 2 * np.rint(trail[vertex].weight * scale) + (source == place.fork)
+        )
+        whole += scramble(paths[vertex])
+    if view.cycle_closed:
+        whole += mixed(
+            mixed(paths[place.chord_from], paths[place.chord_to]), np.rint(place.chord_weight * scale)
+        )
+    return int(np.int64(whole))
+
+
+@inline
+def _with_path(key: _ArmKey, view: Record, arm: int, paths: np.ndarray) -> _ArmKey:
+    if not len(paths) or view.target[arm] == NONE:
+        return key
+    return key[0], key[1], key[2], key[3], float(paths[view.anchor[arm]] >> np.uint64(33)), key[5]
+
+
 @kernel
-def fill_keys(views: np.ndarray, scale: float, keys: np.ndarray, actions: np.ndarray) -> None:
+def fill_keys(
+    views: np.ndarray,
+    places: np.ndarray,
+    trails: np.ndarray,
+    paths: np.ndarray,
+    scale: float,
+    keys: np.ndarray,
+    actions: np.ndarray,
+) -> None:
     """Give states with the same future the same key, whatever the cost so far and the order of the arms.
 
+    With trails, and room in `paths` for a row of them, only states with the same known graph get one key.
     `actions[row, place]` is the action that takes the arm in each place of the key, or NONE.
     """
     for row in range(len(views)):
         view, key = views[row], keys[row]
-        a = _rounded(_arm_key(view, 0), scale), 0
-        b = _rounded(_arm_key(view, 1), scale), 1
-        c = _rounded(_arm_key(view, 2), scale), 2
+        whole = _hash_paths(view, places[row], trails[row], scale, paths) if len(paths) else 0
+        a = _with_path(_rounded(_arm_key(view, 0), scale), view, 0, paths), 0
+        b = _with_path(_rounded(_arm_key(view, 1), scale), view, 1, paths), 1
+        c = _with_path(_rounded(_arm_key(view, 2), scale), view, 2, paths), 2
         a, b = (b, a) if b < a else (a, b)
         b, c = (c, b) if c < b else (b, c)
         a, b = (b, a) if b < a else (a, b)
@@ -61,85 +99,35 @@ def fill_keys(views: np.ndarray, scale: float, keys: np.ndarray, actions: np.nda
         key[23], key[24] = np.rint(view.known_weight * scale), np.rint(view.junction_home * scale)
         key[25] = np.rint(view.cycle_length * scale)
         key[26] = max(0.0, np.rint((2.0 * view.cycle_peak - view.cycle_length) * scale))  # Shape 2 saves this
+        if len(paths):
+            key[25], key[26] = whole >> 32, whole
 
 
 @kernel
-def begin_all(views: np.ndarray, degrees: np.ndarray, weights: np.ndarray) -> None:
+def begin_all(
+    views: np.ndarray, places: np.ndarray, trails: np.ndarray, degrees: np.ndarray, weights: np.ndarray
+) -> None:
     for row in range(len(views)):
         begin(views[row], degrees[row], weights[row, 0], weights[row, 1], weights[row, 2])
+        if trails.shape[1]:
+            note_start(views[row], places[row], trails[row])
 
 
 @kernel
 def travel_all(
-    views: np.ndarray, arms: np.ndarray, count: int, u: np.ndarray, first: float, second: float
+    views: np.ndarray,
+    places: np.ndarray,
+    trails: np.ndarray,
+    arms: np.ndarray,
+    count: int,
+    u: np.ndarray,
+    first: float,
+    second: float,
 ) -> None:
     """Visit an arm's target in each view, from a cost of 0. A second edge always leads to a new vertex."""
     for row in range(len(views)):
         view = views[row]
-        view.cost = 0.0
+        view.cost, anchor, vertex, known = 0.0, view.anchor[arms[row]], view.target[arms[row]], view.known
         travel(view, arms[row], count, u[row], first, max(u[row] + 1, view.known), second)
-
-
-@kernel
-def minimax(
-    bounds: np.ndarray,
-    children: np.ndarray,
-    costs: np.ndarray,
-    optima: np.ndarray,
-    numerator: int,
-    denominator: int,
-    choose: bool,
-    choices: np.ndarray,
-    paid: np.ndarray,
-    against: np.ndarray,
-) -> None:
-    """Solve the game whose payoff is denominator · cost - numerator · optimum, from the last state back.
-
-    `paid` and `against` get the remaining cost and the optimum under best play. Unless `choose` is
-    set, the searcher keeps its `choices`.
-    """
-    for state in range(len(optima) - 1, -1, -1):
-        paid[state], against[state], best = 0, optima[state], -IMPOSSIBLE
-        for place in range(3):
-            if not choose and place != choices[state]:
-                continue
-            worst, worst_paid, worst_against = IMPOSSIBLE, 0, 0
-            for move in range(bounds[3 * state + place], bounds[3 * state + place + 1]):
-                child = children[move]
-                cost = costs[move] + paid[child]
-                if against[child] > 0 and denominator * cost - numerator * against[child] > worst:
-                    worst, worst_paid, worst_against = (
-                        denominator * cost - numerator * against[child],
-                        cost,
-                        against[child],
-                    )
-            if IMPOSSIBLE < worst < best:
-                best, choices[state], paid[state], against[state] = worst, place, worst_paid, worst_against
-
-
-@kernel
-def expectimin(
-    bounds: np.ndarray,
-    children: np.ndarray,
-    costs: np.ndarray,
-    chances: np.ndarray,
-    mass: np.ndarray,
-    value: np.ndarray,
-    choices: np.ndarray,
-) -> None:
-    """Minimise the mean ratio, from the last state back.
-
-    A state's `mass` is the sum of probability / optimum over the graphs that it may end in, and is
-    given for the final states. Its `value` is the same sum, with each term times the remaining cost.
-    """
-    for state in range(len(mass) - 1, -1, -1):
-        best = np.inf
-        for place in range(3):
-            first, end = bounds[3 * state + place], bounds[3 * state + place + 1]
-            total = expected = 0.0
-            for move in range(first, end):
-                child = children[move]
-                total += chances[move] * mass[child]
-                expected += chances[move] * (costs[move] * mass[child] + value[child])
-            if first < end and expected < best * (1.0 - 1e-12):
-                best, choices[state], mass[state], value[state] = expected, place, total, expected
+        if trails.shape[1]:
+            note_visit(view, places[row], trails[row], anchor, vertex, known)

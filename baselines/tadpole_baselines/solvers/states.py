@@ -1,16 +1,20 @@
 """Every state of knowledge that a searcher can reach in a class of graphs, and the moves between them."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
 from fractions import Fraction
 from itertools import combinations_with_replacement, product
+from typing import NamedTuple
 
 import numpy as np
 
 from tadpole_baselines.solvers.kernels import KEY, begin_all, fill_keys, travel_all
+from tadpole_baselines.solvers.passes import flow_forward
 from tadpole_gym import TadpoleError
 from tadpole_gym.auditing.classes import GraphClass
 from tadpole_gym.kernels.knowledge import NONE, VIEW
+from tadpole_gym.kernels.trail import PLACE, SPOT
 
 MAX_STATES = 10_000_000
 """A limit on `estimate_states`, which keeps a solver within minutes and a few GB."""
@@ -53,25 +57,64 @@ def estimate_states(graphs: GraphClass) -> int:
     return int(combined.sum() * len(weights) ** arms * (15 if graphs.stem else 2))
 
 
-def keys_of(views: np.ndarray, scale: float) -> tuple[list[bytes], np.ndarray]:
-    """Each view's key, and the action for each of the key's three places."""
-    keys, actions = np.empty((len(views), KEY), np.int32), np.empty((len(views), 3), np.int64)
-    fill_keys(views, scale, keys, actions)
-    return keys.view(f"V{4 * KEY}").ravel().tolist(), actions
+def estimate_known_graphs(graphs: GraphClass) -> int:
+    shapes = estimate_states(GraphClass(graphs.max_vertices, (1.0,), graphs.stem))
+    return int(shapes * len(graphs.weights) ** min(graphs.max_vertices, 100))
+
+
+class Level(NamedTuple):
+    """Some views, with their known graphs if `trails` has any columns."""
+
+    views: np.ndarray
+    places: np.ndarray
+    trails: np.ndarray
+
+    @classmethod
+    def blank(cls, count: int, width: int) -> "Level":
+        return cls(
+            np.zeros(count, VIEW), np.zeros(count * bool(width), PLACE), np.zeros((count, width), SPOT)
+        )
+
+    @classmethod
+    def joined(cls, levels: Sequence["Level"]) -> "Level":
+        return cls(*(np.concatenate(parts, dtype=parts[0].dtype) for parts in zip(*levels, strict=True)))
+
+    def take(self, rows: np.ndarray) -> "Level":
+        return Level(
+            self.views.take(rows),
+            self.places.take(rows if len(self.places) else rows[:0]),
+            self.trails.take(rows, axis=0),
+        )
+
+    def keys(self, scale: float) -> tuple[np.ndarray, np.ndarray]:
+        """Each view's key, and the action for each of the key's three places."""
+        keys, actions = np.empty((len(self.views), KEY), np.int32), np.empty((len(self.views), 3), np.int64)
+        fill_keys(*self, np.empty(self.trails.shape[1], np.uint64), scale, keys, actions)
+        return keys, actions
+
+
+def hashable(keys: np.ndarray) -> list[bytes]:
+    return list(keys.view(f"V{4 * KEY}").ravel().tolist())
 
 
 class StateGraph:
     """States are numbered by how many vertices are visited, so every move leads to a later one.
 
-    The moves of a state's place p (see `keys_of`) are `bounds[3 * state + p]` up to the next bound:
-    one for each thing that the world may then show.
+    The moves of a state's place p (see `Level.keys`) are `bounds[3 * state + p]` up to the next bound:
+    one for each thing that the world may then show. States with the same future are one, unless
+    `whole` is set: then a state is a known graph, and tells which graphs are still possible.
     """
 
-    def __init__(self, graphs: GraphClass) -> None:
-        if (estimate := estimate_states(graphs)) > MAX_STATES:
+    def __init__(self, graphs: GraphClass, whole: bool = False, keep_views: bool = False) -> None:
+        estimate, limit = (
+            (estimate_known_graphs(graphs), MAX_STATES // 4)
+            if whole
+            else (estimate_states(graphs), MAX_STATES)
+        )
+        if estimate > limit:
             raise TadpoleError(
-                f"the {graphs} give about {estimate:.0e} states of knowledge, and an exact solver takes "
-                f"{MAX_STATES:.0e}; try fewer vertices or fewer weights"
+                f"the {graphs} give about {Decimal(estimate):.0e} states of knowledge, and this solver takes "
+                f"{limit:.1e}; try fewer vertices or fewer weights"
             )
         self.graphs = graphs
         self._weights, self.scale = whole_weights(graphs.weights)
@@ -80,71 +123,89 @@ class StateGraph:
         starts = [
             edges for degree in degrees for edges in combinations_with_replacement(self._weights, degree)
         ]
-        level = np.zeros(len(starts), VIEW)
+        level = Level.blank(len(starts), graphs.max_vertices * whole)
         begin_all(
-            level, np.array(list(map(len, starts))), np.array([(*edges, 0, 0)[:3] for edges in starts], float)
+            *level,
+            np.array(list(map(len, starts))),
+            np.array([(*edges, 0, 0)[:3] for edges in starts], float),
         )
         self.roots, level = self._number(level)
 
-        moves, finals, final_views = [], [], []
-        while len(level):
-            first, ended = len(self.numbers) - len(level), np.flatnonzero(level["choices"] == 0)
+        moves, finals, ends, kept = [], [], [], []
+        while len(level.views):
+            first, ended = len(self.numbers) - len(level.views), np.flatnonzero(level.views["choices"] == 0)
             finals.append(first + ended)
-            final_views.append(level.take(ended))
-            fresh = [level[:0]]
-            for places, views, chance in self._outcomes(level):
-                children, new = self._number(views)
-                moves.append(
-                    (
-                        3 * first + places,
-                        children,
-                        views["cost"].astype(np.int64),
-                        np.full(len(views), chance),
-                    )
-                )
+            ends.append(level.take(ended))
+            kept.append(level.views[: None if keep_views else 0].copy())
+            fresh = []
+            for places, after, chance in self._outcomes(level):
+                children, new = self._number(after)
+                costs = after.views["cost"].astype(np.int64)
+                moves.append((3 * first + places, children, costs, np.full(len(costs), chance)))
                 fresh.append(new)
-            level = np.concatenate(fresh, dtype=VIEW)
+            level = Level.joined(fresh)
         places, children, costs, chances = map(np.concatenate, zip(*moves, strict=True))
         order = np.argsort(places, kind="stable")
         self.bounds = np.searchsorted(places[order], np.arange(3 * len(self.numbers) + 1))
         self.children, self.costs = children[order], costs[order]
         self.chances = chances[order]
         """Each move's share of the orders of IDs, where two new vertices look alike."""
-        self.finals, self.final_views = np.concatenate(finals), np.concatenate(final_views, dtype=VIEW)
+        self.finals, self.ends = np.concatenate(finals), Level.joined(ends)
+        self.views = np.concatenate(kept, dtype=VIEW)
+        """With `keep_views`, one of each state."""
+        self.moves = self.bounds, self.children, self.costs, self.chances
 
     def __len__(self) -> int:
         return len(self.numbers)
 
     def optima(self) -> np.ndarray:
         """The optimum of each final state that is a graph of the class, and 0 for every other state."""
-        views, optima = self.final_views, np.zeros(len(self), np.int64)
+        views, optima = self.ends.views, np.zeros(len(self), np.int64)
         cycle, stem = views["cycle_length"], views["known_weight"] - views["cycle_length"]
         valid = views["cycle_closed"] & (views["junction_seen"] == self.graphs.stem)
         optima[self.finals] = valid * (np.minimum(cycle, 2 * (cycle - views["cycle_peak"])) + 2 * stem)
         return optima
 
-    def _number(self, views: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def any_policy(self) -> np.ndarray:
+        """Each state's places, equally likely."""
+        possible = np.diff(self.bounds).reshape(-1, 3) > 0
+        return np.asarray(possible / np.maximum(possible.sum(axis=1, keepdims=True), 1))
+
+    def flows(self, policy: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """What `flow_forward` gives. A graph's final states get as much in all under any policy."""
+        flow, spent = np.zeros(len(self)), np.zeros(len(self))
+        flow[self.roots] = 1.0
+        flow_forward(*self.moves, policy, flow, spent)
+        return flow, spent
+
+    def _number(self, level: Level) -> tuple[np.ndarray, Level]:
         """Each view's state, and one view for each state that is new."""
         numbers, before = self.numbers, len(self.numbers)
-        states = np.array([numbers.setdefault(key, len(numbers)) for key in keys_of(views, 1.0)[0]], np.int64)
+        states = np.array(
+            [numbers.setdefault(key, len(numbers)) for key in hashable(level.keys(1.0)[0])], np.int64
+        )
         distinct, rows = np.unique(states, return_index=True)
-        return states, views.take(rows[distinct >= before])
+        return states, level.take(rows[distinct >= before])
 
-    def _outcomes(self, level: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray, float]]:
+    def _outcomes(self, level: Level) -> Iterator[tuple[np.ndarray, Level, float]]:
         """For each thing that a visit may show: the places that allow it, the views after it, its chance."""
-        actions = keys_of(level, 1.0)[1].ravel()
+        actions = level.keys(1.0)[1].ravel()
         places = np.flatnonzero(actions != NONE)
-        views, stem = level.take(places // 3), self.graphs.stem
+        views, stem = level.views.take(places // 3), self.graphs.stem
         arms = views["order"][np.arange(len(views)), actions[places]].astype(np.int64)
         new = views["known"].astype(np.int64)
         room, completes = self.graphs.max_vertices - new, arms == views["near_twin"]
         needs_junction = ~views["junction_seen"] & stem
 
-        def shows(possible: np.ndarray, u: np.ndarray, *weights: int) -> tuple[np.ndarray, np.ndarray, float]:
+        def shows(possible: np.ndarray, u: np.ndarray, *weights: int) -> tuple[np.ndarray, Level, float]:
             rows = np.flatnonzero(possible)
-            after = views.take(rows)
-            travel_all(after, arms[rows], len(weights), u[rows], *map(float, (*weights, 0, 0)[:2]))
-            return places[rows], after, 0.5 if u is new and len(weights) == 2 else 1.0
+            after = level.take(places[rows] // 3)
+            travel_all(*after, arms[rows], len(weights), u[rows], *map(float, (*weights, 0, 0)[:2]))
+            return (
+                places[rows],
+                after,
+                0.5 if u is new and len(weights) == 2 and weights[0] == weights[1] else 1.0,
+            )
 
         yield shows(np.where(completes, ~needs_junction, (views["end_arm"] == NONE) & stem), new)
         for weight in self._weights:
