@@ -7,6 +7,7 @@ import re
 import sys
 import zipfile
 from collections.abc import Iterable, Mapping
+from fractions import Fraction
 from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -15,7 +16,7 @@ import typer
 from typer import Option
 
 if TYPE_CHECKING:
-    from tadpole_gym import Searcher, Tadpole
+    from tadpole_gym import Searcher
     from tadpole_gym.graphs.worlds import World
 
 POLICY_HELP = (
@@ -32,12 +33,23 @@ Seed = Annotated[int, Option(help="Seed for the graphs, and for randomised polic
 Jobs = Annotated[int, Option(help="Local processes to use. Results do not depend on it.")]
 Ray = Annotated[str | None, Option(metavar="ADDRESS", help="Use the Ray cluster at this address.")]
 Shield = Annotated[float | None, Option(metavar="BOUND", help="Put each policy inside a shield (2 or more).")]
-Family = Annotated[str | None, Option(help="A family of graphs, such as mixed, unit, decoy or greedy-trap.")]
+Slack = Annotated[
+    float | None, Option(help="Put each policy inside the shield for general graphs, with this slack.")
+]
+Largest = Annotated[bool, Option("--largest", help="Keep the largest part of a graph that is not connected.")]
+Family = Annotated[
+    str | None,
+    Option(help="A family of graphs, such as mixed, decoy or greedy-trap, or roads, cactus or grid."),
+]
 Size = Annotated[str | None, Option(metavar="N|LOW-HIGH", help="Vertices in a graph of the family.")]
 Cycles = Annotated[bool, Option("--cycles", help="Plain cycles instead of tadpoles.")]
 Graphs = Annotated[
     Path | None,
-    Option("--graphs", "--graph", help="A file: JSON, an edge list, a matrix, GraphML, GML, GEXF or Pajek."),
+    Option(
+        "--graphs",
+        "--graph",
+        help="A file: JSON, an edge list, a matrix, GraphML, GML, GEXF, Pajek or TSPLIB.",
+    ),
 ]
 Start = Annotated[str | None, Option(help="The name of the start in the file's graphs.")]
 Weight = Annotated[
@@ -55,7 +67,7 @@ Against = Annotated[
 def parse_size(text: str | None, default: int | list[int] | None = None) -> Any:
     """A number or a range, from "20", "8-32" or "8,32"."""
     if text is None:
-        return default or [8, 32]
+        return default
     if not (found := re.fullmatch(r"\s*(\d{1,18})(?:\s*(?:-|,|:|\.\.)\s*(\d{1,18}))?\s*", text)):
         raise typer.BadParameter(f"{text!r} is not a size; write a number like 20, or a range like 8-32")
     return [int(found[1]), int(found[2])] if found[2] else int(found[1])
@@ -102,7 +114,17 @@ def unused_path(folder: Path, stem: str, suffix: str = "") -> Path:
     return next(path for path in paths if not path.exists())
 
 
-def load_policy(text: str, shield: float | None = None) -> Searcher:
+def parse_count(text: str) -> int:
+    """A whole number, which may be written like 1e5."""
+    if (
+        re.fullmatch(r"\s*[-+]?\d[\d_]*(\.\d+)?([eE]\+?\d\d?)?\s*", str(text))
+        and (number := Fraction(text)).denominator == 1
+    ):
+        return int(number)
+    raise typer.BadParameter(f"{text!r} is no whole number, such as 100000 or 1e5")
+
+
+def load_policy(text: str, shield: float | None = None, slack: float | None = None) -> Searcher:
     """The policy that a user's word names, with that word as its name."""
     import tadpole_agents
     import tadpole_baselines
@@ -139,17 +161,20 @@ def load_policy(text: str, shield: float | None = None) -> Searcher:
             choice(text, "policy", (*tadpole_baselines.BASELINES, *tadpole_agents.AGENTS, *others))
         policy = as_searcher(imported(text))
     policy.name = text
-    if shield is not None:
-        policy = tadpole_baselines.shield(policy, shield)
+    at_most_one(shield=shield, slack=slack)
+    if shield is not None and policy.general:
+        raise typer.BadParameter(f"{text} is for general graphs, so its shield takes --slack")
+    if shield is not None or slack is not None:
+        policy = tadpole_baselines.shield(policy, 2.0 if shield is None else shield, slack=slack)
         policy.name = f"{text} + shield"
     return policy
 
 
-def load_graphs(given: Mapping[str, Any]) -> list[Tadpole]:
+def load_graphs(given: Mapping[str, Any]) -> list[Any]:
     """The graphs of a command's `--graphs`, or none without that flag. It says what it read."""
     from tadpole_gym.files.store import read
 
-    options = {name: given[name] for name in ("start", "weight", "encoding", "decimal")}
+    options = {name: given[name] for name in ("start", "weight", "encoding", "decimal", "largest")}
     only_with("graphs", given["graphs"], unweighted=given["unweighted"], **options)
     at_most_one(weight=given["weight"], unweighted=given["unweighted"])
     if not given["graphs"]:
@@ -175,7 +200,7 @@ def check_outputs(outputs: Iterable[Path], graphs: Path | None, policies: Iterab
 
 
 def one_world(
-    graphs: list[Tadpole],
+    graphs: list[World],
     index: int,
     adversary: int | None,
     family: str | None,
@@ -184,7 +209,7 @@ def one_world(
     seed: int,
 ) -> World:
     """The world for `show` and `play`: a file's graph, an adversary, or a graph of a family."""
-    from tadpole_gym import CycleAdversary, TadpoleAdversary, generate
+    from tadpole_gym import GRAPH_FAMILIES, CycleAdversary, TadpoleAdversary, generate
     from tadpole_gym.checks import whole
 
     at_most_one(graphs=graphs or None, adversary=adversary, family=family)
@@ -193,4 +218,10 @@ def one_world(
         return graphs[whole(index, "--index", 0, len(graphs) - 1)]
     if adversary is not None:
         return (CycleAdversary if cycles else TadpoleAdversary)(adversary)
-    return generate(family or "mixed", parse_size(size, [8, 16]), seed=seed, stem=not cycles)[0]
+    drawn: World = generate(
+        family or "mixed",
+        parse_size(size, None if family in GRAPH_FAMILIES else [8, 16]),
+        seed=seed,
+        stem=not cycles,
+    )[0]
+    return drawn

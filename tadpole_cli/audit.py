@@ -55,7 +55,9 @@ def audit(
         str | None, Option(metavar="W,W,...", help="Play every graph with these weights.")
     ] = None,
     cycles: flags.Cycles = False,
+    kind: Annotated[str | None, Option(help="Search tree, unicyclic, cactus or any graphs instead.")] = None,
     shield: flags.Shield = None,
+    slack: flags.Slack = None,
     no_shield: Annotated[bool, Option("--no-shield", help="Take off the policy's own shield.")] = False,
     budget: Annotated[int | None, Option(help="Episodes for the search.")] = None,
     out: Annotated[
@@ -76,14 +78,16 @@ def audit(
     from tadpole_baselines import Shielded
     from tadpole_cli.output import report
     from tadpole_gym import save
+    from tadpole_gym.auditing.general_search import bound_on_class
     from tadpole_gym.checks import real
     from tadpole_gym.comparing.tables import Table, number, proven, with_interval
     from tadpole_gym.files.store import saved_format
+    from tadpole_gym.policies.greedy import greedys_bound
 
     flags.at_most_one(weights=weights, budget=budget)
-    flags.at_most_one(shield=shield, no_shield=no_shield)
+    flags.at_most_one(shield=shield, slack=slack, no_shield=no_shield)
     limit = None if fail_above is None else real(fail_above, "--fail-above")
-    searcher = flags.load_policy(policy, shield)
+    searcher = flags.load_policy(policy, shield, slack)
     if no_shield and isinstance(searcher, Shielded):
         searcher = searcher.policy
         searcher.name = f"{policy} without its shield"
@@ -91,16 +95,31 @@ def audit(
     saved_format(out)
     flags.check_outputs([out], None, [policy])
     values = None if weights is None else flags.parse_numbers(weights, float, "--weights")
-    stem = not (cycles or searcher.cycles_only)
+    stem = not (cycles or (searcher.cycles_only and not kind))
     found = audit_with_bar(
-        searcher, max_vertices, weights=values, stem=stem, seed=seed, budget=budget, jobs=jobs, ray=ray
+        searcher,
+        max_vertices,
+        weights=values,
+        stem=stem,
+        kind=kind,
+        seed=seed,
+        budget=budget,
+        jobs=jobs,
+        ray=ray,
     )
     save(found.instance, out)
 
-    title = f"The worst {'tadpole' if stem else 'cycle'} with at most {max_vertices} vertices"
+    what = f"graph of the kind {kind!r}" if kind else "tadpole" if stem else "cycle"
+    title = f"The worst {what} with at most {max_vertices} vertices"
     ratio = with_interval(found.ratio, found.interval) if found.interval else number(found.ratio)
-    bound = proven(searcher.bound, searcher.bound_is_expected)
-    bound += " on every play" * bool(found.interval and searcher.bound and not searcher.bound_is_expected)
+    own, greedys = searcher.bound, 2.0
+    if kind or searcher.general:
+        own, greedys = (
+            bound_on_class(searcher, kind or "unicyclic", max_vertices),
+            greedys_bound(max_vertices) if kind else 2.0,
+        )
+    bound = proven(own, searcher.bound_is_expected)
+    bound += " on every play" * bool(found.interval and own and not searcher.bound_is_expected)
     table = Table(
         title + (f" and weights {weights}" if weights else ""),
         [
@@ -111,11 +130,11 @@ def audit(
             "vertices",
             "episodes",
         ],
-        [[searcher.name, ratio, bound, "2", str(found.instance.n), f"{found.episodes:,}"]],
+        [[searcher.name, ratio, bound, f"{greedys:g}", str(found.instance.n), f"{found.episodes:,}"]],
         _notes(found, searcher, out),
     )
     report(
-        {"policy": searcher.name, "proven_bound": searcher.bound, "file": str(out)} | found.to_dict(),
+        {"policy": searcher.name, "proven_bound": own, "file": str(out)} | found.to_dict(),
         [table],
         json,
     )

@@ -2,32 +2,41 @@
 
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Context, Option
 
 from tadpole_cli import arguments as flags
 
-DEFAULT_POLICIES = ("dfs", "advice-2bit", "advice-optimal", "ppo", "ppo-robust")
+DEFAULT_POLICIES = ("dfs", "advice-2bit", "advice-optimal", "ppo", "ppo-robust", "rollout")
+ON_GENERAL_GRAPHS = ("dfs", "blocking", "hdfs", "explorer")
 
 
 def compare(
     context: Context,
     policies: Annotated[list[str] | None, Argument(help=flags.POLICY_HELP, show_default=False)] = None,
-    suite: Annotated[str | None, Option(help="standard (the default), large or adversarial.")] = None,
+    suite: Annotated[
+        str | None, Option(help="standard (the default), large, adversarial or general.")
+    ] = None,
     family: flags.Family = None,
     size: flags.Size = None,
-    count: Annotated[int | None, Option(help="How many graphs of the family (default: 5000).")] = None,
+    count: Annotated[
+        int | None, Option(help="How many graphs of the family (default: 5000, or 1000 if general).")
+    ] = None,
     cycles: flags.Cycles = False,
     graphs: flags.Graphs = None,
     start: flags.Start = None,
     weight: flags.Weight = None,
     unweighted: flags.Unweighted = False,
+    largest: flags.Largest = False,
     encoding: flags.Encoding = None,
     decimal: flags.Decimal = None,
     shield: flags.Shield = None,
+    slack: flags.Slack = None,
     audit: Annotated[bool, Option("--audit", help="Add the worst ratio that a search finds.")] = False,
-    max_vertices: Annotated[int, Option(help="The largest graph that --audit tries.")] = 32,
+    max_vertices: Annotated[
+        int | None, Option(help="The largest graph that --audit tries (default: 32, or 12 if general).")
+    ] = None,
     budget: Annotated[int | None, Option(help="Episodes for each search of --audit.")] = None,
     plot: Annotated[bool, Option("--plot", help="Write figures, as PDF and PNG.")] = False,
     plot_dir: Annotated[Path | None, Option(help="Where figures go (default: a new folder).")] = None,
@@ -41,7 +50,8 @@ def compare(
 ) -> None:
     """Compare policies with greedy on the same graphs.
 
-    With no policy named: DFS, both advice baselines and both shipped agents.
+    With no policy named: DFS, both advice baselines and the agents ppo, ppo-robust and rollout.
+    On general graphs: DFS, Blocking, hierarchical DFS and the agent explorer.
     """
     import tadpole_gym
     from tadpole_cli.output import progress_of_work, report
@@ -52,22 +62,31 @@ def compare(
     for flag, value in {"family": family, "size": size, "count": count, "cycles": cycles}.items():
         flags.at_most_one(suite=suite, graphs=graphs, **{flag: value})
     flags.only_with("audit", audit, budget=budget)
-    names, exports = [name for name in policies or DEFAULT_POLICIES if name != "greedy"], export or []
+    names, exports = [name for name in policies or [] if name != "greedy"], export or []
     for path in exports:
         export_format(path)
     if plot:
         plot_dir = plot_dir or flags.unused_path(Path(), "figures")
     flags.check_outputs([*exports, *(plot_dir / name for name in FIGURES if plot_dir)], graphs, names)
-    loaded = [flags.load_policy(name, shield) for name in names]
+    loaded = [flags.load_policy(name, shield, slack) for name in names]
 
-    instances: Iterable[tadpole_gym.Tadpole] = flags.load_graphs(context.params)
+    instances: Iterable[Any] = flags.load_graphs(context.params)
     if family or size or cycles or count is not None:
-        count = whole(5000 if count is None else count, "--count", 1)
+        count = whole(
+            (1000 if family in tadpole_gym.GRAPH_FAMILIES else 5000) if count is None else count, "--count", 1
+        )
         instances = Generated(family or "mixed", flags.parse_size(size), count, seed, not cycles)
+    instances = instances or tadpole_gym.suite(suite or "standard")
+    if not policies:
+        general = isinstance(next(iter(instances)), tadpole_gym.Graph)
+        loaded = [
+            flags.load_policy(name, shield, slack)
+            for name in (ON_GENERAL_GRAPHS if general else DEFAULT_POLICIES)
+        ]
     with progress_of_work() as progress:
         table = tadpole_gym.compare(
             {policy.name: policy for policy in loaded},
-            instances or tadpole_gym.suite(suite or "standard"),
+            instances,
             audit=audit,
             seed=seed,
             jobs=jobs,

@@ -14,7 +14,9 @@ def generate(
     size: flags.Size = None,
     count: Annotated[int | None, Option(help="How many graphs of the family (default: 1).")] = None,
     cycles: flags.Cycles = False,
-    suite: Annotated[str | None, Option(help="Write a suite: standard, large or adversarial.")] = None,
+    suite: Annotated[
+        str | None, Option(help="Write a suite: standard, large, adversarial or general.")
+    ] = None,
     adversary: flags.Against = None,
     against: Annotated[
         str | None,

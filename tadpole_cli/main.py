@@ -1,15 +1,17 @@
 """The entry point, and the one place where an error becomes a line of text."""
 
 import io
+import logging
 import sys
 from collections.abc import Sequence
+from typing import Annotated
 
 import typer
 
 from tadpole_cli import audit, compare, generate, play, show, solve, theorems, train
 
 app = typer.Typer(
-    help="Train, compare and attack policies for online exploration of tadpole graphs.",
+    help="Train, compare and attack policies for online exploration of tadpoles and other graphs.",
     add_completion=False,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
@@ -20,6 +22,31 @@ for command in (train.train, compare.compare, audit.audit, solve.solve):
 for other in (theorems.theorems, generate.generate, show.show, play.play):
     app.command()(other)
 
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        from tadpole_gym import __version__
+
+        print("tadpole-gym", __version__)
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version and exit."),
+    ] = False,
+) -> None:
+    """Only --version, whose callback does the work."""
+
+
+class _Notes(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        print("note:", record.getMessage(), file=sys.stderr)
+
+
+_NOTES = _Notes()
 BAD_INPUT = 2
 INTERRUPTED = 130
 
@@ -44,6 +71,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     arguments = sys.argv[1:] if arguments is None else arguments
     if isinstance(sys.stdout, io.TextIOWrapper):  # a legacy code page lacks "≥", and perhaps a user's names
         sys.stdout.reconfigure(encoding=None if sys.stdout.isatty() else "utf-8", errors="replace")
+    logging.getLogger("tadpole_gym").addHandler(_NOTES)
+    logging.getLogger("tadpole_gym").setLevel(logging.INFO)
     try:
         return int(app(list(arguments) or ["--help"], prog_name="tadpole", standalone_mode=False) or 0)
     except (typer.Abort, KeyboardInterrupt):

@@ -18,7 +18,7 @@ _LEGEND = "(visited)  [frontier]  @ you  * start"
 def _ask(view: View) -> int | None:
     """The action that the player types, or None if they quit."""
     vertices = [str(arm.vertex) for arm in view.frontier]
-    print("Frontier:", ", ".join(f"{arm.vertex} ({arm.distance:.3g} away)" for arm in view.frontier))
+    print("Frontier:", ", ".join(f"{arm.vertex} ({arm.distance:.3g} away)" for arm in view.frontier[:12]))
     while True:
         try:
             answer = (
@@ -43,6 +43,7 @@ def play(
     start: flags.Start = None,
     weight: flags.Weight = None,
     unweighted: flags.Unweighted = False,
+    largest: flags.Largest = False,
     encoding: flags.Encoding = None,
     decimal: flags.Decimal = None,
     adversary: flags.Against = None,
@@ -53,11 +54,11 @@ def play(
     from tadpole_gym import run
     from tadpole_gym.drawing.scene import scene_of
     from tadpole_gym.drawing.text import as_text
-    from tadpole_gym.exploration.episode import Episode
+    from tadpole_gym.exploration.episode import begin
 
     seed = secrets.randbelow(10**6) if seed is None else seed
     world = flags.one_world(flags.load_graphs(context.params), index, adversary, family, size, cycles, seed)
-    episode = Episode(world)
+    episode = begin(world)
     print("Visit every vertex and come home, as cheaply as you can. Vertices are numbered as you find them.")
     while not episode.done:
         print("\n" + as_text(scene_of(episode, blind=True), _LEGEND))
@@ -69,14 +70,19 @@ def play(
     assert episode.graph
     cost, optimum, greedy = (
         episode.view.cost,
-        episode.graph.optimum,
+        episode.graph.bounds[0],
         run(tadpole_baselines.make("greedy"), world),
     )
     print("\nYou are home. This was the graph:\n")
     print(as_text(scene_of(episode, blind=episode.graph.names is None), _LEGEND))
-    print(f"You paid {cost:.6g}, and the optimum is {optimum:.6g}. Your ratio is {cost / optimum:.3f}.")
+    least, most = ("", "") if greedy.exact else ("at least ", "at most ")
     print(
-        f"Greedy's ratio {'here' if adversary is None else 'against this adversary'} is {greedy.ratio:.3f}."
+        f"You paid {cost:.6g}, and the optimum is {least}{optimum:.6g}. Your ratio is "
+        f"{most}{cost / optimum:.3f}."
+    )
+    print(
+        f"Greedy's ratio {'here' if adversary is None else 'against this adversary'} is "
+        f"{most}{greedy.ratio:.3f}."
     )
     if adversary is None and graphs is None:
         print(f"To play this graph again, add --seed {seed}.")

@@ -24,13 +24,16 @@ def show(
     start: flags.Start = None,
     weight: flags.Weight = None,
     unweighted: flags.Unweighted = False,
+    largest: flags.Largest = False,
     encoding: flags.Encoding = None,
     decimal: flags.Decimal = None,
     adversary: flags.Against = None,
     audit: Annotated[
         bool, Option("--audit", help="The first policy's worst graph, up to --size vertices.")
     ] = False,
+    optimal: Annotated[bool, Option("--optimal", help="Draw the optimal tour too.")] = False,
     shield: flags.Shield = None,
+    slack: flags.Slack = None,
     seed: flags.Seed = 0,
     json: flags.Json = False,
 ) -> None:
@@ -45,12 +48,15 @@ def show(
     out = out or flags.unused_path(Path(), "show", ".gif")
     picture_format(out)
     flags.check_outputs([out], graphs, policies)
-    searchers = [flags.load_policy(name, shield) for name in policies]
+    searchers = [flags.load_policy(name, shield, slack) for name in policies]
     cycles = cycles or any(searcher.cycles_only for searcher in searchers)
     world = flags.one_world(flags.load_graphs(context.params), index, adversary, family, size, cycles, seed)
     if audit:
-        largest = size_range(flags.parse_size(size, 16), not cycles)[1]
-        world = audit_with_bar(searchers[0], largest, stem=not cycles, seed=seed).instance
+        most = size_range(flags.parse_size(size, 16), not cycles)[1]
+        world = audit_with_bar(searchers[0], most, stem=not cycles, seed=seed).instance
+    if optimal:
+        flags.at_most_one(optimal=optimal, adversary=adversary)
+        searchers.append(flags.load_policy("optimal"))
     results = save_replay(searchers, world, out, seed=seed)
 
     data, rows = [], []
@@ -62,12 +68,19 @@ def show(
                 "cost": result.cost,
                 "optimum": result.optimum,
                 "ratio": result.ratio,
+                "exact": result.exact,
                 "walk": walk,
             }
         )
-        text = " ".join(walk[:_LONGEST_WALK]) + " ..." * (len(walk) > _LONGEST_WALK)
+        text = " ".join(walk if len(walk) <= _LONGEST_WALK else [*walk[:5], "..."])
         rows.append(
-            [searcher.name, text, f"{result.cost:.6g}", f"{result.optimum:.6g}", number(result.ratio)]
+            [
+                searcher.name,
+                text,
+                f"{result.cost:.6g}",
+                "≥ " * (not result.exact) + f"{result.optimum:.6g}",
+                "≤ " * (not result.exact) + number(result.ratio),
+            ]
         )
     report(
         data, [Table(f"Wrote {out}", ["policy", "walk", "cost", "optimum", "ratio"], rows, labels=2)], json

@@ -62,7 +62,7 @@ def _means(family: str | None, size: str | None, shield: float | None, data: dic
     from tadpole_baselines.solvers.mean import FINITE_FAMILIES
     from tadpole_gym.comparing.tables import Table, number
 
-    sizes, rows, data["means"] = flags.parse_size(size), [], []
+    sizes, rows, data["means"] = flags.parse_size(size, [8, 32]), [], []
     for text in [family] if family else FINITE_FAMILIES:
         shares = flags.parse_settings(part if "=" in part else f"{part}=1" for part in text.split(","))
         best = solve_mean(shares, sizes, shield=shield)

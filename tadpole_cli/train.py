@@ -16,9 +16,7 @@ def _given(**values: Any) -> dict[str, Any]:
 def train(
     recipe: Annotated[
         str | None,
-        Argument(
-            help="quick (the default), ppo, ppo-robust, adversarial, rollout, randomized, or a TOML file."
-        ),
+        Argument(help="quick (the default), adversarial, a shipped agent's name, or a TOML file."),
     ] = None,
     out: Annotated[Path | None, Option(help="The run's folder (default: a new one in runs/).")] = None,
     resume: Annotated[
@@ -31,7 +29,10 @@ def train(
     algorithm: Annotated[
         str | None, Option(help="ppo, maskable-ppo, recurrent-ppo, dqn, rollout or minimax.")
     ] = None,
-    steps: Annotated[int | None, Option(help="Environment steps for each seed.")] = None,
+    steps: Annotated[
+        int | None,
+        Option(parser=flags.parse_count, metavar="N", help="Environment steps for each seed, like 1e5."),
+    ] = None,
     envs: Annotated[int | None, Option(help="Environments in the batch.")] = None,
     seeds: Annotated[
         str | None, Option("--seeds", "--seed", metavar="S,S,...", help="One seed, or several.")
@@ -41,6 +42,7 @@ def train(
     shield: Annotated[
         float | None, Option(metavar="BOUND", help="Train inside a shield (2 or more).")
     ] = None,
+    slack: Annotated[float | None, Option(help="On general graphs, train inside their shield.")] = None,
     env: Annotated[
         list[str] | None, Option(metavar="NAME=VALUE", help="Any environment option. Repeatable.")
     ] = None,
@@ -62,7 +64,7 @@ def train(
     from tadpole_gym.files.store import read
 
     options = _given(
-        family=family, size=size and flags.parse_size(size), shield=shield
+        family=family, size=size and flags.parse_size(size), shield=shield, slack=slack
     ) | flags.parse_settings(env or [])
     overrides = flags.parse_settings(set_ or []) | _given(
         algorithm=algorithm,

@@ -1,6 +1,7 @@
-"""Online exploration of tadpole graphs: environments, adversaries, and the measurement of policies.
+"""Online exploration of graphs: environments, adversaries, and the measurement of policies.
 
-Importing this package registers Tadpole-v0, Cycle-v0, TadpoleAdversary-v0 and CycleAdversary-v0.
+Importing this package registers Tadpole-v0, Cycle-v0, TadpoleAdversary-v0, CycleAdversary-v0 and
+GraphExploration-v0.
 """
 
 import sys
@@ -19,9 +20,11 @@ from tadpole_gym.files.store import load, save
 from tadpole_gym.graphs import adversaries
 from tadpole_gym.graphs.adversaries import CycleAdversary, TadpoleAdversary
 from tadpole_gym.graphs.families import FAMILIES, generate
+from tadpole_gym.graphs.graph import Graph
 from tadpole_gym.graphs.suites import SUITES, suite, suite_families
 from tadpole_gym.graphs.tadpole import Tadpole
 from tadpole_gym.graphs.worlds import Adversary
+from tadpole_gym.kernels.general.families import FAMILIES as GRAPH_FAMILIES
 from tadpole_gym.measuring.evaluation import Evaluation, evaluate
 from tadpole_gym.measuring.one_graph import Result, run
 from tadpole_gym.policies.model import ModelPolicy
@@ -29,10 +32,11 @@ from tadpole_gym.policies.observer import FunctionPolicy
 from tadpole_gym.policies.searcher import Searcher
 from tadpole_gym.policies.wrapped import WrappedPolicy
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "FAMILIES",
+    "GRAPH_FAMILIES",
     "SUITES",
     "Adversary",
     "Arm",
@@ -42,6 +46,7 @@ __all__ = [
     "CycleAdversary",
     "Evaluation",
     "FunctionPolicy",
+    "Graph",
     "ModelPolicy",
     "Result",
     "Searcher",
@@ -78,3 +83,8 @@ for _name, _batch in (
         entry_point=f"tadpole_gym.envs.single:{_name}Env",
         vector_entry_point=f"tadpole_gym.envs.vector:{_batch}",
     )
+gymnasium.register(
+    "GraphExploration-v0",
+    entry_point="tadpole_gym.envs.general:GraphExplorationEnv",
+    vector_entry_point="tadpole_gym.envs.vector:general_graphs",
+)

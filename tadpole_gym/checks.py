@@ -13,6 +13,7 @@ import numpy as np
 from tadpole_gym.errors import TadpoleError
 
 MAX_VERTICES = 1_000_000
+MAX_EDGES = 2_000_000
 MAX_GRAPHS = 10_000_000
 MAX_ENVS = 1_000_000
 MAX_WORKERS = 1024
@@ -71,8 +72,9 @@ def choice(value: Any, name: str, allowed: Collection[str]) -> str:
 
 def with_alternatives(value: Any, allowed: Collection[str]) -> str:
     """A wrong word, followed by the nearest right one and by all of them."""
-    close = difflib.get_close_matches(str(value), allowed, n=1)
-    hint = f" (did you mean {close[0]!r}?)" if close else ""
+    folded = {word.casefold(): word for word in allowed}
+    close = difflib.get_close_matches(str(value).casefold(), folded, n=1)
+    hint = f" (did you mean {folded[close[0]]!r}?)" if close else ""
     return f"{show(value)}{hint}; choose from {', '.join(allowed)}"
 
 

@@ -18,3 +18,7 @@ class UnsupportedGraphError(TadpoleError):
 
 class ContradictionError(TadpoleError):
     """An adversary's answers fit no tadpole and no cycle."""
+
+
+def how_to_install(extra: str) -> str:
+    return f"pip install 'tadpole-gym[{extra}]', or in a checkout pip install '.[{extra}]'"

@@ -1,3 +1,4 @@
+import logging
 import os
 
 import pytest
@@ -5,6 +6,7 @@ from hypothesis import HealthCheck, settings
 
 os.environ.setdefault("OMP_NUM_THREADS", "1")
 os.environ["MPLBACKEND"] = "agg"
+logging.getLogger("tadpole_gym.kernels.jit").disabled = True  # what it says depends on the cache
 
 settings.register_profile(
     "seeded",

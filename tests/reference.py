@@ -3,19 +3,22 @@
 import heapq
 import itertools
 import math
+import random
 
 from hypothesis import strategies as st
 
-from tadpole_gym import Tadpole
+from tadpole_gym import Graph, Tadpole
 
 SQRT3_RATIO = (1 + math.sqrt(3)) / 2
 EPS = 1e-9
 
 
 def adjacency(graph):
-    size = len(graph.cycle)
-    edges = [(a, (a + 1) % size, w) for a, w in enumerate(graph.cycle)]
-    edges += zip([0, *range(size, graph.n)], range(size, graph.n), graph.stem, strict=False)
+    edges = graph.edges
+    if isinstance(graph, Tadpole):
+        size = len(graph.cycle)
+        edges = [(a, (a + 1) % size, w) for a, w in enumerate(graph.cycle)]
+        edges += zip([0, *range(size, graph.n)], range(size, graph.n), graph.stem, strict=False)
     neighbours = {vertex: {} for vertex in range(graph.n)}
     for u, v, weight in edges:
         neighbours[u][v] = neighbours[v][u] = weight
@@ -140,3 +143,19 @@ def graphs(draw, weights=SMALL, longest=12, stems=(0, 8)):
 
 
 any_graphs = st.one_of(graphs(), graphs(WILD), graphs(st.floats(0.01, 1), longest=60, stems=(0, 30)))
+
+
+def random_graphs(count, most, weights=(1, 1, 2, 3, 7), seed=0, extra=1.0):
+    """Connected graphs of every density. With `weights=None` there are no ties."""
+    rng = random.Random(seed)
+    for _ in range(count):
+        n = rng.randint(2, most)
+        pairs = {(rng.randrange(v), v) for v in range(1, n)}
+        pairs |= {
+            tuple(sorted(rng.sample(range(n), 2))) for _ in range(int(extra * n * n * rng.random() ** 3))
+        }
+        edges = [
+            (u, v, rng.choice(weights) if weights else 2 ** rng.uniform(-3, 3)) for u, v in sorted(pairs)
+        ]
+        if any(weight for _, _, weight in edges[: n - 1]) and all(w for u, v, w in edges if v == n - 1):
+            yield Graph(edges, rng.randrange(n), rng.sample(range(100), n))

@@ -15,7 +15,7 @@ import tadpole_agents
 import tadpole_gym
 from helpers import ENV_IDS, MODES, mode_name
 from tadpole_agents.run_files import read_recipe
-from tadpole_gym import Tadpole, evaluate, generate
+from tadpole_gym import Graph, Tadpole, evaluate, generate
 from tadpole_gym.graphs.families import families
 
 FIXTURES = Path(__file__).parent / "fixtures"
@@ -57,15 +57,31 @@ def seeded_family(family, stem):
     return graphs_digest(generate(family, (6, 70), count=200, seed=1, stem=stem))
 
 
+def shipped(name):
+    """These are the fixtures of both versions of the agent format too."""
+    folder = Path(tadpole_agents.__file__).parent / "shipped" / name
+    weights = hashlib.sha256((folder / "agent.npz").read_bytes()).hexdigest()
+    return digest([json.loads((folder / "agent.json").read_text()), weights, tadpole_agents.load(name).name])
+
+
 CASES = {
+    **{f"agent {name}": (shipped, name) for name in tadpole_agents.AGENTS},
     **{
         f"{id_} {mode_name(mode)}": (playthrough, id_, mode)
         for id_ in ENV_IDS
         for mode in (*MODES, {"shield": 2.0}, {"actions": "edge", "shield": 2.0})
     },
     **{
+        f"GraphExploration-v0 {mode_name(mode)}": (playthrough, "GraphExploration-v0", mode)
+        for mode in ({}, {"observation": "graph", "reward": "terminal"}, {"slack": 0.5, "choices": 3})
+    },
+    **{
+        f"family {name}": (lambda name: graphs_digest(generate(name, (7, 40), count=40, seed=1)), name)
+        for name in tadpole_gym.GRAPH_FAMILIES
+    },
+    **{
         f"suite {name}": (lambda name: graphs_digest(tadpole_gym.suite(name)), name)
-        for name in tadpole_gym.SUITES
+        for name in (*tadpole_gym.SUITES, "general")
     },
     **{
         f"family {name}{'' if stem else ' (cycles)'}": (seeded_family, name, stem)
@@ -82,9 +98,10 @@ def test_the_recording_still_holds(case):
 
 
 def test_every_registered_id_is_recorded():
-    assert {name for name, spec in gym.registry.items() if "tadpole_gym" in str(spec.entry_point)} == set(
-        ENV_IDS
-    )
+    assert {name for name, spec in gym.registry.items() if "tadpole_gym" in str(spec.entry_point)} == {
+        *ENV_IDS,
+        "GraphExploration-v0",
+    }
 
 
 @pytest.mark.parametrize("name", ["graphs-v1.json", "graphs-v1.jsonl"])
@@ -92,6 +109,13 @@ def test_stored_graphs_open(name):
     graphs = tadpole_gym.load(FIXTURES / name)
     assert graphs == [Tadpole([2, 3, 0.1, 5], [1e-9, 6], 2, [5, 3, 9, 0, 1, -7]), Tadpole([1, 1, 1])]
     assert [graph.names for graph in graphs] == [None, ("a", "Zürich", "=c")]
+
+
+@pytest.mark.parametrize("name", ["graphs-v2.json", "graphs-v2.jsonl"])
+def test_stored_general_graphs_open(name):
+    graph, tadpole = tadpole_gym.load(FIXTURES / name)
+    assert (graph, tadpole) == (Graph([(0, 1, 0.1), (1, 2, 3)], 1, [5, 3, 9]), Tadpole([1, 1, 1]))
+    assert (graph.names, graph.points) == (("a", "Zürich", "=c"), ((0, 0), (1, 0.5), (2, 0)))
 
 
 def test_a_stored_run_and_its_agent_open():

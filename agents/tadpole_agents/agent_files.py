@@ -3,7 +3,6 @@
 import json
 import zipfile
 import zlib
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +12,7 @@ from tadpole_agents.network import Network
 from tadpole_gym import TadpoleError
 from tadpole_gym.checks import real
 from tadpole_gym.exploration.observations import Interface
+from tadpole_gym.exploration.shield import slack_level
 from tadpole_gym.files.atomic import replacing, write_text
 from tadpole_gym.files.documents import read_document, stamp
 
@@ -34,8 +34,15 @@ def write_agent(
             np.savez_compressed(temporary, **arrays)
         layout = {"layers": len(network.layers), "activation": network.activation, "masked": network.masked}
         layout |= {"samples": True} if network.samples else {}
-    description = {"interface": asdict(interface), "shield": shield, "network": layout, "origin": origin}
-    version = VERSION if network and network.samples else 1
+    description: dict[str, Any] = {
+        "interface": interface.to_dict(),
+        "shield": shield,
+        "network": layout,
+        "origin": origin,
+    }
+    if interface.general:
+        description |= {"shield": None, "slack": shield and shield - 1.0}
+    version = VERSION if interface.general or (network and network.samples) else 1
     write_text(folder / DESCRIPTION, json.dumps(stamp("agent", version) | description, indent=2) + "\n")
 
 
@@ -48,6 +55,8 @@ def read_description(folder: Path) -> dict[str, Any]:
         real(description["origin"]["validation"], "its validation ratio")
     except (KeyError, TypeError, TadpoleError) as error:
         raise TadpoleError(f"{folder / DESCRIPTION} lacks a field, or has a wrong one: {error}") from None
+    if description.get("slack") is not None:
+        description["shield"] = slack_level(description["slack"])
     return description
 
 

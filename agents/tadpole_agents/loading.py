@@ -11,7 +11,7 @@ from tadpole_gym import ModelPolicy, Searcher, TadpoleError, WrappedPolicy
 from tadpole_gym.files.atomic import PathLike
 from tadpole_gym.policies.shield import as_searcher, without_shield
 
-AGENTS = ("ppo", "ppo-robust")
+AGENTS = ("ppo", "ppo-robust", "rollout", "randomized", "explorer")
 
 _SHIPPED = Path(__file__).parent / "shipped"
 

@@ -9,6 +9,7 @@ from tadpole_agents.sb3 import export
 from tadpole_gym import ModelPolicy, TadpoleError, Views
 from tadpole_gym.checks import choice
 from tadpole_gym.exploration.observations import Interface
+from tadpole_gym.kernels.general.rollouts import INPUTS, fill_inputs
 from tadpole_gym.kernels.network import Net, choose_all, forward_all
 from tadpole_gym.policies.coins import draw
 from tadpole_gym.policies.observer import Observer
@@ -24,6 +25,13 @@ def compiled(layers: Sequence[Layer], activation: str) -> tuple[Net, np.ndarray]
     widths = np.array([len(layers[0][0]), *(len(bias) for _, bias in layers)])
     parameters = np.concatenate([array.ravel() for layer in layers for array in layer], dtype=np.float32)
     return (widths, parameters, activation == "tanh"), np.zeros((3, widths.max()), np.float32)
+
+
+def inputs_by_choice(features: np.ndarray, choices: int) -> np.ndarray:
+    """For a network that scores each choice: a row for each choice of each observation."""
+    inputs = np.empty((len(features), choices, INPUTS), np.float32)
+    fill_inputs(features, inputs)
+    return inputs.reshape(-1, INPUTS)
 
 
 class Network(Observer):
@@ -48,14 +56,19 @@ class Network(Observer):
         self.activation, self.masked = choice(activation, "activation", ACTIVATIONS), masked
         self.scaling: export.Scaling | None = None
         width = self._inputs(interface.space().sample()).shape[-1]
+        self.scores_each = (
+            interface.general and interface.observation == "features" and len(self.layers[-1][1]) == 1
+        )
+        """Whether it scores each choice by itself, with the same weights."""
+        self._width, width = width, INPUTS if self.scores_each else width
         for weight, bias in self.layers:
             if weight.shape != (width, bias.size) or bias.ndim != 1:
                 raise TadpoleError(f"a layer of shape {weight.shape} cannot follow {width} values")
             if not (np.isfinite(weight).all() and np.isfinite(bias).all()):
                 raise TadpoleError("the network has weights that are not finite")
             width = bias.size
-        if width != 3:
-            raise TadpoleError(f"the network has {width} outputs, and needs 3")
+        if width != interface.width and not self.scores_each:
+            raise TadpoleError(f"the network has {width} outputs, and needs {interface.width}")
 
     @classmethod
     def from_model(cls, model: Any, actions: str | None = None, *, normalization: Any = None) -> "Network":
@@ -87,11 +100,12 @@ class Network(Observer):
             mean, deviation, limit = self.scaling
             values = np.clip((values - mean) / deviation, -limit, limit).astype(np.float32)
         rows = np.require(values.reshape(-1, values.shape[-1]), requirements=["C", "W"])
-        if rows.shape[1] != len(self.layers[0][0]):
-            raise TadpoleError(f"{self.name} takes {len(self.layers[0][0])} values, not {rows.shape[1]}")
-        outputs = np.empty((len(rows), 3), np.float32)
+        if rows.shape[1] != self._width:
+            raise TadpoleError(f"{self.name} takes {self._width} values, not {rows.shape[1]}")
+        rows = inputs_by_choice(rows, self.width) if self.scores_each else rows
+        outputs = np.empty((len(rows), len(self.layers[-1][1])), np.float32)
         forward_all(*compiled(self.layers, self.activation), rows, outputs)
-        return outputs.reshape(*values.shape[:-1], 3)
+        return outputs.reshape(*values.shape[:-1], self.width)
 
     def choose(self, observations: Any, masks: np.ndarray) -> np.ndarray:
         outputs = self.outputs(observations)
@@ -104,7 +118,13 @@ class Network(Observer):
         return np.asarray(shares / shares.sum(axis=-1, keepdims=True))
 
     def act_batch(self, views: Views) -> np.ndarray:
-        if self.interface.actions == "edge" or self.needs_trail or self.scaling or self.samples:
+        if (
+            self.interface.actions == "edge"
+            or self.needs_trail
+            or self.scaling
+            or self.samples
+            or self.general
+        ):
             return super().act_batch(views)
         return views.compute(choose_all, *compiled(self.layers, self.activation), bool(self.masked))
 
@@ -129,5 +149,5 @@ class Network(Observer):
             self.interface.legal(observation) if action_masks is None else np.asarray(action_masks, np.bool_)
         )
         chances = self.chances(observation, masks)
-        coins = np.random.random(chances.size // 3)  # noqa: NPY002  (the generator that Stable-Baselines3 seeds)
-        return draw(chances.reshape(-1, 3), coins).reshape(chances.shape[:-1]), None
+        coins = np.random.random(chances.size // self.width)  # noqa: NPY002  (the generator that Stable-Baselines3 seeds)
+        return draw(chances.reshape(-1, self.width), coins).reshape(chances.shape[:-1]), None

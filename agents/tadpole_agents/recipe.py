@@ -10,15 +10,15 @@ from pathlib import Path
 from typing import Any
 
 from tadpole_agents.network import ACTIVATIONS
-from tadpole_gym import TadpoleError, generate
+from tadpole_gym import GRAPH_FAMILIES, TadpoleError, generate
 from tadpole_gym.checks import check_total, choice, real, show, whole
 from tadpole_gym.envs.options import Options
-from tadpole_gym.envs.single import ENVIRONMENTS
+from tadpole_gym.envs.registry import ENVIRONMENTS
 from tadpole_gym.files.atomic import PathLike
 from tadpole_gym.files.text import decode, read_bytes
 
 ALGORITHMS = ("ppo", "maskable-ppo", "recurrent-ppo", "dqn", "rollout", "minimax")
-RECIPES = ("quick", "ppo", "ppo-robust", "adversarial", "rollout", "randomized")
+RECIPES = ("quick", "ppo", "ppo-robust", "adversarial", "rollout", "randomized", "explorer")
 
 _TYPES: dict[str, type] = dict.fromkeys(("seeds", "hidden", "mix", "adversarial_sizes"), list)
 _TYPES |= {"hyperparameters": dict, "env": dict, "anneal": bool}
@@ -134,6 +134,7 @@ class Recipe:
             raise TadpoleError(f"states must be above 0, and at most {_MAX_STORED_STEPS // 10:,} in all envs")
         options = self.options()
         if self.algorithm == "minimax":
+            choice(self.env_id, "env_id for minimax", ("Tadpole-v0", "Cycle-v0"))
             whole(
                 options.interface.max_vertices,
                 "for minimax, which lists every shape, the largest size",
@@ -164,6 +165,8 @@ class Recipe:
             data = tomllib.loads(decode(read_bytes(path), None))
         except (tomllib.TOMLDecodeError, RecursionError) as error:
             raise TadpoleError(f"{path} is not valid TOML: {error}") from None
+        if "env_id" not in data | overrides and (overrides.get("env") or {}).get("family") in GRAPH_FAMILIES:
+            data["env_id"] = "GraphExploration-v0"
         before = data.get("algorithm", "ppo")
         if _DEFAULTS.get(str(overrides.get("algorithm", before))) is not _DEFAULTS.get(str(before)):
             data.pop("hyperparameters", None)  # PPO's mean nothing to DQN
@@ -184,8 +187,7 @@ class Recipe:
 
     def options(self, given: Mapping[str, Any] | None = None) -> Options:
         """The checked options of `env`, or of one part."""
-        environment = ENVIRONMENTS[self.env_id]
-        return Options(self.env if given is None else given, environment.stem, environment.adaptive)
+        return ENVIRONMENTS[self.env_id].read_options(self.env if given is None else given)
 
     def with_source(self, source: Mapping[str, Any]) -> dict[str, Any]:
         """`env` with another source of graphs."""
@@ -223,5 +225,6 @@ class Recipe:
             return self.parts()
         options = self.options()
         largest = options.interface.max_vertices
-        source = {"instances": hard or generate("greedy-trap", largest, stem=options.stem), "size": largest}
+        first = generate("greedy-trap", largest, stem=options.stem)
+        source = {"instances": hard or first, "size": largest}
         return [*self.parts(), (self.adversarial_envs, self.with_source(source))]

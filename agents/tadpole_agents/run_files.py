@@ -11,7 +11,7 @@ from tadpole_gym.files.atomic import PathLike
 from tadpole_gym.files.documents import parse_json, read_document
 
 VERSION = 1
-RUN, HISTORY, CURVE = "run.json", "history.json", "curve.png"
+RUN, HISTORY, CURVE = "run.json", "history.json", "curve"
 
 Progress = Callable[[int, int, float | None, float], None]
 """Called with the seed, its steps so far, its latest validation ratio, and greedy's."""

@@ -4,6 +4,7 @@ import sys
 
 from tadpole_baselines import advised
 from tadpole_baselines.registry import BASELINES, advice, make
+from tadpole_baselines.robustification import robustify
 from tadpole_baselines.solvers.game import game_value, solve_game
 from tadpole_baselines.solvers.mean import solve_mean
 from tadpole_baselines.solvers.solution import Solution
@@ -18,6 +19,7 @@ __all__ = [
     "advice",
     "game_value",
     "make",
+    "robustify",
     "shield",
     "solve_game",
     "solve_mean",

@@ -11,10 +11,14 @@ The published algorithm walks back to y after each recursion. Frontier moves go 
 vertex, so they visit the vertices in the same order and never cost more.
 """
 
+import math
+
 import numpy as np
 
-from tadpole_gym import Searcher, Views
+from tadpole_gym import Graph, Searcher, Views
 from tadpole_gym.checks import real
+from tadpole_gym.exploration.general_view import GeneralViews
+from tadpole_gym.kernels.general.knowledge import row_of, search
 from tadpole_gym.kernels.jit import Record, inline, kernel
 from tadpole_gym.kernels.knowledge import NONE, TIE, action_of
 
@@ -58,6 +62,54 @@ def _choose(views: np.ndarray, freed: np.ndarray, delta: float, actions: np.ndar
                 best, actions[row] = key, action_of(view, arm)
 
 
+@kernel
+def _choose_on_any_graph(
+    rows: np.ndarray, arrays: tuple[np.ndarray, ...], freed: np.ndarray, delta: float, targets: np.ndarray
+) -> None:
+    """`freed[at, edge]` is the same. Here an edge is tested only when its turn comes."""
+    for at in range(len(rows)):
+        known, own = row_of(arrays, rows[at]), freed[at]
+        view, nodes, arcs, _ = known
+        y, call, heaviest = nodes[view.position], view.visited - 1, 0.0
+        for edge in range(view.edges):
+            heaviest = max(heaviest, arcs[2 * edge].weight * (nodes[arcs[2 * edge].to].stamp == NONE))
+        search(known, view.position, view.known, NONE + 0, (1.0 + delta) * heaviest * TIE)
+        for edge in range(view.edges):
+            u, weight = nodes[arcs[2 * edge + 1].to], arcs[2 * edge].weight
+            if u.stamp == call or (
+                y.lightest < weight and u.search == view.search and u.distance <= (1.0 + delta) * weight * TIE
+            ):
+                own[edge] = call
+        blocked = True
+        while blocked and not view.done:
+            best, chosen = (1, False, 0.0, 0), NONE
+            for edge in range(view.edges):
+                arc = arcs[2 * edge]
+                if own[edge] != _BLOCKED and nodes[arc.to].stamp == NONE:
+                    key = -own[edge], nodes[arcs[2 * edge + 1].to].stamp != own[edge], arc.weight, arc.to + 0
+                    best, chosen = (key, edge) if key < best else (best, chosen)
+            if chosen == NONE:
+                break
+            search(known, arcs[2 * chosen + 1].to + 0, view.known, NONE + 0, (1.0 + delta) * best[2] * TIE)
+            blocked, targets[at] = False, best[3]
+            for vertex in range(view.known):
+                v = nodes[vertex]
+                blocked |= (
+                    v.search == view.search
+                    and v.stamp == NONE
+                    and v.lightest < best[2]
+                    and v.distance <= (1.0 + delta) * best[2] * TIE
+                )
+            own[chosen] = _BLOCKED if blocked else own[chosen]
+        view.listed = 0
+
+
+def _is_planar(graph: Graph) -> bool:
+    import networkx
+
+    return graph.kind != "general" or bool(networkx.is_planar(graph.to_networkx()))
+
+
 class Blocking(Searcher):
     """Of several edges that may be crossed, it takes one at y first, and then the lightest."""
 
@@ -68,8 +120,19 @@ class Blocking(Searcher):
         self.delta = real(delta, "delta", -1.0)
         self.bound = 3.0 if self.delta == -0.5 else None  # Fritsch, for unicyclic graphs
 
+    def bound_on(self, graph: Graph) -> float | None:
+        if self.delta == 2.0:
+            return 16.0 if _is_planar(graph) else None
+        if math.isclose(self.delta, math.sqrt(0.5) - 1.0, abs_tol=1e-9):
+            return None if graph.kind == "general" else 2.5 + math.sqrt(2.0)
+        return self.bound if graph.kind == "unicyclic" else None
+
     def reset_batch(self, seeds: np.ndarray) -> None:
         self._freed = np.full((len(seeds), 3), _BLOCKED)
 
     def act_batch(self, views: Views) -> np.ndarray:
+        if isinstance(views, GeneralViews):
+            if (edges := int(views["edges"].max())) > self._freed.shape[1]:
+                self._freed = np.pad(self._freed, ((0, 0), (0, edges)), constant_values=_BLOCKED)
+            return views._choose_targets(_choose_on_any_graph, self._freed, self.delta)
         return views.compute(_choose, self._freed, self.delta)

@@ -27,7 +27,7 @@ def dist_goes_on(a: Any, b: Any, d: Any, x: Any) -> Any:
 
 
 class _TwoArms(Searcher):
-    cycles_only = True
+    cycles_only = tadpoles_only = True
     batched = memoryless = True
 
     def goes_on(self, a: np.ndarray, b: np.ndarray, d: np.ndarray, views: Views) -> np.ndarray:

@@ -6,6 +6,7 @@ from typing import Any
 from tadpole_baselines.advised import MarkedEdgeSearcher, Optimal, TwoBitSearcher
 from tadpole_baselines.blocking import Blocking
 from tadpole_baselines.cycles import Dist, RandHeavyTest
+from tadpole_baselines.hierarchical import Hierarchical
 from tadpole_baselines.simple import DepthFirst, Greedy, Harmonic, Random
 from tadpole_gym import Searcher, Tadpole, TadpoleError
 from tadpole_gym.checks import choice
@@ -24,13 +25,14 @@ _BASELINES: dict[str, type[Searcher]] = {
         MarkedEdgeSearcher,
         Optimal,
         Harmonic,
+        Hierarchical,
     )
 }
 BASELINES = tuple(_BASELINES)
 
 
 def make(name: str, **parameters: Any) -> Searcher:
-    """A baseline by its name. `blocking` has the parameter `delta`, and `harmonic` has `power`."""
+    """A baseline by its name. `blocking` has `delta`, `harmonic` has `power`, and `hdfs` has `rounded`."""
     baseline = _BASELINES[choice(name, "baseline", BASELINES)]
     known = inspect.signature(baseline).parameters
     for parameter in parameters:

@@ -2,13 +2,31 @@
 
 import numpy as np
 
-from tadpole_gym import Searcher, Views
+from tadpole_gym import Graph, Searcher, Views
 from tadpole_gym.checks import real
+from tadpole_gym.exploration.general_view import GeneralViews
+from tadpole_gym.kernels.general.knowledge import row_of
+from tadpole_gym.kernels.jit import kernel
 from tadpole_gym.kernels.knowledge import NONE
 from tadpole_gym.policies.coins import Randomized
 from tadpole_gym.policies.greedy import Greedy
 
 __all__ = ["DepthFirst", "Greedy", "Harmonic", "Random"]
+
+
+@kernel
+def _deepest(rows: np.ndarray, arrays: tuple[np.ndarray, ...], targets: np.ndarray) -> None:
+    for at in range(len(rows)):
+        view, nodes, arcs, _ = row_of(arrays, rows[at])
+        stamp, best = view.visited - 1, (np.inf, 0)
+        while stamp and not nodes[nodes[stamp].visit].open:
+            stamp -= 1
+        arc = nodes[nodes[stamp].visit].first
+        while arc != NONE:
+            if nodes[arcs[arc].to].stamp == NONE and (arcs[arc].weight, arcs[arc].to + 0) < best:
+                best = arcs[arc].weight, arcs[arc].to + 0
+            arc = arcs[arc].next
+        targets[at] = best[1]
 
 
 class DepthFirst(Searcher):
@@ -21,7 +39,12 @@ class DepthFirst(Searcher):
     name = "dfs"
     batched = memoryless = True
 
+    def bound_on(self, graph: Graph) -> float | None:
+        return 1.0 if graph.kind == "trees" else None
+
     def act_batch(self, views: Views) -> np.ndarray:
+        if isinstance(views, GeneralViews):
+            return views._choose_targets(_deepest)
         target = views["target"]
         arm = np.lexsort((target, views["edge"], -views["stamp"], target == NONE))[:, :1]
         return np.asarray(
@@ -34,6 +57,9 @@ class Random(Randomized):
 
     name = "random"
 
+    def act_batch(self, views: Views) -> np.ndarray:
+        return np.asarray(self.coins(views) * views["choices"]).astype(np.int64)
+
     def probabilities(self, views: Views, masks: np.ndarray) -> np.ndarray:
         return np.asarray(masks / masks.sum(axis=1, keepdims=True))
 
@@ -42,6 +68,7 @@ class Harmonic(Randomized):
     """Inside the shield, go to a frontier vertex with probability in proportion to distance^-power."""
 
     name = "harmonic"
+    tadpoles_only = True
     bound = 2.0
 
     def __init__(self, power: float = 3.0) -> None:

@@ -52,7 +52,7 @@ def _graphs(stem: bool) -> list[Tadpole]:
     for small in (GraphClass.of(5 if stem else 7, [1, 2, 9], stem), GraphClass.of(12, [1], stem)):
         for chunk in small.chunks(2**16):
             pack = small.pack(*chunk)
-            graphs += map(pack.tadpole, range(len(pack)))
+            graphs += map(pack.graph_at, range(len(pack)))
     graphs += generate("mixed", (4, 64), count=1500, seed=derive_seed("theorems"), stem=stem)
     cycle = run(make("dist"), CycleAdversary(500)).instance
     if stem:

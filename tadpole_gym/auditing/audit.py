@@ -1,19 +1,22 @@
 """`audit`, which runs the exact audit or the search, and replays what it found."""
 
 from collections.abc import Callable, Iterable
+from functools import partial
+from typing import Any
 
 import numpy as np
 
 from tadpole_gym.auditing.classes import GraphClass
 from tadpole_gym.auditing.exhaustive import WIDEST, can_expect, episodes_needed, exhaust
 from tadpole_gym.auditing.finding import Audit
+from tadpole_gym.auditing.general_search import KINDS, MAX_VERTICES, search_graphs, shrink_graph
 from tadpole_gym.auditing.scoring import expected_ratios, is_randomized, mixed_probes
 from tadpole_gym.auditing.search import default_budget, search
 from tadpole_gym.auditing.shrink import shrink, with_plain_ids
-from tadpole_gym.checks import whole
-from tadpole_gym.errors import UnsupportedGraphError
-from tadpole_gym.graphs.pack import Pack
-from tadpole_gym.graphs.tadpole import Tadpole
+from tadpole_gym.checks import choice, whole
+from tadpole_gym.errors import TadpoleError, UnsupportedGraphError
+from tadpole_gym.graphs.families import generate
+from tadpole_gym.graphs.pack import GraphPack, Pack, packed
 from tadpole_gym.measuring.evaluation import evaluate
 from tadpole_gym.measuring.expectation import expect
 from tadpole_gym.measuring.one_graph import run
@@ -35,6 +38,7 @@ def audit(
     *,
     weights: Iterable[float] | None = None,
     stem: bool = True,
+    kind: str | None = None,
     seed: int = 0,
     budget: int | None = None,
     progress: Callable[[int, int, float], None] | None = None,
@@ -48,14 +52,41 @@ def audit(
     Without, a search over real weights plays at most `budget` episodes and
     finds a lower bound on the worst case. After Ctrl-C, the worst graph so far is reported.
 
+    With `kind`, the search is over "tree", "unicyclic", "cactus" or "any" graphs instead.
+
     `progress(episodes, total, worst ratio)` is called along the way. `jobs` and `ray` are as for
     `evaluate`.
     """
     searcher, workers, seed = as_searcher(policy), Workers(jobs, ray), whole(seed, "seed")
-    if stem and searcher.cycles_only:
+    if stem and searcher.cycles_only and not kind:
         raise UnsupportedGraphError(f"{searcher.name} plays only plain cycles; audit it with stem=False")
     noisy = _FOLLOWED if searcher.states_probabilities else _SAMPLES
-    if weights is None:
+    simplify: Any = shrink
+    if kind is not None:
+        kind, max_vertices = choice(kind, "kind", KINDS), whole(max_vertices, "max_vertices", 4, MAX_VERTICES)
+        if weights is not None or not stem:
+            raise TadpoleError(
+                "kind searches real weights on general graphs, so it takes neither weights nor cycles"
+            )
+        probes = GraphPack(generate("tree", (4, max_vertices), count=50, seed=derive_seed("audit probes")))
+        samples, noisy = _FOLLOWED if is_randomized(searcher, probes) else 1, _FOLLOWED
+        total = 200_000 if budget is None else whole(budget, "budget", 100)
+        # Tadpoles are unicyclic, and their own search is far quicker, so this one starts from its result.
+        known = [
+            audit(searcher, max_vertices, seed=seed, budget=budget, jobs=jobs, ray=ray).instance.to_graph()
+        ]
+        pieces = search_graphs(
+            searcher,
+            kind,
+            max_vertices,
+            known,
+            total - total // (10 if samples == 1 else 2),
+            samples,
+            seed,
+            workers,
+        )
+        simplify = partial(shrink_graph, kind=kind)
+    elif weights is None:
         max_vertices = whole(max_vertices, "max_vertices", 4 if stem else 3, MAX_SEARCH_VERTICES)
         samples = noisy if is_randomized(searcher, mixed_probes(max_vertices, stem)) else 1
         total = (
@@ -78,8 +109,8 @@ def audit(
     # A search picks a randomised policy's graphs partly for their luck, so it looks again, and closer.
     closer = 1 if samples == 1 else max(1, min(_FINAL_SAMPLES // (_SAMPLES // noisy) ** 2, total // 400))
 
-    def ratios_of(candidates: list[Tadpole]) -> np.ndarray:
-        return expected_ratios(searcher, Pack.of(candidates), closer, derive_seed("audit again", seed))
+    def ratios_of(candidates: list[Any]) -> np.ndarray:
+        return expected_ratios(searcher, packed(candidates), closer, derive_seed("audit again", seed))
 
     worst, instance, episodes, interrupted = 0.0, None, 0, False
     exact = weights is not None
@@ -93,7 +124,9 @@ def audit(
                 worst, instance = ratio, graph
             report(episodes, total, worst)
         if weights is None and instance:
-            for simpler, tried in shrink(instance, ratios_of, min((total - episodes) // closer - 1, 20_000)):
+            for simpler, tried in simplify(
+                instance, ratios_of, min((total - episodes) // closer - 1, 20_000)
+            ):
                 instance, episodes = simpler, episodes + tried * closer
                 report(episodes, total, worst)
     except KeyboardInterrupt:
@@ -105,6 +138,7 @@ def audit(
     exact &= not interrupted
     if (
         searcher.states_probabilities
+        and not kind
         and (found := expect(searcher, Pack.of([instance]), WIDEST // 8 ** (not exact))).exact[0]
     ):
         ratio = float(found.ratios[0])

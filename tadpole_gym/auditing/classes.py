@@ -15,7 +15,7 @@ import numpy as np
 from tadpole_gym.checks import MAX_VERTICES, real, show, whole
 from tadpole_gym.errors import TadpoleError
 from tadpole_gym.graphs.pack import Pack
-from tadpole_gym.graphs.tadpole import MAX_WEIGHT
+from tadpole_gym.graphs.parts import MAX_WEIGHT
 
 
 def _layouts(n: int, stem: bool) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -89,7 +89,7 @@ class GraphClass:
         """About `count` graphs with n vertices, from all over the list."""
         total = self.count(n)
         places = {total - 1, *(int(total * (0.618034 * step % 1)) for step in range(1, count))}
-        return Pack.of([graph for at in sorted(places) for graph in self.pack(n, at, at + 1).tadpoles()])
+        return Pack.of([graph for at in sorted(places) for graph in self.pack(n, at, at + 1).listed()])
 
     def probes(self) -> Pack:
         """Some small graphs of the class."""

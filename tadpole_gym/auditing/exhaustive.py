@@ -2,12 +2,11 @@
 
 import math
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from tadpole_gym.auditing.classes import GraphClass
 from tadpole_gym.auditing.scoring import expected_ratios, memoized
 from tadpole_gym.errors import TadpoleError
-from tadpole_gym.graphs.tadpole import Tadpole
 from tadpole_gym.measuring.expectation import expect
 from tadpole_gym.measuring.shipping import Parcel
 from tadpole_gym.measuring.workers import Workers
@@ -26,7 +25,7 @@ class Step(NamedTuple):
     """A piece of an audit: its worst ratio, on which graph, and how many episodes it used."""
 
     ratio: float
-    graph: Tadpole | None
+    graph: Any
     episodes: int
     sampled: bool = False
 
@@ -73,7 +72,7 @@ def _worst_of(
     else:
         ratios = expected_ratios(searcher if sampled else memoized(searcher), pack, samples, seed)
     worst = int(ratios.argmax())
-    return Step(float(ratios[worst]), pack.tadpole(worst), episodes, sampled)
+    return Step(float(ratios[worst]), pack.graph_at(worst), episodes, sampled)
 
 
 def exhaust(

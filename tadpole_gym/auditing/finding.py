@@ -3,16 +3,16 @@
 from dataclasses import dataclass
 from typing import Any
 
-from tadpole_gym.graphs.tadpole import Tadpole
+from tadpole_gym.notebooks import Pictured
 
 
 @dataclass(frozen=True)
-class Audit:
+class Audit(Pictured):
     """The worst graph that an audit found."""
 
     ratio: float
     """From replaying `instance`. For a randomised policy, the expected ratio."""
-    instance: Tadpole
+    instance: Any
     exact: bool
     """Whether no graph of the class is worse. If not, `ratio` is a lower bound on the worst case."""
     episodes: int
@@ -20,6 +20,9 @@ class Audit:
     """Whether Ctrl-C cut the audit short."""
     interval: tuple[float, float] | None = None
     """For a randomised policy, the 95% confidence interval of `ratio`: one point if that was computed."""
+
+    def _subject(self) -> tuple[Any, Any, str]:
+        return self.instance, None, f"ratio {self.ratio:.4f}, the worst{' found' * (not self.exact)}"
 
     def to_dict(self) -> dict[str, Any]:
         return vars(self) | {"instance": self.instance.to_dict()}

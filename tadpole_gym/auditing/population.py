@@ -46,14 +46,22 @@ class Population:
     def pack(self) -> Pack:
         return Pack.of_rows(self.n, self.size, self.start, self.weights, self.ids)
 
-    def mutate(self, stem: bool, rng: np.random.Generator) -> None:
-        """Change each graph in place, by one of the mutations."""
-        kinds = rng.choice(len(_MUTATIONS), len(self.n), p=_SHARES)
-        for kind, mutation in enumerate(_MUTATIONS):
+    def _change(self, count: int, rng: np.random.Generator) -> None:
+        """Change each graph in place, by one of the first `count` mutations."""
+        shares = np.array(_SHARES[:count])
+        kinds = rng.choice(count, len(self.n), p=shares if count == len(_SHARES) else shares / shares.sum())
+        for kind, mutation in enumerate(_MUTATIONS[:count]):
             rows = np.flatnonzero(kinds == kind)
             part = self.take(rows)
             mutation(part, rng)
             self.put(rows, part)
+
+    def reweigh(self, rng: np.random.Generator) -> None:
+        """Only the weights."""
+        self._change(_MUTATIONS.index(_insert), rng)
+
+    def mutate(self, stem: bool, rng: np.random.Generator) -> None:
+        self._change(len(_MUTATIONS), rng)
         width = self.weights.shape[1]
         self.n = np.clip(self.n, 4 if stem else 3, width)
         self.size = np.clip(self.size, 3, self.n - 1) if stem else self.n.copy()

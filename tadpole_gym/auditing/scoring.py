@@ -5,7 +5,7 @@ import numpy as np
 from tadpole_gym.exploration.observations import Interface
 from tadpole_gym.exploration.view import Views
 from tadpole_gym.graphs.families import generate
-from tadpole_gym.graphs.pack import Pack
+from tadpole_gym.graphs.pack import AnyPack, Pack
 from tadpole_gym.measuring.expectation import expect
 from tadpole_gym.measuring.many_graphs import score
 from tadpole_gym.measuring.one_graph import episode_seeds
@@ -14,7 +14,7 @@ from tadpole_gym.policies.searcher import Searcher
 from tadpole_gym.seeding import derive_seed
 
 
-def is_randomized(searcher: Searcher, probes: Pack) -> bool:
+def is_randomized(searcher: Searcher, probes: AnyPack) -> bool:
     """Whether a searcher says so, or plays the same graphs differently the second time."""
     if searcher.randomized:
         return True
@@ -27,9 +27,9 @@ def mixed_probes(max_vertices: int, stem: bool) -> Pack:
     return Pack.of(generate("mixed", size, count=200, seed=derive_seed("audit probes"), stem=stem))
 
 
-def expected_ratios(searcher: Searcher, pack: Pack, samples: int, seed: int) -> np.ndarray:
+def expected_ratios(searcher: Searcher, pack: AnyPack, samples: int, seed: int) -> np.ndarray:
     """Each graph's mean ratio over the same `samples` seeds, or by following twice as many states."""
-    if searcher.states_probabilities:
+    if searcher.states_probabilities and isinstance(pack, Pack):
         return expect(searcher, pack, 2 * samples, seed).ratios
     rows = np.repeat(np.arange(len(pack)), samples)
     ratios = score(searcher, pack.take(rows), np.tile(episode_seeds(seed, samples), len(pack))).ratios

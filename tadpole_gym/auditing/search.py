@@ -33,7 +33,7 @@ def default_budget(searcher: Searcher, max_vertices: int, samples: int) -> int:
     """Episodes that take some seconds, at any size."""
     steps = (
         (16_000_000 if samples == 1 or searcher.states_probabilities else 64_000_000)
-        if searcher.batched
+        if searcher.batched and not searcher.general
         else 640_000
     )
     return max(2_000, (min(steps, 2_000_000) if searcher.one_at_a_time else steps) // max(max_vertices, 16))
@@ -111,5 +111,5 @@ def search(
         for island, (climbers, ratios) in enumerate(workers.map(_climb, tasks)):
             order = np.argsort(-ratios, kind="stable")
             used = count * samples * (generations * _CHILDREN + (generations if samples > 1 else 1))
-            yield Step(float(ratios[order[0]]), climbers.pack().tadpole(int(order[0])), used)
+            yield Step(float(ratios[order[0]]), climbers.pack().graph_at(int(order[0])), used)
             islands[island] = climbers.take(np.resize(order[: (count + 1) // 2], count))

@@ -3,7 +3,9 @@
 import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from functools import partial
 from itertools import islice
+from typing import Any
 
 import numpy as np
 
@@ -38,7 +40,7 @@ def _smaller(weights: list[float], size: int, start: int, ids: list[int]) -> Ite
             yield fewer, size - (vertex < size), start - (vertex < start), ids[:vertex] + ids[vertex + 1 :]
 
 
-def _rounder(weights: list[float], size: int, start: int, ids: list[int]) -> Iterator[_Parts]:
+def rounder(weights: list[float], size: int, start: int, ids: list[int]) -> Iterator[_Parts]:
     """The graph with fewer digits: in all weights at once, at a scale where one is 1, or in one weight."""
     total = sum(map(_digits, weights))
     units = sorted({weight for weight in weights if weight > 0.0})[:8]
@@ -77,20 +79,36 @@ def with_plain_ids(graph: Tadpole, ratios_of: Callable[[list[Tadpole]], np.ndarr
     return plain if np.ptp(ratios_of([plain, ranked])) == 0.0 else ranked
 
 
+def simplified(
+    graph: Any,
+    simpler: Callable[[Any], Iterator[Any]],
+    ratios_of: Callable[[list[Any]], np.ndarray],
+    floor: float,
+    budget: int,
+) -> Iterator[tuple[Any, int]]:
+    """Take the first `simpler` graph whose ratio holds, again and again.
+
+    Each comes with the number tried for it.
+    """
+    candidates = simpler(graph)
+    while tried := list(islice(candidates, max(0, min(budget, 32)))):
+        budget -= len(tried)
+        if len(holding := np.flatnonzero(ratios_of(tried) >= floor)):
+            graph = tried[holding[0]]
+            candidates = simpler(graph)
+        yield graph, len(tried)
+
+
+def _by(simplify: Callable[..., Iterator[_Parts]], graph: Tadpole) -> Iterator[Tadpole]:
+    return _graphs(simplify([*graph.cycle, *graph.stem], len(graph.cycle), graph.start, list(graph.ids)))
+
+
 def shrink(
     graph: Tadpole, ratios_of: Callable[[list[Tadpole]], np.ndarray], budget: int
 ) -> Iterator[tuple[Tadpole, int]]:
     """Ever simpler graphs, each with the number of graphs tried for it: `budget` in all at most."""
     floor = float(ratios_of([graph])[0]) * (1.0 - TOLERANCE)
-    for simplify in (_smaller, _rounder, _smaller, _plainer):
-        parts = [*graph.cycle, *graph.stem], len(graph.cycle), graph.start, list(graph.ids)
-        candidates = _graphs(simplify(*parts))
-        while tried := list(islice(candidates, max(0, min(budget, 32)))):
-            budget -= len(tried)
-            holding = np.flatnonzero(ratios_of(tried) >= floor)
-            if len(holding):
-                graph = tried[holding[0]]
-                candidates = _graphs(
-                    simplify([*graph.cycle, *graph.stem], len(graph.cycle), graph.start, list(graph.ids))
-                )
-            yield graph, len(tried)
+    for simplify in (_smaller, rounder, _smaller, _plainer):
+        for simpler, tried in simplified(graph, partial(_by, simplify), ratios_of, floor, budget):
+            graph, budget = simpler, budget - tried
+            yield graph, tried

@@ -1,25 +1,30 @@
 """`compare`: measure several policies on the same graphs."""
 
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from functools import partial
+from itertools import islice
 from typing import Any
 
 import numpy as np
 
 from tadpole_gym.auditing.audit import audit as find_worst
-from tadpole_gym.checks import show
+from tadpole_gym.checks import MAX_GRAPHS, check_total, show
 from tadpole_gym.comparing.comparison import Comparison, Row
 from tadpole_gym.errors import TadpoleError, UnsupportedGraphError
 from tadpole_gym.files.instances import Instances, as_graphs
-from tadpole_gym.graphs.families import Generated
-from tadpole_gym.graphs.suites import SUITES, suite, suite_families, suite_of
+from tadpole_gym.graphs.families import Generated, GraphFamily
+from tadpole_gym.graphs.graph import Graph
+from tadpole_gym.graphs.suites import ALL_SUITES, suite, suite_families, suite_of
+from tadpole_gym.graphs.tadpole import Tadpole
 from tadpole_gym.measuring.evaluation import evaluate
 from tadpole_gym.policies.convert import Policy
 from tadpole_gym.policies.greedy import Greedy
 from tadpole_gym.policies.searcher import Searcher
 from tadpole_gym.policies.shield import Shielded, as_searcher
+
+KINDS = {"trees": "tree", "unicyclic": "unicyclic", "cacti": "cactus", "general": "any"}
 
 Progress = Callable[[str, int, int, float | None], None]
 
@@ -27,8 +32,11 @@ Progress = Callable[[str, int, int, float | None], None]
 def _described(given: Instances) -> tuple[Any, str, dict[str, np.ndarray]]:
     """The graphs, what to call them, and which of them each family has."""
     if isinstance(given, Generated):
+        if isinstance(given.family, GraphFamily):  # these are kept, so that each optimum is computed once
+            check_total(len(given), 8 * given.family.most_edges, "general graphs", MAX_GRAPHS)
+            return list(given), str(given.family), {given.family.name: np.arange(len(given))}
         return given, str(given.family), {given.family.name: np.arange(len(given))}
-    graphs = suite(given) if isinstance(given, str) and given in SUITES else as_graphs(given)
+    graphs = suite(given) if isinstance(given, str) and given in ALL_SUITES else as_graphs(given)
     if name := suite_of(graphs):
         title, families = f"the suite {name}", np.array(suite_families(name))
     else:
@@ -39,6 +47,27 @@ def _described(given: Instances) -> tuple[Any, str, dict[str, np.ndarray]]:
         title,
         {family: np.flatnonzero(families == family) for family in dict.fromkeys(families.tolist())},
     )
+
+
+def _of_group(graphs: Any, rows: np.ndarray) -> Iterator[Any]:
+    """A group's graphs. Of generated tadpoles, one tells all."""
+    if isinstance(graphs, Generated):
+        return islice(graphs, 1)
+    return (graphs[row] for row in rows.tolist())
+
+
+def _bound(searcher: Searcher, graphs: Any, rows: np.ndarray) -> float | None:
+    """The ratio that is proven on all of these graphs."""
+    highest = 1.0
+    if searcher.general and isinstance(graphs, Generated):
+        return searcher.bound_on(Tadpole([1] * graphs.family.high).to_graph())
+    for graph in _of_group(graphs, rows):
+        general = searcher.general or isinstance(graph, Graph)
+        bound = searcher.bound_on(graph.to_graph()) if general else searcher.bound
+        if bound is None or (general and searcher.tadpoles_only):
+            return None
+        highest = max(highest, bound)
+    return highest
 
 
 def _row(name: str, searcher: Searcher, table: Comparison, settings: dict[str, Any]) -> Row:
@@ -53,7 +82,8 @@ def _row(name: str, searcher: Searcher, table: Comparison, settings: dict[str, A
             with suppress(UnsupportedGraphError):
                 ratios[rows] = evaluate(searcher, [graphs[index] for index in rows], **settings).ratios
     greedy = table.rows[0].ratios if table.rows else ratios
-    return Row(name, searcher, ratios, greedy, searcher.bound, rate, refusal)
+    bounds = {family: _bound(searcher, graphs, rows) for family, rows in table.groups.items()}
+    return Row(name, searcher, ratios, greedy, bounds, rate, refusal)
 
 
 def compare(
@@ -64,14 +94,15 @@ def compare(
     seed: int = 0,
     jobs: int = 1,
     ray: str | None = None,
-    max_vertices: int = 32,
+    max_vertices: int | None = None,
     budget: int | None = None,
     title: str | None = None,
     progress: Progress | None = None,
 ) -> Comparison:
     """Play greedy and each named policy on the same graphs: a list, a file, or a suite or its name.
 
-    With `audit`, a search for each one's worst graph of up to `max_vertices` follows, with `budget`
+    With `audit`, a search for each one's worst graph of up to `max_vertices` (32, or 12 among
+    general graphs) follows, with `budget`
     episodes. `seed`, `jobs` and `ray` are as for `evaluate`. `title` names the graphs in the table.
     `progress(what, done, total, worst ratio or None)` is called along the way.
     """
@@ -82,6 +113,11 @@ def compare(
         raise TadpoleError("the name 'greedy' belongs to the first row; call that policy something else")
     listed, own_title, groups = _described(graphs)
     table = Comparison(f"{title or own_title} (graphs: {len(listed):,})", listed, groups, seed)
+    table.inexact = {
+        family
+        for family, rows in groups.items()
+        if any(len(set(g.bounds)) > 1 for g in _of_group(listed, rows))
+    }
     settings: dict[str, Any] = {"seed": seed, "jobs": jobs, "ray": ray}
     report = progress or (lambda *_: None)
     for name, searcher in searchers.items():
@@ -90,10 +126,14 @@ def compare(
     if not audit:
         return table
 
-    any_stem = any(graph.stem for graph in listed)
+    kinds = {graph.kind for rows in groups.values() for graph in _of_group(listed, rows)}
+    kind = next((KINDS[name] for name in reversed(KINDS) if name in kinds), None)
+    kind = "unicyclic" if kind == "tree" and kinds != {"trees"} else kind
+    max_vertices = max_vertices or (12 if kind else 32)
     for row in table.rows:
         own: dict[str, Any] = {
-            "stem": any_stem and not row.policy.cycles_only,
+            "stem": kinds != {"cycles"} and not row.policy.cycles_only,
+            "kind": kind,
             "progress": partial(report, f"auditing {row.name}"),
         }
         try:

@@ -16,7 +16,7 @@ from tadpole_gym.errors import UnsupportedGraphError
 from tadpole_gym.files.atomic import PathLike, replacing, write_text
 from tadpole_gym.files.documents import stamp
 from tadpole_gym.graphs.adversaries import TadpoleAdversary
-from tadpole_gym.graphs.tadpole import Tadpole
+from tadpole_gym.graphs.graph import Graph
 from tadpole_gym.measuring.evaluation import mean_interval
 from tadpole_gym.measuring.one_graph import run
 from tadpole_gym.policies.greedy import Greedy
@@ -40,11 +40,17 @@ class Row:
     ratios: np.ndarray = field(repr=False)
     """NaN on the graphs of a family that the policy refused."""
     greedy: np.ndarray = field(repr=False)
-    bound: float | None = None
-    """The ratio that is proven for it on these graphs."""
+    bounds: dict[str, float | None] = field(repr=False)
+    """The ratio that is proven for it on each family's graphs."""
     intervention_rate: float | None = None
     refusal: str | None = None
     audit: Audit | None = None
+
+    @property
+    def bound(self) -> float | None:
+        """The ratio that is proven for it on all the graphs."""
+        known = [bound for bound in self.bounds.values() if bound is not None]
+        return max(known) if len(known) == len(self.bounds) else None
 
     def statistics(self, rows: Any = slice(None)) -> dict[str, Any] | None:
         ratios, differences = self.ratios[rows], self.ratios[rows] - self.greedy[rows]
@@ -88,12 +94,19 @@ class Comparison(Mapping[str, Row]):
     """What `compare` returns: each policy's `Row` by its name, with greedy's first. It prints as a table."""
 
     title: str
-    graphs: Iterable[Tadpole]
+    graphs: Iterable[Any]
     groups: dict[str, np.ndarray]
     """Which graphs each family has."""
     seed: int
     rows: list[Row] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    inexact: set[str] = field(default_factory=set)
+    """The families in which some optimum is not proven."""
+
+    @property
+    def exact(self) -> bool:
+        """Whether every optimum is proven. If not, ratios are against lower bounds, and so at most these."""
+        return not self.inexact
 
     def __getitem__(self, name: str) -> Row:
         return {row.name: row for row in self.rows}[name]
@@ -122,6 +135,7 @@ class Comparison(Mapping[str, Row]):
             {
                 "policy": row.name,
                 "proven_bound": row.bound,
+                "proven_by_family": row.bounds,
                 "bound_is_expected": row.policy.bound_is_expected,
                 "overall": row.statistics(),
                 "families": {family: row.statistics(rows) for family, rows in self.groups.items()},
@@ -131,26 +145,37 @@ class Comparison(Mapping[str, Row]):
             }
             for row in self.rows
         ]
-        return stamp("comparison", VERSION) | {"graphs": self.title, "seed": self.seed, "policies": policies}
+        return stamp("comparison", VERSION) | {
+            "graphs": self.title,
+            "seed": self.seed,
+            "exact": self.exact,
+            "policies": policies,
+        }
 
     def tables(self) -> list[Table]:
         """One by family, if there are several, and one overall."""
 
-        def cells(statistics: dict[str, Any] | None, policy: dict[str, Any]) -> list[str]:
+        def cells(policy: dict[str, Any], family: str | None = None) -> list[str]:
+            statistics = policy["families"][family] if family else policy["overall"]
             if statistics is None:
                 return ["n/a"] * 4
+            at_most = "≤ " * (family in self.inexact if family else not self.exact)
+            difference = with_interval(statistics["vs_greedy"], statistics["vs_greedy_interval"], sign=True)
             return [
-                with_interval(statistics["mean"], statistics["interval"]),
-                with_interval(statistics["vs_greedy"], statistics["vs_greedy_interval"], sign=True),
-                number(statistics["worst"], 3),
-                proven(policy["proven_bound"], policy["bound_is_expected"]),
+                at_most + with_interval(statistics["mean"], statistics["interval"]),
+                "-" if policy["policy"] == "greedy" else difference,
+                at_most + number(statistics["worst"], 3),
+                proven(
+                    policy["proven_by_family"][family] if family else policy["proven_bound"],
+                    policy["bound_is_expected"],
+                ),
             ]
 
         policies, columns = self.data()["policies"], ["mean ratio", "vs greedy", "worst", "proven"]
         overall = Table(
             f"Ratios on {self.title}",
             ["policy", *columns],
-            [[p["policy"], *cells(p["overall"], p)] for p in policies],
+            [[p["policy"], *cells(p)] for p in policies],
             ["± gives 95% intervals. The difference from greedy is paired, graph by graph."],
         )
         optional: dict[str, list[Any]] = {
@@ -167,6 +192,10 @@ class Comparison(Mapping[str, Row]):
                 overall.columns = [*overall.columns, column]
                 for line, value in zip(overall.rows, values, strict=True):
                     line.append(str(value or "-"))
+        if not self.exact:
+            overall.notes.append(
+                "≤: an optimum is not proven, so ratios and differences are taken against a lower bound."
+            )
         if any(row.policy.randomized for row in self.rows):
             overall.notes.append(
                 "expected: over a policy's own coins. worst, and any other bound, is on single plays."
@@ -176,22 +205,21 @@ class Comparison(Mapping[str, Row]):
         overall.notes += [*(f"n/a: {row.refusal}." for row in self.rows if row.refusal), *self.notes]
         if len(self.groups) == 1:
             return [overall]
-        by_family = [
-            [family, p["policy"], *cells(p["families"][family], p)]
-            for family in self.groups
-            for p in policies
-        ]
+        by_family = [[family, p["policy"], *cells(p, family)] for family in self.groups for p in policies]
         return [Table("Ratios by family", ["family", "policy", *columns], by_family, labels=2), overall]
 
     def _csv_rows(self) -> Iterator[list[Any]]:
         families = np.empty(len(self.rows[0].ratios), object)
         for family, rows in self.groups.items():
             families[rows] = family
-        yield ["graph", "family", "n", "optimum", "policy", "cost", "ratio"]
+        yield ["graph", "family", "n", "optimum", "policy", "cost", "ratio", *["exact"] * (not self.exact)]
         for row in self.rows:
             for index, (graph, ratio) in enumerate(zip(self.graphs, map(float, row.ratios), strict=True)):
-                played = [None, None] if np.isnan(ratio) else [float(f"{ratio * graph.optimum:.15g}"), ratio]
-                yield [index, families[index], graph.n, graph.optimum, row.name, *played]
+                exact = [graph.bounds[0] == graph.bounds[1]] * (not self.exact)
+                played = (
+                    [None, None] if np.isnan(ratio) else [float(f"{ratio * graph.bounds[0]:.15g}"), ratio]
+                )
+                yield [index, families[index], graph.n, graph.bounds[0], row.name, *played, *exact]
 
     def export(self, path: PathLike) -> None:
         """Write a row for each graph and policy to a `.csv`, or the tables to a `.json`, `.md` or `.tex`."""
@@ -209,12 +237,18 @@ class Comparison(Mapping[str, Row]):
         """Write the distribution of ratios, and the ratios against the adversary, as PDF and as PNG."""
         from tadpole_gym.comparing.plots import save_adversary_curves, save_distributions
 
+        general = any(isinstance(graph, Graph) for graph in self.graphs)
         played = {row.name: row.ratios[~np.isnan(row.ratios)] for row in self.rows}
         ratios = {name: values for name, values in played.items() if len(values)}
-        curves = {row.name: curve for row in self.rows if (curve := self._against_adversary(row.policy))}
+        curves = {
+            row.name: curve
+            for row in self.rows
+            if not general and (curve := self._against_adversary(row.policy))
+        }
         for suffix in (".pdf", ".png"):
-            save_distributions(ratios, Path(folder, f"ratios{suffix}"))
-            save_adversary_curves(curves, Path(folder, f"adversary{suffix}"))
+            save_distributions(ratios, Path(folder, f"ratios{suffix}"), landmarks=not general)
+            if curves:
+                save_adversary_curves(curves, Path(folder, f"adversary{suffix}"))
 
     def _against_adversary(self, policy: Searcher) -> list[tuple[float, float]]:
         """A policy that needs advice plays the graph that the adversary built against greedy."""

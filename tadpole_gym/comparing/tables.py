@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from decimal import ROUND_FLOOR, Context
 from typing import Any, TextIO
 
+_MINUS = re.compile(r"^-(?=\d)")
 _LATEX = {character: "\\" + character for character in "&%$#_{}"} | {
     "\\": r"\textbackslash{}",
     "~": r"\textasciitilde{}",
@@ -21,6 +22,7 @@ _LATEX = {character: "\\" + character for character in "&%$#_{}"} | {
     "*": "{*}",
     "±": r"$\pm$",
     "≥": r"$\geq$",
+    "≤": r"$\leq$",
 }
 
 
@@ -104,7 +106,8 @@ class Table:
     def latex(self) -> str:
         """A `tabular` for the package booktabs."""
         head, *rows = (
-            " & ".join(row) + r" \\"
+            " & ".join([*row[: self.labels], *(_MINUS.sub("$-$", cell) for cell in row[self.labels :])])
+            + r" \\"
             for row in self._escaped(lambda text: text.translate(str.maketrans(_LATEX)))
         )
         columns = "l" * self.labels + "r" * (len(self.columns) - self.labels)

@@ -1,10 +1,12 @@
 """Where a scene's vertices go. Neighbours are about 1 apart, whatever their edge weighs."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
 from tadpole_gym.drawing.scene import Scene
+from tadpole_gym.graphs.graph import Graph
 
 _GAP = 2  # empty places on a loop that is not closed
 
@@ -24,8 +26,42 @@ def _tail(count: int, radius: float) -> np.ndarray:
     return np.asarray(np.interp(np.arange(1, count + 1), along, points))
 
 
+@lru_cache(maxsize=4)
+def _spread_out(graph: Graph) -> np.ndarray:
+    """Points whose distances are like the graph's: by Brandes and Pich's pivot MDS, refined if it
+    is small.
+    """
+    import networkx
+    from scipy.sparse import coo_array, csgraph
+
+    (ends, weights), pivots = graph.arrays(), np.linspace(0, graph.n - 1, min(graph.n, 50)).astype(int)
+    lengths = weights / weights.mean() + 0.05 if len(weights) > 3 * graph.n else np.ones(len(weights))
+    table = coo_array((lengths, tuple(ends)), (graph.n,) * 2).tocsr()
+    squares = csgraph.dijkstra(table, False, pivots).T ** 2
+    squares -= squares.mean(axis=0)
+    axes, scales, _ = np.linalg.svd(squares - squares.mean(axis=1, keepdims=True), full_matrices=False)
+    points = axes[:, :2] * np.sqrt(scales[:2])
+    if graph.n <= 200:
+        first = points / np.abs(points).max() + np.random.default_rng(0).normal(0, 0.02, points.shape)
+        refined = networkx.kamada_kawai_layout(
+            networkx.from_scipy_sparse_array(table), pos=dict(enumerate(first))
+        )
+        points = np.array([refined[vertex] for vertex in range(graph.n)])
+    return np.asarray(points)
+
+
+def _on_a_map(graph: Graph) -> dict[int, complex]:
+    places = np.array(graph.points if len(set(graph.points or ())) > 1 else _spread_out(graph)) @ [1, 1j]
+    (u, v), shortest = graph.arrays()[0], np.full(graph.n, np.inf)
+    lengths = np.where(places[u] == places[v], np.inf, np.abs(places[u] - places[v]))
+    np.minimum.at(shortest, np.concatenate([u, v]), np.tile(lengths, 2))
+    return dict(enumerate((places / np.quantile(shortest[shortest < np.inf], 0.15)).tolist()))
+
+
 def positions(scene: Scene) -> dict[int, complex]:
-    """The hub is at 0, the loop to its left, and the tail to its right."""
+    """Of a tadpole, the hub is at 0, the loop to its left, and the tail to its right."""
+    if scene.graph:
+        return _on_a_map(scene.graph)
     slots = max(
         1 + len(scene.upper) + len(scene.lower) + (0 if scene.closed else _GAP), 3 if scene.closed else 8
     )

@@ -1,11 +1,13 @@
 """A scene as text. It needs no colour, and long runs of like vertices fold up to fit a terminal."""
 
 from itertools import groupby, pairwise
+from textwrap import shorten
 
 from tadpole_gym.checks import label
 from tadpole_gym.drawing.scene import FRONTIER, UNKNOWN, VISITED, Scene
 
 WIDTH = 100
+_LISTED = 20
 LEGEND = "(visited)  [frontier]  {unknown}  @ searcher  * start"
 
 _BRACKETS = {VISITED: ("(", ")"), FRONTIER: ("[", "]"), UNKNOWN: ("{", "}")}
@@ -67,8 +69,22 @@ def _rows(scene: Scene, fold: bool) -> list[str]:
     ]
 
 
+def _listing(scene: Scene) -> list[str]:
+    """For a general graph: the edges at each visited vertex, or at the latest ones."""
+    visited = list(dict.fromkeys(reversed(scene.walk)))
+    edges: dict[int, list[str]] = {vertex: [] for vertex in reversed(visited[:_LISTED])}
+    for u, v in scene.edges():
+        for here, there in ((u, v), (v, u)):
+            edges.get(here, []).append(_edge(scene, u, v) + _vertex(scene, there))
+    rows = [
+        shorten(f"{_vertex(scene, vertex)}: {' '.join(own)}", WIDTH, placeholder=" ...")
+        for vertex, own in edges.items()
+    ]
+    return [f"({len(visited) - _LISTED:,} more)"] * (len(visited) > _LISTED) + rows
+
+
 def as_text(scene: Scene, legend: str = LEGEND) -> str:
-    rows = _rows(scene, fold=False)
+    rows = _listing(scene) if scene.general else _rows(scene, fold=False)
     if max(map(len, rows)) > WIDTH:
         rows = _rows(scene, fold=True)
     walk = "... " * (len(scene.walk) > 20) + " ".join(

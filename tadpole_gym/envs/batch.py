@@ -7,18 +7,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tadpole_gym.envs.dealer import Dealer
+from tadpole_gym.envs.dealer import dealer_for
 from tadpole_gym.envs.options import Options
 from tadpole_gym.exploration.observations import Interface
-from tadpole_gym.graphs.tadpole import Tadpole
 from tadpole_gym.kernels.fused import step_fused
-from tadpole_gym.kernels.outcomes import fill_outcomes
 
 _NO_FEATURES = np.zeros((0, 0), np.float32)
 
 
 class Output(NamedTuple):
-    """One step's results, with a row an environment. The last five are the entries of `info`."""
+    """One step's results, with a row an environment.
+
+    From `action_mask` on, they are the entries of `info`.
+    """
 
     observation: Any
     reward: np.ndarray
@@ -29,14 +30,31 @@ class Output(NamedTuple):
     illegal_action: np.ndarray
     ratio: np.ndarray
     optimum: np.ndarray
+    exact: np.ndarray | None = None
+    """Only on general graphs."""
 
     @classmethod
     def empty(cls, n: int, interface: Interface) -> "Output":
         floats, flags = np.empty((4, n)), np.empty((3, n), np.bool_)  # a row costs less than an allocation
-        mask = np.empty((n, 3), np.int8)
+        exact = np.empty(n, np.bool_) if interface.general else None
+        mask = np.empty((n, interface.width), np.int8)
         return cls(
-            interface.blank(n), floats[0], flags[0], flags[1], mask, floats[1], flags[2], floats[2], floats[3]
+            interface.blank(n),
+            floats[0],
+            flags[0],
+            flags[1],
+            mask,
+            floats[1],
+            flags[2],
+            floats[2],
+            floats[3],
+            exact,
         )
+
+    def info(self) -> dict[str, np.ndarray]:
+        return {
+            name: array for name, array in zip(self._fields[4:], self[4:], strict=True) if array is not None
+        }
 
 
 @cache
@@ -50,7 +68,7 @@ class Batch:
 
     def __init__(self, count: int, options: Options, threads: int, limit: int) -> None:
         self.count, self._limit = count, limit
-        self.dealer = Dealer(count, options)
+        self.dealer = dealer_for(count, options)
         self.engine = self.dealer.engine
         self._parts = np.array_split(self.engine.rows, min(threads, count))
         self._buffers = [np.empty_like(rows) for rows in self._parts]
@@ -63,28 +81,13 @@ class Batch:
 
     def _report(self, rows: np.ndarray, out: Output, over: np.ndarray) -> np.ndarray:
         engine, options = self.engine, self.dealer.options
-        rules, features = (
-            (engine.by_edge, options.shield or 0.0, options.reward, self._limit),
-            out.observation,
-        )
+        features = _NO_FEATURES if engine.has_trails else out.observation
         if engine.has_trails:
             options.interface.fill(engine.knowledge(), rows, out.observation)
-            features = _NO_FEATURES
-        return over[
-            : fill_outcomes(
-                rows,
-                engine.views,
-                engine.graphs,
-                engine.scripts,
-                engine.places,
-                *rules,
-                features,
-                *out[1:],
-                over,
-            )
-        ]
+        arrays = out[1:] if options.interface.general else (features, *out[1:-1])
+        return over[: engine.outcomes(rows, options.shield or 0.0, options.reward, self._limit, arrays, over)]
 
-    def reset(self, rows: np.ndarray, graph: Tadpole | None) -> Output:
+    def reset(self, rows: np.ndarray, graph: Any) -> Output:
         """Begin new episodes in these rows, and report on all."""
         if len(rows):
             self.dealer.deal(rows, graph)
@@ -110,7 +113,7 @@ class Batch:
     def _step_part(self, part: int, actions: np.ndarray, out: Output) -> None:
         engine, options = self.engine, self.dealer.options
         rows, over, buffer = self._parts[part], self._over[part], self._buffers[part]
-        if options.family and not (options.family.is_hard or engine.has_trails):
+        if options.family and not (engine.has_trails or options.family.is_hard):
             arrays = (
                 engine.views,
                 engine.graphs,
@@ -123,7 +126,7 @@ class Batch:
             rules = False, options.shield or 0.0, options.reward, self._limit
             self._over[part] = buffer[
                 : step_fused(
-                    rows, buffer, len(over), actions, arrays, options.family.parameters, rules, out[:]
+                    rows, buffer, len(over), actions, arrays, options.family.parameters, rules, out[:-1]
                 )
             ]
             return

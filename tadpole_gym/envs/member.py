@@ -15,7 +15,7 @@ from tadpole_gym.envs.options import GRAPH_OPTIONS
 from tadpole_gym.envs.rendering import Rendering
 from tadpole_gym.errors import TadpoleError
 from tadpole_gym.exploration.engine import Engine
-from tadpole_gym.exploration.episode import Episode
+from tadpole_gym.exploration.episode import Episode, begin
 from tadpole_gym.exploration.view import View
 from tadpole_gym.graphs.worlds import World
 
@@ -39,7 +39,7 @@ class Replica:
         """The episode in each state that it has not been in yet."""
         present = engine, int(engine.graphs[row]["episode"])
         if self._following != present:
-            self._following, self.episode = present, Episode(world(), engine.actions)
+            self._following, self.episode = present, begin(world(), engine.actions, engine.knowledge().width)
             yield self.episode
         for action in engine.history(row, self.episode.steps):
             self.episode.step(action)
@@ -76,6 +76,8 @@ class Member(Rendering):
             "observation",
             "reward",
             "shield",
+            "slack",
+            "choices",
             "max_episode_steps",
         ):
             raise TadpoleError(f"{name} is fixed when a batch is made; make a new one")

@@ -16,14 +16,13 @@ from tadpole_gym.files.instances import as_graph, as_graphs
 from tadpole_gym.graphs.adversaries import CycleAdversary, TadpoleAdversary
 from tadpole_gym.graphs.families import DEFAULT_SIZE, Family
 from tadpole_gym.graphs.stream import Stream
-from tadpole_gym.graphs.tadpole import Tadpole
+from tadpole_gym.graphs.tadpole import AnyGraph, Tadpole
 from tadpole_gym.graphs.worlds import Adversary, World
 from tadpole_gym.kernels.outcomes import DENSE, RUNNING, TERMINAL
 from tadpole_gym.policies.setup import Setup
 
 RENDER_MODES = ("ansi", "rgb_array", "human")
 
-_COMMON = ("actions", "observation", "reward", "shield", "render_mode")
 GRAPH_OPTIONS = ("family", "size", "instances")
 _ADAPTIVE = ("k", "adversary")
 
@@ -31,10 +30,14 @@ _ADAPTIVE = ("k", "adversary")
 class Options:
     """Exactly one of `family`, `function`, `instances` and `adversary` is the source of worlds."""
 
+    others: tuple[str, ...] = ("actions", "observation", "reward", "shield", "render_mode")
+    default_family = "mixed"
+    default_size: Any = DEFAULT_SIZE
+
     def __init__(
         self, given: Mapping[str, Any], stem: bool, adaptive: bool, also: Iterable[str] = ()
     ) -> None:
-        allowed = (*(_ADAPTIVE if adaptive else GRAPH_OPTIONS), *_COMMON, *also)
+        allowed = (*(_ADAPTIVE if adaptive else GRAPH_OPTIONS), *self.others, *also)
         for name in given:
             if name not in allowed:
                 raise UnknownOptionError(f"unexpected keyword argument {with_alternatives(name, allowed)}")
@@ -43,9 +46,7 @@ class Options:
         self.adversary: Adversary | None = None
         self._read_nothing()
         max_vertices = self._read_adversary(given) if adaptive else self._read_graphs(given)
-        self.interface = Interface(
-            given.get("actions", "frontier"), given.get("observation", "features"), max_vertices or 3
-        )
+        self.interface = self._read_interface(given, max_vertices or 3)
         if max_vertices is None and self.interface.observation == "graph":
             raise TadpoleError("the graph observation needs the adversary's max_vertices for its padding")
         self.dense = choice(given.get("reward", "dense"), "reward", ("dense", "terminal")) == "dense"
@@ -55,12 +56,16 @@ class Options:
             choice(given["render_mode"], "render_mode", RENDER_MODES) if "render_mode" in given else None
         )
 
+    def _read_interface(self, given: Mapping[str, Any], max_vertices: int) -> Interface:
+        return Interface(given.get("actions", "frontier"), given.get("observation", "features"), max_vertices)
+
     def setup(self) -> Setup:
         """What a model that is trained with these options carries."""
         return Setup(
             actions=self.interface.actions,
             observation=self.interface.observation,
             max_vertices=self.interface.max_vertices,
+            choices=self.interface.choices,
             reward="dense" if self.dense else "terminal",
             shield=self.shield,
             changing=[],
@@ -68,9 +73,9 @@ class Options:
         )
 
     def _read_nothing(self) -> None:
-        self.family: Family | None = None
-        self.function: Callable[[np.random.Generator], Tadpole] | None = None
-        self.instances: list[Tadpole] = []
+        self.family: Any = None
+        self.function: Callable[[np.random.Generator], Any] | None = None
+        self.instances: list[Any] = []
         self.graphs: dict[str, Any] = dict.fromkeys(GRAPH_OPTIONS)
         """The options that chose the graphs, with their defaults."""
 
@@ -109,7 +114,7 @@ class Options:
         return self.adversary.max_vertices
 
     def _read_graphs(self, given: dict[str, Any]) -> int:
-        family, size = given.get("family", "mixed"), given.get("size", DEFAULT_SIZE)
+        family, size = given.get("family", self.default_family), given.get("size", self.default_size)
         if "instances" in given:
             if "family" in given:
                 raise TadpoleError("give family or instances, not both")
@@ -122,11 +127,18 @@ class Options:
             family = imported(family)
         if callable(family):
             self.function = family
-        else:
-            self.family = Family(family, size, self.stem)
-        return size_range(size, self.stem)[1]
+            return size_range(DEFAULT_SIZE if size is None else size, self.stem)[1]
+        self.family = self._named_family(family, size)
+        return int(self.family.high)
 
-    def _of_our_kind(self, graph: Tadpole) -> Tadpole:
+    def _named_family(self, name: str, size: Any) -> Any:
+        return Family(name, size, self.stem)
+
+    def _of_our_kind(self, graph: Any) -> Any:
+        if not isinstance(graph, Tadpole):
+            raise TadpoleError(
+                "this environment plays tadpoles and cycles; for general graphs, use GraphExploration-v0"
+            )
         if graph.stem and not self.stem:
             raise TadpoleError(
                 "this environment plays plain cycles, but the graph has a stem; use Tadpole-v0"
@@ -140,11 +152,11 @@ class Options:
                 f"{self.interface.max_vertices}; make the environment with a larger size"
             )
 
-    def _playable(self, graph: Tadpole) -> Tadpole:
+    def _playable(self, graph: Any) -> Any:
         self._check_padding(graph.n)
         return self._of_our_kind(graph)
 
-    def requested(self, reset_options: Mapping[str, Any] | None, also: Iterable[str] = ()) -> Tadpole | None:
+    def requested(self, reset_options: Mapping[str, Any] | None, also: Iterable[str] = ()) -> Any:
         """The graph that `reset(options=...)` asks for, if any."""
         if not reset_options:
             return None
@@ -153,19 +165,19 @@ class Options:
         graph = reset_options.get("instance")
         return None if graph is None else self._playable(as_graph(graph))
 
-    def call_function(self, generator: np.random.Generator) -> Tadpole:
+    def call_function(self, generator: np.random.Generator) -> Any:
         """The user's family function's next graph."""
         graph = self.function(generator) if self.function else None
-        if not isinstance(graph, Tadpole):
-            raise TadpoleError(f"a family function must return a Tadpole, not {show(graph)}")
+        if not isinstance(graph, AnyGraph):
+            raise TadpoleError(f"a family function must return a graph, not {show(graph)}")
         return self._playable(graph)
 
     def draw(self, stream: Stream, generator: np.random.Generator) -> World:
         """The next episode's world."""
         if self.family:
-            return self.family.draw(stream)
+            return self.family.draw(stream)  # type: ignore[no-any-return]
         if self.function:
-            return self.call_function(generator)
+            return self.call_function(generator)  # type: ignore[no-any-return]
         return self.adversary or self.instances[stream.between(0, len(self.instances) - 1)]
 
 

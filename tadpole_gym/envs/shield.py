@@ -21,9 +21,10 @@ class ShieldWrapper(gym.Wrapper[Any, Any, Any, Any], gym.utils.RecordConstructor
     def __init__(self, env: gym.Env[Any, Any], bound: float = 2.0) -> None:
         gym.utils.RecordConstructorArgs.__init__(self, bound=bound)
         gym.Wrapper.__init__(self, env)
-        if not isinstance(env.unwrapped, TadpoleEnv):
+        if not isinstance(env.unwrapped, TadpoleEnv) or env.unwrapped.options.interface.general:
             raise TadpoleError(
-                f"ShieldWrapper wraps one Tadpole Gym environment, not {env}; a batch takes shield="
+                f"ShieldWrapper wraps one tadpole environment, not {env}; a batch takes shield=, and "
+                "general graphs slack="
             )
         self._base = env.unwrapped
         self.bound = min(shield_bound(bound), self._base.options.shield or bound)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Mapping
 from typing import Any, ClassVar
 
 import gymnasium as gym
@@ -12,7 +13,7 @@ from tadpole_gym.checks import whole
 from tadpole_gym.envs.options import RENDER_MODES, Curriculum, Options
 from tadpole_gym.envs.rendering import Rendering
 from tadpole_gym.exploration.actions import action_number
-from tadpole_gym.exploration.episode import Episode
+from tadpole_gym.exploration.episode import Episode, begin
 from tadpole_gym.exploration.view import View
 from tadpole_gym.graphs.stream import Stream
 from tadpole_gym.graphs.worlds import World
@@ -57,17 +58,21 @@ class TadpoleEnv(Curriculum, Rendering, gym.Env[Any, Any]):
     adaptive: ClassVar[bool] = False
 
     def __init__(self, **options: Any) -> None:
-        self.options = Options(options, self.stem, self.adaptive)
+        self.options = self.read_options(options)
         self.metadata = dict(self.metadata)
         self.render_mode = self.options.render_mode
-        self.action_space = gym.spaces.Discrete(3)
+        self.action_space = gym.spaces.Discrete(self.options.interface.width)
         self.observation_space = self.options.interface.space()
-        self.shield = self.options.shield
+        self.shield, self._width = self.options.shield, self.options.interface.width
         self.next_world: World | None = None
         """If set, the next episode's world."""
         self._setup = self.options.setup()
         self._stream: Stream | None = None
         self._episode: Episode | None = None
+
+    @classmethod
+    def read_options(cls, given: Mapping[str, Any], also: Iterable[str] = ()) -> Options:
+        return Options(given, cls.stem, cls.adaptive, also)
 
     def _stamped(self, space: gym.Space[Any], wrappers: list[Any]) -> gym.Space[Any]:
         self._setup.update(with_wrappers(self._setup, wrappers))
@@ -117,9 +122,11 @@ class TadpoleEnv(Curriculum, Rendering, gym.Env[Any, Any]):
             self._stream = Stream(int(self.np_random.integers(2**63)))
         elif seed is not None or self._stream is None:
             self._stream = Stream(self.np_random_seed)
-        actions, world = self.options.interface.actions, self.next_world or requested
+        interface, world = self.options.interface, self.next_world or requested
         self.next_world = None
-        self._episode = Episode(world or self.options.draw(self._stream, self.np_random), actions)
+        self._episode = begin(
+            world or self.options.draw(self._stream, self.np_random), interface.actions, interface.width
+        )
         observation, _, _, _, info = self._report(self._episode)
         return observation, info
 
@@ -127,8 +134,8 @@ class TadpoleEnv(Curriculum, Rendering, gym.Env[Any, Any]):
         episode = self._episode
         if episode is None or episode.done:
             raise ResetNeeded("no episode is in play; call reset() before step()")
-        if type(action) is not int or not 0 <= action <= 2:
-            action = action_number(action)
+        if type(action) is not int or not 0 <= action < self._width:
+            action = action_number(action, self._width)
         episode.step(action, self.shield or 0.0)
         return self._report(episode)
 
@@ -172,11 +179,3 @@ class CycleAdversaryEnv(TadpoleAdversaryEnv):
     """`TadpoleAdversaryEnv` against `CycleAdversary(k)`."""
 
     stem = False
-
-
-ENVIRONMENTS: dict[str, type[TadpoleEnv]] = {
-    "Tadpole-v0": TadpoleEnv,
-    "Cycle-v0": CycleEnv,
-    "TadpoleAdversary-v0": TadpoleAdversaryEnv,
-    "CycleAdversary-v0": CycleAdversaryEnv,
-}

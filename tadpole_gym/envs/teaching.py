@@ -22,8 +22,7 @@ from tadpole_gym.graphs.worlds import World
 from tadpole_gym.measuring.one_graph import advice_for, episode_seeds, turn
 from tadpole_gym.policies.convert import Policy
 from tadpole_gym.policies.searcher import Searcher
-from tadpole_gym.policies.shield import Shielded, as_searcher
-from tadpole_gym.policies.shield import shield as with_shield
+from tadpole_gym.policies.shield import Shielded, as_searcher, within
 from tadpole_gym.seeding import derive_seed
 
 
@@ -36,26 +35,25 @@ class _Shadow:
 
     def _consult(self, episode: Episode) -> None:
         searcher, view = self._searcher, episode.view
-        self._choice = action_number(
-            searcher.act(view if searcher.actions == view.actions else view.by_frontier())
-        )
-        if searcher.actions == "frontier":
+        own = view if searcher.actions == view.actions else view.by_frontier()
+        self._choice = action_number(searcher.act(own), view.as_batch().limit)
+        if own is not view:
             self._choice = view.frontier[self._choice if self._choice < len(view.frontier) else 0].vertex
 
     def choice(self, engine: Engine, row: int, world: Callable[[], World], seed: int) -> int:
-        """The edge action, or for a searcher with frontier actions, the vertex to go to."""
+        """The action, or for frontier actions in an episode of edge actions, the vertex to go to."""
         searcher = self._searcher
         for episode in self._replica.catch_up(engine, row, world):
             if not episode.steps:
                 searcher.reset(seed, advice_for(searcher, episode))
-            at_a_new_vertex = not episode.engine.places[0]["idle"]
-            if not episode.done and (
-                searcher.actions == "edge" or (at_a_new_vertex and episode.view.frontier)
+            translated = searcher.actions != engine.actions
+            if not episode.done and not (
+                translated and (episode.engine.places[0]["idle"] or not episode.view.frontier)
             ):
                 self._consult(episode)
         episode = self._replica.episode
-        if episode.view.frontier and (best := searcher.finish(episode)) is not None:
-            return episode.view.frontier[best].vertex
+        if episode.view.as_batch()["choices"][0] and (best := searcher.finish(episode)) is not None:
+            return best if engine.by_edge else episode.view.action_to(best)
         return self._choice
 
 
@@ -69,10 +67,16 @@ class _Teacher:
             raise TadpoleError(
                 f"{searcher.name} takes edge actions, so it can teach only with actions='edge'"
             )
-        self._shield = min(
-            filter(None, (shield, searcher.bound if isinstance(searcher, Shielded) else None)), default=None
-        )
-        self._searcher = with_shield(searcher, self._shield) if self._shield else searcher
+        if searcher.general > (general := env.options.interface.general) or (
+            general and searcher.tadpoles_only
+        ):
+            raise TadpoleError(
+                f"{searcher.name} is for {'general graphs' if searcher.general else 'tadpoles'}, and "
+                "this environment is not"
+            )
+        if isinstance(searcher, Shielded):
+            shield, searcher = min(searcher.level, shield or searcher.level), searcher.policy
+        self._shield, self._searcher = shield, within(searcher, shield, general) if shield else searcher
         self._env, self._seeds = env, episode_seeds(seed, getattr(env, "num_envs", 1))
         self._shadows: list[_Shadow] = []
         self._engine: Engine | None = None
@@ -85,8 +89,11 @@ class _Teacher:
         return env.episode.world if isinstance(env, TadpoleEnv) else env.batch.dealer.world(row)
 
     def _choose(self, engine: Engine) -> np.ndarray:
-        """Each row's edge action, or the vertex that it should go to."""
-        searcher, views = self._searcher, engine.knowledge().with_actions(self._searcher.actions)
+        """What `_Shadow.choice` gives, for each row."""
+        searcher, views = (
+            self._searcher,
+            engine.knowledge().with_actions(self._searcher.actions).with_width(self._searcher.width),
+        )
         episodes = (engine.graphs["episode"] + (self._engines - 2)).astype(np.uint64)
         seeds = self._seeds + episodes * np.uint64(len(self._seeds))
         if not (searcher.batched and searcher.memoryless) or (searcher.needs_trail and not engine.has_trails):
@@ -96,8 +103,8 @@ class _Teacher:
                 [one.choice(engine, row, partial(self._world, row), seed) for row, (one, seed) in pairs]
             )
         searcher.reset_batch(seeds)
-        actions = action_array(searcher.act_batch(views), len(views))
-        if searcher.actions == "edge":
+        actions = action_array(searcher.act_batch(views), len(views), views.limit)
+        if searcher.actions == engine.actions:
             return actions
         chosen = views.by_action("target")[engine.rows, np.where(actions < views["choices"], actions, 0)]
         state = np.stack([episodes, views["visited"].astype(np.uint64)])  # a choice stands until a new visit
@@ -113,11 +120,10 @@ class _Teacher:
         self._engine, self._engines = engine, self._engines + (engine is not self._engine)
         with turn(self._searcher):
             choices, views = self._choose(engine), engine.knowledge()
-        if self._searcher.actions == "frontier":
-            by_frontier = (views.by_action("target") == choices[:, None]).argmax(axis=1)
-            choices = views.exits_towards(choices) if engine.by_edge else by_frontier
-        masks, stand_ins = views.allowed(self._shield)
-        return np.where(masks[engine.rows, choices], choices, stand_ins)
+        if self._searcher.actions != engine.actions:
+            choices = views.exits_towards(choices)
+        allowed, stand_ins = views.judge(choices, self._shield)
+        return np.where(allowed & (choices < views.width), choices, stand_ins)
 
 
 def _teachers(searcher: Searcher, env: Any, seed: int, shield: float | None = None) -> list[_Teacher]:

@@ -12,6 +12,7 @@ from gymnasium.vector.utils import batch_space
 
 from tadpole_gym.checks import MAX_ENVS, MAX_WORKERS, check_total, choice, show, whole
 from tadpole_gym.envs.batch import Batch, Output
+from tadpole_gym.envs.general import GraphExplorationEnv
 from tadpole_gym.envs.member import Member
 from tadpole_gym.envs.options import GRAPH_OPTIONS, Curriculum, Options
 from tadpole_gym.envs.single import CycleAdversaryEnv, CycleEnv, TadpoleAdversaryEnv, TadpoleEnv
@@ -23,33 +24,31 @@ from tadpole_gym.exploration.observations import rows_of
 Info = dict[str, Any]
 
 
-def _info(arrays: Sequence[np.ndarray], present: np.ndarray) -> Info:
-    """`present` has a row for each array, which says which environments have that key."""
-    mask, cost, illegal, ratio, optimum = arrays
-    return {
-        "action_mask": mask,
+def _info(out: Output, present: np.ndarray) -> Info:
+    """`present` has a row for each key, which says which environments have that key."""
+    info = {
+        "action_mask": out.action_mask,
         "_action_mask": present[0],
-        "cost": cost,
+        "cost": out.cost,
         "_cost": present[1],
-        "illegal_action": illegal,
+        "illegal_action": out.illegal_action,
         "_illegal_action": present[2],
-        "ratio": ratio,
+        "ratio": out.ratio,
         "_ratio": present[3],
-        "optimum": optimum,
+        "optimum": out.optimum,
         "_optimum": present[4],
     }
+    return info if out.exact is None else info | {"exact": out.exact, "_exact": present[5]}
 
 
 def _partial_info(out: Output, rows: np.ndarray) -> Info:
     """The info of some environments, with zeros for the others, as Gymnasium's own batches give it."""
-    kept, present = (
-        [np.zeros(array.shape, array.dtype) for array in out[4:]],
-        np.zeros((5, len(out.cost)), np.bool_),
-    )
-    for array, source in zip(kept, out[4:], strict=True):
-        array[rows] = source.take(rows, axis=0)
-    present[:, rows] = True
-    return _info(kept, present)
+    info, present = {}, np.zeros(len(out.cost), np.bool_)
+    present[rows] = True
+    for name, source in out.info().items():
+        info[name], info["_" + name] = np.zeros(source.shape, source.dtype), present.copy()
+        info[name][rows] = source.take(rows, axis=0)
+    return info
 
 
 class TadpoleVectorEnv(Curriculum, VectorEnv[Any, Any, Any]):
@@ -61,19 +60,24 @@ class TadpoleVectorEnv(Curriculum, VectorEnv[Any, Any, Any]):
         self.num_envs, self.options, self.autoreset_mode = num_envs, options, autoreset_mode
         self.metadata = TadpoleEnv.metadata | {"autoreset_mode": autoreset_mode}
         self.render_mode = options.render_mode
-        self.single_action_space = gym.spaces.Discrete(3)
+        self.single_action_space = gym.spaces.Discrete(options.interface.width)
         self.single_observation_space = options.interface.space()
         self.action_space = batch_space(self.single_action_space, num_envs)
         self.observation_space = batch_space(self.single_observation_space, num_envs)
         self._check_size(options)
         self.batch = Batch(num_envs, options, threads, limit)
-        self._all = np.ones((5, num_envs), np.bool_)
-        self._started = False
+        self._all = np.ones((6, num_envs), np.bool_)
+        self._started, self._width = False, options.interface.width
 
     def _check_size(self, options: Options) -> None:
         interface = options.interface
         own_room = options.family or interface.actions == "edge" or interface.observation == "graph"
-        check_total(self.num_envs, interface.max_vertices if own_room else 1, "environments", MAX_ENVS)
+        room = 8 * getattr(
+            options, "most_edges", 0
+        )  # an edge of a general graph takes as much as so many vertices
+        check_total(
+            self.num_envs, room or (interface.max_vertices if own_room else 1), "environments", MAX_ENVS
+        )
 
     def set_graphs(self, *, family: Any = None, size: Any = None, instances: Any = None) -> None:
         options = self.options.with_graphs(family, size, instances)
@@ -124,8 +128,8 @@ class TadpoleVectorEnv(Curriculum, VectorEnv[Any, Any, Any]):
         mode, batch = self.autoreset_mode, self.batch
         if mode is AutoresetMode.DISABLED and len(batch.over):
             raise ResetNeeded('an episode has ended; call reset(options={"reset_mask": ...}) before step()')
-        out = batch.step(action_array(actions, self.num_envs))
-        info = _info(out[4:], self._all.copy())
+        out = batch.step(action_array(actions, self.num_envs, self._width))
+        info = _info(out, self._all.copy())
         if mode is AutoresetMode.SAME_STEP and len(batch.over):
             info |= self._final(out, batch.over)
             batch.renew(out)
@@ -145,7 +149,7 @@ class TadpoleVectorEnv(Curriculum, VectorEnv[Any, Any, Any]):
 
     def action_masks(self) -> np.ndarray:
         """Which actions are allowed, as booleans with a row an environment."""
-        return self.batch.engine.knowledge().masks(self.options.shield)
+        return np.asarray(self.batch.engine.knowledge().masks(self.options.shield))
 
     @cached_property
     def envs(self) -> list[Member]:
@@ -196,9 +200,7 @@ def _make_vec(
     **given: Any,
 ) -> VectorEnv[Any, Any, Any]:
     count, mode = whole(num_envs, "num_envs", 1, MAX_ENVS), _autoreset_mode(autoreset_mode)
-    options = Options(
-        given, single.stem, single.adaptive, also=("autoreset_mode", "threads", "max_episode_steps")
-    )
+    options = single.read_options(given, also=("autoreset_mode", "threads", "max_episode_steps"))
     threads = whole(threads, "threads", 1, MAX_WORKERS)
     limit = NO_LIMIT if max_episode_steps in (None, -1) else whole(max_episode_steps, "max_episode_steps", 1)
     return TadpoleVectorEnv(count, options, mode, threads, min(limit, NO_LIMIT))
@@ -208,3 +210,4 @@ tadpoles = partial(_make_vec, TadpoleEnv)
 cycles = partial(_make_vec, CycleEnv)
 tadpole_adversaries = partial(_make_vec, TadpoleAdversaryEnv)
 cycle_adversaries = partial(_make_vec, CycleAdversaryEnv)
+general_graphs = partial(_make_vec, GraphExplorationEnv)

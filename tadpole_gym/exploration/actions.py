@@ -12,14 +12,15 @@ from tadpole_gym.kernels.jit import kernel
 _INT64 = np.dtype(np.int64)
 
 
-def action_number(action: Any) -> int:
+def action_number(action: Any, limit: int = 3) -> int:
     """An action as an int. Takes Python and NumPy numbers, and arrays or tensors of one element."""
     value = action
     if hasattr(value, "item") and math.prod(getattr(value, "shape", ())) == 1:
         value = value.item()
-    if isinstance(value, int | float) and value in (0, 1, 2):
+    if isinstance(value, int | float) and 0 <= value < limit and value == int(value):
         return int(value)
-    raise TadpoleError(f"an action must be 0, 1 or 2, not {show(action)}")
+    allowed = "0, 1 or 2" if limit == 3 else f"a whole number from 0 to {limit - 1:,}"
+    raise TadpoleError(f"an action must be {allowed}, not {show(action)}")
 
 
 @kernel
@@ -31,14 +32,14 @@ def all_below(values: np.ndarray, limit: int) -> bool:
     return not outside
 
 
-def action_array(actions: Any, count: int) -> np.ndarray:
+def action_array(actions: Any, count: int, limit: int = 3) -> np.ndarray:
     """One action for each of `count` episodes, as a contiguous int64 array."""
     array = np.asarray(actions)
-    if array.shape == (count,) and array.dtype == _INT64 and array.flags.carray and all_below(array, 3):
+    if array.shape == (count,) and array.dtype == _INT64 and array.flags.carray and all_below(array, limit):
         return array
     if array.shape not in ((count,), (count, 1)):
         raise TadpoleError(f"expected {count} actions, one an episode, but got shape {array.shape}")
     array = array.reshape(count)
-    if array.dtype.kind in "iu" and all_below(converted := array.astype(_INT64), 3):
+    if array.dtype.kind in "iu" and all_below(converted := array.astype(_INT64), limit):
         return converted
-    return np.array([action_number(action) for action in array], _INT64)
+    return np.array([action_number(action, limit) for action in array], _INT64)

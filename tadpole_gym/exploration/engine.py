@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from tadpole_gym.graphs.worlds import Adversary, Interview, Referee
 from tadpole_gym.kernels.adversaries import ASKED, SCRIPT
 from tadpole_gym.kernels.full_stepping import RESUME, move_full, start_full
 from tadpole_gym.kernels.knowledge import NONE, VIEW
+from tadpole_gym.kernels.outcomes import fill_outcomes
 from tadpole_gym.kernels.stepping import move_plain, start_plain
 from tadpole_gym.kernels.trail import PLACE, SPOT
 
@@ -152,6 +154,13 @@ class Engine:
             if row not in self.built and isinstance(referee := self.interviews[row].world, Referee):
                 self.built[row] = referee.graph()
                 self.graphs[row]["optimum"] = self.built[row].optimum
+
+    def outcomes(
+        self, rows: np.ndarray, shield: float, reward: int, limit: int, out: tuple[Any, ...], over: np.ndarray
+    ) -> int:
+        """`fill_outcomes` for these rows."""
+        arguments: Any = self.by_edge, shield, reward, limit, *out, over
+        return fill_outcomes(rows, self.views, self.graphs, self.scripts, self.places, *arguments)
 
     def knowledge(self, count: int | None = None) -> Views:
         """What all searchers know, or the first `count`."""

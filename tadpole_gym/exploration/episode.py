@@ -5,12 +5,15 @@ from typing import Any
 import numpy as np
 
 from tadpole_gym.checks import show
-from tadpole_gym.errors import TadpoleError
+from tadpole_gym.errors import TadpoleError, UnsupportedGraphError
 from tadpole_gym.exploration.engine import Engine
+from tadpole_gym.exploration.general_engine import GeneralEngine
+from tadpole_gym.exploration.general_view import GeneralView
 from tadpole_gym.exploration.observations import Interface, rows_of
 from tadpole_gym.exploration.view import View
+from tadpole_gym.graphs.graph import Graph
 from tadpole_gym.graphs.pack import Pack
-from tadpole_gym.graphs.tadpole import Tadpole
+from tadpole_gym.graphs.tadpole import AnyGraph, Tadpole
 from tadpole_gym.graphs.worlds import Adversary, Interview, Recording, Referee, World
 from tadpole_gym.kernels.features import FEATURES
 from tadpole_gym.kernels.outcomes import outcome_of
@@ -22,7 +25,10 @@ _ACTIONS = [np.array([action]) for action in range(3)]
 class Episode:
     """`view` is the searcher's; everything else is hidden from it."""
 
+    graph: AnyGraph | None
+
     def __init__(self, world: World, actions: str = "frontier") -> None:
+        self.engine: Any
         if isinstance(world, Tadpole):
             self.engine = engine = Engine(Pack.of_one(world), world.n, actions, trails=True)
         elif isinstance(world, Adversary):
@@ -89,3 +95,43 @@ class Episode:
             vertex_of = {id_: vertex for vertex, id_ in enumerate(self.graph.ids)}
             return [vertex_of[id_] for id_ in interview.vertices]
         return interview.vertices
+
+
+class GeneralEpisode(Episode):
+    """An `Episode` on a general graph. Its `shield` is 1 + the slack."""
+
+    graph: Graph
+
+    def __init__(self, graph: Graph, listed: int = 1) -> None:
+        self.engine, self.graph = GeneralEngine.of([graph], listed), graph
+        self.engine.start(self.engine.rows)
+        self.view, self.done, self.steps = GeneralView(self.engine), False, 0
+
+    def step(self, action: int, shield: float = 0.0) -> None:
+        self.steps += 1
+        self.done = bool(self.engine.move(self.engine.rows, np.array([action]), shield))
+
+    def finish_greedily(self) -> None:
+        self.engine.move(self.engine.rows, _ACTIONS[0], steps=self.graph.n)
+        self.done, self.steps = True, self.graph.n - 1
+
+    @property
+    def choices(self) -> int:
+        return int(self.engine.views["choices"][0])
+
+    @property
+    def world(self) -> World:
+        return self.graph
+
+    @property
+    def vertices(self) -> list[int]:
+        return list(self.engine.hidden[1]["numbered"][0, : self.view.known].tolist())
+
+
+def begin(world: World, actions: str = "frontier", listed: int = 1) -> Episode:
+    """An episode in any world."""
+    if not isinstance(world, Graph):
+        return Episode(world, actions)
+    if actions != "frontier":
+        raise UnsupportedGraphError("edge actions are for tadpoles alone, and this is a general graph")
+    return GeneralEpisode(world, listed)

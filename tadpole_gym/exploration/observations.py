@@ -1,16 +1,17 @@
 """Observations, made from the view alone. Any change here needs a new environment version."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from gymnasium import spaces
 
-from tadpole_gym.checks import MAX_VERTICES, choice, whole
+from tadpole_gym.checks import MAX_EDGES, MAX_VERTICES, choice, whole
 from tadpole_gym.errors import UnsupportedGraphError
 from tadpole_gym.exploration.view import Views
 from tadpole_gym.kernels.features import EDGE_FEATURE_NAMES, FEATURE_NAMES
+from tadpole_gym.kernels.general import features as general
 
 ACTION_MODES = ("frontier", "edge")
 OBSERVATIONS = ("features", "graph")
@@ -25,21 +26,46 @@ class Interface:
     actions: str = "frontier"
     observation: str = "features"
     max_vertices: int = 32
+    choices: int | None = None
+    """For general graphs, the number of actions. None is for tadpoles."""
+    max_edges: int | None = None
 
     def __post_init__(self) -> None:
         choice(self.actions, "actions", ACTION_MODES)
         choice(self.observation, "observation", OBSERVATIONS)
-        whole(self.max_vertices, "max_vertices", 3, MAX_VERTICES)
+        whole(self.max_vertices, "max_vertices", 3 - self.general, MAX_VERTICES)
+        if self.general:
+            whole(self.choices, "choices", 2, general.MAX_CHOICES)
+            choice(self.actions, "actions for general graphs", ACTION_MODES[:1])
+        if self.general and self.observation == "graph":
+            whole(self.max_edges, "max_edges", 1, MAX_EDGES)
+
+    @property
+    def general(self) -> bool:
+        return self.choices is not None
+
+    @property
+    def width(self) -> int:
+        """How many actions there are."""
+        return self.choices or 3
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return feature_names(self.actions, choices=self.choices)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {name: value for name, value in asdict(self).items() if value is not None}
 
     def space(self) -> spaces.Space[Any]:
         if self.observation == "features":
-            return spaces.Box(0.0, 1.0, (len(feature_names(self.actions)),), np.float32)
-        n = self.max_vertices
+            return spaces.Box(0.0, 1.0, (len(self.names),), np.float32)
+        n, m = self.max_vertices, self.max_edges or self.max_vertices
         boxes: dict[str, spaces.Space[Any]] = {
-            **{name: spaces.Box(0, 1, (n,), np.int8) for name in (*_VERTEX_FLAGS, "edge_known")},
-            **{name: spaces.Box(0, n - 1, (n,), np.int32) for name in ("edge_from", "edge_to")},
-            "edge_weight": spaces.Box(0.0, 1.0, (n,), np.float32),
-            "action_vertex": spaces.Box(-1, n - 1, (3,), np.int32),
+            **{name: spaces.Box(0, 1, (n,), np.int8) for name in _VERTEX_FLAGS},
+            "edge_known": spaces.Box(0, 1, (m,), np.int8),
+            **{name: spaces.Box(0, n - 1, (m,), np.int32) for name in ("edge_from", "edge_to")},
+            "edge_weight": spaces.Box(0.0, 1.0, (m,), np.float32),
+            "action_vertex": spaces.Box(-1, n - 1, (self.width,), np.int32),
             "cost": spaces.Box(0.0, 1.0, (1,), np.float32),
         }
         return spaces.Dict(dict(sorted(boxes.items())))
@@ -58,9 +84,15 @@ class Interface:
 
     def fill(self, views: Views, rows: np.ndarray, out: Any) -> Any:
         """Write the observations of these rows."""
-        if not views.describe(rows, out, self.actions == "edge"):
+        if views.general != self.general:
             raise UnsupportedGraphError(
-                f"the graph observation is padded to {self.max_vertices} vertices, and this graph has more"
+                "the policy takes the observations of Tadpole-v0, so it plays only tadpoles"
+            )
+        if not views.describe(rows, out, self.actions == "edge"):
+            edges = f" and {self.max_edges} edges" * self.general
+            raise UnsupportedGraphError(
+                f"the graph observation is padded to {self.max_vertices} vertices{edges}, and this "
+                "graph has more"
             )
         return out
 
@@ -73,7 +105,7 @@ class Interface:
         if self.observation == "graph":
             return np.asarray(observations["action_vertex"]) >= 0
         prefix = "" if self.actions == "frontier" else "edge_"
-        columns = [feature_names(self.actions).index(f"{prefix}present_{action}") for action in range(3)]
+        columns = [self.names.index(f"{prefix}present_{action}") for action in range(self.width)]
         return np.asarray(observations)[..., columns] > 0.0
 
     def could_have_made(self, observations: Any) -> bool:
@@ -87,8 +119,8 @@ class Interface:
                 and not weights[observations["edge_known"] != 1].any()
                 and (observations["cost"] >= 0).all()
             )
-        small, large = np.asarray(observations, float).T[:2]  # two codes of the number of known vertices
-        flags = np.asarray(observations)[:, [7, 8, 9, 12, 22, 32]]
+        small, large = np.asarray(observations, float).T[:2]  # two codes of one number of vertices
+        flags = np.asarray(observations)[:, [12] if self.general else [7, 8, 9, 12, 22, 32]]
         return bool(
             ((observations >= 0) & (observations <= 1)).all()
             and (small > 0).all()
@@ -97,8 +129,12 @@ class Interface:
         )
 
 
-def feature_names(actions: str = "frontier") -> tuple[str, ...]:
-    """The name of each entry of the `features` observation."""
+def feature_names(actions: str = "frontier", *, choices: int | None = None) -> tuple[str, ...]:
+    """The name of each entry of the `features` observation. With `choices`, that of general graphs."""
+    if choices is not None:
+        return *general.GENERAL, *(
+            f"{name}_{action}" for action in range(choices) for name in general.PER_CHOICE
+        )
     return FEATURE_NAMES if choice(actions, "actions", ACTION_MODES) == "frontier" else EDGE_FEATURE_NAMES
 
 

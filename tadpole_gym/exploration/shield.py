@@ -15,3 +15,8 @@ def shield_bound(bound: Any) -> float:
             "by Theorem 1, no deterministic searcher can promise less on tadpoles"
         )
     return value
+
+
+def slack_level(slack: Any) -> float:
+    """How engines and masks name the shield of general graphs: 1 + its slack, so that 0 means none."""
+    return 1.0 + real(slack, "slack")

@@ -233,6 +233,11 @@ class Views:
     the fields.
     """
 
+    general = False
+    """Whether they are of general graphs."""
+    width = limit = 3
+    """How many actions a mask has, and how many there may be."""
+
     def __init__(
         self,
         records: np.ndarray,
@@ -311,6 +316,15 @@ class Views:
     def masks(self, shield: float | None = None) -> np.ndarray:
         """The legal actions, or those that a shield with this bound allows."""
         return self.allowed(shield)[0]
+
+    def judge(self, actions: np.ndarray, shield: float | None) -> tuple[np.ndarray, np.ndarray]:
+        """Whether each searcher's action is allowed, and the one that stands in if not."""
+        masks, stand_ins = self.allowed(shield)
+        return masks[np.arange(len(self)), actions], stand_ins
+
+    def with_width(self, width: int) -> Views:
+        """With masks of so many actions, on general graphs."""
+        return self
 
     def exits_towards(self, targets: np.ndarray) -> np.ndarray:
         """With edge actions: the one that begins the way to each frontier vertex, or home if none is left."""

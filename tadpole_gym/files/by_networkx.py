@@ -30,7 +30,10 @@ def _listing(kind: str, read: Callable[[Any], Any], edges: int | None = None) ->
         raise TadpoleError(f"it is cut off or is not valid {kind} ({cause})") from None
     if edges is not None and graph.number_of_edges() < edges:
         raise TadpoleError(f"of its {edges:,} edges, some lack an end or repeat another's ends and key")
-    nodes = {str(node): own for node, own in graph.nodes(data=True)}
+    nodes = {  # GML and GEXF nest the coordinates
+        str(node): {**_mapping(own, "graphics"), **_mapping(_mapping(own, "viz"), "position"), **own}
+        for node, own in graph.nodes(data=True)
+    }
     if len(nodes) < len(graph):
         raise TadpoleError("it names a vertex both as a number and as text")
     listing = Listing(vertices=list(nodes))

@@ -185,6 +185,7 @@ def read_table(text: str, weight: Weight) -> Listing:
     listing = Listing(
         "column", point_is_decimal=separator != ";", declared={*filter(None, [layout.declared])}
     )
+    listing.multigraph = "key" in map(word, layout.others.values())
     listing.columns = {name: {} for name in layout.others.values() if word(name) in WEIGHT_WORDS}
     for line, cells in rows:
         if cells == header:

@@ -8,6 +8,7 @@ from tadpole_gym.files import by_networkx
 from tadpole_gym.files.edge_list import read_table
 from tadpole_gym.files.graphml import read_graphml
 from tadpole_gym.files.listing import Listing, Weight
+from tadpole_gym.files.tsplib import read_tsplib
 
 MAX_LINES = 5 * MAX_VERTICES
 
@@ -73,6 +74,8 @@ def read_listings(text: str, suffix: str, weight: Weight) -> list[Listing]:
         return [by_networkx.read_gml(text)]
     if text.count("\n") > MAX_LINES:
         raise TadpoleError(f"the file has more than {MAX_LINES:,} lines")
+    if suffix in (".tsp", ".atsp") or re.search(r"(?m)^\s*EDGE_WEIGHT_TYPE\s*:", head):
+        return [read_tsplib(text)]
     if re.match(r"(?i)\*(network|vertices)\s", content):
         return [by_networkx.read_pajek(text)]
     if by_networkx.DICT_LINE.fullmatch(content.partition("\n")[0]):

@@ -23,6 +23,7 @@ class _Reader:
         self.keys: dict[tuple[str, str], str] = {}  # from a key's domain and id to its name
         self.declared: set[str] = set()
         self.defaults: dict[str, str] = {}
+        self.in_degrees = False
         self.graphs: list[Listing] = []
         self.nodes: dict[str, dict[str, str]] = {}  # the present graph's, with their attributes
 
@@ -49,6 +50,9 @@ class _Reader:
             ).strip()
         elif tag == "node" and parent == "graph":
             self.nodes[_required(path[-1], "id", line)] = {}
+        elif tag == "geometry" and len(path) > 3 and path[2][0] == "node":  # yEd's y runs downwards
+            own = self.nodes.get(path[2][1].get("id", "").strip(), {})
+            own |= {"x": attributes.get("x", ""), "y": f"-{attributes.get('y', '')}".replace("--", "")}
         elif tag == "edge" and parent == "graph":
             self.graphs[-1].edges.append(
                 (_required(path[-1], "source", line), _required(path[-1], "target", line))
@@ -68,6 +72,7 @@ class _Reader:
         elif tags == ["graph", "data"] and tag == "data":
             if (self.name("graph", attributes.get("key", "")) or "").lower() == "start":
                 self.graphs[-1].start = text
+            self.in_degrees |= "epsg:4326" in text.lower()  # as OSMnx writes it
         elif tags in (["graph", "node"], ["graph", "edge"]) and text:
             is_data, is_yeds_label = tag == "data" and len(path) == 4, tag == tags[1] + "label"
             name = self.name(tags[1], attributes.get("key", "")) if is_data else "label" * is_yeds_label
@@ -79,6 +84,8 @@ class _Reader:
     def _finish(self, graph: Listing) -> None:
         graph.vertices = list(self.nodes)
         graph.name_vertices(self.nodes)
+        if self.in_degrees:
+            graph.from_degrees()
         for node, own in self.nodes.items():
             if re.fullmatch(r"-?[0-9]{1,19}", own.get("id", "")):
                 graph.ids[node] = int(own["id"])

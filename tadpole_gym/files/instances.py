@@ -6,21 +6,21 @@ from typing import Any
 
 from tadpole_gym.checks import show
 from tadpole_gym.errors import TadpoleError
-from tadpole_gym.files.store import load
-from tadpole_gym.graphs.tadpole import Tadpole
+from tadpole_gym.files.store import from_dict, load
+from tadpole_gym.graphs.tadpole import AnyGraph
 
-Instances = Iterable[Tadpole | Mapping[str, Any]] | Tadpole | str | os.PathLike[str]
-
-
-def as_graph(graph: Any) -> Tadpole:
-    return graph if isinstance(graph, Tadpole) else Tadpole.from_dict(graph)
+Instances = Iterable[AnyGraph | Mapping[str, Any]] | AnyGraph | str | os.PathLike[str]
 
 
-def as_graphs(instances: Instances) -> list[Tadpole]:
+def as_graph(graph: Any) -> Any:
+    return graph if isinstance(graph, AnyGraph) else from_dict(graph)
+
+
+def as_graphs(instances: Instances) -> list[Any]:
     """The graphs of a list, of a file, or just one."""
     if isinstance(instances, str | os.PathLike):
         return load(instances)
-    if isinstance(instances, Tadpole | Mapping):
+    if isinstance(instances, AnyGraph | Mapping):
         return [as_graph(instances)]
     if not isinstance(instances, Iterable):
         raise TadpoleError(f"instances must be a list of graphs or a file's path, not {show(instances)}")

@@ -1,9 +1,11 @@
 """What a reader returns: plain edges and all that they carry, before any of it is taken for a weight."""
 
+import math
 import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -61,6 +63,12 @@ class Listing:
     """Whether a start's name is looked up among the keys before the labels."""
     ids: dict[str, int] = field(default_factory=dict)
     start: str | None = None
+    points: dict[str, tuple[float, float]] = field(default_factory=dict)
+    multigraph: bool = True
+    """Whether loops and parallel edges belong to the format.
+
+    In a plain table they are likelier to be slips.
+    """
 
     def carry(self, values: Iterable[tuple[Any, Any]]) -> None:
         """Note the latest edge's attributes."""
@@ -69,16 +77,27 @@ class Listing:
                 self.columns.setdefault(str(name), {})[len(self.edges) - 1] = str(value)
 
     def name_vertices(self, attributes: Mapping[str, Mapping[str, Any]]) -> None:
-        """Take each vertex's label from its attributes. One that is shared gets the vertex's key added."""
+        """Take each vertex's label and coordinates from its attributes.
+
+        One that is shared gets the vertex's key added."""
         found = {}
         for key, own in attributes.items():
             lower = {
                 str(name).lower(): str(value).strip() for name, value in own.items() if value is not None
             }
             names = [lower.get(name) for name in ("name", "label", "shared name")]
+            for pair in (("x", "y"), ("lon", "lat"), ("longitude", "latitude")):
+                with suppress(KeyError, ValueError):
+                    self.points[key] = float(lower[pair[0]]), float(lower[pair[1]])
             found[key] = next((name for name in names if name), key)
         counts = Counter(found.values())
         self.labels = {key: name if counts[name] == 1 else f"{name} ({key})" for key, name in found.items()}
+
+    def from_degrees(self) -> None:
+        """The points are longitudes and latitudes: give a map of them the right proportions."""
+        latitudes = [y for _, y in self.points.values() if abs(y) <= 90]
+        scale = math.cos(math.radians(sum(latitudes) / len(latitudes))) if latitudes else 1.0
+        self.points = {key: (x * scale, y) for key, (x, y) in self.points.items()}
 
     def place(self, edge: int) -> str:
         """Where an edge stands, for a message."""

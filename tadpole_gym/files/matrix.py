@@ -30,7 +30,7 @@ def matrix_names(sample: list[Row]) -> list[str] | None:
 
 def read_matrix(names: list[str], rows: Iterable[Row]) -> Listing:
     """A zero or an empty cell means no edge. One triangle is enough."""
-    listing, missing = Listing("matrix", vertices=names, declared={"cells"}), set(names)
+    listing, missing = Listing("matrix", vertices=names, declared={"cells"}, multigraph=False), set(names)
     if len(missing) < len(names):
         raise TadpoleError("the matrix has two columns with one name")
     for line, (name, *cells) in rows:

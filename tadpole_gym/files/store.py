@@ -1,6 +1,7 @@
 """`save` and `load`. docs/files.md describes the formats."""
 
 import json
+import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -8,7 +9,7 @@ from typing import Any
 from tadpole_gym.checks import choice, label, show, whole
 from tadpole_gym.errors import TadpoleError
 from tadpole_gym.files.atomic import PathLike, write_text
-from tadpole_gym.files.building import build
+from tadpole_gym.files.building import ALIKE, build
 from tadpole_gym.files.by_networkx import read_node_link
 from tadpole_gym.files.documents import parse_json, stamp, unstamp
 from tadpole_gym.files.formats import is_json, read_listings, refuse_binary
@@ -16,9 +17,11 @@ from tadpole_gym.files.listing import UNWEIGHTED, Listing, Weight
 from tadpole_gym.files.text import decode, marked_encoding, read_bytes
 from tadpole_gym.files.xml import declared_encoding
 from tadpole_gym.graphs.assemble import find_name
-from tadpole_gym.graphs.tadpole import Tadpole
+from tadpole_gym.graphs.graph import Graph
+from tadpole_gym.graphs.tadpole import AnyGraph, Tadpole
 
-VERSION = 1
+VERSION = 2
+"""Only a file that holds a general graph needs it. Any other is still written as version 1."""
 _LINES = (".jsonl", ".ndjson")
 
 
@@ -27,20 +30,30 @@ def saved_format(path: PathLike) -> str:
     return choice(Path(path).suffix.lower(), "suffix for a file of graphs", (".json", *_LINES))
 
 
-def save(instances: Tadpole | Iterable[Tadpole], path: PathLike) -> None:
+def _version(graph: AnyGraph) -> int:
+    return VERSION if isinstance(graph, Graph) else 1
+
+
+def from_dict(data: Any) -> AnyGraph:
+    return (Graph if isinstance(data, Mapping) and "edges" in data else Tadpole).from_dict(data)
+
+
+def save(instances: AnyGraph | Iterable[AnyGraph], path: PathLike) -> None:
     """Write graphs to a `.json` or a `.jsonl` file, atomically. `load` gives them back exactly."""
-    graphs = [instances] if isinstance(instances, Tadpole) else list(instances)
-    if not graphs or not all(isinstance(graph, Tadpole) for graph in graphs):
-        raise TadpoleError(f"save takes a Tadpole or a list of at least one, not {show(instances)}")
+    graphs = [instances] if isinstance(instances, AnyGraph) else list(instances)
+    if not graphs or not all(isinstance(graph, AnyGraph) for graph in graphs):
+        raise TadpoleError(f"save takes a graph or a list of at least one, not {show(instances)}")
     if saved_format(path) == ".json":
-        head = json.dumps(stamp("graphs", VERSION))[:-1]
+        head = json.dumps(stamp("graphs", max(map(_version, graphs))))[:-1]
         rows = ",\n".join(json.dumps(graph.to_dict()) for graph in graphs)
         write_text(path, f'{head}, "graphs": [\n{rows}\n]}}\n')
     else:
-        write_text(path, "".join(json.dumps(stamp("graph", VERSION) | g.to_dict()) + "\n" for g in graphs))
+        write_text(
+            path, "".join(json.dumps(stamp("graph", _version(g)) | g.to_dict()) + "\n" for g in graphs)
+        )
 
 
-def _graphs_in(document: Any) -> list[Tadpole | Listing]:
+def _graphs_in(document: Any) -> list[AnyGraph | Listing]:
     if isinstance(document, Mapping) and "nodes" in document:
         if "adjacency" in document:
             raise TadpoleError(
@@ -54,17 +67,17 @@ def _graphs_in(document: Any) -> list[Tadpole | Listing]:
     elif isinstance(document, Mapping) and ("format" in document or "version" in document):
         document = unstamp(document, "graph", VERSION)
     if not isinstance(document, list):
-        return [Tadpole.from_dict(document)]
-    graphs: list[Tadpole | Listing] = []
+        return [from_dict(document)]
+    graphs: list[AnyGraph | Listing] = []
     for number, data in enumerate(document, 1):
         try:
-            graphs.append(Tadpole.from_dict(data))
+            graphs.append(from_dict(data))
         except TadpoleError as error:
             raise TadpoleError(f"graph {number}: {error}") from None
     return graphs
 
 
-def _read_json(text: str, suffix: str) -> list[Tadpole | Listing]:
+def _read_json(text: str, suffix: str) -> list[AnyGraph | Listing]:
     lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip()]
     one_a_line = all(line.lstrip()[0] == "{" and line.rstrip()[-1] == "}" for _, line in lines)
     by_line = (
@@ -72,7 +85,7 @@ def _read_json(text: str, suffix: str) -> list[Tadpole | Listing]:
     )  # an array may be saved under that suffix too
     if not (by_line or (one_a_line and len(lines) > 1)):
         return _graphs_in(parse_json(text))
-    graphs: list[Tadpole | Listing] = []
+    graphs: list[AnyGraph | Listing] = []
     for number, line in lines:
         try:
             graphs += _graphs_in(parse_json(line))
@@ -81,13 +94,17 @@ def _read_json(text: str, suffix: str) -> list[Tadpole | Listing]:
     return graphs
 
 
-def _adjusted(graph: Tadpole, start: str | int | None, weight: Weight) -> Tadpole:
+def _adjusted(graph: AnyGraph, start: str | int | None, weight: Weight) -> AnyGraph:
     """A graph of our own format, with another start or without its weights."""
     if weight not in (None, False, "weight"):
         raise TadpoleError(
             f"a graph in Tadpole Gym's format has its weights, and no attribute {show(weight)}"
         )
-    if weight is False:
+    if weight is False and isinstance(graph, Graph):
+        graph = Graph(
+            [(u, v, 1) for u, v, _ in graph.edges], graph.start, graph.ids, graph.names, points=graph.points
+        )
+    elif weight is False and isinstance(graph, Tadpole):
         graph = Tadpole(
             [1] * len(graph.cycle), [1] * len(graph.stem), graph.start, graph.ids, names=graph.names
         )
@@ -98,12 +115,17 @@ def _adjusted(graph: Tadpole, start: str | int | None, weight: Weight) -> Tadpol
     else:
         names = [graph.name(vertex) for vertex in range(graph.n)]
         vertex = names.index(find_name(str(start), names))
-    return Tadpole(graph.cycle, graph.stem, vertex, graph.ids, names=graph.names)
+    return graph.starting_at(vertex)
 
 
 def _read(
-    path: Path, start: str | int | None, weight: Weight, encoding: str | None, decimal: str | None
-) -> Iterator[tuple[Tadpole, list[str]]]:
+    path: Path,
+    start: str | int | None,
+    weight: Weight,
+    encoding: str | None,
+    decimal: str | None,
+    largest: bool,
+) -> Iterator[tuple[AnyGraph, list[str]]]:
     data, suffix = read_bytes(path), path.suffix.lower()
     refuse_binary(data, suffix)
     text = decode(data, encoding or marked_encoding(data) or declared_encoding(data))
@@ -116,7 +138,7 @@ def _read(
     for one in found:
         if isinstance(one, Listing):
             weights, origin = one.weights(weight, decimal)
-            graph, remarks = build(one, weights, None if start is None else str(start))
+            graph, remarks = build(one, weights, None if start is None else str(start), largest)
             yield graph, [origin, *remarks]
         else:
             yield _adjusted(one, start, weight), [UNWEIGHTED if weight is False else "weights as stored"]
@@ -133,7 +155,8 @@ def read(
     weight: Weight = None,
     encoding: str | None = None,
     decimal: str | None = None,
-) -> tuple[list[Tadpole], str]:
+    largest: bool = False,
+) -> tuple[list[Any], str]:
     """`load`, and one line that says what was read."""
     if decimal is not None:
         choice(decimal, "decimal mark", (".", ","))
@@ -142,7 +165,7 @@ def read(
             f"weight must be the name of a column or an attribute, or False, not {show(weight)}"
         )
     try:
-        graphs, remarks = zip(*_read(Path(path), start, weight, encoding, decimal), strict=True)
+        graphs, remarks = zip(*_read(Path(path), start, weight, encoding, decimal, largest), strict=True)
     except TadpoleError as error:
         raise TadpoleError(f"{path}: {error}") from None
     sizes = f"{_span([g.n for g in graphs])} vertices, {_span([len(g.edges()) for g in graphs])} edges"
@@ -162,11 +185,18 @@ def load(
     weight: Weight = None,
     encoding: str | None = None,
     decimal: str | None = None,
-) -> list[Tadpole]:
+    largest: bool = False,
+) -> list[Any]:
     """The graphs of a file, in any of the formats of docs/files.md.
 
     `start` names the start; without it, a file that gives none starts at its first vertex. `weight`
     names the column or attribute with the weights, and False makes every edge 1. `encoding` and
-    `decimal` ("." or ",") settle what a file leaves ambiguous.
+    `decimal` ("." or ",") settle what a file leaves ambiguous. `largest` keeps the largest part of a
+    graph that is not connected. A graph is a `Tadpole` if it can be, and else a `Graph`.
     """
-    return read(path, start=start, weight=weight, encoding=encoding, decimal=decimal)[0]
+    graphs, summary = read(
+        path, start=start, weight=weight, encoding=encoding, decimal=decimal, largest=largest
+    )
+    if ALIKE in summary:
+        warnings.warn(summary, stacklevel=2)
+    return graphs

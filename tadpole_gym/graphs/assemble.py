@@ -1,4 +1,4 @@
-"""From named edges in any order to a tadpole's parts, or to the reason why they are none."""
+"""From named edges in any order to a graph's parts, or to the reason why they are none."""
 
 from collections.abc import Collection, Hashable, Mapping
 from itertools import islice
@@ -6,6 +6,7 @@ from typing import Any
 
 from tadpole_gym.checks import MAX_VERTICES, label, real
 from tadpole_gym.errors import TadpoleError
+from tadpole_gym.graphs.parts import sizes_in_words
 
 ROUNDING = 1e-6
 """Two weights of one edge that differ by this share differ only by rounding, in single precision too."""
@@ -50,28 +51,54 @@ class EdgeSet:
             )
         self.add_vertex(v)[u] = first
 
-    def _components(self) -> int:
-        unseen, count = set(self.neighbours), 0
-        while unseen:
-            count += 1
-            stack = [unseen.pop()]
-            while stack:
-                for vertex in self.neighbours[stack.pop()]:
-                    if vertex in unseen:
-                        unseen.remove(vertex)
-                        stack.append(vertex)
-        return count
+    def components(self) -> list[list[Any]]:
+        """The largest first."""
+        seen, found = set(), []
+        for first in self.neighbours:
+            if first not in seen:
+                seen.add(first)
+                found.append(part := [first])
+                for vertex in part:
+                    new = [other for other in self.neighbours[vertex] if other not in seen]
+                    seen.update(new)
+                    part += new
+        return sorted(found, key=len, reverse=True)
+
+    def _check_connected(self) -> None:
+        if not any(self.neighbours.values()):
+            raise TadpoleError("the graph has no edges")
+        if len(found := self.components()) > 1:
+            raise TadpoleError(f"the graph is not connected: {sizes_in_words(list(map(len, found)))}")
+
+    def is_tadpole(self) -> bool:
+        """Whether it is a tadpole or a cycle, if it is connected."""
+        odd = sorted(len(edges) for edges in self.neighbours.values() if len(edges) != 2)
+        return bool(self.neighbours) and odd in ([], [1, 3])
+
+    def graph(self, start: Any = None, ids: Mapping[Any, int] | None = None) -> dict[str, Any]:
+        """`Graph`'s arguments, with the vertices in the order of mention."""
+        self._check_connected()
+        number = {vertex: index for index, vertex in enumerate(self.neighbours)}
+        edges = [
+            (number[u], number[v], w)
+            for u, own in self.neighbours.items()
+            for v, w in own.items()
+            if number[u] < number[v]
+        ]
+        return {
+            "edges": edges,
+            "start": 0 if start is None else number[find_name(start, number)],
+            "ids": ids and [ids[vertex] for vertex in number],
+            "names": list(number),
+        }
 
     def _junction(self) -> Any:
         """The vertex of degree 3, or the first vertex of a plain cycle."""
-        if not self.neighbours:
-            raise TadpoleError("the graph has no edges")
+        self._check_connected()
         forks = [vertex for vertex, edges in self.neighbours.items() if len(edges) > 2]
         for vertex in forks:
             if (degree := len(self.neighbours[vertex])) > 3:
                 raise TadpoleError(f"vertex {label(vertex)} has degree {degree}; a tadpole's most is 3")
-        if (count := self._components()) > 1:
-            raise TadpoleError(f"the graph has {'two' if count == 2 else count} components, not one")
         if len(forks) > 1:
             raise TadpoleError(
                 f"vertices {label(forks[0])} and {label(forks[1])} both have degree 3; "

@@ -1,14 +1,29 @@
 """Seeded graphs of a named family."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
-from tadpole_gym.checks import MAX_GRAPHS, MAX_HELD, MAX_PLAYED, Size, check_total, choice, size_range, whole
+from tadpole_gym.checks import (
+    MAX_EDGES,
+    MAX_GRAPHS,
+    MAX_HELD,
+    MAX_PLAYED,
+    Size,
+    check_total,
+    choice,
+    size_range,
+    whole,
+)
 from tadpole_gym.errors import TadpoleError
+from tadpole_gym.graphs.graph import Graph
 from tadpole_gym.graphs.pack import stored
 from tadpole_gym.graphs.stream import Stream
 from tadpole_gym.graphs.tadpole import Tadpole
+from tadpole_gym.kernels.general.families import FAMILIES as GRAPH_FAMILIES
+from tadpole_gym.kernels.general.families import most_edges
+from tadpole_gym.kernels.general.stepping import draw_one
 from tadpole_gym.kernels.sampling import FAMILIES as RANDOM_FAMILIES
 from tadpole_gym.kernels.sampling import HARD_FAMILIES, draw_hard, draw_random
 
@@ -18,6 +33,14 @@ FAMILIES = (*RANDOM_FAMILIES, *HARD_FAMILIES)
 DEFAULT_SIZE = (8, 32)
 
 _NEED_A_STEM = ("decoy", "theorem-1")
+_GRAPH_SIZES = {
+    "lollipop": (8, 20),
+    "barbell": (8, 20),
+    "wheel": (6, 12),
+    "grid": (9, 20),
+    "complete": (6, 12),
+}
+_GRAPH_SIZES |= {"rosenkrantz": (7, 15)}
 _SMALLEST = {"theorem-1": 6}
 
 
@@ -60,28 +83,67 @@ class Family:
         return stored(stream.state[0], weights, ids)
 
 
+class GraphFamily:
+    """A distribution of general graphs. At its default sizes, every optimum is cheap to prove."""
+
+    def __init__(self, name: str, size: Size | None) -> None:
+        self.name, code = choice(name, "family of general graphs", GRAPH_FAMILIES), GRAPH_FAMILIES.index(name)
+        self.low, self.high = size_range(_GRAPH_SIZES.get(name, (12, 24)) if size is None else size)
+        self.parameters, self.most_edges = (code, self.low, self.high), most_edges.py_func(code, self.high)  # type: ignore[attr-defined]
+        if name == "barbell" and self.low < 6:
+            raise TadpoleError(f"family 'barbell' needs a size of at least 6, not {self.low}")
+        if name == "rosenkrantz" and max(self.low, 7).bit_length() >= (self.high + 1).bit_length():
+            raise TadpoleError(
+                "family 'rosenkrantz' has the sizes 7, 15, 31, 63 and so on; give one, or a range"
+            )
+        if self.most_edges > MAX_EDGES:
+            raise TadpoleError(
+                f"family {name!r} of size {self.high:,} may pass the limit of {MAX_EDGES:,} edges"
+            )
+
+    def __str__(self) -> str:
+        return f"{self.name}, size {self.low}" + f"-{self.high}" * (self.low < self.high)
+
+    def draw(self, stream: Stream) -> Graph:
+        return Graph._generated(*draw_one(stream.state, *self.parameters))
+
+
 class Generated:
     """The graphs of `generate`, made anew at each pass, so that they need no memory."""
 
     def __init__(
-        self, family: str, size: Size, count: int, seed: int, stem: bool, limit: int = MAX_PLAYED
+        self, family: str, size: Size | None, count: int, seed: int, stem: bool, limit: int = MAX_PLAYED
     ) -> None:
-        self.family, self._seed = Family(family, size, stem), whole(seed, "seed")
-        self._count = whole(count, "count")
-        check_total(self._count, (self.family.low + self.family.high) / 2, "graphs", MAX_GRAPHS, limit)
+        if choice(family, "family", (*FAMILIES, *GRAPH_FAMILIES)) in GRAPH_FAMILIES and not stem:
+            raise TadpoleError(f"plain cycles come from the families of tadpoles, not from {family!r}")
+        self.family = (
+            GraphFamily(family, size)
+            if family in GRAPH_FAMILIES
+            else Family(family, DEFAULT_SIZE if size is None else size, stem)
+        )
+        self._seed, self._count = whole(seed, "seed"), whole(count, "count")
+        vertices = (
+            self.family.most_edges
+            if isinstance(self.family, GraphFamily)
+            else (self.family.low + self.family.high) / 2
+        )
+        check_total(self._count, vertices, "graphs", MAX_GRAPHS, limit)
 
     def __len__(self) -> int:
         return self._count
 
-    def __iter__(self) -> Iterator[Tadpole]:
+    def __iter__(self) -> Iterator[Any]:
         stream = Stream(self._seed)
         return (self.family.draw(stream) for _ in range(self._count))
 
 
 def generate(
-    family: str = "mixed", size: Size = DEFAULT_SIZE, *, count: int = 1, seed: int = 0, stem: bool = True
-) -> list[Tadpole]:
+    family: str = "mixed", size: Size | None = None, *, count: int = 1, seed: int = 0, stem: bool = True
+) -> list[Any]:
     """`count` graphs of a family, with n = `size` or n in that inclusive range.
+
+    Those of `FAMILIES` are `Tadpole`s, of 8 to 32 vertices by default, and those of
+    `GRAPH_FAMILIES` are `Graph`s.
 
     A seed gives the same graphs on every platform and in every release: those that an environment
     with these options plays after `reset(seed=seed)`. `stem=False` gives plain cycles.

@@ -5,10 +5,13 @@ from __future__ import annotations
 import struct
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import groupby
+from typing import Any
 
 import numpy as np
 
-from tadpole_gym.graphs.tadpole import Tadpole
+from tadpole_gym.graphs.graph import Graph
+from tadpole_gym.graphs.tadpole import AnyGraph, Tadpole
 from tadpole_gym.kernels.sampling import GRAPH, fill_optima
 
 _SHAPE = struct.Struct("Qqddiii")  # the first fields of a GRAPH; NumPy's own access would slow each reset
@@ -68,22 +71,59 @@ class Pack:
     def take(self, rows: np.ndarray) -> Pack:
         return Pack(self.graphs.take(rows), self.weights, self.ids)
 
-    def tadpole(self, row: int) -> Tadpole:
+    def graph_at(self, row: int) -> Tadpole:
         return stored(self.graphs[row], self.weights, self.ids)
 
-    def tadpoles(self) -> list[Tadpole]:
-        return [self.tadpole(row) for row in range(len(self))]
+    def listed(self) -> list[Tadpole]:
+        return [self.graph_at(row) for row in range(len(self))]
 
 
-def pieces(graphs: Iterable[Tadpole]) -> Iterator[list[Tadpole]]:
-    """The graphs in lists of bounded size. The cuts depend on the graphs alone, never on the workers."""
-    piece: list[Tadpole] = []
-    vertices = 0
-    for graph in graphs:
-        piece.append(graph)
-        vertices += graph.n
-        if len(piece) == 2048 or vertices >= 2**21:
-            yield piece
-            piece, vertices = [], 0
-    if piece:
+class GraphPack:
+    """General graphs, with what measuring asks of a `Pack`.
+
+    `optimum` is a lower bound where it is not proven.
+    """
+
+    def __init__(self, graphs: Sequence[Graph]) -> None:
+        self._listed = list(graphs)
+        self.graphs = np.array(
+            [(graph.n, graph.bounds[0]) for graph in graphs], [("n", "i8"), ("optimum", "f8")]
+        )
+
+    def __len__(self) -> int:
+        return len(self._listed)
+
+    def take(self, rows: np.ndarray) -> GraphPack:
+        return GraphPack([self._listed[row] for row in rows])
+
+    def graph_at(self, row: int) -> Graph:
+        return self._listed[row]
+
+    def listed(self) -> list[Graph]:
+        return self._listed
+
+
+AnyPack = Pack | GraphPack
+
+
+def packed(graphs: Sequence[Any]) -> AnyPack:
+    """Graphs of one type."""
+    return GraphPack(graphs) if isinstance(graphs[0], Graph) else Pack.of(graphs)
+
+
+def pieces(graphs: Iterable[AnyGraph]) -> Iterator[list[AnyGraph]]:
+    """The graphs in lists of one type and of bounded size. The cuts never depend on the workers."""
+    for general, run in groupby(graphs, lambda graph: isinstance(graph, Graph)):
+        piece, size, largest = list[AnyGraph](), 0, 0
+        for graph in run:
+            largest = max(largest, len(graph.edges) if isinstance(graph, Graph) else 0)
+            if piece and (len(piece) == 2048 or size >= 2**21 or (len(piece) + 1) * largest > 2**20):
+                yield piece
+                piece, size, largest = (
+                    [],
+                    0,
+                    len(graph.edges()) * general,
+                )  # each row has room for the largest
+            piece.append(graph)
+            size += graph.n
         yield piece

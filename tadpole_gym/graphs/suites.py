@@ -1,18 +1,17 @@
 """The frozen evaluation suites. Their seeds are hashes, so no training seed meets them by chance."""
 
 from functools import cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from tadpole_gym.checks import choice
 from tadpole_gym.graphs.families import generate
-from tadpole_gym.graphs.tadpole import Tadpole
 from tadpole_gym.kernels.sampling import HARD_FAMILIES
 from tadpole_gym.seeding import derive_seed
 
 
 class _Part(NamedTuple):
     family: str
-    size: tuple[int, int]
+    size: tuple[int, int] | None
     graphs: int
     stem: bool = True
 
@@ -25,10 +24,13 @@ _SUITES = {
     + [_Part(family, (8, 256), 25, stem=False) for family in ("greedy-trap", "dfs-trap")],
 }
 SUITES = tuple(_SUITES)
+_GENERAL = ("tree", "unicyclic", "cactus", "lollipop", "barbell", "wheel", "grid", "roads", "complete")
+_SUITES["general"] = [*(_Part(family, None, 200) for family in _GENERAL), _Part("rosenkrantz", (7, 63), 8)]
+ALL_SUITES = tuple(_SUITES)
 
 
 @cache
-def _build(name: str) -> tuple[tuple[str, Tadpole], ...]:
+def _build(name: str) -> tuple[tuple[str, Any], ...]:
     return tuple(
         (family if stem else f"{family} (cycles)", graph)
         for index, (family, size, count, stem) in enumerate(_SUITES[name])
@@ -36,17 +38,17 @@ def _build(name: str) -> tuple[tuple[str, Tadpole], ...]:
     )
 
 
-def suite(name: str) -> list[Tadpole]:
-    """The graphs of "standard", "large" or "adversarial", which no release will change."""
-    return [graph for _, graph in _build(choice(name, "suite", SUITES))]
+def suite(name: str) -> list[Any]:
+    """The graphs of "standard", "large", "adversarial" or "general", which no release will change."""
+    return [graph for _, graph in _build(choice(name, "suite", ALL_SUITES))]
 
 
 def suite_families(name: str) -> list[str]:
     """The family of each graph of `suite(name)`."""
-    return [family for family, _ in _build(choice(name, "suite", SUITES))]
+    return [family for family, _ in _build(choice(name, "suite", ALL_SUITES))]
 
 
-def suite_of(graphs: list[Tadpole]) -> str | None:
+def suite_of(graphs: list[Any]) -> str | None:
     """The name of the suite that has just these graphs, if one has."""
     sized = (name for name, parts in _SUITES.items() if sum(part.graphs for part in parts) == len(graphs))
     return next((name for name in sized if suite(name) == graphs), None)

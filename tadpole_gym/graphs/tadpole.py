@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import heapq
 import math
 from collections.abc import Collection, Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
@@ -10,51 +11,16 @@ from typing import Any
 
 import numpy as np
 
-from tadpole_gym.checks import MAX_VERTICES, real, show, whole
+from tadpole_gym.checks import MAX_VERTICES, whole
 from tadpole_gym.errors import TadpoleError
-from tadpole_gym.graphs import convert
+from tadpole_gym.graphs import convert, parts
+from tadpole_gym.graphs.graph import Graph
 from tadpole_gym.kernels.sampling import optimum_of
-
-MAX_WEIGHT = 1e250
-"""Above this a long walk's cost could overflow."""
-
-
-def _as_tuple(values: Any, name: str) -> tuple[Any, ...]:
-    if isinstance(values, np.ndarray):
-        values = values.tolist()
-    if isinstance(values, str | bytes | Mapping) or not isinstance(values, Iterable):
-        raise TadpoleError(f"{name} must be a list, not {show(values)}")
-    return tuple(values)
-
-
-def _weights(values: tuple[Any, ...], part: str) -> tuple[float, ...]:
-    def checked(index: int, value: Any) -> float:
-        weight = real(value, f"the weight of {part} edge {index}")
-        if weight > MAX_WEIGHT:
-            raise TadpoleError(f"{part} edge {index} weighs {weight:g}; the limit is {MAX_WEIGHT:g}")
-        return weight
-
-    return tuple(
-        value if type(value) is float and 0.0 < value <= MAX_WEIGHT else checked(index, value)
-        for index, value in enumerate(values)
-    )
-
-
-def _labels(values: Any, name: str, n: int) -> tuple[Any, ...]:
-    labels = _as_tuple(values, name)
-    if len(labels) != n:
-        raise TadpoleError(f"{name} must have {n} entries, one a vertex, not {len(labels)}")
-    if name == "names":
-        labels = tuple(map(str, labels))
-    else:
-        labels = tuple(whole(value, "an ID", -(2**63), 2**63 - 1) for value in labels)
-    if len(set(labels)) != n:
-        raise TadpoleError(f"{name} must all differ, but are {show(labels)}")
-    return labels
+from tadpole_gym.notebooks import Pictured
 
 
 @dataclass(frozen=True, init=False, repr=False)
-class Tadpole:
+class Tadpole(Pictured):
     """A weighted cycle with a path, the stem, attached, and the vertex where the searcher starts.
 
     With i = `len(cycle)`: vertex 0 is the junction, cycle edge a joins a and (a + 1) mod i, and stem
@@ -81,13 +47,13 @@ class Tadpole:
         *,
         names: Iterable[str] | None = None,
     ) -> None:
-        cycle, stem = _as_tuple(cycle, "cycle"), _as_tuple(stem, "stem")
+        cycle, stem = parts.as_tuple(cycle, "cycle"), parts.as_tuple(stem, "stem")
         n = len(cycle) + len(stem)
         if len(cycle) < 3:
             raise TadpoleError(f"a cycle needs at least 3 edges, not {len(cycle)}")
         if n > MAX_VERTICES:
             raise TadpoleError(f"a graph may have at most {MAX_VERTICES:,} vertices, not {n:,}")
-        cycle, stem = _weights(cycle, "cycle"), _weights(stem, "stem")
+        cycle, stem = parts.weights(cycle, "cycle"), parts.weights(stem, "stem")
         optimum = optimum_of(np.array(cycle + stem), len(cycle))
         if optimum == 0.0:
             raise TadpoleError("the optimal tour costs 0, so no ratio is defined; it must be positive")
@@ -95,8 +61,8 @@ class Tadpole:
             cycle=cycle,
             stem=stem,
             start=whole(start, "start", 0, n - 1),
-            ids=tuple(range(n)) if ids is None else _labels(ids, "ids", n),
-            names=None if names is None else _labels(names, "names", n),
+            ids=tuple(range(n)) if ids is None else parts.labels(ids, "ids", n),
+            names=None if names is None else parts.labels(names, "names", n),
             n=n,
             optimum=optimum,
         )
@@ -124,6 +90,23 @@ class Tadpole:
 
     def __deepcopy__(self, memo: Any) -> Tadpole:
         return self
+
+    @property
+    def bounds(self) -> tuple[float, float]:
+        """As for a `Graph`: a tadpole's optimum is always proven."""
+        return self.optimum, self.optimum
+
+    def to_graph(self) -> Graph:
+        """The same graph, start and IDs, as a general graph."""
+        u, v, weights = zip(*self.edges(), strict=True)
+        graph = Graph._generated(
+            self.start, np.array([u, v]), np.array(weights), np.array(self.ids), np.zeros(0)
+        )
+        vars(graph)["names"] = self.names
+        return graph
+
+    def starting_at(self, vertex: int) -> Tadpole:
+        return Tadpole(self.cycle, self.stem, vertex, self.ids, names=self.names)
 
     @property
     def kind(self) -> str:
@@ -183,8 +166,19 @@ class Tadpole:
         at = tour.index(self.start)
         return tour[at:] + tour[: at + 1]
 
-    def cheapest_finish(self, position: int, unvisited: Collection[int]) -> float:
-        """The cost of the cheapest walk from `position` over these vertices to the start."""
+    def best_next(self, position: int, unvisited: Collection[int]) -> int:
+        """The first new vertex on a cheapest walk from `position` over the unvisited ones to the start."""
+        distances, queue = dict[int, float](), [(0.0, position)]
+        while queue:
+            distance, vertex = heapq.heappop(queue)
+            if vertex not in distances:
+                distances[vertex] = distance
+                for other, weight in () if vertex in unvisited else self.reveal(vertex):
+                    heapq.heappush(queue, (distance + weight, other))
+        frontier = (vertex for vertex in distances if vertex in unvisited)
+        return min(frontier, key=lambda vertex: distances[vertex] + self._cheapest_finish(vertex, unvisited))
+
+    def _cheapest_finish(self, position: int, unvisited: Collection[int]) -> float:
         size, ends = len(self.cycle), (position, self.start)
         depth = [0.0] * size + list(accumulate(self.stem))
         needed = {*unvisited, *ends}
@@ -215,13 +209,7 @@ class Tadpole:
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> Tadpole:
         """The inverse of `to_dict`. Only `cycle` is required."""
-        keys = ("cycle", "stem", "start", "ids", "names")
-        if not isinstance(data, Mapping) or "cycle" not in data:
-            raise TadpoleError(f"a graph must be a Tadpole or a mapping with a 'cycle', not {show(data)}")
-        for key in data:
-            if key not in keys:
-                raise TadpoleError(f"a graph has no field {show(key)}; its fields are {', '.join(keys)}")
-        return cls(**data)
+        return cls(**parts.fields(data, ("cycle", "stem", "start", "ids", "names")))
 
     @classmethod
     def from_networkx(cls, graph: Any, start: Hashable | None = None, weight: str = "weight") -> Tadpole:
@@ -236,3 +224,6 @@ class Tadpole:
     def to_networkx(self) -> Any:
         """A `networkx.Graph` with the attributes that `from_networkx` reads."""
         return convert.to_networkx(self.names or range(self.n), self.edges(), self.start, self.ids)
+
+
+AnyGraph = Tadpole | Graph

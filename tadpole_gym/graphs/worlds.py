@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from tadpole_gym.checks import show, whole
 from tadpole_gym.errors import ContradictionError, TadpoleError
 from tadpole_gym.graphs.assemble import EdgeSet
+from tadpole_gym.graphs.graph import Graph
 from tadpole_gym.graphs.tadpole import Tadpole
 
 
@@ -27,7 +28,7 @@ class Adversary(ABC):
         """
 
 
-World = Tadpole | Adversary
+World = Tadpole | Graph | Adversary
 
 
 class Referee:

@@ -1,9 +1,10 @@
 """How kernels are compiled."""
 
+import logging
 import zlib
 from collections.abc import Callable
 from contextlib import suppress
-from functools import wraps
+from functools import cache, wraps
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -21,13 +22,18 @@ Record = Any
 
 # numba notices a change in a function's own file, but not in the files of the functions that it
 # calls. A checksum of all kernels in the cached name keeps an update from running stale code.
-_MODULES = [path for path in sorted(Path(__file__).parent.glob("*.py")) if path.stem.isidentifier()]
+_MODULES = [path for path in sorted(Path(__file__).parent.rglob("*.py")) if path.stem.isidentifier()]
 _CHECKSUM = zlib.crc32(b"".join(path.read_bytes() for path in _MODULES if path.is_file()))
 
-# Kernels never allocate, so reference counting (_nrt) is off: its atomic operations would be a
+# Stepping never allocates, so reference counting (_nrt) is off: its atomic operations would be a
 # large part of a step. There is no fastmath, so that results are the same on every platform.
 _OPTIONS: dict[str, Any] = {"nopython": True, "nogil": True, "error_model": "numpy", "_nrt": False}
 _NumbasCache: Any = FunctionCache
+
+
+@cache
+def _say_that_it_compiles() -> None:
+    logging.getLogger(__name__).info("compiling what this needs; it takes up to a minute, and is then kept")
 
 
 class _Cache(_NumbasCache):  # type: ignore[misc]
@@ -35,7 +41,7 @@ class _Cache(_NumbasCache):  # type: ignore[misc]
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         try:
-            return super().load_overload(sig, target_context)
+            return super().load_overload(sig, target_context) or _say_that_it_compiles()
         except Exception:  # unpickling damaged bytes can raise anything
             with suppress(OSError):
                 self.flush()
@@ -59,13 +65,18 @@ class _Compiled(CPUDispatcher):
                 config.DISABLE_JIT = disabled
 
 
-def kernel(function: Function) -> Function:
+def kernel(function: Function, **options: Any) -> Function:
     """Compile a function that Python calls, and cache it on disk where a folder is writable."""
     function.__qualname__ += f"_{_CHECKSUM:08x}"
-    compiled: Any = _Compiled(function, targetoptions=dict(_OPTIONS))
+    compiled: Any = _Compiled(function, targetoptions=_OPTIONS | options)
     with suppress(RuntimeError):
         compiled._cache = _Cache(function)
     return cast(Function, compiled)
+
+
+def allocating(function: Function) -> Function:
+    """A `kernel` that makes arrays of its own. Other such kernels may call it."""
+    return kernel(function, _nrt=True)
 
 
 def hot(function: Function) -> Function:
@@ -95,6 +106,11 @@ def inline(function: Function) -> Function:
     """Compile a function that only kernels call."""
     options = _OPTIONS | {"forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
     return cast(Function, _Compiled(function, targetoptions=options))
+
+
+def pasted(function: Function) -> Function:
+    """`inline` for a function that returns a tuple with a record in it, which a real call cannot."""
+    return cast(Function, _Compiled(function, targetoptions=_OPTIONS | {"inline": "always"}))
 
 
 def shared(function: Function) -> Function:

@@ -62,7 +62,7 @@ VIEW = np.dtype(
 
 
 @inline
-def _before(distance: float, number: int, other_distance: float, other_number: int) -> bool:
+def before(distance: float, number: int, other_distance: float, other_number: int) -> bool:
     return (distance * TIE < other_distance) | ((distance <= other_distance * TIE) & (number < other_number))
 
 
@@ -82,14 +82,14 @@ _ORDERS = np.array(
 def rank(view: Record) -> None:
     """Order the frontier vertices by distance, and then by discovery."""
     near, far = view.near_twin, view.far_twin
-    if far != NONE and _before(view.distance[far], view.anchor[far], view.distance[near], view.anchor[near]):
+    if far != NONE and before(view.distance[far], view.anchor[far], view.distance[near], view.anchor[near]):
         view.near_twin, view.far_twin = far, near
     a, b, c, target = _offered(view, 0), _offered(view, 1), _offered(view, 2), view.target
     view.choices = (a < np.inf) + (b < np.inf) + (c < np.inf)
     bits = (
-        _before(b, target[1], a, target[0])
-        + 2 * _before(c, target[2], a, target[0])
-        + 4 * _before(c, target[2], b, target[1])
+        before(b, target[1], a, target[0])
+        + 2 * before(c, target[2], a, target[0])
+        + 4 * before(c, target[2], b, target[1])
     )
     for action in range(3):
         view.order[action] = _ORDERS[bits, action]

@@ -4,13 +4,13 @@ import math
 from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
 from tadpole_gym.files.instances import Instances, as_graphs
 from tadpole_gym.graphs.families import Generated
-from tadpole_gym.graphs.pack import Pack, pieces
-from tadpole_gym.graphs.tadpole import Tadpole
+from tadpole_gym.graphs.pack import AnyPack, packed, pieces
 from tadpole_gym.measuring.many_graphs import Scores, score
 from tadpole_gym.measuring.one_graph import episode_seeds
 from tadpole_gym.measuring.shipping import Parcel
@@ -39,12 +39,14 @@ class Evaluation:
     interval: tuple[float, float]
     """The 95% confidence interval of the mean, as (low, high)."""
     worst: float
-    worst_instance: Tadpole = field(repr=False)
+    worst_instance: Any = field(repr=False)
     intervention_rate: float
     """The share of steps in which a shield overruled the policy."""
+    exact: bool = True
+    """Whether every optimum is proven. If not, ratios are against lower bounds, and so at most these."""
 
 
-def _score_piece(parcel: Parcel, pack: Pack, seeds: np.ndarray) -> Scores:
+def _score_piece(parcel: Parcel, pack: AnyPack, seeds: np.ndarray) -> Scores:
     return score(parcel.open(), pack, seeds)
 
 
@@ -58,23 +60,25 @@ def evaluate(
     """
     searcher, workers = as_searcher(policy), Workers(jobs, ray)
     graphs = instances if isinstance(instances, Generated) else as_graphs(instances)
-    seeds, waiting = episode_seeds(seed, len(graphs)), deque[list[Tadpole]]()
+    seeds, waiting = episode_seeds(seed, len(graphs)), deque[list[Any]]()
 
-    def tasks() -> Iterator[tuple[Parcel, Pack, np.ndarray]]:
+    def tasks() -> Iterator[tuple[Parcel, AnyPack, np.ndarray]]:
         parcel, first = None, 0
         for piece in pieces(graphs):
             waiting.append(piece)
-            parcel = parcel or Parcel(searcher, workers, Pack.of(piece[:: len(piece) // 64 + 1]))
-            yield parcel, Pack.of(piece), seeds[first : first + len(piece)]
+            parcel = parcel or Parcel(searcher, workers, packed(piece[:: len(piece) // 64 + 1]))
+            yield parcel, packed(piece), seeds[first : first + len(piece)]
             first += len(piece)
 
     scores, worst, worst_instance = [], -math.inf, None
+    exact = True
     for part in workers.map(_score_piece, tasks()):
         piece, row = waiting.popleft(), int(part.ratios.argmax())
         if part.ratios[row] > worst:
             worst, worst_instance = float(part.ratios[row]), piece[row]
         scores.append(part)
+        exact &= all(len(set(graph.bounds)) == 1 for graph in piece)
     assert worst_instance is not None
     ratios = np.concatenate([part.ratios for part in scores])
     rate = sum(part.interventions for part in scores) / sum(part.steps for part in scores)
-    return Evaluation(ratios, float(ratios.mean()), mean_interval(ratios), worst, worst_instance, rate)
+    return Evaluation(ratios, float(ratios.mean()), mean_interval(ratios), worst, worst_instance, rate, exact)

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 from weakref import WeakValueDictionary
 
 import numpy as np
@@ -15,10 +16,13 @@ import numpy as np
 from tadpole_gym.checks import whole
 from tadpole_gym.errors import UnsupportedGraphError
 from tadpole_gym.exploration.actions import action_number
-from tadpole_gym.exploration.episode import Episode
+from tadpole_gym.exploration.episode import Episode, GeneralEpisode, begin
+from tadpole_gym.graphs.graph import Graph
 from tadpole_gym.graphs.tadpole import Tadpole
 from tadpole_gym.graphs.worlds import World
+from tadpole_gym.notebooks import Pictured
 from tadpole_gym.policies.convert import Policy
+from tadpole_gym.policies.greedy import Greedy
 from tadpole_gym.policies.searcher import Searcher
 from tadpole_gym.policies.shield import as_searcher
 from tadpole_gym.seeding import derive_seed
@@ -28,22 +32,32 @@ _LOCKS_LOCK = threading.Lock()
 
 
 @dataclass(frozen=True)
-class Result:
+class Result(Pictured):
     """A finished episode. Against an adversary, `instance` is the graph that it built."""
 
     cost: float
     optimum: float
+    """Or a lower bound on it, unless the result is `exact`."""
     ratio: float
     steps: int
     interventions: int
     """In how many steps a shield overruled the policy."""
-    instance: Tadpole = field(repr=False)
+    instance: Any = field(repr=False)
     _episode: Episode = field(repr=False, compare=False)
+
+    @property
+    def exact(self) -> bool:
+        """Whether the optimum is proven. If not, the true ratio is at most `ratio`."""
+        return bool(self.instance.bounds[0] == self.instance.bounds[1])
+
+    def _subject(self) -> tuple[Any, Any, str]:
+        return self.instance, self._episode, ""
 
     @cached_property
     def walk(self) -> list[int]:
         """The vertices of `instance`, edge by edge, from the start to the start."""
-        return [self._episode.vertices[number] for number in self._episode.view.walk()]
+        vertices = self._episode.vertices
+        return [vertices[number] for number in self._episode.view.walk()]
 
     @property
     def named_walk(self) -> list[str]:
@@ -67,16 +81,31 @@ def advice_for(searcher: Searcher, episode: Episode) -> str:
     return searcher.advise(episode.graph)
 
 
+def playable(searcher: Searcher, world: Any) -> Any:
+    """A world in the form that the searcher needs, if it can play there."""
+    if isinstance(world, Graph):
+        limited = searcher.needs_advice or searcher.cycles_only
+        if limited if searcher.tadpoles_only is None else searcher.tadpoles_only:
+            raise UnsupportedGraphError(f"{searcher.name} plays only tadpoles and cycles, not general graphs")
+    elif searcher.general:
+        if not isinstance(world, Tadpole):
+            raise UnsupportedGraphError(f"{searcher.name} is for general graphs, and the adversaries are not")
+        return world.to_graph()
+    return world
+
+
 def steps(searcher: Searcher, world: World, seed: int) -> Iterator[Episode]:
     """The episode at its beginning and after each step. `seed` is the searcher's own."""
+    world = playable(searcher, world)
     if driven := searcher.drive(world, seed):
         yield from driven
         return
-    episode = Episode(world, searcher.actions)
+    episode = begin(world, searcher.actions, searcher.width)
     searcher.reset(seed, advice_for(searcher, episode))
     yield episode
+    limit = episode.view.as_batch().limit
     while not episode.done:
-        episode.step(action_number(searcher.act(episode.view)))
+        episode.step(action_number(searcher.act(episode.view), limit))
         yield episode
 
 
@@ -88,11 +117,16 @@ def turn(searcher: Searcher) -> AbstractContextManager[bool]:
 
 def play(searcher: Searcher, world: World, seed: int) -> Result:
     with turn(searcher):
-        episode = deque(steps(searcher, world, seed), maxlen=1)[0]
+        states = steps(searcher, world, seed)
+        episode = next(states)
+        if type(searcher) is Greedy and isinstance(episode, GeneralEpisode):
+            episode.finish_greedily()
+        deque(states, maxlen=0)
         interventions = searcher.interventions + episode.overruled
     graph, cost = episode.graph, episode.view.cost
     assert graph is not None
-    return Result(cost, graph.optimum, cost / graph.optimum, episode.steps, interventions, graph, episode)
+    optimum = graph.bounds[0]
+    return Result(cost, optimum, cost / optimum, episode.steps, interventions, graph, episode)
 
 
 def run(policy: Policy, world: World, *, seed: int = 0) -> Result:

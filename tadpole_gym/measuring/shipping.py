@@ -17,7 +17,7 @@ import cloudpickle
 import numpy as np
 
 from tadpole_gym.errors import TadpoleError
-from tadpole_gym.graphs.pack import Pack
+from tadpole_gym.graphs.pack import AnyPack
 from tadpole_gym.measuring.many_graphs import score
 from tadpole_gym.measuring.one_graph import episode_seeds, turn
 from tadpole_gym.measuring.workers import Workers
@@ -66,7 +66,7 @@ def _pickled(searcher: Searcher) -> bytes:
 class Parcel:
     """A searcher as tasks carry it. `probes` are graphs that it accepts."""
 
-    def __init__(self, searcher: Searcher, workers: Workers, probes: Pack) -> None:
+    def __init__(self, searcher: Searcher, workers: Workers, probes: AnyPack) -> None:
         self._searcher = searcher if workers.local else None
         if self._searcher is None:
             self._label = uuid.uuid4()

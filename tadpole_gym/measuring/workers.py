@@ -12,7 +12,7 @@ from itertools import chain, islice, starmap
 from typing import Any, TypeVar
 
 from tadpole_gym.checks import MAX_WORKERS, whole
-from tadpole_gym.errors import TadpoleError
+from tadpole_gym.errors import TadpoleError, how_to_install
 
 T = TypeVar("T")
 
@@ -120,9 +120,7 @@ def _on_ray(function: Callable[..., T], tasks: Iterable[tuple[Any, ...]], addres
     try:
         import ray
     except ImportError as error:
-        raise TadpoleError(
-            "a Ray cluster needs the extra [ray]: pip install '.[ray]' in the checkout"
-        ) from error
+        raise TadpoleError(f"a Ray cluster needs the extra [ray]: {how_to_install('ray')}") from error
     if not ray.is_initialized():
         if address == "local":
             raise TadpoleError("ray takes the address of a running cluster; for local cores, use jobs")

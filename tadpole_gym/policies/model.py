@@ -84,7 +84,11 @@ class ModelPolicy(Observer):
             )
         if setup and actions not in (None, setup["actions"]):
             raise TadpoleError(f"the model was trained with actions={setup['actions']!r}, not {actions!r}")
-        interface = provenance.interface_of(model.observation_space, setup["actions"] if setup else actions)
+        interface = provenance.interface_of(
+            model.observation_space,
+            setup["actions"] if setup else actions,
+            setup.get("choices") if setup else None,
+        )
         super().__init__(interface, name or type(model).__name__, not deterministic)
         statistics = provenance.statistics_of(model, normalization)
         if statistics is None:

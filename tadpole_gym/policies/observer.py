@@ -19,6 +19,11 @@ class Observer(Tossing):
 
     def __init__(self, interface: Interface, name: str, samples: bool = False) -> None:
         self.interface, self.name = interface, name
+        self.general, self.tadpoles_only, self.width = (
+            interface.general,
+            not interface.general,
+            interface.width,
+        )
         self.samples = self.randomized = samples
         self.states_probabilities = samples and interface == Interface(max_vertices=interface.max_vertices)
         self.actions, self.needs_trail = interface.actions, interface.observation == "graph"
@@ -40,16 +45,16 @@ class Observer(Tossing):
     def _ask(self, views: Views, masks: np.ndarray, second: bool = False) -> np.ndarray:
         if self.samples:
             return draw(self.probabilities(views, masks), self.coins(views, second))
-        return action_array(self.choose(self.interface.observe(views), masks), len(views))
+        return action_array(self.choose(self.interface.observe(views), masks), len(views), self.width)
 
     def act_batch(self, views: Views) -> np.ndarray:
         return self._ask(views, views.masks())
 
     def act(self, view: View) -> int:
-        return action_number(self.act_batch(view.as_batch().with_actions(self.actions)))
+        return int(self.act_batch(self.batch_of(view))[0])
 
     def reconsider(self, view: View, mask: np.ndarray) -> int | None:
-        return action_number(self.reconsider_batch(view.as_batch(), mask[None])) if self.masked else None
+        return int(self.reconsider_batch(self.batch_of(view), mask[None])[0]) if self.masked else None
 
     def reconsider_batch(self, views: Views, masks: np.ndarray) -> np.ndarray:
         return self._ask(views, masks, second=True) if self.masked else super().reconsider_batch(views, masks)
@@ -59,7 +64,8 @@ class FunctionPolicy(Observer):
     """A function from observation to action, with what `run` cannot tell by looking at it.
 
     `actions`, `observation` and `max_vertices` (the padding of the graph observation) are those of
-    the environment that it was made for. A `batched` function takes stacked observations and returns
+    the environment that it was made for. So are `choices` and `max_edges`, for `GraphExploration-v0`.
+    A `batched` function takes stacked observations and returns
     an action for each. A `masked` one takes the boolean action mask as its second argument. With
     `probabilities`, it returns each action's probability instead, and is sampled from the episode's seed.
     """
@@ -71,6 +77,8 @@ class FunctionPolicy(Observer):
         actions: str = "frontier",
         observation: str = "features",
         max_vertices: int = 32,
+        choices: int | None = None,
+        max_edges: int | None = None,
         batched: bool = False,
         masked: bool = False,
         randomized: bool = False,
@@ -78,7 +86,9 @@ class FunctionPolicy(Observer):
         name: str | None = None,
     ) -> None:
         name = name or str(getattr(function, "__name__", type(function).__name__))
-        super().__init__(Interface(actions, observation, max_vertices), name, probabilities)
+        super().__init__(
+            Interface(actions, observation, max_vertices, choices, max_edges), name, probabilities
+        )
         self.function, self.one_at_a_time = function, not batched
         self.masked, self.randomized = masked, randomized or probabilities
         # In a batch with edge actions, finished episodes are asked too. One at a time, that would be waste.
@@ -94,7 +104,11 @@ class FunctionPolicy(Observer):
 
     def choose(self, observations: Any, masks: np.ndarray) -> np.ndarray:
         answers = self._answers(observations, masks)
-        return np.array(list(map(action_number, answers))) if self.one_at_a_time else np.asarray(answers)
+        return (
+            np.array([action_number(one, self.width) for one in answers])
+            if self.one_at_a_time
+            else np.asarray(answers)
+        )
 
     def chances(self, observations: Any, masks: np.ndarray) -> Any:
         return self._answers(observations, masks)

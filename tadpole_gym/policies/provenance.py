@@ -49,11 +49,20 @@ def setup_of(model: Any) -> Setup | None:
     return setup
 
 
-def interface_of(space: Any, actions: str | None) -> Interface:
-    """The interface that has this observation space."""
+def interface_of(space: Any, actions: str | None, general: int | None) -> Interface:
+    """The interface that has this observation space. `general` is the number of choices on general graphs."""
     candidates = [Interface(mode) for mode in ([actions] if actions else ("frontier", "edge"))]
-    if isinstance(space, spaces.Dict) and "known" in space.spaces:
-        candidates = [Interface(candidates[0].actions, "graph", (space.spaces["known"].shape or (0,))[-1])]
+    if isinstance(space, spaces.Dict) and {"known", "edge_to", "action_vertex"} <= set(space.spaces):
+        n, m, width = (
+            (space.spaces[name].shape or (0,))[-1] for name in ("known", "edge_to", "action_vertex")
+        )
+        candidates = [
+            Interface("frontier", "graph", n, width, m)
+            if general
+            else Interface(candidates[0].actions, "graph", n)
+        ]
+    elif general:
+        candidates = [Interface(choices=general)]
     for interface in candidates:
         if interface.space() == space:
             return interface

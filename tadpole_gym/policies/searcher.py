@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 
 from tadpole_gym.exploration.episode import Episode
 from tadpole_gym.exploration.view import View, Views
-from tadpole_gym.graphs.pack import Pack
-from tadpole_gym.graphs.tadpole import Tadpole
+from tadpole_gym.graphs.graph import Graph
 from tadpole_gym.graphs.worlds import World
 
 
@@ -27,6 +27,12 @@ class Searcher:
     """The competitive ratio that is proven for it, on the graphs that it accepts."""
     bound_is_expected = False
     """Whether that bound is on its expected ratio, and not on every play."""
+    general = False
+    """Whether it needs the view of general graphs, so that a tadpole is converted for it."""
+    tadpoles_only: bool | None = None
+    """Whether it refuses general graphs. None: only if it takes advice, or reads what they lack."""
+    width = 1
+    """On general graphs, how many of the nearest frontier vertices its masks have."""
     cycles_only = False
     """Whether it refuses graphs with a stem."""
     randomized = False
@@ -50,23 +56,27 @@ class Searcher:
         """The searcher that holds its state: itself, unless it is only a shell around another."""
         return self
 
+    def bound_on(self, graph: Graph) -> float | None:
+        """The ratio that is proven for it on the class of a general graph."""
+        return None
+
     def drive(self, world: World, seed: int, shield: float | None = None) -> Iterator[Episode] | None:
         """For a policy that steps an environment of its own: the episode, as `steps` gives it."""
         return None
 
-    def advise(self, graph: Tadpole) -> str:
+    def advise(self, graph: Any) -> str:
         """The oracle, if `needs_advice`: it sees the graph, keeps nothing, and returns bits."""
         raise NotImplementedError(f"{self.name} needs advice, so it must define advise(graph)")
 
-    def advise_batch(self, pack: Pack) -> list[str]:
+    def advise_batch(self, pack: Any) -> list[str]:
         """`advise` for each graph, for a searcher that is `batched`."""
-        return [self.advise(graph) for graph in pack.tadpoles()]
+        return [self.advise(graph) for graph in pack.listed()]
 
     def take_advice(self, advice: Sequence[str]) -> None:
         """Each episode's bits, after `reset_batch`."""
 
     def finish(self, episode: Episode) -> int | None:
-        """For one that is told everything: the frontier action that begins the best rest of an episode."""
+        """For one that is told everything: the frontier vertex that begins the best rest of an episode."""
         return None
 
     def reset(self, seed: int, advice: str) -> None:
@@ -82,7 +92,11 @@ class Searcher:
                 "tadpole_gym.teacher(policy, env) translates them",
                 stacklevel=2,
             )
-        return int(self.act_batch(view.as_batch().with_actions(self.actions))[0])
+        return int(self.act_batch(self.batch_of(view))[0])
+
+    def batch_of(self, view: View) -> Views:
+        """One view as the batch that it expects."""
+        return view.as_batch().with_actions(self.actions).with_width(self.width)
 
     def reset_batch(self, seeds: np.ndarray) -> None:
         """Begin one episode for each seed."""

@@ -27,6 +27,7 @@ class Setup(TypedDict):
     actions: str
     observation: str
     max_vertices: int
+    choices: int | None
     reward: str
     shield: float | None
     changing: list[str]

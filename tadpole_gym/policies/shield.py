@@ -12,12 +12,12 @@ import numpy as np
 from tadpole_gym.errors import TadpoleError
 from tadpole_gym.exploration.actions import action_array, action_number
 from tadpole_gym.exploration.episode import Episode
-from tadpole_gym.exploration.shield import shield_bound
+from tadpole_gym.exploration.shield import shield_bound, slack_level
 from tadpole_gym.exploration.view import View, Views
-from tadpole_gym.graphs.pack import Pack
-from tadpole_gym.graphs.tadpole import Tadpole
+from tadpole_gym.graphs.graph import Graph
 from tadpole_gym.graphs.worlds import World
 from tadpole_gym.policies.convert import Policy, bare_searcher
+from tadpole_gym.policies.greedy import greedys_bound
 from tadpole_gym.policies.searcher import Searcher
 
 
@@ -27,31 +27,45 @@ class Shielded(Searcher):
     A policy that reads action masks is asked again with the narrower mask, as when it was trained.
     """
 
-    bound: float
-
-    def __init__(self, policy: Policy, bound: float) -> None:
-        inner, self.bound = bare_searcher(policy), shield_bound(bound)
+    def __init__(self, policy: Policy, bound: float, slack: float | None = None) -> None:
+        inner, self.general = bare_searcher(policy), slack is not None
+        if (inner.general and not self.general) or (self.general and inner.tadpoles_only):
+            kind = (
+                "general graphs, so its shield takes a slack"
+                if inner.general
+                else "tadpoles, so its shield takes a bound"
+            )
+            raise TadpoleError(f"{inner.name} is for {kind}")
+        self.level = shield_bound(bound) if slack is None else slack_level(slack)
+        """The bound, or 1 + the slack, as `Views.masks` takes it."""
         if inner.trained_shield is not None:
-            self.bound, inner = min(self.bound, inner.trained_shield), copy.copy(inner)
+            self.level, inner = min(self.level, inner.trained_shield), copy.copy(inner)
             inner.trained_shield = None
-        self.policy = inner
+        self.policy, self.bound = inner, None if self.general else self.level
+        self.tadpoles_only, self.width = not self.general, inner.width
         self.name = f"{inner.name} + shield"
         self.actions, self.batched, self.randomized = inner.actions, inner.batched, inner.randomized
         self.needs_advice, self.cycles_only = inner.needs_advice, inner.cycles_only
         self.one_at_a_time, self.memoryless = inner.one_at_a_time, inner.memoryless
-        self.needs_trail, self.states_probabilities = inner.needs_trail, inner.states_probabilities
+        self.needs_trail, self.states_probabilities = (
+            inner.needs_trail,
+            inner.states_probabilities and not self.general,
+        )
 
     @property
     def core(self) -> Searcher:
         return self.policy.core
 
-    def drive(self, world: World, seed: int, shield: float | None = None) -> Iterator[Episode] | None:
-        return self.policy.drive(world, seed, min(self.bound, shield or self.bound))
+    def bound_on(self, graph: Graph) -> float:
+        return greedys_bound(graph.n) + self.level - 1.0
 
-    def advise(self, graph: Tadpole) -> str:
+    def drive(self, world: World, seed: int, shield: float | None = None) -> Iterator[Episode] | None:
+        return self.policy.drive(world, seed, min(self.level, shield or self.level))
+
+    def advise(self, graph: Any) -> str:
         return self.policy.advise(graph)
 
-    def advise_batch(self, pack: Pack) -> list[str]:
+    def advise_batch(self, pack: Any) -> list[str]:
         return self.policy.advise_batch(pack)
 
     def finish(self, episode: Episode) -> int | None:
@@ -72,14 +86,14 @@ class Shielded(Searcher):
         self, views: Views, actions: np.ndarray, again: Callable[[np.ndarray, np.ndarray], Any]
     ) -> np.ndarray:
         """The allowed ones of `actions`. For the other rows, `again(rows, masks)` may name another."""
-        (masks, stand_ins), every = views.allowed(self.bound), np.arange(len(views))
-        chosen = np.where(masks[every, actions], actions, stand_ins)
-        rows = np.flatnonzero(chosen != actions)
-        if len(rows) and len(rows := rows[views.masks()[rows, actions[rows]]]):
+        allowed, stand_ins = views.judge(actions, self.level)
+        chosen, rows = np.where(allowed, actions, stand_ins), np.flatnonzero(~allowed)
+        if len(rows) and len(rows := rows[views.take(rows).judge(actions[rows], None)[0]]):
             self.interventions += len(rows)
-            second = np.asarray(again(rows, masks[rows])).reshape(-1)
-            second = action_array(np.where(second < 0, stand_ins[rows], second), len(rows))
-            chosen[rows] = np.where(masks[rows, second], second, stand_ins[rows])
+            some = views.take(rows)
+            second = np.asarray(again(rows, some.masks(self.level))).reshape(-1)
+            second = action_array(np.where(second < 0, stand_ins[rows], second), len(rows), views.limit)
+            chosen[rows] = np.where(some.judge(second, self.level)[0], second, stand_ins[rows])
         return chosen
 
     def act(self, view: View) -> int:
@@ -87,8 +101,10 @@ class Shielded(Searcher):
             second = self.policy.reconsider(view, masks[0])
             return -1 if second is None else second
 
-        first = np.array([action_number(self.policy.act(view))])
-        return int(self._within(view.as_batch().with_actions(self.actions), first, again)[0])
+        views = self.batch_of(view)
+        return int(
+            self._within(views, np.array([action_number(self.policy.act(view), views.limit)]), again)[0]
+        )
 
     def predict(
         self,
@@ -104,14 +120,13 @@ class Shielded(Searcher):
         if action_masks is None:
             warnings.warn(
                 f"predict cannot apply the shield of {self.name}: make the environment with "
-                f"shield={self.bound:g}, "
-                "and pass its action_masks",
+                "that shield, and pass its action_masks",
                 stacklevel=2,
             )
         return self.policy.predict(observation, state, episode_start, deterministic, action_masks)
 
     def probabilities(self, views: Views, masks: np.ndarray) -> np.ndarray:
-        first, allowed = self.policy.probabilities(views, masks), views.masks(self.bound)
+        first, allowed = self.policy.probabilities(views, masks), views.masks(self.level)
         kept, forbidden = first * allowed, (first * (masks & ~allowed)).sum(axis=1)
         rows = np.flatnonzero(forbidden)
         second = self.policy.second_probabilities(views.take(rows), allowed[rows]) if len(rows) else None
@@ -121,17 +136,32 @@ class Shielded(Searcher):
         return np.asarray(kept)
 
     def act_batch(self, views: Views) -> np.ndarray:
-        first = action_array(self.policy.act_batch(views), len(views))
+        first = action_array(self.policy.act_batch(views), len(views), views.limit)
         return self._within(
             views, first, lambda rows, masks: self.policy.reconsider_batch(views.take(rows), masks)
         )
 
 
-def shield(policy: Policy, bound: float = 2.0) -> Shielded:
-    """A policy whose ratio is provably at most `bound` (2 or more) on every tadpole and cycle."""
-    if isinstance(policy, Shielded):
-        return Shielded(policy.policy, min(policy.bound, shield_bound(bound)))
-    return Shielded(policy, bound)
+def shield(policy: Policy, bound: float = 2.0, *, slack: float | None = None) -> Shielded:
+    """A policy whose ratio is provably at most `bound` (2 or more) on every tadpole and cycle.
+
+    With `slack`, or for a policy of general graphs, where it is 1 by default: one whose ratio is
+    provably at most (⌈log2 n⌉ + 1) / 2 + slack on every graph.
+    """
+    searcher = as_searcher(policy)
+    slack = 1.0 if slack is None and searcher.general else slack
+    if isinstance(searcher, Shielded) and searcher.general == (slack is not None):
+        return within(
+            searcher.policy,
+            min(searcher.level, Shielded(searcher.policy, bound, slack).level),
+            searcher.general,
+        )
+    return Shielded(searcher, bound, slack)
+
+
+def within(searcher: Searcher, level: float, general: bool) -> Shielded:
+    """Inside the shield that `level` stands for."""
+    return Shielded(searcher, level, level - 1.0 if general else None)
 
 
 def as_searcher(policy: Policy) -> Searcher:
@@ -139,7 +169,7 @@ def as_searcher(policy: Policy) -> Searcher:
     searcher = bare_searcher(policy)
     if searcher.trained_shield is None:
         return searcher
-    shielded = Shielded(searcher, searcher.trained_shield)
+    shielded = within(searcher, searcher.trained_shield, searcher.general)
     shielded.name = searcher.name
     return shielded
 

@@ -38,7 +38,7 @@ class WrappedPolicy(Searcher):
         if not callable(wrap):
             raise TadpoleError(f"wrap must be a function that wraps an environment, not {show(wrap)}")
         carried: dict[str, Any] = dict(provenance.setup_of(model) or {})
-        if not carried and not {"actions", "observation"} & set(options):
+        if not carried and not {"actions", "observation", "choices"} & set(options):
             raise TadpoleError(
                 "the model does not carry its environment's options; give them, "
                 "at least actions='frontier' or 'edge'"
@@ -48,12 +48,19 @@ class WrappedPolicy(Searcher):
         self._options |= {
             "size": carried.get("max_vertices") if carried.get("observation") == "graph" else None
         }
+        self.general = bool(carried.get("choices") or options.get("choices"))
+        if (
+            self.general
+        ):  # the graph observation's padding follows from `family` and `size`, which the user gives
+            del self._options["actions"], self._options["size"]
+            self._options["choices"] = carried.get("choices")
         self._options |= options
+        self.tadpoles_only = not self.general
         self.trained_shield = self._options.pop("shield")
         self._made: tuple[Any, Any] | None = None
         base, env = self._envs()
         self.interface: Interface = base.options.interface
-        self.actions = self.interface.actions
+        self.actions, self.width = self.interface.actions, self.interface.width
         if (env.observation_space, env.action_space) != (model.observation_space, model.action_space):
             raise TadpoleError(
                 f"wrap gives the spaces {show(env.observation_space)} and {show(env.action_space)}, but the "
@@ -70,7 +77,7 @@ class WrappedPolicy(Searcher):
         if self._made is None:
             from stable_baselines3.common.vec_env import DummyVecEnv, VecEnv
 
-            base = gym.make("Tadpole-v0", **self._options)
+            base = gym.make("GraphExploration-v0" if self.general else "Tadpole-v0", **self._options)
             wrapped = self._wrap(base)
             env = wrapped if isinstance(wrapped, VecEnv) else DummyVecEnv([lambda: wrapped])
             *outer, inner = provenance.layers(env)

@@ -30,7 +30,7 @@ def test_the_class_shows_everything_that_any_order_of_ids_shows(n, weights, stem
         play
         for pack in packs
         for row in range(len(pack))
-        for play in enumerate(tree_of_plays(pack.tadpole(row)))
+        for play in enumerate(tree_of_plays(pack.graph_at(row)))
     }
     assert listed == {
         play for graph in every_graph(n, weights, stem) for play in enumerate(tree_of_plays(graph))

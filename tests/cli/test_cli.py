@@ -40,7 +40,7 @@ def test_compare_reports_what_evaluate_measures(tadpole):
     assert dfs["overall"]["vs_greedy_interval"] == pytest.approx(paired)
 
 
-def test_compare_has_both_agents_by_default_and_audits_them(tadpole):
+def test_compare_has_the_agents_by_default_and_audits_them(tadpole):
     policies = tadpole("compare --count 20 --audit --max-vertices 8 --budget 300 --json")["policies"]
     assert [row["policy"] for row in policies] == [
         "greedy",
@@ -49,6 +49,7 @@ def test_compare_has_both_agents_by_default_and_audits_them(tadpole):
         "advice-optimal",
         "ppo",
         "ppo-robust",
+        "rollout",
     ]
     assert all(1 <= row["audit"]["ratio"] <= (row["proven_bound"] or np.inf) + 1e-9 for row in policies)
 

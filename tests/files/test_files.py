@@ -139,10 +139,7 @@ def test_options_settle_what_is_ambiguous():
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        ("A,B\nB,C\nC,A\nB,D\nB,E\n", "vertex B has degree 4"),
         ("A,B\nB,C\nC,A\nD,E\n", "two components"),
-        ("A,B\nB,C\nC,A\nA,D\nB,E\n", "both have degree 3"),
-        ("A,B\nB,C\nB,D\n", "no cycle: it is a tree whose ends are A, C, D"),
         (CLEAN + "\nB,C,7\n", "line 7 gives B-C a second weight"),
         (CLEAN + "D,D,1\n", "line 6 joins D to itself"),
         (CLEAN + "D,E\n", "line 6 has no weight"),
@@ -158,8 +155,8 @@ def test_options_settle_what_is_ambiguous():
         ("source,target\n", "no edges"),
         (b"PK\x03\x04\x00\x00\x01" * 9, "not text"),
         (
-            '{"format": "tadpole-gym/graphs", "version": 2, "graphs": []}',
-            "version 2, newer than this release's 1",
+            '{"format": "tadpole-gym/graphs", "version": 3, "graphs": []}',
+            "version 3, newer than this release's 2",
         ),
         ('{"format": "tadpole-gym/graphs", "version": 1, "graphs": [{"cy', "cut off"),
         ('{"cycle": [1, 1, 1], "stme": [1]}', "no field 'stme'"),
@@ -226,7 +223,7 @@ def test_a_damaged_file_gives_a_graph_or_a_clear_error(content, edits):
         outcome = str(error)
     assert (
         outcome.optimum > 0
-        if isinstance(outcome, Tadpole)
+        if not isinstance(outcome, str)
         else len(outcome.splitlines()) == 1 and len(outcome) < 400
     )
 
@@ -265,3 +262,18 @@ def test_a_failed_write_leaves_the_old_file_alone():
 def test_an_array_loads_under_the_suffix_for_lines():
     Path("a.jsonl").write_text('[\n{"cycle": [1, 2, 3]},\n{"cycle": [1, 1, 1], "stem": [2]}\n]')
     assert load("a.jsonl") == [Tadpole([1, 2, 3]), Tadpole([1, 1, 1], [2])]
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("A,B\nB,C\nC,A\nB,D\nB,E\n", "vertex B has degree 4"),
+        ("A,B\nB,C\nC,A\nA,D\nB,E\n", "both have degree 3"),
+        ("A,B\nB,C\nB,D\n", "no cycle: it is a tree whose ends are A, C, D"),
+    ],
+)
+def test_what_is_no_tadpole_is_a_general_graph_and_tadpole_says_why(content, message):
+    graph = read(content, "graph.txt")
+    assert len(graph.edges) == content.count("\n")
+    with pytest.raises(TadpoleError, match=message):
+        Tadpole.from_networkx(graph.to_networkx())

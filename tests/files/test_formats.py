@@ -237,4 +237,4 @@ def test_damaged_files_give_a_graph_or_a_clear_error_within_limits():
     done = subprocess.run(
         [sys.executable, "-c", FUZZ, *WRITERS, *SAMPLES.iterdir()], capture_output=True, text=True
     )
-    assert (done.returncode, done.stderr) == (0, "")
+    assert (done.returncode, done.stderr) == (0, ""), done.stderr

@@ -6,8 +6,11 @@ from typing import Any
 import gymnasium as gym
 import numpy as np
 
-from tadpole_gym import ModelPolicy, TadpoleError
+from tadpole_gym import ModelPolicy, TadpoleError, generate
+from tadpole_gym.exploration.engine import Engine
+from tadpole_gym.exploration.general_engine import GeneralEngine
 from tadpole_gym.exploration.observations import Interface
+from tadpole_gym.graphs.pack import Pack
 
 Scaling = tuple[np.ndarray, np.ndarray, np.ndarray]
 """Each input's mean, its deviation, and the limit at which it is then clipped."""
@@ -41,8 +44,8 @@ def layers_of(model: Any) -> tuple[list[tuple[np.ndarray, np.ndarray]], str]:
         for m in linear
     ]
     if hasattr(policy, "quantile_net"):  # an action's value is the mean of its quantiles
-        weight, bias = layers[-1]
-        layers[-1] = weight.reshape(len(weight), -1, 3).mean(axis=1), bias.reshape(-1, 3).mean(axis=0)
+        (weight, bias), width = layers[-1], model.action_space.n
+        layers[-1] = weight.reshape(len(weight), -1, width).mean(axis=1), bias.reshape(-1, width).mean(axis=0)
     return layers, kinds.pop().lower() if kinds else "tanh"
 
 
@@ -65,11 +68,26 @@ def scaling_of(statistics: Any, interface: Interface) -> Scaling | None:
 
 def _observations(interface: Interface) -> Any:
     """From some steps into random episodes."""
-    size = (4, interface.max_vertices) if interface.observation == "graph" else None
-    env_id, size = ("Cycle-v0", (3, 3)) if size == (4, 3) else ("Tadpole-v0", size)
-    envs = gym.make_vec(env_id, 128, actions=interface.actions, observation=interface.observation, size=size)
-    envs.reset(seed=0)
-    return [envs.step(actions)[0] for actions in np.random.default_rng(0).integers(3, size=(12, 128))][-1]
+    largest, rng = (
+        min(interface.max_vertices, 32) if interface.observation == "graph" else 32,
+        np.random.default_rng(0),
+    )
+    most = min(largest, interface.max_edges or largest)
+    graphs = (
+        generate(size=(3, max(3, most)), count=128, stem=False)
+        if most < 5
+        else generate(size=(5, most), count=128)
+    )
+    engine: Any = (
+        GeneralEngine.of([graph.to_graph() for graph in graphs], interface.width)
+        if interface.general
+        else None
+    )
+    engine = engine or Engine(Pack.of(graphs), 32, interface.actions, trails=True)
+    engine.start(engine.rows)
+    for _ in range(min(8, most // 2)):
+        engine.move(engine.rows, rng.integers(3, size=128))
+    return interface.observe(engine.knowledge())
 
 
 def check(outputs: Callable[[Any], np.ndarray], original: ModelPolicy) -> None:
@@ -89,7 +107,7 @@ def check(outputs: Callable[[Any], np.ndarray], original: ModelPolicy) -> None:
             scores = policy.get_distribution(tensor).distribution.logits
         else:
             scores = (_head(policy) or policy.action_net)(tensor)
-    theirs = scores.numpy(force=True).reshape(len(mine), -1, 3).mean(axis=1)
+    theirs = scores.numpy(force=True).reshape(len(mine), -1, mine.shape[1]).mean(axis=1)
     tolerance = 1e-3 * np.ptp(theirs, axis=1).max() + 1e-5 * np.abs(mine).max() + 1e-6
     shortfall = mine.max(axis=1) - mine[np.arange(len(mine)), chosen]
     if np.ptp(mine - theirs, axis=1).max() > tolerance or shortfall.max() > tolerance:

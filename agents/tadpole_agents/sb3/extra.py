@@ -3,6 +3,7 @@
 from importlib.util import find_spec
 
 from tadpole_gym import TadpoleError
+from tadpole_gym.errors import how_to_install
 
 
 def require_training(to_play: bool = False) -> None:
@@ -15,6 +16,5 @@ def require_training(to_play: bool = False) -> None:
     ):
         if find_spec(module) is None:
             raise TadpoleError(
-                f"this needs tadpole-gym[train], and {module} is missing: "
-                "run pip install '.[train]' in the checkout"
+                f"this needs the extra [train], and {module} is missing: {how_to_install('train')}"
             )

@@ -34,7 +34,7 @@ def _of_a_reset(info: Info) -> Info:
 def _infos(info: Info, rows: Any = slice(None)) -> list[Info]:
     """Gymnasium's dict of arrays as a list of dicts."""
     numbers = (info[key][rows].tolist() for key in ("cost", "illegal_action", "ratio", "optimum"))
-    return [
+    infos = [
         {
             "action_mask": mask,
             "cost": cost,
@@ -45,6 +45,9 @@ def _infos(info: Info, rows: Any = slice(None)) -> list[Info]:
         }
         for mask, cost, illegal, ratio, optimum in zip(info["action_mask"][rows], *numbers, strict=True)
     ]
+    for one, exact in zip(infos, info["exact"][rows].tolist() if "exact" in info else (), strict=False):
+        one["exact"] = exact
+    return infos
 
 
 class TadpoleVecEnv(VecEnv):

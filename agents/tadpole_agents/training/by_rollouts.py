@@ -32,8 +32,7 @@ from tadpole_agents.recipe import Recipe
 from tadpole_agents.training.gradients import Trainable
 from tadpole_agents.training.learner import Learner
 from tadpole_gym import Searcher
-from tadpole_gym.envs.dealer import Dealer
-from tadpole_gym.exploration.engine import Engine
+from tadpole_gym.envs.dealer import Dealer, dealer_for
 from tadpole_gym.files.atomic import replacing
 from tadpole_gym.kernels.features import FEATURES
 from tadpole_gym.kernels.rollouts import roll_out
@@ -57,12 +56,15 @@ def pairwise_slope(scores: np.ndarray, ratios: np.ndarray) -> np.ndarray:
 
 class RolloutLearner(Learner):
     suffix = ".npz"
+    inputs, outputs = FEATURES, 3
     samples = False
     """Whether its policy draws its actions."""
 
     def __init__(self, recipe: Recipe, seed: int, checkpoint: Path | None) -> None:
         self.recipe, self.options, self.settings = recipe, recipe.options(), recipe.arguments()
-        self.net = Trainable([FEATURES, *recipe.hidden, 3], np.random.default_rng(derive_seed("model", seed)))
+        self.net = Trainable(
+            [self.inputs, *recipe.hidden, self.outputs], np.random.default_rng(derive_seed("model", seed))
+        )
         self.state = {"history": [], "hard": [], "steps": 0}
         if checkpoint:
             self.net.arrays = read_arrays(checkpoint)
@@ -76,7 +78,7 @@ class RolloutLearner(Learner):
             tick(self.steps)
 
     def dealers(self, sources: list[tuple[int, dict[str, Any]]], rng: np.random.Generator) -> list[Dealer]:
-        dealers = [Dealer(count, self.recipe.options(given)) for count, given in sources]
+        dealers = [dealer_for(count, self.recipe.options(given)) for count, given in sources]
         for dealer in dealers:
             dealer.seed(
                 range(len(dealer.engine.rows)), rng.integers(2**63, size=len(dealer.engine.rows)).tolist()
@@ -84,12 +86,12 @@ class RolloutLearner(Learner):
         return dealers
 
     @staticmethod
-    def dealt(dealers: list[Dealer]) -> list[Engine]:
+    def dealt(dealers: list[Dealer]) -> list[Any]:
         for dealer in dealers:
             dealer.deal(dealer.engine.rows)
         return [dealer.engine for dealer in dealers]
 
-    def play(self, engine: Engine, learning: bool = True) -> States:
+    def play(self, engine: Any, learning: bool = True) -> States:
         """Steps 1 and 2, on an engine's started episodes. Unless it is `learning`, it only plays."""
         kept, wander = (float(self.settings[name] * learning) for name in ("states", "random_actions"))
         room = int(2 * kept * len(engine.rows)) + 64
@@ -110,11 +112,11 @@ class RolloutLearner(Learner):
     def improve(self, parts: list[States], rng: np.random.Generator) -> None:
         """Step 3."""
         features, ratios = map(np.concatenate, zip(*parts, strict=True))
-        self.net.standardise_once(features)
+        self.net.standardise_once(self.inputs_of(features))
         for rows in np.array_split(rng.permutation(len(ratios)), self.settings["minibatches"]):
             if len(rows):
                 self.net.descend(
-                    features[rows],
+                    self.inputs_of(features[rows]),
                     partial(self.slope, ratios=ratios[rows]),
                     self.settings["learning_rate"] * self.left,
                 )
@@ -123,6 +125,9 @@ class RolloutLearner(Learner):
     def left(self) -> float:
         """The share of the rates that annealing leaves."""
         return max(0.0, 1.0 - self.steps / self.recipe.steps) if self.recipe.anneal else 1.0
+
+    def inputs_of(self, features: np.ndarray) -> np.ndarray:
+        return features
 
     def slope(self, scores: np.ndarray, ratios: np.ndarray) -> np.ndarray:
         return pairwise_slope(scores, ratios)

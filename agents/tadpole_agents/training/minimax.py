@@ -43,9 +43,7 @@ class MinimaxLearner(RolloutLearner):
         super().__init__(recipe, seed, checkpoint)
         size, stem, arrays = self.options.interface.max_vertices, self.options.stem, self.net.arrays
         unit = GraphClass.of(size, [1], stem)
-        self._unit = Pack.of(
-            [graph for chunk in unit.chunks(2**20) for graph in unit.pack(*chunk).tadpoles()]
-        )
+        self._unit = Pack.of([graph for chunk in unit.chunks(2**20) for graph in unit.pack(*chunk).listed()])
         if not checkpoint:
             names = [name for name in families(stem) if smallest(name) <= size]
             each = int(self.settings["pool"]) // len(names) + 1

@@ -22,7 +22,8 @@ def write_results(folder: Path) -> tuple[Comparison, dict[str, Any]]:
     agents = {f"seed {seed}" if len(seeds) > 1 else str(folder): load(path) for seed, path in seeds.items()}
     agents = {name + " (run)" * (name in ("greedy", "dfs")): agent for name, agent in agents.items()}
     cycles = Generated("mixed", DEFAULT_SIZE, 10_000, derive_seed("final table"), stem=False)
-    graphs = suite("standard") if read_recipe(folder).options().stem else cycles
+    options = read_recipe(folder).options()
+    graphs = suite("general" if options.interface.general else "standard") if options.stem else cycles
     table = compare({"dfs": tadpole_baselines.make("dfs"), **agents}, graphs)
 
     data = table.data() | {"run": str(folder)}

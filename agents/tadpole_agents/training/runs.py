@@ -78,7 +78,8 @@ def resume(
         curves[f"seed {seed}"] = [(row["steps"], row["ratio"]) for row in history]
         if progress:
             progress(seed, recipe.steps, history[-1]["ratio"], history[-1]["greedy"])
-    save_learning_curve(curves, history[-1]["greedy"], folder / CURVE)
+    for suffix in (".png", ".pdf"):
+        save_learning_curve(curves, history[-1]["greedy"], folder / f"{CURVE}{suffix}")
     return folder
 
 

@@ -1,6 +1,7 @@
 """The graphs by which a run picks its best policy, and the attack that finds its worst ones."""
 
 from contextlib import suppress
+from typing import Any
 
 import numpy as np
 
@@ -9,7 +10,6 @@ from tadpole_gym import (
     Adversary,
     CycleAdversary,
     Searcher,
-    Tadpole,
     TadpoleAdversary,
     UnsupportedGraphError,
     audit,
@@ -29,14 +29,14 @@ class Validation:
 
     def __init__(self, recipe: Recipe) -> None:
         self._recipe = recipe
-        self._parts: list[tuple[int, list[Tadpole] | Adversary]] = []
+        self._parts: list[tuple[int, list[Any] | Adversary]] = []
         for index, (envs, given) in enumerate(recipe.parts()):
             options, seed = recipe.options(given), derive_seed("validation", index)
             stream, generator = Stream(seed), np.random.default_rng(seed)
             count = max(1, recipe.validation_graphs * 32 // max(32, options.interface.max_vertices // 2))
             worlds = [options.draw(stream, generator) for _ in range(count)]
             self._parts.append(
-                (envs, options.adversary or [world for world in worlds if isinstance(world, Tadpole)])
+                (envs, options.adversary or [world for world in worlds if not isinstance(world, Adversary)])
             )
 
     def ratio(self, policy: Searcher) -> float:
@@ -53,12 +53,17 @@ class Validation:
         return float(np.average(means, weights=[envs for envs, _ in self._parts]))
 
 
-def attack(policy: Searcher, recipe: Recipe, seed: int) -> list[Tadpole]:
+def attack(policy: Searcher, recipe: Recipe, seed: int) -> list[Any]:
     """The graphs that the audit and the adaptive adversary find against a policy."""
     options, graphs = recipe.options(), []
     for size in recipe.adversarial_sizes:
         if options.interface.observation == "graph":
             size = min(size, options.interface.max_vertices)
+        if options.interface.general:
+            graphs.append(
+                audit(policy, min(size, 64), kind="any", seed=seed, budget=recipe.adversarial_budget).instance
+            )
+            continue
         graphs.append(
             audit(policy, size, stem=options.stem, seed=seed, budget=recipe.adversarial_budget).instance
         )

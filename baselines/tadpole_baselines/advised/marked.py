@@ -55,7 +55,7 @@ class MarkedEdgeSearcher(Advised):
     bound = 1.0
 
     def advise_batch(self, pack: Pack) -> list[str]:
-        edges = [graph.heavy_edge for graph in pack.tadpoles()]
+        edges = [graph.heavy_edge for graph in pack.listed()]
         heavy = np.array([NONE if edge is None else edge for edge in edges])
         marks, graphs = np.where(heavy == NONE, 0, NONE), pack.graphs
         for engine in self.rehearse(pack):

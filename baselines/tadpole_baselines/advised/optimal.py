@@ -1,16 +1,26 @@
 """The offline optimum."""
 
-from tadpole_gym import Searcher, Tadpole, View
-from tadpole_gym.exploration.episode import Episode
+from tadpole_gym import Graph, Searcher, View
+from tadpole_gym.exploration.episode import Episode, begin
+from tadpole_gym.graphs.tadpole import AnyGraph
 
 
-def whole_tour(graph: Tadpole) -> str:
-    """Two bits a step: the frontier actions that visit the vertices as the optimal tour does."""
-    episode, bits = Episode(graph), []
-    for vertex in list(dict.fromkeys(graph.optimal_tour()))[1:]:
-        vertices = episode.vertices
-        action = [vertices[arm.vertex] for arm in episode.view.frontier].index(vertex)
-        bits.append(f"{action:02b}")
+def _bits_a_step(view: View) -> int:
+    return 20 if view.as_batch().general else 2
+
+
+def _order(graph: AnyGraph) -> list[int]:
+    return list(dict.fromkeys(graph.optimal_tour()))
+
+
+def whole_tour(graph: AnyGraph) -> str:
+    """The frontier actions that visit the vertices as the optimal tour does: on a tadpole, two bits each."""
+    episode, bits = begin(graph), []
+    width = _bits_a_step(episode.view)
+    for vertex in _order(graph)[1:]:
+        vertices = episode.vertices  # the vertex is likely among the latest
+        number = next(number for number in reversed(range(len(vertices))) if vertices[number] == vertex)
+        bits.append(f"{(action := episode.view.action_to(number)):0{width}b}")
         episode.step(action)
     return "".join(bits)
 
@@ -20,23 +30,28 @@ class Optimal(Searcher):
 
     name = "optimal"
     bound = 1.0
-    needs_advice = True
+    needs_advice, tadpoles_only = True, False
 
-    def advise(self, graph: Tadpole) -> str:
+    def bound_on(self, graph: Graph) -> float:
+        return 1.0
+
+    def advise(self, graph: AnyGraph) -> str:
         return whole_tour(graph)
 
     def reset(self, seed: int, advice: str) -> None:
         self._bits = advice
 
     def act(self, view: View) -> int:
-        step = view.visited - 1
-        return int(self._bits[2 * step : 2 * step + 2], 2)
+        width, step = _bits_a_step(view), view.visited - 1
+        return int(self._bits[width * step : width * step + width], 2)
 
     def finish(self, episode: Episode) -> int:
         graph, vertices, view = episode.graph, episode.vertices, episode.view
         assert graph is not None
-        left = set(range(graph.n)) - {
-            vertices[number] for number in range(view.known) if view.is_visited(number)
-        }
-        costs = [arm.distance + graph.cheapest_finish(vertices[arm.vertex], left) for arm in view.frontier]
-        return costs.index(min(costs))
+        visited, order = (
+            [vertices[number] for number in (0, *(vertex for _, vertex in view.moves))],
+            _order(graph),
+        )
+        if visited == order[: len(visited)]:
+            return vertices.index(order[len(visited)])
+        return vertices.index(graph.best_next(vertices[view.position], set(order) - set(visited)))

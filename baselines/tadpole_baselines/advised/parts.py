@@ -15,7 +15,7 @@ from tadpole_gym.measuring.many_graphs import batch_steps
 class Advised(Searcher):
     """A searcher that gets bits and the view, and never the graph. Subclasses define `advise_batch`."""
 
-    needs_advice = batched = True
+    needs_advice = batched = tadpoles_only = True
 
     def advise(self, graph: Tadpole) -> str:
         return self.advise_batch(Pack.of_one(graph))[0]

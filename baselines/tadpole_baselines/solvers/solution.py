@@ -15,7 +15,7 @@ Value = TypeVar("Value")
 class _ByState(Searcher):
     """Looks its states of knowledge up in one class of graphs, and refuses any other state."""
 
-    batched = memoryless = True
+    batched = memoryless = tadpoles_only = True
 
     def __init__(self, name: str, states: StateGraph, table: np.ndarray) -> None:
         self.name, self.cycles_only, self._table = name, not states.graphs.stem, table

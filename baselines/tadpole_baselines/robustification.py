@@ -1,0 +1,66 @@
+"""Robustification, by Eberle, Lindermayr, Megow, Nölke and Schlöter.
+
+An algorithm A is simulated on the side. Let u be its next target that is not visited yet. Take greedy
+steps until they have cost λ · d(here, u) or u is visited, then go to u, and begin again. That costs at most
+(3 + 4λ) times A's cost, and at most (1 + 1 / (2λ)) (⌈log2 n⌉ + 1) times the optimum.
+"""
+
+from typing import Any
+
+from tadpole_gym import Graph, Searcher, TadpoleError, View
+from tadpole_gym.checks import real
+from tadpole_gym.exploration.actions import action_number
+from tadpole_gym.exploration.simulation import Simulation
+from tadpole_gym.policies.convert import Policy
+from tadpole_gym.policies.greedy import greedys_bound
+from tadpole_gym.policies.shield import as_searcher
+
+
+class Robustified(Searcher):
+    general, tadpoles_only = True, False
+
+    def __init__(self, policy: Policy, lam: float) -> None:
+        self.policy = inner = as_searcher(policy)
+        self.lam, self.name = real(lam, "lam", 1e-9), f"{inner.name} + robustify"
+        self.randomized, self.needs_advice = inner.randomized, inner.needs_advice
+        if inner.tadpoles_only or inner.actions != "frontier":
+            raise TadpoleError(
+                f"robustify is for policies of general graphs, and {inner.name} is for tadpoles"
+            )
+
+    @property
+    def core(self) -> Searcher:
+        return self.policy.core
+
+    def bound_on(self, graph: Graph) -> float:
+        return (2.0 + 1.0 / self.lam) * greedys_bound(graph.n)
+
+    def advise(self, graph: Any) -> str:
+        return self.policy.advise(graph)
+
+    def reset(self, seed: int, advice: str) -> None:
+        self.policy.reset(seed, advice)
+        self._simulation: Simulation | None = None
+
+    def _begin_phase(self, simulation: Simulation, view: View) -> None:
+        while True:
+            self._action = action_number(self.policy.act(simulation.view), view.as_batch().limit)
+            self._u = simulation.target(self._action)
+            if not view.is_visited(self._u):
+                break
+            simulation.step(self._action, view)
+        self._until = view.cost + self.lam * view.distance(view.position, self._u)
+
+    def act(self, view: View) -> int:
+        if self._simulation is None:
+            self._simulation = Simulation(view, self.policy.width)
+            self._begin_phase(self._simulation, view)
+        elif view.is_visited(self._u):
+            self._simulation.step(self._action, view)
+            self._begin_phase(self._simulation, view)
+        return 0 if view.cost < self._until else view.action_to(self._u)
+
+
+def robustify(policy: Policy, lam: float = 1.0) -> Searcher:
+    """A policy with greedy phases between its steps, which bound its ratio on any graph."""
+    return Robustified(policy, lam)

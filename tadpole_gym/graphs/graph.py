@@ -1,0 +1,231 @@
+"""Any connected graph."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Collection, Hashable, Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from tadpole_gym.checks import MAX_EDGES, MAX_VERTICES, show, whole
+from tadpole_gym.errors import TadpoleError, UnsupportedGraphError
+from tadpole_gym.graphs import convert, parts
+from tadpole_gym.graphs.optimum import Optimum
+from tadpole_gym.graphs.programs import Program, euler_walk, parts_of
+from tadpole_gym.kernels.general.optimum import solve_blocks
+from tadpole_gym.notebooks import Pictured
+
+Edge = tuple[int, int, float]
+
+
+class Edges(tuple[Edge, ...]):
+    """A graph's edges. Like `Tadpole.edges`, it may also be called."""
+
+    def __call__(self) -> list[Edge]:
+        return list(self)
+
+
+def _checked(edges: Any) -> tuple[np.ndarray, np.ndarray]:
+    """The ends and the weights, with the lesser end first, in the order of the ends."""
+    triples = parts.as_tuple(edges, "edges")
+    if not 0 < len(triples) <= MAX_EDGES:
+        raise TadpoleError(f"a graph needs from 1 to {MAX_EDGES:,} edges, not {len(triples):,}")
+    try:
+        u, v, w = zip(*triples, strict=True)
+    except (TypeError, ValueError):
+        raise TadpoleError(
+            f"each edge must be a triple (u, v, weight), but they are {show(triples)}"
+        ) from None
+    ends = np.sort(
+        np.reshape([whole(end, "a vertex", 0, MAX_VERTICES - 1) for end in u + v], (2, -1)), axis=0
+    )
+    order = np.lexsort(ends[::-1])
+    ends, weights = np.ascontiguousarray(ends[:, order]), np.array(parts.weights(w, "the graph's"))[order]
+    if len(loops := ends[0, ends[0] == ends[1]]):
+        raise TadpoleError(f"an edge joins {loops[0]} to itself")
+    if len(twice := np.flatnonzero(~np.diff(ends).any(axis=0))):
+        raise TadpoleError(f"the edge {ends[0, twice[0]]}-{ends[1, twice[0]]} is given twice")
+    if (found := parts_of(ends.max() + 1, *ends)).any():
+        raise TadpoleError(f"the graph is not connected: {parts.sizes_in_words(np.bincount(found).tolist())}")
+    if not weights.all() and not parts_of(ends.max() + 1, *ends[:, weights == 0]).any():
+        raise TadpoleError("the optimal tour costs 0, so no ratio is defined; it must be positive")
+    return ends, weights
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class Graph(Pictured):
+    """A connected graph on the vertices 0 to n - 1, from (u, v, weight) triples, and the searcher's start.
+
+    `ids` and `names` are as for `Tadpole`. `points` are coordinates, an (x, y) a vertex, for pictures.
+    Neither they nor the names play a part in comparisons.
+    """
+
+    edges: Edges
+    start: int
+    ids: tuple[int, ...]
+    names: tuple[str, ...] | None = field(compare=False)
+    points: tuple[tuple[float, float], ...] | None = field(compare=False)
+    n: int = field(compare=False)
+
+    def __init__(
+        self,
+        edges: Iterable[tuple[int, int, float]],
+        start: int = 0,
+        ids: Iterable[int] | None = None,
+        names: Iterable[str] | None = None,
+        *,
+        points: Any = None,
+    ) -> None:
+        ends, weights = _checked(edges)
+        n = int(ends.max()) + 1
+        self._fill(
+            whole(start, "start", 0, n - 1),
+            ends,
+            weights,
+            range(n) if ids is None else parts.labels(ids, "ids", n),
+        )
+        vars(self).update(
+            names=None if names is None else parts.labels(names, "names", n), points=parts.points(points, n)
+        )
+
+    def _fill(self, start: int, ends: np.ndarray, weights: np.ndarray, ids: Iterable[int]) -> None:
+        edges = Edges(sorted(zip(*np.sort(ends, axis=0).tolist(), weights.tolist(), strict=True)))
+        ids = tuple(ids)
+        vars(self).update(edges=edges, start=start, ids=ids, n=len(ids), _arrays=(ends, weights), _shared={})
+
+    @classmethod
+    def _generated(
+        cls, start: int, ends: np.ndarray, weights: np.ndarray, ids: np.ndarray, points: np.ndarray
+    ) -> Graph:
+        """Skip the checks, for a generator's output."""
+        graph = cls.__new__(cls)
+        graph._fill(start, ends, weights, ids.tolist())
+        vars(graph).update(names=None, points=tuple(map(tuple, points.tolist())) or None)
+        return graph
+
+    def __repr__(self) -> str:
+        if len(self.edges) > 200:
+            return f"<Graph of {self.n:,} vertices and {len(self.edges):,} edges>"
+        ids = "" if self.ids == tuple(range(self.n)) else f", ids={list(self.ids)}"
+        return f"Graph({list(self.edges)}, start={self.start}{ids})"
+
+    def __deepcopy__(self, memo: Any) -> Graph:
+        return self
+
+    def arrays(self) -> tuple[np.ndarray, np.ndarray]:
+        """The edges' ends, in two rows, and their weights."""
+        ends, weights = vars(self)["_arrays"]
+        return ends.copy(), weights.copy()
+
+    @property
+    def _optimum(self) -> Optimum:
+        shared = vars(self)["_shared"]  # with the copies that start elsewhere
+        if "optimum" not in shared:
+            shared["optimum"] = Optimum(self.n, *self.arrays())
+        found: Optimum = shared["optimum"]
+        return found
+
+    @property
+    def bounds(self) -> tuple[float, float]:
+        """(lower, upper) for the optimum, equal where it is proven. They are computed once, on first use."""
+        return self._optimum.bounds
+
+    @property
+    def optimum(self) -> float:
+        """The cost of the shortest closed walk over all vertices. It is never a guess."""
+        lower, upper = self.bounds
+        if lower != upper:
+            raise UnsupportedGraphError(
+                f"this graph's optimum is too costly to prove; it lies within .bounds, {lower:.6g} to "
+                f"{upper:.6g}"
+            )
+        return lower
+
+    def with_quick_bounds(self) -> Graph:
+        """The graph with the bounds that an environment has time for: exact if small, and else rough."""
+        other = copy.copy(self)
+        vars(other)["_shared"] = {"optimum": Optimum(self.n, *self.arrays(), thorough=False)}
+        return other
+
+    def starting_at(self, vertex: int) -> Graph:
+        """The same graph with another start. The two share their bounds."""
+        other = copy.copy(self)
+        vars(other)["start"] = whole(vertex, "start", 0, self.n - 1)
+        return other
+
+    @cached_property
+    def kind(self) -> str:
+        """The narrowest class that it is in: "trees", "unicyclic", "cacti" or "general"."""
+        (ends, weights), cycles = self.arrays(), len(self.edges) - self.n + 1
+        if cycles < 2 or 2 * cycles >= self.n:
+            return ("trees", "unicyclic", "general")[min(cycles, 2)]
+        blocks = solve_blocks(self.n, ends[0], ends[1], weights)[2]
+        return "cacti" if (np.bincount(blocks) > 1).sum() == cycles else "general"
+
+    def name(self, vertex: int) -> str:
+        """What to call a vertex: its name if the graph has names, and else its number."""
+        return str(vertex) if self.names is None else self.names[vertex]
+
+    @cached_property
+    def _neighbours(self) -> list[list[tuple[int, float]]]:
+        lists: list[list[tuple[int, float]]] = [[] for _ in range(self.n)]
+        for u, v, weight in self.edges:
+            lists[u].append((v, weight))
+            lists[v].append((u, weight))
+        return lists
+
+    def reveal(self, vertex: int) -> list[tuple[int, float]]:
+        """A vertex's edges as (neighbour, weight), in the order of the neighbours' IDs."""
+        return sorted(self._neighbours[vertex], key=lambda edge: self.ids[edge[0]])
+
+    def optimal_tour(self) -> list[int]:
+        """A cheapest closed walk over all vertices, edge by edge, from the start to the start."""
+        _, (u, v) = self.optimum, self.arrays()[0]
+        return euler_walk(u, v, self._optimum.uses(), self.start)
+
+    def best_next(self, position: int, unvisited: Collection[int]) -> int:
+        """The first new vertex on a cheapest walk from `position` over the unvisited ones to the start."""
+        from scipy.sparse import coo_array, csgraph
+
+        (ends, weights), _ = self.arrays(), self.optimum
+        stops = list(dict.fromkeys([position, self.start, *sorted(unvisited)]))
+        table = coo_array((weights, tuple(ends)), (self.n,) * 2)
+        distances, previous = csgraph.dijkstra(table.tocsr(), False, stops, return_predecessors=True)
+        (u, v), odd = np.triu_indices(len(stops), 1), (0, 1) if position != self.start else ()
+        uses = Program(len(stops), u, v, distances[:, stops][u, v], self.optimum, odd).solve()
+        if uses is None:
+            raise UnsupportedGraphError("the best way to finish from here is too costly to prove")
+        way = [next(stops[stop] for stop in euler_walk(u, v, uses, 0) if stops[stop] in unvisited)]
+        while way[-1] != position:
+            way.append(int(previous[0, way[-1]]))
+        return next(vertex for vertex in reversed(way) if vertex in unvisited)
+
+    def to_graph(self) -> Graph:
+        return self
+
+    def to_dict(self) -> dict[str, Any]:
+        """The JSON-serialisable form, which `from_dict` and `instances=` take."""
+        data = {"edges": list(map(list, self.edges)), "start": self.start, "ids": list(self.ids)}
+        extras = {
+            "names": self.names and list(self.names),
+            "points": self.points and list(map(list, self.points)),
+        }
+        return data | {name: values for name, values in extras.items() if values}
+
+    @classmethod
+    def from_dict(cls, data: Mapping[str, Any]) -> Graph:
+        """The inverse of `to_dict`. Only `edges` is required."""
+        return cls(**parts.fields(data, ("edges", "start", "ids", "names", "points")))
+
+    @classmethod
+    def from_networkx(cls, graph: Any, start: Hashable | None = None, weight: str = "weight") -> Graph:
+        """Convert a NetworkX graph, as `Tadpole.from_networkx` does."""
+        edges, start, ids = convert.from_networkx(graph, start, weight)
+        return cls(**edges.graph(start, ids))
+
+    def to_networkx(self) -> Any:
+        """A `networkx.Graph` with the attributes that `from_networkx` reads."""
+        return convert.to_networkx(self.names or range(self.n), self.edges, self.start, self.ids)

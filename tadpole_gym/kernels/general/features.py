@@ -1,0 +1,163 @@
+"""The observations of general graphs. Any change here needs a new environment version.
+
+Every feature lies in [0, 1]. Lengths are in units of the mean known edge, and they and counts are
+squashed by x / (x + c), so that no entry depends on the scale or needs n. docs/general-graphs.md
+defines each.
+"""
+
+import numpy as np
+
+from tadpole_gym.kernels.features import reciprocal
+from tadpole_gym.kernels.general.knowledge import Known, list_nearest, nearest, row_of
+from tadpole_gym.kernels.jit import inline, kernel, shared
+from tadpole_gym.kernels.knowledge import NONE
+
+GENERAL = (
+    *("visited", "visited_large", "frontier", "frontier_large", "frontier_share", "cycles", "leaves"),
+    *("lightest_edges", "cost", "extra_cost", "home_distance", "open_edges"),
+)
+PER_CHOICE = (
+    *("present", "distance", "distance_far", "detour", "nearest_share", "edge", "lightest", "links"),
+    *("age", "age_large", "outwards", "adjacent", "siblings", "company", "gap", "second_gap", "loneliness"),
+)
+FIRST, STRIDE = len(GENERAL), len(PER_CHOICE)
+MAX_CHOICES = 64
+
+
+@inline
+def _squash(x: float, half: float) -> float:
+    return np.float32(x) / np.float32(x + half)  # type: ignore[return-value]
+
+
+@inline
+def _signed(x: float, half: float) -> float:
+    return 0.5 + np.float32(0.5 * x) / np.float32(abs(x) + half)  # type: ignore[return-value]
+
+
+@inline
+def _mark_ways(known: Known, count: int) -> None:
+    """Note on each vertex which listed ones' ways from the searcher pass it."""
+    _, nodes, arcs, _ = known
+    for clearing in (True, False):
+        for action in range(count):
+            node = nearest(known, action)
+            while True:
+                node.below = np.uint64(0) if clearing else node.below | np.uint64(1) << np.uint64(action)
+                if node.via == NONE:
+                    break
+                node = nodes[arcs[node.via ^ 1].to]
+
+
+@inline
+def _gaps(known: Known, action: int, count: int) -> tuple[float, float, int]:
+    """To the two nearest other listed vertices, along the searcher's ways; and how many share its
+    first edge.
+    """
+    _, nodes, arcs, _ = known
+    node, first, second, company = nearest(known, action), np.inf, np.inf, 0
+    own, seen = node.distance, node.below
+    while node.via != NONE:
+        node = nodes[arcs[node.via ^ 1].to]
+        met, seen = node.below & ~seen, node.below
+        for other in range(count if met else 0):
+            if met >> np.uint64(other) & np.uint64(1):
+                gap = (own - node.distance) + (nearest(known, other).distance - node.distance)
+                first, second, company = (
+                    min(first, gap),
+                    min(second, max(first, gap)),
+                    company + (node.via != NONE),
+                )
+    return first, second, company
+
+
+@shared
+def describe(known: Known, choices: int, out: np.ndarray) -> None:
+    """Write the features of a view: those of GENERAL, and then those of PER_CHOICE for each choice."""
+    view, nodes, arcs, _ = known
+    count, here = list_nearest(known, choices), nodes[view.position]
+    share = reciprocal(view.known_weight)
+    unit = share * view.edges
+    out[0], out[1] = _squash(view.visited, 16), _squash(view.visited, 256)
+    out[2], out[3] = _squash(view.choices, 4), _squash(view.choices, 32)
+    out[4], out[5] = view.choices / view.known, _squash(view.edges - view.known + 1, view.visited)
+    out[6], out[7] = view.leaves / view.visited, min(0.5 * view.floor * share, 1.0)
+    out[8] = _squash(view.cost * share, 1.0)
+    closest = nearest(known, 0).distance if count else 0.0
+    out[9] = _squash(max(view.cost + closest - view.nearest_sum, 0.0) * share, 0.25)
+    out[10], out[11] = _squash(here.home * unit, 8.0), _squash(here.open, 2)
+    _mark_ways(known, count)
+    for action in range(count):
+        node, at = nearest(known, action), FIRST + action * STRIDE
+        distance, anchor = node.distance * unit, nodes[arcs[node.via ^ 1].to]
+        gap, second_gap, company = _gaps(known, action, count)
+        out[at], out[at + 1], out[at + 2] = 1.0, _squash(distance, 2.0), _squash(distance, 16.0)
+        out[at + 3] = _squash(max(distance - closest * unit, 0.0), 1.0)
+        out[at + 4] = min(closest / node.distance, 1.0) if node.distance else 1.0
+        out[at + 5], out[at + 6] = (
+            _squash(arcs[node.via].weight * unit, 1.0),
+            _squash(node.lightest * unit, 1.0),
+        )
+        out[at + 7] = _squash(node.degree - 1, 1)
+        out[at + 8], out[at + 9] = (
+            _squash(view.visited - 1 - node.touched, 4),
+            _squash(view.visited - 1 - node.touched, 64),
+        )
+        out[at + 10] = _signed((node.home - here.home) * unit, 2.0)
+        out[at + 11], out[at + 12], out[at + 13] = (
+            anchor.via == NONE,
+            _squash(anchor.open - 1, 1),
+            _squash(company, 2),
+        )
+        out[at + 14] = _squash(gap * unit, 4.0) if gap < np.inf else 1.0
+        out[at + 15] = _squash(second_gap * unit, 4.0) if second_gap < np.inf else 1.0
+        out[at + 16] = _signed((gap - node.distance) * unit, 2.0) if gap < np.inf else 1.0
+    for entry in range(FIRST + count * STRIDE, FIRST + choices * STRIDE):  # an absent choice is all zeros
+        out[entry] = 0.0
+
+
+@kernel
+def describe_all(
+    rows: np.ndarray, places: np.ndarray, arrays: tuple[np.ndarray, ...], out: np.ndarray
+) -> None:
+    """The features of these rows, into these `places` of `out`."""
+    for at in range(len(rows)):
+        describe(row_of(arrays, rows[at]), (out.shape[1] - FIRST) // STRIDE, out[places[at]])
+
+
+@kernel
+def describe_graphs(
+    rows: np.ndarray, places: np.ndarray, arrays: tuple[np.ndarray, ...], out: tuple[np.ndarray, ...]
+) -> bool:
+    """The `graph` observation, into arrays of zeros. Returns whether the padding was enough."""
+    (
+        action_vertex,
+        cost,
+        edge_from,
+        edge_known,
+        edge_to,
+        edge_weight,
+        frontier,
+        is_known,
+        position,
+        visited,
+    ) = out
+    for at in range(len(rows)):
+        known, row = row_of(arrays, rows[at]), places[at]
+        view, nodes, arcs, _ = known
+        if view.known > visited.shape[1] or view.edges > edge_to.shape[1]:
+            return False
+        for vertex in range(view.known):
+            is_known[row, vertex], visited[row, vertex] = 1, nodes[vertex].stamp != NONE
+            frontier[row, vertex] = nodes[vertex].stamp == NONE
+        heaviest = 0.0
+        for edge in range(view.edges):
+            heaviest = max(heaviest, arcs[2 * edge].weight)
+        for edge in range(view.edges):
+            edge_from[row, edge], edge_to[row, edge] = arcs[2 * edge + 1].to, arcs[2 * edge].to
+            edge_known[row, edge], edge_weight[row, edge] = 1, arcs[2 * edge].weight * reciprocal(heaviest)
+        count = list_nearest(known, action_vertex.shape[1])
+        for action in range(action_vertex.shape[1]):
+            action_vertex[row, action] = nodes[action].nearest if action < count else NONE
+        position[row, view.position], spent = 1, view.cost * reciprocal(view.known_weight)
+        cost[row, 0] = spent / (spent + 1.0)
+    return True

@@ -1,0 +1,194 @@
+"""What the searcher knows of a general graph, and the search for its nearest frontier vertices.
+
+One searcher's knowledge is a tuple: its `view`, a `node` for each known vertex, two `arcs` for each known
+edge, and a `heap` to search with. Vertices and edges are numbered in the order of discovery. Nothing
+here ever sees the graph.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from tadpole_gym.kernels.general.basics import pop, push
+from tadpole_gym.kernels.jit import index, inline, pasted, shared
+from tadpole_gym.kernels.knowledge import NONE, TIE, before
+
+VIEW = np.dtype(
+    [
+        ("cost", "f8"),
+        ("nearest_sum", "f8"),  # the sum, over all visits, of the distance to the nearest frontier vertex
+        ("known_weight", "f8"),
+        ("floor", "f8"),  # the sum of each visited vertex's lightest edge, a lower bound on the optimum
+        ("known", "i8"),
+        ("visited", "i8"),
+        ("choices", "i8"),  # how many frontier vertices there are
+        ("edges", "i8"),
+        ("leaves", "i8"),  # visited vertices with one edge
+        ("position", "i8"),
+        ("listed", "i8"),  # how many of the nearest frontier vertices the latest search put in order
+        ("search", "i8"),  # that search's number
+        ("done", "?"),
+    ],
+    align=True,
+)
+NODE = np.dtype(
+    [
+        ("home", "f8"),  # from the start, over visited vertices
+        ("lightest", "f8"),  # of the edges by which it was known before its visit
+        ("distance", "f8"),  # from the searcher; this and `via` hold if `search` is the latest
+        ("search", "i4"),
+        ("via", "i4"),  # the last arc of that way
+        ("home_via", "i4"),
+        ("first", "i4"),  # the first of its arcs
+        ("degree", "i4"),  # how many of its edges are known
+        ("open", "i4"),  # how many of them lead to the frontier
+        ("stamp", "i4"),  # how many vertices were visited before it, or NONE
+        ("touched", "i4"),  # the stamp of its latest visited neighbour
+        ("visit", "i4"),  # in entry i: the vertex whose stamp is i
+        ("arrival", "i4"),  # the arc by which it was first reached
+        ("nearest", "i4"),  # in entry a: the vertex of frontier action a
+        ("below", "u8"),  # for the features: a bit for each listed vertex whose way passes it
+    ],
+    align=True,
+)
+ARC = np.dtype([("weight", "f8"), ("to", "i4"), ("next", "i4")], align=True)
+"""Edge e is the arc 2e, from the vertex that showed it, and the arc 2e + 1 back."""
+
+Known = tuple[Any, np.ndarray, np.ndarray, np.ndarray]
+
+
+@pasted
+def row_of(arrays: tuple[np.ndarray, ...], row: int) -> Known:
+    return arrays[0][row], arrays[1][row], arrays[2][row], arrays[3][row]
+
+
+@inline
+def discover(known: Known) -> int:
+    """Number a new vertex."""
+    view, node = known[0], known[1][known[0].known]
+    node.home, node.lightest, node.search, node.first, node.stamp = np.inf, np.inf, NONE, NONE, NONE
+    node.degree = node.open = 0
+    view.known, view.choices = view.known + 1, view.choices + 1
+    return int(view.known - 1)
+
+
+@inline
+def begin(known: Known) -> None:
+    """Know the start, and nothing else."""
+    view, nodes = known[0], known[1]
+    view.cost = view.nearest_sum = view.known_weight = view.floor = 0.0
+    view.known = view.visited = view.choices = view.edges = view.leaves = view.search = 0
+    view.done = False
+    start = nodes[discover(known)]
+    start.home, start.via, start.home_via = 0.0, NONE, NONE
+
+
+@inline
+def show_edge(known: Known, vertex: int, other: int, weight: float) -> None:
+    """The vertex that is being visited shows an edge to an unvisited one."""
+    view, nodes, arcs, _ = known
+    for side, (tail, head) in enumerate(((vertex, other), (other, vertex))):
+        arc, node = arcs[2 * view.edges + side], nodes[tail]
+        arc.weight, arc.to, arc.next = weight, head, node.first
+        node.first, node.degree = 2 * view.edges + side, node.degree + 1
+    nodes[other].lightest, nodes[other].touched = min(nodes[other].lightest, weight), view.visited
+    nodes[vertex].open += 1
+    view.edges, view.known_weight = view.edges + 1, view.known_weight + weight
+
+
+@shared
+def search(known: Known, source: int, count: int, target: int, radius: float) -> None:
+    """Dijkstra's algorithm over visited vertices. It lists the frontier vertices in the order of
+    their actions,
+    until it has `count` of them and any `target`, or leaves the `radius`."""
+    view, nodes, arcs, heap = known
+    view.search += 1
+    nodes[source].search, nodes[source].distance, nodes[source].via = view.search, 0.0, NONE
+    size, listed, enough = push(heap, 0, 0.0, source), 0, np.inf
+    while size:
+        distance, vertex, size = pop(heap, size)
+        node = nodes[index(vertex)]
+        if distance > min(enough, radius):
+            break
+        if distance > node.distance:
+            continue
+        if node.stamp == NONE:
+            at, target = listed, NONE if vertex == target else target
+            while at and before(
+                distance, vertex, nodes[nodes[at - 1].nearest].distance, nodes[at - 1].nearest
+            ):
+                nodes[at].nearest, at = nodes[at - 1].nearest, at - 1
+            nodes[at].nearest, listed = vertex, listed + 1
+            if listed >= count and target == NONE:
+                enough = min(enough, distance * TIE)
+            continue
+        at = node.first
+        while at != NONE:
+            arc = arcs[index(at)]
+            other, further = nodes[index(arc.to)], distance + arc.weight
+            if other.search != view.search or further < other.distance:
+                other.search, other.distance, other.via = view.search, further, at
+                size = push(heap, size, further, arc.to)
+            at = arc.next
+    view.listed = listed if source == view.position else 0
+
+
+@inline
+def list_nearest(known: Known, count: int) -> int:
+    """Have the `count` nearest frontier vertices listed, or all. Returns how many that is."""
+    view = known[0]
+    count = min(count, view.choices)
+    if view.listed < count:
+        search(known, view.position, count, NONE + 0, np.inf)
+    return count
+
+
+@inline
+def nearest(known: Known, action: int) -> Any:
+    """The node of a listed action's vertex."""
+    return known[1][known[1][action].nearest]
+
+
+@shared
+def arrive(known: Known, vertex: int) -> None:
+    """Stand on a vertex that has just shown its edges. After the last one, go home."""
+    view, nodes, arcs, heap = known
+    node, lightest, size = nodes[vertex], np.inf, push(heap, 0, nodes[vertex].home, vertex)
+    node.stamp, node.arrival, nodes[view.visited].visit = view.visited, node.via, vertex
+    view.position, view.visited, view.choices, view.listed = vertex, view.visited + 1, view.choices - 1, 0
+    at = node.first
+    while at != NONE:
+        lightest, other = min(lightest, arcs[at].weight), nodes[arcs[at].to]
+        other.open, at = other.open - (other.stamp != NONE), arcs[at].next
+    view.floor, view.leaves = view.floor + lightest, view.leaves + (node.degree == 1)
+    while size:  # ways home that pass this vertex may be shorter
+        home, reached, size = pop(heap, size)
+        at = nodes[reached].first if home <= nodes[reached].home and nodes[reached].stamp != NONE else NONE
+        while at != NONE:
+            other = nodes[arcs[at].to]
+            if home + arcs[at].weight < other.home:
+                other.home, other.home_via = home + arcs[at].weight, at
+                size = push(heap, size, other.home, arcs[at].to)
+            at = arcs[at].next
+    if not view.choices:
+        view.cost, view.position, view.done = view.cost + node.home, 0, True
+
+
+@inline
+def settle(known: Known, count: int) -> None:
+    """After `arrive`: list the nearest frontier vertices."""
+    if list_nearest(known, count):
+        known[0].nearest_sum += nearest(known, 0).distance
+
+
+@inline
+def is_allowed(known: Known, action: int, shield: float) -> bool:
+    """Whether a frontier action exists, and a shield allows it. `shield` is 1 + the slack, or 0 for none.
+
+    docs/shield.md has the proof.
+    """
+    view = known[0]
+    if action == 0 or list_nearest(known, action + 1) <= action:
+        return action == 0
+    limit = view.nearest_sum + (shield - 1.0) * view.floor
+    return shield == 0.0 or bool(view.cost + nearest(known, action).distance <= limit * TIE)

@@ -1,0 +1,156 @@
+import copy
+
+import gymnasium as gym
+import numpy as np
+import pytest
+from gymnasium.utils.env_checker import check_env
+from gymnasium.vector import AutoresetMode
+
+from helpers import assert_same, mode_name
+from reference import SlowSearcher, every_graph, random_graphs, tour_cost
+from tadpole_agents import load, make_vec_env
+from tadpole_baselines import make
+from tadpole_gym import GRAPH_FAMILIES, Graph, TadpoleError, evaluate, generate, teacher
+
+ID = "GraphExploration-v0"
+MODES = [{}, {"observation": "graph", "reward": "terminal"}, {"slack": 0.25, "choices": 3}]
+every_mode = pytest.mark.parametrize("mode", MODES, ids=mode_name)
+
+
+def test_every_step_is_the_slow_references():
+    rng, graphs = np.random.default_rng(0), list(random_graphs(150, 12, (0, 1, 1, 2, 3, 7)))
+    env = gym.make(ID, instances=graphs, choices=12).unwrapped
+    for graph in graphs:
+        env.reset(options={"instance": graph})
+        slow, total, done = SlowSearcher(graph), 0.0, False
+        while not done:
+            assert [(arm.distance, arm.vertex) for arm in env.view.frontier] == slow.frontier()
+            assert env.action_masks().sum() == len(slow.frontier())
+            action = int(rng.integers(len(slow.frontier())))
+            slow.step(action)
+            observation, reward, done, _, info = env.step(action)
+            total += reward
+            assert info["cost"] == slow.cost
+            assert observation in env.observation_space
+        assert total == pytest.approx(-slow.cost / graph.optimum)
+        assert tour_cost(graph, [env.episode.vertices[v] for v in env.view.walk()]) == slow.cost
+
+
+def test_the_two_engines_agree_on_tadpoles():
+    tadpoles = [*every_graph(5, (0, 1, 2)), *generate("mixed", count=300)]
+    graphs = [tadpole.to_graph() for tadpole in tadpoles]
+    for name in ("greedy", "dfs", "random", "blocking", "optimal"):
+        assert evaluate(make(name), graphs).ratios == pytest.approx(evaluate(make(name), tadpoles).ratios), (
+            name
+        )
+
+
+@every_mode
+def test_the_checkers_pass(mode):
+    from stable_baselines3.common.env_checker import check_env as their_check
+
+    check_env(gym.make(ID, **mode).unwrapped, skip_render_check=True)
+    their_check(gym.make(ID, **mode), warn=False)
+
+
+@every_mode
+def test_graphs_that_look_alike_give_the_same_results(mode):
+    graphs = list(random_graphs(500, 9, (1, 1, 1, 1, 1, 9), extra=0.15))
+    env, first_with, repeats = gym.make(ID, instances=graphs, **mode).unwrapped, {}, 0
+    for graph in graphs:
+        result, slow = env.reset(options={"instance": graph}), SlowSearcher(graph)
+        for action in [1, 0, 2, 1, 1, 0, 1, 2, 0]:
+            number = {vertex: at for at, vertex in enumerate(slow.discovered)}
+            seen = frozenset(
+                (number[u], number[v], w) for u in slow.visited for v, w in slow.neighbours[u].items()
+            )
+            other, expected = first_with.setdefault(
+                (tuple(map(number.get, slow.visited)), seen), (graph, result)
+            )
+            assert_same(result, expected)
+            repeats += other.n != graph.n and len(slow.visited) > 1
+            slow.step(action if env.action_masks()[action] else 0)
+            observation, reward, done, _, info = env.step(action)
+            result = observation, info, reward if "reward" in mode else None
+            if done:
+                break
+    assert repeats > 100
+
+
+def test_features_ignore_the_scale_of_the_weights():
+    graph = generate("roads", 60)[0]
+    scaled = Graph([(u, v, w * 2.0**300) for u, v, w in graph.edges], graph.start, graph.ids)
+    one, other = (gym.make(ID, instances=[g.with_quick_bounds()]) for g in (graph, scaled))
+    assert_same(one.reset(seed=0)[0], other.reset(seed=0)[0])
+    for step in range(59):
+        assert_same(one.step(step % 3)[0], other.step(step % 3)[0])
+
+
+@pytest.mark.parametrize("reset", AutoresetMode)
+@pytest.mark.parametrize(
+    "options",
+    [
+        *MODES,
+        {"instances": list(random_graphs(20, 9)), "max_episode_steps": 5},
+        {"family": lambda rng: generate("cactus", (4, 40), seed=int(rng.integers(99)))[0]},
+    ],
+    ids=lambda options: "-".join(options),
+)
+def test_the_batch_is_so_many_single_environments(options, reset):
+    batch = gym.make_vec(ID, 3, autoreset_mode=reset, **options)
+    singles, rng = gym.make_vec(ID, 3, "sync", {"autoreset_mode": reset}, **options), np.random.default_rng(0)
+    assert_same(batch.reset(seed=4), singles.reset(seed=4))
+    for step in range(70):
+        batch = copy.deepcopy(batch) if step == 30 else batch
+        assert_same(result := batch.step(actions := rng.integers(3, size=3)), singles.step(actions))
+        if reset is AutoresetMode.DISABLED and (over := result[2] | result[3]).any():
+            assert_same(*(env.reset(options={"reset_mask": over.copy()}) for env in (batch, singles)))
+
+
+@pytest.mark.parametrize(("family", "size"), [*((name, None) for name in GRAPH_FAMILIES), ("roads", 200)])
+def test_a_return_is_minus_the_ratio_and_info_says_whether_it_is_exact(family, size):
+    env, total, done = gym.make(ID, family=family, size=size), 0.0, False
+    env.reset(seed=2)
+    while not done:
+        _, reward, done, _, info = env.step(0)
+        total += reward
+    assert total == pytest.approx(-info["ratio"])
+    assert info["exact"] == (size is None)
+
+
+@pytest.mark.parametrize("name", ["dfs", "blocking", "hdfs", "optimal", "explorer"])
+def test_following_a_teacher_gives_the_policys_own_ratios(name):
+    policy, graph = load(name) if name == "explorer" else make(name), generate("roads", 20, seed=3)[0]
+    for env in (
+        gym.make(ID, instances=[graph], choices=20),
+        gym.make_vec(ID, 2, instances=[graph], choices=20),
+    ):
+        env.reset(seed=0)
+        teach = teacher(policy, env)
+        for _ in range(19):
+            info = env.step(teach())[4]
+        assert info["ratio"] == pytest.approx(evaluate(policy, [graph]).mean)
+
+
+def test_set_graphs_takes_effect_with_the_next_episode():
+    env = make_vec_env(2, ID, family="wheel", size=6)
+    env.reset()
+    env.env_method("set_graphs", family="tree", size=40)
+    ends = [step for step in range(1, 45) if env.step(np.zeros(2, int))[2].all()]
+    assert ends == [5, 44]
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"shield": 2}, "shield"),
+        ({"choices": 65}, "choices"),
+        ({"slack": -1}, "slack"),
+        ({"family": "decoy"}, "decoy"),
+        ({"family": "complete", "size": 5000}, "edges"),
+        ({"size": 10**7}, "vertices|size"),
+    ],
+)
+def test_bad_options_are_refused(options, message):
+    with pytest.raises(TadpoleError, match=message):
+        gym.make(ID, **options)
