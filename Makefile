@@ -29,7 +29,7 @@ bench: setup
 # RLlib pins an older gymnasium, so it gets an environment of its own.
 .venv-%/.installed: pyproject.toml compat/requirements-%.txt
 	$(PYTHON) -m venv .venv-$*
-	.venv-$*/bin/python $(INSTALL) --requirement compat/requirements-$*.txt --editable .
+	.venv-$*/bin/python $(INSTALL) --requirement compat/requirements-$*.txt --editable '.$(if $(filter others,$*),[train])'
 	touch $@
 
 compat: setup .venv-rllib/.installed .venv-others/.installed
@@ -40,4 +40,5 @@ compat: setup .venv-rllib/.installed .venv-others/.installed
 	.venv-others/bin/python examples/torchrl_env.py
 	.venv-others/bin/python examples/minari_dataset.py
 	.venv-others/bin/python examples/plain_pytorch.py
+	.venv-others/bin/pytest -q compat/test_notebook.py
 	$(BIN)/pytest -q -rs compat/test_install.py

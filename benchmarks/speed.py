@@ -12,16 +12,14 @@ from typing import Any
 
 import gymnasium as gym
 import numpy as np
-from timing import Replay, Workload, batch_steps, race, single_steps
+from general_speed import general
+from timing import Replay, Row, Workload, against, batch_steps, race, single_steps
 
 import tadpole_agents
 import tadpole_baselines
 import tadpole_gym
 from tadpole_gym.comparing.tables import Table
 from tadpole_gym.measuring.one_graph import steps
-
-Row = tuple[str, str, float]
-"""What was measured, the raw figures, and their ratio."""
 
 HUGE = 100_000
 
@@ -38,11 +36,6 @@ OPTIONS: list[tuple[str, dict[str, Any]]] = [
     ("Tadpole-v0", {"actions": "edge", "shield": 2.0}),
     ("Tadpole-v0", {"observation": "graph"}),
 ]
-
-
-def against(what: str, ours: Workload, peer: Workload) -> Row:
-    mine, theirs, ratio = race(ours, peer)
-    return what, f"{mine:,.0f} / {theirs:,.0f} steps a second", ratio
 
 
 def own_family(rng: np.random.Generator) -> tadpole_gym.Tadpole:
@@ -195,7 +188,7 @@ def start_up() -> Iterator[Row]:
             yield "the same, warm", f"CartPole-v1: {theirs:.2f} s", warm
 
 
-SECTIONS = (throughput, scaling, baselines, stable_baselines, memory, start_up)
+SECTIONS = (throughput, scaling, baselines, general, stable_baselines, memory, start_up)
 
 
 def main() -> None:

@@ -11,6 +11,9 @@ import numpy as np
 Workload = Callable[[], int]
 """Does a piece of work, and returns how many steps that was."""
 
+Row = tuple[str, str, float]
+"""What was measured, the raw figures, and their ratio."""
+
 
 def race(ours: Workload, peer: Workload, rounds: int = 21) -> tuple[float, float, float]:
     """The median steps a second of each, and the median of their ratio round by round."""
@@ -22,6 +25,11 @@ def race(ours: Workload, peer: Workload, rounds: int = 21) -> tuple[float, float
     mine, theirs = rates[0][1:], rates[1][1:]  # the first round warms up
     ratio = statistics.median(a / b for a, b in zip(mine, theirs, strict=True))
     return statistics.median(mine), statistics.median(theirs), ratio
+
+
+def against(what: str, ours: Workload, peer: Workload) -> Row:
+    mine, theirs, ratio = race(ours, peer)
+    return what, f"{mine:,.0f} / {theirs:,.0f} steps a second", ratio
 
 
 def single_steps(env_id: str, steps: int = 20_000, **options: Any) -> Workload:

@@ -119,13 +119,19 @@ def save_adversary_curves(curves: Curves, path: PathLike) -> None:
     _save(figure, lines, [*curves, "2 \N{MINUS SIGN} 7/(2k+3)"], path)
 
 
-def save_learning_curve(curves: Curves, greedy: float, path: PathLike) -> None:
-    """The mean ratio on the validation graphs as training goes on, beside greedy's."""
-    figure, axes = _axes("training steps", "mean validation ratio")
+def save_curves(
+    curves: Curves,
+    level: tuple[str, float],
+    path: PathLike,
+    x: str = "training steps",
+    y: str = "mean validation ratio",
+) -> None:
+    """Curves beside a named level: by default, learning curves."""
+    figure, axes = _axes(x, y)
     lines = [
         axes.plot(*zip(*curve, strict=True), **look)[0]
         for curve, look in zip(curves.values(), _looks(), strict=False)
     ]
-    lines.append(axes.axhline(greedy, color=GREY, lw=2.5, zorder=0))
+    lines.append(axes.axhline(level[1], color=GREY, lw=2.5, zorder=0))
     axes.xaxis.set_major_formatter(EngFormatter(sep=""))
-    _save(figure, lines, [*curves, "greedy"], path)
+    _save(figure, lines, [*curves, level[0]], path)

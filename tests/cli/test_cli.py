@@ -4,6 +4,7 @@ import json
 import os
 import subprocess
 import sys
+from importlib import metadata
 from pathlib import Path
 
 import numpy as np
@@ -304,3 +305,27 @@ def test_training_without_the_extra_says_what_to_install(tadpole, monkeypatch):
     monkeypatch.setattr("tadpole_agents.sb3.extra.find_spec", lambda name: None)
     assert "pip install '.[train]'" in tadpole("train", status=2)
     assert not Path("runs").exists()
+
+
+def test_the_first_minutes(tadpole):
+    assert tadpole("--version").split() == ["tadpole-gym", metadata.version("tadpole-gym")]
+    assert "did you mean 'ppo'" in tadpole("compare PPO", status=2)
+    assert "no whole number" in tadpole("train --steps 1.5", status=2)
+    tadpole("train --algorithm rollout --steps 1e3 --envs 8 --set validation_graphs=9 --out run")
+    assert json.loads(Path("run/run.json").read_text())["recipe"]["steps"] == 1000
+    assert Path("run/curve.pdf").exists()
+    tadpole("compare ppo --family decoy --count 50 --export t.tex")
+    assert "$-$0." in Path("t.tex").read_text()
+
+
+def test_every_command_takes_general_graphs(tadpole, monkeypatch):
+    tadpole("generate g.json --family cactus --size 9 --count 3")
+    rows = tadpole("compare --graphs g.json --plot --json")["policies"]
+    assert [row["policy"] for row in rows] == ["greedy", "dfs", "blocking", "hdfs", "explorer"]
+    greedy, optimal = tadpole("show greedy --optimal --graphs g.json --out g.gif --json")
+    assert optimal["ratio"] == pytest.approx(1)
+    monkeypatch.setattr("sys.stdin", io.StringIO("\n" * 20))
+    assert f"{greedy['ratio']:.3f}" in tadpole("play --graphs g.json")
+    found = tadpole("audit hdfs --slack 0.5 --kind cactus -n 6 --budget 300 --out worst.json --json")
+    assert load("worst.json")[0].n <= 6
+    assert 1 < found["ratio"] <= 2.5

@@ -1,3 +1,5 @@
+from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -11,8 +13,9 @@ from PIL import Image
 from helpers import ENV_IDS, Farthest
 from reference import graphs
 from tadpole_baselines import make
-from tadpole_gym import FunctionPolicy, Tadpole, TadpoleAdversary, generate
+from tadpole_gym import Audit, FunctionPolicy, Tadpole, TadpoleAdversary, generate, run
 from tadpole_gym.drawing.layout import positions
+from tadpole_gym.drawing.picture import draw, pixels
 from tadpole_gym.drawing.replay import save_replay
 from tadpole_gym.drawing.scene import scene_of
 from tadpole_gym.drawing.text import as_text
@@ -106,3 +109,37 @@ def test_replays_of_adversaries_and_of_long_episodes():
     results = save_replay([make("greedy"), Farthest()], TadpoleAdversary(4), "a.png")
     assert results[0].instance != results[1].instance
     assert save_replay([make("greedy")], generate(size=200)[0], "b.png")[0].steps == 199
+
+
+def test_opposite_tours_look_different_and_arrows_follow_the_walk():
+    scene = scene_of(run(make("greedy"), Tadpole([1, 1, 1, 1], [1]))._episode)
+    backwards = replace(scene, walk=scene.walk[::-1])
+    assert not np.array_equal(pixels(draw([scene], [""])), pixels(draw([backwards], [""])))
+    arrows, at = draw([scene], [""]).axes[0].collections[-1], positions(scene)
+    steps = [at[v] - at[u] for u, v in pairwise(scene.walk)]
+    assert sorted(np.angle(arrows.U + 1j * arrows.V)) == pytest.approx(sorted(np.angle(steps)), abs=1e-6)
+
+
+def test_four_policies_fill_a_square_and_the_legend_has_only_what_is_shown():
+    figure = draw([scene_of(run(make("greedy"), Tadpole([1, 1e9, 1200]))._episode)] * 4, "abcd")
+    assert len({axes.get_position().x0 for axes in figure.axes}) == 2
+    assert [text.get_text() for text in figure.legends[0].texts] == ["visited", "start", "first step", "last"]
+    assert {"1e9", "1200"} <= {text.get_text() for text in figure.axes[0].texts}
+
+
+@pytest.mark.filterwarnings("error")
+def test_any_script_is_drawn_without_warnings_and_a_pdf_has_no_type_3_font():
+    save_replay([make("greedy")], Tadpole([1, 2, 3], names=["東京", "Москва", "\U00013000"]), "a.pdf")
+    assert b"/Type3" not in Path("a.pdf").read_bytes()
+
+
+@pytest.mark.parametrize("family", ["roads", "complete", "barbell", "rosenkrantz"])
+def test_general_graphs_results_and_audits_display_as_pictures(family):
+    graph = generate(family)[0]
+    result = run(make("greedy"), graph)
+    pictures = [thing._repr_png_() for thing in (graph, result, Audit(1.5, graph, False, 1))]
+    assert len(set(pictures)) == 3
+    assert all(picture.startswith(b"\x89PNG") for picture in pictures)
+    at = np.array(list(positions(scene_of(result._episode)).values()))
+    assert len(set(at.round(3))) == graph.n
+    assert not graph.points or np.ptp(at / (np.array(graph.points) @ [1, 1j])) == pytest.approx(0, abs=1e-9)

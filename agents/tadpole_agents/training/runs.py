@@ -64,7 +64,7 @@ def resume(
 
     `steps` extends the run to that many steps in all, for each seed.
     """
-    from tadpole_gym.comparing.plots import save_learning_curve
+    from tadpole_gym.comparing.plots import save_curves
 
     folder, recipe, workers = Path(folder), read_recipe(folder), Workers(jobs, ray)
     require_training()
@@ -79,7 +79,7 @@ def resume(
         if progress:
             progress(seed, recipe.steps, history[-1]["ratio"], history[-1]["greedy"])
     for suffix in (".png", ".pdf"):
-        save_learning_curve(curves, history[-1]["greedy"], folder / f"{CURVE}{suffix}")
+        save_curves(curves, ("greedy", history[-1]["greedy"]), folder / f"{CURVE}{suffix}")
     return folder
 
 

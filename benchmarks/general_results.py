@@ -1,0 +1,59 @@
+"""The tables of docs/general-graphs.md. Files that the arguments name are played from up to 32 starts."""
+
+import math
+import sys
+
+import numpy as np
+
+import tadpole_agents
+from tadpole_baselines import make, robustify, shield
+from tadpole_gym import Graph, Searcher, audit, evaluate, generate, load, suite
+from tadpole_gym.comparing.tables import Table, at_least
+
+POLICIES = {name: make(name) for name in ("greedy", "dfs", "blocking", "hdfs")}
+POLICIES["explorer"] = tadpole_agents.load("explorer")
+
+
+def roads(n: int, count: int) -> list[Graph]:
+    return [graph.with_quick_bounds() for graph in generate("roads", n, count=count, seed=1)]
+
+
+def starts(path: str) -> list[Graph]:
+    graph = load(path)[0].to_graph().with_quick_bounds()
+    return [graph.starting_at(v) for v in np.linspace(0, graph.n - 1, min(32, graph.n)).astype(int).tolist()]
+
+
+def costs(title: str, policies: dict[str, Searcher], sets: dict[str, list[Graph]]) -> None:
+    """Each policy's cost over greedy's, as a mean over graphs. The optimum cancels out."""
+    greedy = {name: evaluate(make("greedy"), graphs).ratios for name, graphs in sets.items()}
+    rows = [
+        [name, *(f"{(evaluate(policy, sets[key]).ratios / greedy[key]).mean():.3f}" for key in sets)]
+        for name, policy in policies.items()
+    ]
+    print(Table(title, ["policy", *sets], rows).markdown(), flush=True)
+
+
+def worst_cases() -> None:
+    policies = POLICIES | {"blocking, for cacti": make("blocking", delta=math.sqrt(0.5) - 1)}
+    kinds = ("tree", "unicyclic", "cactus", "any")
+    rows = [
+        [name, *(at_least(audit(policy, 16, kind=kind, budget=10_000).ratio) for kind in kinds)]
+        for name, policy in policies.items()
+    ]
+    print(Table("Worst cases found", ["policy", *kinds], rows).markdown())
+
+
+if __name__ == "__main__":
+    sets = {"general": suite("general"), "roads, 24": roads(24, 2000), "roads, 3,000": roads(3000, 16)}
+    costs("Cost over greedy's", POLICIES, sets | {path: starts(path) for path in sys.argv[1:]})
+    guarded: dict[str, Searcher] = {}
+    for name in ("hdfs", "blocking", "explorer"):
+        bare = POLICIES[name].core
+        guarded |= {
+            name: bare,
+            f"{name}, shield": shield(bare, slack=1.0),
+            f"{name}, robustify": robustify(bare),
+        }
+    hard = [graph.with_quick_bounds() for graph in generate("rosenkrantz", 1023)]
+    costs("Guards", guarded, {"roads, 300": roads(300, 30), "rosenkrantz, 1,023": hard})
+    worst_cases()
