@@ -1,4 +1,6 @@
-"""The time and memory that `load` takes for each edge, at 10^5 and 10^6 edges."""
+"""The time and memory that `load` takes for each edge, at the sizes that the arguments name, or
+10^5 and 10^6.
+"""
 
 import json
 import subprocess
@@ -33,15 +35,15 @@ print((time.process_time() - began) / n * 1e6, (peak() - before) / n)
 
 
 def main() -> None:
-    rows = [[name] for name in WRITERS]
+    rows, sizes = [[name] for name in WRITERS], list(map(int, sys.argv[1:])) or [10**5, 10**6]
     with tempfile.TemporaryDirectory() as folder:
-        for n in (10**5, 10**6):
+        for n in sizes:
             graph = nx.Graph((f"v{v}", f"v{(v + 1) % n}", {"weight": 1.5 + v % 7}) for v in range(n))
             for row, (name, write) in zip(rows, WRITERS.items(), strict=True):
                 write(graph, path := Path(folder, name))
                 printed = subprocess.check_output([sys.executable, "-c", MEASURE, path])
                 row.append("{:.0f} µs, {:.1f} KB".format(*map(float, printed.split())))
-    Table("Loading, for each edge", ["file", "10^5 edges", "10^6 edges"], rows).print()
+    Table("Loading, for each edge", ["file", *(f"{n:,} edges" for n in sizes)], rows).print()
 
 
 if __name__ == "__main__":

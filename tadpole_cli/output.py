@@ -30,9 +30,8 @@ def report(data: Any, tables: Iterable[Table], json_: bool) -> None:
 def progress_bar(keep: bool = False) -> Progress:
     """A bar on standard error. Each task has the field `note`."""
     console = Console(stderr=True)
-    console.quiet = not (
-        keep or console.is_terminal
-    )  # else an older rich ends even a disabled bar with a line
+    # Else an older rich ends even a disabled bar with a line.
+    console.quiet = not (keep or console.is_terminal)
     return Progress(
         TextColumn("{task.description}", markup=False),
         BarColumn(bar_width=24),

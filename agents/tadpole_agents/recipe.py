@@ -75,9 +75,7 @@ class Recipe:
     activation: str = "tanh"
     """For Stable-Baselines3. The rollout learner always has ReLU."""
     hyperparameters: dict[str, Any] = field(default_factory=dict)
-    """Arguments of the Stable-Baselines3 class or of the rollout learner, over defaults that suit
-    this environment.
-    """
+    """Arguments of the Stable-Baselines3 class or of the rollout learner, over our defaults."""
     env_id: str = "Tadpole-v0"
     env: dict[str, Any] = field(default_factory=dict)
     """The environment's options, such as `family` or `shield`."""

@@ -58,9 +58,7 @@ class Hierarchical(Searcher):
             stack += reversed(children[vertex])
 
     def act(self, view: View) -> int:
-        """The recursion, on a stack of its own: a call is (u, w, and once C is explored, its edges
-        of weight w).
-        """
+        """The recursion, on a stack. A call is (u, w, and once C is explored, its edges of weight w)."""
         edges, calls = view.neighbours(view.position), self._calls
         self._edges[view.position] = sorted(
             (self._class_of(weight), weight, other) for other, weight in edges

@@ -143,9 +143,8 @@ def audit(
     ):
         ratio = float(found.ratios[0])
         return Audit(ratio, instance, exact, episodes, interrupted, (ratio, ratio))
-    if (
-        samples > 1 or searcher.randomized
-    ):  # fresh seeds, since the graph was picked for its luck on the old ones too
+    # Fresh seeds, since the graph was picked for its luck on the old ones too.
+    if samples > 1 or searcher.randomized:
         count = max(_SAMPLES, min(_FINAL_SAMPLES, 32 * _FINAL_SAMPLES // instance.n))
         replays = evaluate(searcher, [instance] * count, seed=derive_seed("audit replay", seed))
         return Audit(replays.mean, instance, False, episodes, interrupted, replays.interval)

@@ -29,9 +29,8 @@ def _layouts(n: int, stem: bool) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
 
 def _ids(n: int, size: np.ndarray, start: np.ndarray, order: np.ndarray) -> np.ndarray:
     vertex, size, start, order = np.arange(n), size[:, None], start[:, None], order[:, None]
-    around = 2 * (
-        (vertex - np.where(start < size, start, 0) + 1) % size
-    )  # the start's neighbours get 0 and 4
+    # The start's neighbours get 0 and 4.
+    around = 2 * ((vertex - np.where(start < size, start, 0) + 1) % size)
     outwards = np.select([order == 0, order == 1], [2 * n + vertex, -vertex], 2 * (vertex - size) + 1)
     return np.asarray(np.where(vertex < size, around, outwards))
 

@@ -1,5 +1,4 @@
-"""The search audit over trees, unicyclic graphs, cacti or any graphs: hill climbers that change
-structure and weights.
+"""The search audit over general graphs: hill climbers that change structure and weights.
 
 Each graph is small enough for its exact optimum. Weights change as in the search over tadpoles.
 """
@@ -183,8 +182,7 @@ def shrink_graph(
 
 
 def bound_on_class(searcher: Searcher, kind: str, n: int) -> float | None:
-    """The ratio that is proven on the class, from a graph of it that is as general as any: it has n vertices,
-    as many cycles as matter, and weights that all differ widely."""
+    """The bound on the class: that on a graph of n vertices, enough cycles and widely different weights."""
     cliques = {"tree": [], "unicyclic": [range(3)], "cactus": [range(3), range(2, 5)], "any": [range(n)]}[
         kind
     ]

@@ -28,9 +28,7 @@ def _tail(count: int, radius: float) -> np.ndarray:
 
 @lru_cache(maxsize=4)
 def _spread_out(graph: Graph) -> np.ndarray:
-    """Points whose distances are like the graph's: by Brandes and Pich's pivot MDS, refined if it
-    is small.
-    """
+    """Points at about the graph's distances: by Brandes and Pich's pivot MDS, refined if it is small."""
     import networkx
     from scipy.sparse import coo_array, csgraph
 

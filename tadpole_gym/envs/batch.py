@@ -98,9 +98,7 @@ class Batch:
         return out
 
     def renew(self, out: Output) -> None:
-        """Begin new episodes where `out` shows ended ones, and put their observations and infos in
-        their place.
-        """
+        """Begin new episodes where `out` shows ended ones, and write their observations and infos there."""
         rows, spare = self.over.copy(), np.empty((2, self.count), np.bool_)
         self.dealer.deal(rows)
         for array in out.observation.values() if isinstance(out.observation, dict) else ():

@@ -72,9 +72,8 @@ class TadpoleVectorEnv(Curriculum, VectorEnv[Any, Any, Any]):
     def _check_size(self, options: Options) -> None:
         interface = options.interface
         own_room = options.family or interface.actions == "edge" or interface.observation == "graph"
-        room = 8 * getattr(
-            options, "most_edges", 0
-        )  # an edge of a general graph takes as much as so many vertices
+        # An edge of a general graph takes as much as so many vertices.
+        room = 8 * getattr(options, "most_edges", 0)
         check_total(
             self.num_envs, room or (interface.max_vertices if own_room else 1), "environments", MAX_ENVS
         )

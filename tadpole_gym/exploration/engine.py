@@ -27,8 +27,7 @@ def _widened(array: np.ndarray, width: int) -> np.ndarray:
 
 
 class Engine:
-    """A row for each graph of `pack`, which it takes over. Only `views`, `places` and `trails`
-    reach policies.
+    """A row for each graph of `pack`, which it takes over. Policies get `views`, `places` and `trails`.
 
     With `trails`, each row keeps its known graph, for which `width` vertices is the room at first.
     With `adaptive`, rows may have adversaries. An engine that needs neither takes a quicker path.

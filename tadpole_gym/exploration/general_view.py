@@ -203,9 +203,7 @@ class GeneralViews(Views):
         _only_tadpoles("a tadpole's view")
 
     def _choose_targets(self, rule: Callable[..., None], *arguments: Any) -> np.ndarray:
-        """The actions for the vertices that a baseline's kernel, `rule(rows, knowledge, *arguments,
-        out)`, writes.
-        """
+        """The actions for the vertices that `rule(rows, knowledge, *arguments, out)` writes."""
         targets = np.zeros(len(self), np.int64)
         rule(self._own, self._engine.known, *arguments, targets)
         return np.asarray(np.maximum(self.actions_to(targets), 0))

@@ -80,9 +80,8 @@ def _graphs_in(document: Any) -> list[AnyGraph | Listing]:
 def _read_json(text: str, suffix: str) -> list[AnyGraph | Listing]:
     lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip()]
     one_a_line = all(line.lstrip()[0] == "{" and line.rstrip()[-1] == "}" for _, line in lines)
-    by_line = (
-        suffix in _LINES and lines[0][1].lstrip()[0] != "["
-    )  # an array may be saved under that suffix too
+    # An array may be saved under that suffix too.
+    by_line = suffix in _LINES and lines[0][1].lstrip()[0] != "["
     if not (by_line or (one_a_line and len(lines) > 1)):
         return _graphs_in(parse_json(text))
     graphs: list[AnyGraph | Listing] = []

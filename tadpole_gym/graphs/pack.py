@@ -119,11 +119,8 @@ def pieces(graphs: Iterable[AnyGraph]) -> Iterator[list[AnyGraph]]:
             largest = max(largest, len(graph.edges) if isinstance(graph, Graph) else 0)
             if piece and (len(piece) == 2048 or size >= 2**21 or (len(piece) + 1) * largest > 2**20):
                 yield piece
-                piece, size, largest = (
-                    [],
-                    0,
-                    len(graph.edges()) * general,
-                )  # each row has room for the largest
+                # Each row has room for the largest.
+                piece, size, largest = ([], 0, len(graph.edges()) * general)
             piece.append(graph)
             size += graph.n
         yield piece

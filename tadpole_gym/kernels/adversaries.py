@@ -102,9 +102,7 @@ def answer(script: Record, vertex: int) -> tuple[Edge, Edge]:
 
 @inline
 def built_optimum(script: Record, view: Record, room: np.ndarray) -> float:
-    """At the end. A cycle's weights go into `room` in the finished graph's order, so that they
-    round alike.
-    """
+    """At the end. A cycle's weights go into `room` in the finished graph's order, to round alike."""
     if script.kind == TADPOLE_ADVERSARY:
         return float(2.0 * view.known_weight - view.cycle_length)
     n, depth = view.known, script.depths[0]

@@ -16,9 +16,7 @@ Net = tuple[np.ndarray, np.ndarray, bool]
 
 @inline
 def _layer(values: np.ndarray, parameters: np.ndarray, out: np.ndarray) -> None:
-    """Four inputs at a time, since the loop over the outputs is then bound by arithmetic and not by
-    stores.
-    """
+    """Four inputs at a time, so that the loop over the outputs is bound by arithmetic, not by stores."""
     inputs, width = len(values), len(out)
     for unit in range(width):
         out[unit] = parameters[index(inputs * width + unit)]

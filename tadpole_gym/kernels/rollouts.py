@@ -72,11 +72,8 @@ def roll_out(
     """
     count = 0
     for row in range(len(views)):
-        view, graph, own_ratio = (
-            views[row],
-            graphs[row],
-            -1.0,
-        )  # the ratio if the network plays on, once known
+        # The ratio if the network plays on, once known.
+        view, graph, own_ratio = (views[row], graphs[row], -1.0)
         while not view.done:
             action, bits = _decide(view, graph, net, room, shield, samples)
             if bits > 1 and uniform(graph) * graph.n < kept and count < len(ratios):

@@ -144,9 +144,7 @@ def move_plain(
     shield: float,
     limit: int,
 ) -> None:
-    """One step in each episode from `first` up to `end` that is neither finished nor at the `limit`
-    of steps.
-    """
+    """One step in each episode from `first` up to `end` that is neither finished nor at its `limit`."""
     for row in range(index(first), index(end)):
         view, graph = views[row], graphs[row]
         if not view.done and graph.steps < limit:

@@ -122,7 +122,5 @@ class Searcher:
         return None
 
     def reconsider_batch(self, views: Views, masks: np.ndarray) -> np.ndarray:
-        """`reconsider` for the episodes of a batch whose first choice was forbidden. -1 leaves it
-        to greedy.
-        """
+        """`reconsider` for a batch's episodes whose first choice was forbidden. -1 leaves it to greedy."""
         return np.full(len(views), -1)

@@ -49,9 +49,8 @@ class WrappedPolicy(Searcher):
             "size": carried.get("max_vertices") if carried.get("observation") == "graph" else None
         }
         self.general = bool(carried.get("choices") or options.get("choices"))
-        if (
-            self.general
-        ):  # the graph observation's padding follows from `family` and `size`, which the user gives
+        # The graph observation's padding follows from `family` and `size`, which the user gives.
+        if self.general:
             del self._options["actions"], self._options["size"]
             self._options["choices"] = carried.get("choices")
         self._options |= options

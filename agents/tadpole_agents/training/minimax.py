@@ -73,9 +73,7 @@ class MinimaxLearner(RolloutLearner):
         return rng.choice(len(ratios), count, p=softmax(ratios / temperature))
 
     def _hard_episodes(self, pack: Pack, ratios: np.ndarray, rng: np.random.Generator) -> Engine:
-        """Refresh some estimates, the highest most often, and begin episodes on graphs that are
-        drawn by them.
-        """
+        """Refresh some estimates, the highest most often, and begin episodes on graphs drawn by them."""
         count = self.recipe.adversarial_envs // 2 + 1
         rows = np.concatenate(
             [self._drawn(ratios, 3 * count, 1.5, rng), rng.integers(len(pack), size=len(pack) // 32 + 1)]

@@ -18,9 +18,7 @@ _goes_on = inline(dist_goes_on)
 
 @inline
 def _dist(view: Record, stem: int, starts_on_stem: bool, spent: float) -> tuple[int, float]:
-    """DIST on the two other arms, which starts where the searcher entered the cycle: its arm, and
-    the cost.
-    """
+    """DIST on the two other arms, from where the searcher entered the cycle: its arm, and the cost."""
     ahead = latest(view, stem)
     other = 3 - stem - ahead
     lengths = view.reach if starts_on_stem else view.home

@@ -82,9 +82,7 @@ def flow_forward(
     flow: np.ndarray,
     spent: np.ndarray,
 ) -> None:
-    """From the roots' `flow`: the probability that `policy` reaches each state, and that times the
-    cost so far.
-    """
+    """From the roots' `flow`: each state's probability under `policy`, and that times the cost so far."""
     for state in range(len(flow)):
         for place in range(3):
             share = policy[state, place]

@@ -70,8 +70,6 @@ class Solution(Generic[Value]):
     bounds: tuple[float, float] | None = None
     """For a game: (lower, upper). They differ only for the randomised one, whose `value` is their middle."""
     hardest: list[tuple[Tadpole, float]] = field(default_factory=list, repr=False)
-    """For the randomised game: graphs and their probabilities, on which no searcher's mean is below
-    `lower`.
-    """
+    """For the randomised game: a distribution of graphs on which no mean is below the lower bound."""
     by_family: dict[str, float] = field(default_factory=dict)
     """For the best mean: the policy's mean on each family."""

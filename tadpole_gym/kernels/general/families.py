@@ -171,9 +171,7 @@ def most_edges(family: int, n: int) -> int:
 def draw(
     state: Record, family: int, low: int, high: int
 ) -> tuple[int, np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
-    """The next graph of `state.stream`: its start, its edges' ends, their weights, the IDs, and any
-    points.
-    """
+    """The next graph of `state.stream`: its start, its edges' ends and weights, IDs, and any points."""
     n = between(state, low, high)
     if family == ROSENKRANTZ:  # its sizes are one below a power of two, each equally likely
         least, most = int(math.ceil(math.log2(max(low, 7) + 1))), int(math.log2(high + 1))  # noqa: RUF046

@@ -50,9 +50,7 @@ def _mark_ways(known: Known, count: int) -> None:
 
 @inline
 def _gaps(known: Known, action: int, count: int) -> tuple[float, float, int]:
-    """To the two nearest other listed vertices, along the searcher's ways; and how many share its
-    first edge.
-    """
+    """To the two nearest other listed vertices, along their ways; and how many share its first edge."""
     _, nodes, arcs, _ = known
     node, first, second, company = nearest(known, action), np.inf, np.inf, 0
     own, seen = node.distance, node.below

@@ -98,9 +98,10 @@ def show_edge(known: Known, vertex: int, other: int, weight: float) -> None:
 
 @shared
 def search(known: Known, source: int, count: int, target: int, radius: float) -> None:
-    """Dijkstra's algorithm over visited vertices. It lists the frontier vertices in the order of
-    their actions,
-    until it has `count` of them and any `target`, or leaves the `radius`."""
+    """Dijkstra's algorithm over visited vertices, which lists the frontier in the order of the actions.
+
+    It stops once it has `count` vertices and any `target`, or leaves the `radius`.
+    """
     view, nodes, arcs, heap = known
     view.search += 1
     nodes[source].search, nodes[source].distance, nodes[source].via = view.search, 0.0, NONE

@@ -18,9 +18,7 @@ UNKNOWN = -1
 
 @allocating
 def _forest(n: int, u: np.ndarray, v: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """For edges in the order of weight: which are in the minimum spanning tree, and each vertex's
-    edge up and depth.
-    """
+    """For edges by weight: which are in the minimum spanning tree, and each vertex's edge up and depth."""
     parents, in_tree = np.arange(n), np.zeros(len(u), np.bool_)
     degree, edges = np.zeros(n, np.int64), np.zeros(n, np.int64)  # the edges at a vertex, xor-ed together
     for edge in range(len(u)):

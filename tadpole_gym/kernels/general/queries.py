@@ -18,9 +18,8 @@ def judge_all(
 ) -> None:
     """`actions` and `allowed` have a row for each of `rows`."""
     for at in range(len(rows)):
-        for column in range(
-            actions.shape[1] - 1, -1, -1
-        ):  # the farthest first, so that one search serves all
+        # The farthest first, so that one search serves all.
+        for column in range(actions.shape[1] - 1, -1, -1):
             allowed[at, column] = is_allowed(row_of(arrays, rows[at]), actions[at, column], shield)
 
 
