@@ -2,6 +2,7 @@
 
 import math
 import sys
+from pathlib import Path
 
 import numpy as np
 
@@ -37,7 +38,7 @@ def worst_cases() -> None:
     policies = POLICIES | {"blocking, for cacti": make("blocking", delta=math.sqrt(0.5) - 1)}
     kinds = ("tree", "unicyclic", "cactus", "any")
     rows = [
-        [name, *(at_least(audit(policy, 16, kind=kind, budget=10_000).ratio) for kind in kinds)]
+        [name, *(at_least(audit(policy, 16, kind=kind, budget=20_000).ratio) for kind in kinds)]
         for name, policy in policies.items()
     ]
     print(Table("Worst cases found", ["policy", *kinds], rows).markdown())
@@ -45,7 +46,7 @@ def worst_cases() -> None:
 
 if __name__ == "__main__":
     sets = {"general": suite("general"), "roads, 24": roads(24, 2000), "roads, 3,000": roads(3000, 16)}
-    costs("Cost over greedy's", POLICIES, sets | {path: starts(path) for path in sys.argv[1:]})
+    costs("Cost over greedy's", POLICIES, sets | {Path(path).stem: starts(path) for path in sys.argv[1:]})
     guarded: dict[str, Searcher] = {}
     for name in ("hdfs", "blocking", "explorer"):
         bare = POLICIES[name].core

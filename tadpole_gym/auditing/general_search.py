@@ -60,7 +60,7 @@ def _restructured(graph: Graph, kind: str, most: int, rng: np.random.Generator) 
         edges.pop(int(rng.integers(len(edges)))),
         graph.edges[rng.integers(len(graph.edges))][2],
     )
-    (a, b), change = rng.integers(n, size=2).tolist(), rng.integers(9)
+    (a, b), change = rng.integers(n, size=2).tolist(), int(rng.integers(9))
     if change == 0:  # contract the edge
         edges, start = (
             [(u if x == v else x, u if y == v else y, w) for x, y, w in edges],
@@ -139,7 +139,9 @@ def search_graphs(
     ratios = expected_ratios(searcher, GraphPack(graphs), samples, seed)
     yield Step(float(ratios.max()), graphs[int(ratios.argmax())], len(graphs) * samples)
 
-    generations = ((left - len(graphs)) // (_ROUNDS * _ISLANDS * _CLIMBERS) - 1) // _CHILDREN
+    each = (left - len(graphs)) // (_ISLANDS * _CLIMBERS)
+    rounds = min(_ROUNDS, each // (_CHILDREN + 1))
+    generations = (each // max(rounds, 1) - 1) // _CHILDREN
     rng = np.random.default_rng(derive_seed("audit", seed, "islands"))
     starts = [
         np.resize(np.argsort(-ratios, kind="stable"), _CLIMBERS),
@@ -149,7 +151,7 @@ def search_graphs(
         [[graphs[row] for row in rows] for rows in starts],
         Parcel(searcher, workers, GraphPack(graphs[:32])),
     )
-    for round_ in range(_ROUNDS if generations > 0 else 0):
+    for round_ in range(rounds):
         tasks = [
             (parcel, own, kind, most, generations, samples, derive_seed("audit", seed, round_, at))
             for at, own in enumerate(islands)
