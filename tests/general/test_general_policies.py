@@ -174,7 +174,7 @@ def test_an_audit_stays_in_its_class_and_its_graph_replays(kind, cycles):
     assert len(found.instance.edges) - found.instance.n + 1 in cycles
     assert found.ratio == pytest.approx(run(make("greedy"), found.instance).cost / held_karp(found.instance))
     assert not found.exact
-    assert 1000 < found.episodes, "most of the budget goes into climbing"
+    assert found.episodes > 1000, "most of the budget goes into climbing"
     assert found.ratio > 1.15
 
 
