@@ -180,3 +180,33 @@ def test_an_asymmetric_matrix_is_refused():
             "EDGE_WEIGHT_SECTION\n0 1 2 3 9 0 4 5 2 4 0 6 3 5 6 0",
             "EDGE_WEIGHT_FORMAT: FULL_MATRIX\n",
         )
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize(
+    "body",
+    [
+        "EUC_2D\nNODE_COORD_SECTION\n1 0 0\n2 0 25\n3 10 10\n4 0 100",
+        "GEO\nNODE_COORD_SECTION\n1 0 0\n2 0 2.5\n3 1 1\n4 0 10",
+        "EXPLICIT\nEDGE_WEIGHT_FORMAT: UPPER_ROW\nEDGE_WEIGHT_SECTION\n1 2 3 4 5 6",
+    ],
+    ids=lambda body: body.split()[0],
+)
+def test_a_damaged_tsplib_file_gives_a_graph_or_a_clear_error(body):
+    rng, text = np.random.default_rng(0), f"NAME: g\nTYPE: TSP\nDIMENSION: 4\nEDGE_WEIGHT_TYPE: {body}\nEOF\n"
+    for at in range(len(text)):
+        for piece in rng.choice(["", " ", "\n", "-", ":", "1", "nan", "1e999", "\x00", "EOF"], 3):
+            Path("g.tsp").write_text(text[:at] + piece + text[at + 1 :])
+            try:
+                outcome = load("g.tsp")[0].optimum > 0
+            except TadpoleError as error:
+                outcome = len(str(error).splitlines()) == 1
+            assert outcome
+
+
+def test_tsplib_files_may_have_any_line_ends_and_a_byte_order_mark():
+    weights = tsplib("EUC_2D", "NODE_COORD_SECTION\n1 0 0\n2 0 25\n3 10 10\n4 0 100")
+    text = Path("g.tsp").read_text()
+    for variant in (text.replace("\n", "\r\n"), "\ufeff" + text, text.replace(" ", "\t"), text[:-4]):
+        Path("g.tsp").write_bytes(variant.encode())
+        assert [weight for _, _, weight in load("g.tsp")[0].edges] == weights
