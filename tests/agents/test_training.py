@@ -14,6 +14,7 @@ import pytest
 from tensorboard.backend.event_processing.event_accumulator import EventAccumulator
 
 import tadpole_agents
+from helpers import SLOW
 from tadpole_agents import RECIPES, Recipe, load, resume, train
 from tadpole_agents.sb3.model_files import load_model
 from tadpole_agents.training.validation import Validation
@@ -82,7 +83,7 @@ def test_a_resumed_run_ends_like_one_that_never_stopped(finished):
     [
         (signal.SIGINT, 130, 1, "seed-0/checkpoints/step-*"),
         (signal.SIGKILL, -9, 2, "seed-0/checkpoints/step-*"),
-        (signal.SIGINT, 130, 2, "run.json"),
+        pytest.param(signal.SIGINT, 130, 2, "run.json", marks=SLOW),
     ],
     ids=["Ctrl-C", "a kill, with workers", "Ctrl-C while workers start"],
 )

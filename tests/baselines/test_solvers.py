@@ -4,6 +4,7 @@ from fractions import Fraction
 
 import pytest
 
+from helpers import SLOW
 from reference import SlowSearcher, every_graph
 from tadpole_baselines import game_value, make, solve_game, solve_mean
 from tadpole_gym import Tadpole, TadpoleError, UnsupportedGraphError, audit, evaluate, generate, run
@@ -82,7 +83,7 @@ def test_the_best_mean_is_brute_force(family, low, high):
     assert solve_mean(family, (low, high)).value == pytest.approx(float(expected), rel=1e-12)
 
 
-@pytest.mark.parametrize("family", ["unit", "decoy"])
+@pytest.mark.parametrize("family", [pytest.param("unit", marks=SLOW), "decoy"])
 def test_the_best_mean_at_the_default_sizes_is_what_its_policy_gets(family):
     solution, graphs = solve_mean(family), generate(family, count=30_000)
     result = evaluate(solution.policy, graphs)
@@ -139,14 +140,15 @@ def test_a_randomised_game_that_is_too_large_is_refused():
             game_value(n, weights, randomized=True)
 
 
-def test_the_best_mean_of_a_mix_is_brute_force():
-    graphs = {family: list(finite_family(family, 5, 7)) for family in ("unit", "decoy")}
+@pytest.mark.parametrize("most", [6, pytest.param(7, marks=SLOW)])
+def test_the_best_mean_of_a_mix_is_brute_force(most):
+    graphs = {family: list(finite_family(family, 5, most)) for family in ("unit", "decoy")}
     mix = [
         (graph, p * share)
         for family, share in (("unit", 0.25), ("decoy", 0.75))
         for graph, p in graphs[family]
     ]
-    solution = solve_mean({"unit": 1, "decoy": 3}, (5, 7))
+    solution = solve_mean({"unit": 1, "decoy": 3}, (5, most))
     assert solution.value == pytest.approx(solve_by_brute_force(mix, sum), rel=1e-12)
     for family, own in graphs.items():
         ratios = evaluate(solution.policy, [graph for graph, _ in own]).ratios
