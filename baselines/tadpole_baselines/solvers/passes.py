@@ -7,6 +7,25 @@ from tadpole_gym.kernels.jit import inline, kernel
 IMPOSSIBLE = -(2**62)
 
 
+@inline
+def _over_moves(
+    first: int,
+    end: int,
+    children: np.ndarray,
+    chances: np.ndarray,
+    costs: np.ndarray,
+    mass: np.ndarray,
+    value: np.ndarray,
+) -> tuple[float, float]:
+    """The mass and the value of one action, from those of the states that its moves lead to."""
+    total = expected = 0.0
+    for move in range(first, end):
+        child = children[move]
+        total += chances[move] * mass[child]
+        expected += chances[move] * (costs[move] * mass[child] + value[child])
+    return total, expected
+
+
 @kernel
 def minimax(
     bounds: np.ndarray,
@@ -63,11 +82,7 @@ def expectimin(
         best = np.inf
         for place in range(3):
             first, end = bounds[3 * state + place], bounds[3 * state + place + 1]
-            total = expected = 0.0
-            for move in range(first, end):
-                child = children[move]
-                total += chances[move] * mass[child]
-                expected += chances[move] * (costs[move] * mass[child] + value[child])
+            total, expected = _over_moves(first, end, children, chances, costs, mass, value)
             if first < end and expected < best * (1.0 - 1e-12):
                 best, choices[state], mass[state], value[state] = expected, place, total, expected
 
@@ -132,11 +147,7 @@ def improve_backward(
         value[state] = 0.0
         for place in range(3):
             first, end = bounds[3 * state + place], bounds[3 * state + place + 1]
-            total = expected = 0.0
-            for move in range(first, end):
-                child = children[move]
-                total += chances[move] * mass[child]
-                expected += chances[move] * (costs[move] * mass[child] + value[child])
+            total, expected = _over_moves(first, end, children, chances, costs, mass, value)
             gains[place] = -expected if first < end else -np.inf
             value[state] += policy[state, place] * expected
             if first < end:
