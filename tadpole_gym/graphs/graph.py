@@ -16,6 +16,7 @@ from tadpole_gym.graphs import convert, field_checks
 from tadpole_gym.graphs.building import Built
 from tadpole_gym.graphs.finishing import cheapest_finish
 from tadpole_gym.graphs.integer_program import euler_walk
+from tadpole_gym.graphs.maps import Map
 from tadpole_gym.graphs.optimum import BEST, QUICK, Optimum, cycles_to_try
 from tadpole_gym.graphs.sparse import parts_of
 from tadpole_gym.kernels.general.optimum import solve_blocks
@@ -64,7 +65,7 @@ def _checked(edges: Any) -> tuple[np.ndarray, np.ndarray]:
 
 
 @dataclass(frozen=True, init=False, repr=False)
-class Graph(Pictured, convert.FromNetworkx):
+class Graph(Map, Pictured, convert.FromNetworkx):
     """A connected graph on the vertices 0 to n - 1, from (u, v, weight) triples, and the searcher's start.
 
     `ids` and `names` are as for `Tadpole`. `points` are coordinates, an (x, y) a vertex, for pictures.
@@ -162,10 +163,10 @@ class Graph(Pictured, convert.FromNetworkx):
         """The graph with the bounds that an environment has time for: exact if small, and else rough."""
         return self._with_effort(QUICK)
 
-    def starting_at(self, vertex: int) -> Graph:
-        """The same graph with another start. The two share their bounds."""
+    def starting_at(self, vertex: int | str) -> Graph:
+        """The same graph with another start: a vertex's number, or as text its name. They share bounds."""
         other = copy.copy(self)
-        vars(other)["start"] = whole(vertex, "start", 0, self.n - 1)
+        vars(other)["start"] = self._numbered(vertex)
         return other
 
     @cached_property

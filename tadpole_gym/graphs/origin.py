@@ -22,7 +22,7 @@ class Traced:
     """A graph that knows its origin, which plays no part in comparisons."""
 
     family: str | None = None
-    """The family that `generate` drew it from, if any. Tables group by that."""
+    """The family that `generate` drew it from, if any, or what it is a piece of. Tables group by that."""
     remarks: tuple[str, ...] = ()
     """What was decided when it was read: the columns of the ends and weights, and all that was left out."""
 

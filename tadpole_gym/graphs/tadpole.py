@@ -16,12 +16,13 @@ from tadpole_gym.errors import TadpoleError
 from tadpole_gym.graphs import convert, field_checks
 from tadpole_gym.graphs.building import Built
 from tadpole_gym.graphs.graph import Graph
+from tadpole_gym.graphs.maps import Map
 from tadpole_gym.kernels.tadpoles.optimum import optimum_of
 from tadpole_gym.notebooks import Pictured
 
 
 @dataclass(frozen=True, init=False, repr=False)
-class Tadpole(Pictured, convert.FromNetworkx):
+class Tadpole(Map, Pictured, convert.FromNetworkx):
     """A weighted cycle with a path, the stem, attached, and the vertex where the searcher starts.
 
     With i = `len(cycle)`: vertex 0 is the junction, cycle edge a joins a and (a + 1) mod i, and stem
@@ -110,8 +111,9 @@ class Tadpole(Pictured, convert.FromNetworkx):
         vars(graph)["names"] = self.names
         return graph._traced(self.family, self.remarks)
 
-    def starting_at(self, vertex: int) -> Tadpole:
-        return Tadpole(self.cycle, self.stem, vertex, self.ids, names=self.names)._traced(
+    def starting_at(self, vertex: int | str) -> Tadpole:
+        """The same graph with another start: a vertex's number, or as text its name."""
+        return Tadpole(self.cycle, self.stem, self._numbered(vertex), self.ids, names=self.names)._traced(
             self.family, self.remarks
         )
 
