@@ -15,15 +15,16 @@ from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from tadpole_gym.drawing import walk_on_map
 from tadpole_gym.drawing.layout import positions
 from tadpole_gym.drawing.scene import FRONTIER, UNKNOWN, VISITED, Scene, short
 from tadpole_gym.drawing.style import BLUE, GREY, INK, ORANGE, VERMILION, find_fonts, literal
 
-_PANEL = (6.4, 4.8)  # inches
+_PANEL, _TALL = (6.4, 4.8), 7.2  # inches
 _LANES = 4  # the walk gets an arrow for each crossing of an edge, up to this many
 _LANE_PT = 4.5
 _ROOMY = 21.0  # with this many points between neighbours, every label fits
-_CROWDED = 7.0  # with fewer, there is no room for arrows, and the edges take the walk's colours
+_CROWDED = 7.0  # with fewer, there is no room for arrows, and the edges show the walk
 _TIME = LinearSegmentedColormap.from_list("time", ["#F2C200", VERMILION, "#4B0C6B"])
 
 _VERTICES = {VISITED: ("o", BLUE, BLUE), FRONTIER: ("D", ORANGE, INK), UNKNOWN: ("o", "white", GREY)}
@@ -64,6 +65,7 @@ class _Painter:
         self.dense = len(self.edges) > max(3 * len(points), 40)
         if self.dense:  # all of them would hide the walk
             self.edges = [edge for edge in self.edges if frozenset(edge) in self.crossings]
+        self.crowded = self.unit_pt < _CROWDED and len(self.edges) > 100
 
     def _left(self, u: int, v: int, distance_pt: float) -> complex:
         along = self.at[v] - self.at[u]
@@ -85,9 +87,11 @@ class _Painter:
         even, thin = min(scene.weights.values()) == heaviest, scene.general and self.unit_pt < _CROWDED
         for known in (False, True):
             edges = [edge for edge in self.edges if scene.is_known(*edge) == known]
+            edges = [edge for edge in edges if not (self.crowded and frozenset(edge) in self.crossings)]
             widths = [1.3 if even or scene.general else 0.7 + 3 * scene.weight(*e) / heaviest for e in edges]
             segments = _segments([(self.at[u], self.at[v]) for u, v in edges])
-            colour, style = (INK, "solid") if known else (GREY, (0, (1.5, 1.0)))
+            colour = INK if known and not (self.crowded and scene.walk) else GREY
+            style = "solid" if known else (0, (1.5, 1.0))
             self.axes.add_collection(
                 LineCollection(
                     segments, colors=colour, linewidths=0.3 if thin else widths, linestyles=[style]
@@ -116,10 +120,8 @@ class _Painter:
     def draw_walk(self) -> None:
         """An arrow for each crossing, light if early and dark if late, and numbered where there is room."""
         walk, arrows, last = self.scene.walk, [], max(len(self.scene.walk) - 2, 1)
-        if self.unit_pt < _CROWDED and len(self.edges) > 100:
-            lines = _segments([(self.at[u], self.at[v]) for u, v in self.crossings])
-            colours = _TIME([steps[0] / last for steps in self.crossings.values()])
-            self.axes.add_collection(LineCollection(lines, colors=colours, linewidths=1.2, zorder=5))
+        if self.crowded:
+            walk_on_map.draw_walk_on_map(self.axes, self.scene, self.at)
             return
         for u, v in self.edges:
             steps = self.crossings.get(frozenset((u, v)), [])
@@ -128,7 +130,9 @@ class _Painter:
                 tail, head = self.at[walk[step]], self.at[walk[step + 1]]
                 trim = (head - tail) * min(0.3, (self.dot_pt / 2 + 2) / (self._length_pt(u, v) or 1.0))
                 arrows.append((tail + trim + shift, head - tail - 2 * trim, step / last))
-            if 0 < len(steps) <= _LANES and self.unit_pt >= 38 and self._length_pt(u, v) >= 38:
+            if len(steps) > _LANES:
+                self._beside(u, v, -(_LANES + 1.7) * _LANE_PT, f"{len(steps)} times", 7, VERMILION)
+            elif steps and self.unit_pt >= 38 and self._length_pt(u, v) >= 38:
                 text = " ".join(f"#{step + 1}" for step in steps)
                 self._beside(u, v, -(len(steps) + 1.7) * _LANE_PT, text, 7, VERMILION)
         if arrows:
@@ -182,33 +186,38 @@ def _legend(figure: Figure, painters: list[_Painter]) -> None:
     entries = [entry(status, *look) for status, look in _VERTICES.items() if status in shown]
     entries.append(entry("start", "s", "none", INK, 1.3))
     entries += [entry("searcher", "o", "none", VERMILION, 2.0)] * any(map(_is_under_way, scenes))
-    if any(len(scene.walk) > 1 for scene in scenes):
+    walks = [painter for painter in painters if len(painter.scene.walk) > 1]
+    entries += walk_on_map.key() * any(painter.crowded for painter in walks)
+    if not all(painter.crowded for painter in walks):
         entries += [
             Line2D([], [], color=_TIME(t), label=name) for t, name in ((0.0, "first step"), (1.0, "last"))
         ]
     figure.legend(
         handles=entries,
         loc="lower center",
-        ncols=7,
+        ncols=5 if len(painters) == 1 and painters[0].crowded else 12,
         frameon=False,
         fontsize=9,
         columnspacing=1.0,
-        handletextpad=0.3,
+        handletextpad=0.7 if painters[0].crowded else 0.3,
     )
 
 
-def draw(scenes: Sequence[Scene], titles: Sequence[str]) -> Figure:
+def draw(scenes: Sequence[Scene], titles: Sequence[str], tall: bool = False) -> Figure:
     """Scenes side by side, three in a row, or four in a square.
 
-    The figure's size depends only on their number.
+    The figure's size depends only on their number, and on whether the panels are `tall`, as suits a map.
     """
     columns, painters = 2 if len(scenes) == 4 else min(len(scenes), 3), []
-    rows = -(-len(scenes) // columns)
-    figure = Figure(figsize=(_PANEL[0] * columns, _PANEL[1] * rows), dpi=100)
+    rows, height = -(-len(scenes) // columns), _TALL if tall else _PANEL[1]
+    margin = 0.08 * _PANEL[1] / height  # of a panel, for the key below and the title above
+    figure = Figure(figsize=(_PANEL[0] * columns, height * rows), dpi=100)
     for index, (scene, title) in enumerate(zip(scenes, titles, strict=True)):
         row, column = divmod(index, columns)
-        axes = figure.add_axes((column / columns, (rows - 1 - row + 0.08) / rows, 1 / columns, 0.84 / rows))
-        painter = _Painter(axes, scene, (_PANEL[0], _PANEL[1] * rows))
+        axes = figure.add_axes(
+            (column / columns, (rows - 1 - row + margin) / rows, 1 / columns, (1 - 2 * margin) / rows)
+        )
+        painter = _Painter(axes, scene, (_PANEL[0], height * rows))
         painters.append(painter)
         painter.draw_edges()
         painter.draw_walk()

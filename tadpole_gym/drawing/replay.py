@@ -63,7 +63,8 @@ def save_replay(policies: Sequence[Policy], world: World, path: PathLike, *, see
         )
     titles = [searcher.name for searcher in searchers]
     if suffix != ".gif":
-        save_figure(draw([film[-1] for film in films], titles), path, dpi=150)
+        is_a_map = films[0][-1].general and n > 300
+        save_figure(draw([film[-1] for film in films], titles, tall=is_a_map), path, dpi=150)
         return results
     moments = ([film[min(frame, len(film) - 1)] for film in films] for frame in range(max(map(len, films))))
     frames = [Image.fromarray(pixels(draw(scenes, titles))) for scenes in moments]
