@@ -43,9 +43,10 @@ compat: setup .venv-oldest/.installed .venv-rllib/.installed .venv-others/.insta
 	.venv-rllib/bin/pytest -q tests/envs tests/test_frozen.py
 	.venv-rllib/bin/python compat/private_ray.py -m pytest -q compat/test_ray.py
 	.venv-rllib/bin/python compat/private_ray.py examples/rllib_masks.py
-	.venv-others/bin/pytest -q compat/test_rl_zoo.py
+	.venv-others/bin/pytest -q compat/test_rl_zoo.py compat/test_graph_networks.py
 	.venv-others/bin/python examples/torchrl_env.py
 	.venv-others/bin/python examples/minari_dataset.py
 	.venv-others/bin/python examples/plain_pytorch.py
+	.venv-others/bin/python examples/graph_network.py --updates 150
 	.venv-others/bin/pytest -q compat/test_notebook.py
 	$(BIN)/pytest -q -rs compat/test_install.py

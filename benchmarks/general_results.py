@@ -3,15 +3,13 @@
 import sys
 from pathlib import Path
 
-import numpy as np
-
 import tadpole_agents
 from tadpole_baselines import make, robustify, shield
 from tadpole_gym import Graph, Searcher, evaluate, generate, load, suite
 from tadpole_gym.comparing.tables import Table
 
 POLICIES = {name: make(name) for name in ("greedy", "dfs", "blocking", "hdfs")}
-POLICIES["explorer"] = tadpole_agents.load("explorer")
+POLICIES |= {name: tadpole_agents.load(name) for name in ("explorer", "streets")}
 
 
 def roads(n: int, count: int) -> list[Graph]:
@@ -19,8 +17,8 @@ def roads(n: int, count: int) -> list[Graph]:
 
 
 def starts(path: str) -> list[Graph]:
-    graph = load(path)[0].to_graph().with_quick_bounds()
-    return [graph.starting_at(v) for v in np.linspace(0, graph.n - 1, min(32, graph.n)).astype(int).tolist()]
+    graph = load(path, largest=True)[0].to_graph().with_quick_bounds()
+    return graph.starts(min(32, graph.n))
 
 
 def costs(title: str, policies: dict[str, Searcher], sets: dict[str, list[Graph]]) -> None:

@@ -8,11 +8,9 @@ from pathlib import Path
 
 import numpy as np
 from release_speed import checked_out, surroundings
-from scipy.sparse import csgraph
 
 from tadpole_gym import Graph, generate, load
 from tadpole_gym.comparing.tables import Table
-from tadpole_gym.graphs.sparse import sparse_table
 
 COUNT = 20
 _ROADS = """
@@ -22,14 +20,6 @@ for graph in tadpole_gym.generate("roads", 200, count=7):
     began = time.perf_counter()
     print(*graph.bounds, time.perf_counter() - began)
 """
-
-
-def piece(city: Graph, size: int, rng: np.random.Generator) -> Graph:
-    """The vertices nearest to a random one."""
-    (u, v), weights = city.arrays()
-    distances = csgraph.dijkstra(sparse_table(city.n, u, v, weights + 1e-9), False, rng.integers(city.n))
-    rank = np.argsort(np.argsort(distances, kind="stable")).tolist()
-    return Graph((rank[a], rank[b], weight) for a, b, weight in city.edges if max(rank[a], rank[b]) < size)
 
 
 def row(name: str, graphs: list[Graph]) -> list[str]:
@@ -60,8 +50,8 @@ if __name__ == "__main__":
     against_the_release()
     rows = [row("roads", generate("roads", n, count=COUNT)) for n in (400, 800, 1000, 3000)]
     for path in map(Path, sys.argv[1:]):
-        city, rng = load(path, largest=True)[0], np.random.default_rng(0)
-        rows += [row(path.stem, [piece(city, n, rng) for _ in range(COUNT)]) for n in (400, 800, 1000)]
+        city = load(path, largest=True)[0]
+        rows += [row(path.stem, city.pieces(n, COUNT)) for n in (400, 800, 1000)]
         rows.append(row(path.stem, [city]))
     print(
         Table(

@@ -71,6 +71,14 @@ MergeNames = Annotated[
 ]
 Coordinates = Annotated[Path | None, Option(help="The file with a DIMACS or TNTP graph's coordinates.")]
 NoCoordinates = Annotated[bool, Option("--no-coordinates", help="Do not look for that file.")]
+Split = Annotated[
+    str | None, Option(metavar="A,B,...", help="Split each graph into regions with these shares.")
+]
+Region = Annotated[int | None, Option(help="Which region of the split to take, from 0.")]
+SplitSeed = Annotated[int | None, Option(help="Seed for the split (default: 0). --seed does not change it.")]
+Pieces = Annotated[int | None, Option(help="Cut so many pieces from each graph or region.")]
+PieceSize = Annotated[str | None, Option(metavar="N|LOW-HIGH", help="Vertices in a piece.")]
+Starts = Annotated[int | None, Option(help="Take each graph, region or piece from so many starts.")]
 Index = Annotated[int, Option(help="Which graph of the file, from 0.")]
 Against = Annotated[
     int | None, Option("--adversary", metavar="K", help="The adaptive adversary with this k.")
@@ -187,31 +195,28 @@ def load_policy(text: str, shield: float | None = None, slack: float | None = No
     return policy
 
 
-def load_graphs(given: Mapping[str, Any]) -> list[Any]:
-    """The graphs of a command's `--graphs`, or none without that flag. It says what it read."""
-    names = (
-        "start",
-        "weight",
-        "encoding",
-        "decimal",
-        "largest",
-        "ends",
-        "counts",
-        "merge_names",
-        "coordinates",
-    )
-    options = {name: given[name] for name in names}
+def reading_options(given: Mapping[str, Any], flag: str, files: object) -> dict[str, Any]:
+    """The options of `load` that a command's flags give, for the `files` of its `flag`."""
+    names = ("start", "weight", "encoding", "decimal", "largest", "ends", "counts", "merge_names")
+    options = {name: given.get(name) for name in (*names, "coordinates")}
     negated = {"no_counts": given["counts"] is False, "keep_names": given["merge_names"] is False}
     negated |= {name: given[name] for name in ("unweighted", "no_coordinates")}
-    only_with("graphs", given["graphs"], **options, **negated)
+    only_with(flag, files, **options, **negated)
     at_most_one(weight=given["weight"], unweighted=given["unweighted"])
     at_most_one(coordinates=given["coordinates"], no_coordinates=given["no_coordinates"])
-    if not given["graphs"]:
-        return []
+    options["largest"] = given["largest"] or None
+    options["coordinates"] = (
+        False if given["no_coordinates"] else given["coordinates"] and str(given["coordinates"])
+    )
     options |= {"weight": False} if given["unweighted"] else {}
-    options |= {"coordinates": False} if given["no_coordinates"] else {}
     options["ends"] = None if given["ends"] is None else given["ends"].split(",")
-    return read_aloud(given["graphs"], **options)
+    return {name: value for name, value in options.items() if value is not None}
+
+
+def load_graphs(given: Mapping[str, Any]) -> list[Any]:
+    """The graphs of a command's `--graphs`, or none without that flag. It says what it read."""
+    options = reading_options(given, "graphs", given["graphs"])
+    return read_aloud(given["graphs"], **options) if given["graphs"] else []
 
 
 def read_aloud(path: Path | str, **options: Any) -> list[Any]:

@@ -4,12 +4,13 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Annotated, Any
 
-from typer import Argument, Context, Option
+from typer import Argument, BadParameter, Context, Option
 
 from tadpole_cli import arguments as flags
+from tadpole_cli.cutting import Cutting
 
 DEFAULT_POLICIES = ("dfs", "advice-2bit", "advice-optimal", "ppo", "ppo-robust", "rollout")
-ON_GENERAL_GRAPHS = ("dfs", "blocking", "hdfs", "explorer")
+ON_GENERAL_GRAPHS = ("dfs", "blocking", "hdfs", "explorer", "streets")
 
 
 def compare(
@@ -21,7 +22,7 @@ def compare(
     family: flags.Family = None,
     size: flags.Size = None,
     count: Annotated[
-        int | None, Option(help="How many graphs of the family (default: 5000, or 1000 if general).")
+        int | None, Option(help="How many graphs of the family (default: 5000, 1000 if general, 1 if cut).")
     ] = None,
     cycles: flags.Cycles = False,
     graphs: flags.Graphs = None,
@@ -36,6 +37,12 @@ def compare(
     merge_names: flags.MergeNames = None,
     coordinates: flags.Coordinates = None,
     no_coordinates: flags.NoCoordinates = False,
+    split: flags.Split = None,
+    region: flags.Region = None,
+    split_seed: flags.SplitSeed = None,
+    pieces: flags.Pieces = None,
+    piece_size: flags.PieceSize = None,
+    starts: flags.Starts = None,
     shield: flags.Shield = None,
     slack: flags.Slack = None,
     audit: Annotated[bool, Option("--audit", help="Add the worst ratio that a search finds.")] = False,
@@ -56,7 +63,7 @@ def compare(
     """Compare policies with greedy on the same graphs.
 
     With no policy named: DFS, both advice baselines and the agents ppo, ppo-robust and rollout.
-    On general graphs: DFS, Blocking, hierarchical DFS and the agent explorer.
+    On general graphs: DFS, Blocking, hierarchical DFS and the agents explorer and streets.
     """
     import tadpole_gym
     from tadpole_cli.output import progress_of_work, report
@@ -66,6 +73,9 @@ def compare(
 
     for flag, value in {"family": family, "size": size, "count": count, "cycles": cycles}.items():
         flags.at_most_one(suite=suite, graphs=graphs, **{flag: value})
+    cutting = Cutting(context.params)
+    if cutting and not (graphs or family or size):
+        raise BadParameter("--split, --pieces and --starts cut maps, so they need --graphs or --family")
     flags.only_with("audit", audit, budget=budget)
     names, exports = [name for name in policies or [] if name != "greedy"], export or []
     for path in exports:
@@ -77,11 +87,12 @@ def compare(
 
     instances: Iterable[Any] = flags.load_graphs(context.params)
     if family or size or cycles or count is not None:
-        count = whole(
-            (1000 if family in tadpole_gym.GRAPH_FAMILIES else 5000) if count is None else count, "--count", 1
-        )
+        usual = 1 if cutting else 1000 if family in tadpole_gym.GRAPH_FAMILIES else 5000
+        count = whole(usual if count is None else count, "--count", 1)
         instances = Generated(family or "mixed", flags.parse_size(size), count, seed, not cycles)
-    instances = instances or tadpole_gym.suite(suite or "standard")
+    instances, title = instances or tadpole_gym.suite(suite or "standard"), str(graphs) if graphs else None
+    if cutting:
+        instances, title = cutting(instances), cutting.title(title or family or "mixed")
     if not policies:
         general = isinstance(next(iter(instances)), tadpole_gym.Graph)
         loaded = [
@@ -98,7 +109,7 @@ def compare(
             ray=ray,
             max_vertices=max_vertices,
             budget=budget,
-            title=str(graphs) if graphs else None,
+            title=title,
             progress=progress,
         )
     for path in exports:

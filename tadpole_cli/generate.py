@@ -3,12 +3,14 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Argument, Context, Option
 
 from tadpole_cli import arguments as flags
+from tadpole_cli.cutting import Cutting
 
 
 def generate(
+    context: Context,
     out: Annotated[Path, Argument(help="The .json or .jsonl file to write.")],
     family: flags.Family = None,
     size: flags.Size = None,
@@ -22,33 +24,58 @@ def generate(
         str | None,
         Option(metavar="POLICY", help=f"Whom the adversary plays (default: greedy). {flags.POLICY_HELP}"),
     ] = None,
+    graphs: flags.Graphs = None,
+    start: flags.Start = None,
+    weight: flags.Weight = None,
+    unweighted: flags.Unweighted = False,
+    largest: flags.Largest = False,
+    encoding: flags.Encoding = None,
+    decimal: flags.Decimal = None,
+    ends: flags.Ends = None,
+    counts: flags.Counts = None,
+    merge_names: flags.MergeNames = None,
+    coordinates: flags.Coordinates = None,
+    no_coordinates: flags.NoCoordinates = False,
+    split: flags.Split = None,
+    region: flags.Region = None,
+    split_seed: flags.SplitSeed = None,
+    pieces: flags.Pieces = None,
+    piece_size: flags.PieceSize = None,
+    starts: flags.Starts = None,
     seed: flags.Seed = 0,
     force: Annotated[bool, Option("--force", help="Overwrite the file if it exists.")] = False,
 ) -> None:
-    """Write graphs of a family or a suite, or the graph that an adversary builds against a policy."""
+    """Write graphs of a family, a suite or a file, or the graph that an adversary builds against a policy.
+
+    Each can be cut as a map: into a region, then into pieces, and then by its starts.
+    """
     import tadpole_gym
     from tadpole_gym.checks import whole
     from tadpole_gym.files.store import saved_format
 
     saved_format(out)
-    flags.check_outputs([out], None, [against or "greedy"])
+    flags.check_outputs([out], graphs, [against or "greedy"])
     if out.exists() and not force:
         raise tadpole_gym.TadpoleError(f"{out} exists; add --force to overwrite it")
     for flag, value in {"family": family, "size": size, "count": count}.items():
-        flags.at_most_one(suite=suite, adversary=adversary, **{flag: value})
+        flags.at_most_one(suite=suite, adversary=adversary, graphs=graphs, **{flag: value})
     flags.only_with("adversary", adversary is not None, against=against)
-    if suite:
-        graphs = tadpole_gym.suite(suite)
+    flags.at_most_one(graphs=graphs, cycles=cycles)
+    cutting = Cutting(context.params)
+    if read := flags.load_graphs(context.params):
+        made = read
+    elif suite:
+        made = tadpole_gym.suite(suite)
     elif adversary is not None:
         policy = flags.load_policy(against or "greedy")
         world = flags.one_world([], 0, adversary, None, None, cycles or policy.cycles_only, seed)
         result = tadpole_gym.run(policy, world, seed=seed)
-        graphs = [result.instance]
+        made = [result.instance]
         print(f"{policy.name} has the ratio {result.ratio:.4f} against {world}.")
     else:
         count = whole(1 if count is None else count, "--count", 1)
-        graphs = tadpole_gym.generate(
+        made = tadpole_gym.generate(
             family or "mixed", flags.parse_size(size), count=count, seed=seed, stem=not cycles
         )
-    tadpole_gym.save(graphs, out)
-    print(f"Wrote {len(graphs):,} graph{'s' * (len(graphs) > 1)} to {out}.")
+    tadpole_gym.save(made := cutting(made), out)
+    print(f"Wrote {len(made):,} graph{'s' * (len(made) > 1)} to {out}.")

@@ -4,7 +4,7 @@ import sys
 from pathlib import Path
 from typing import Annotated, Any
 
-from typer import Argument, BadParameter, Exit, Option
+from typer import Argument, BadParameter, Context, Exit, Option
 
 from tadpole_cli import arguments as flags
 
@@ -14,6 +14,7 @@ def _given(**values: Any) -> dict[str, Any]:
 
 
 def train(
+    context: Context,
     recipe: Annotated[
         str | None,
         Argument(help="quick (the default), adversarial, a shipped agent's name, or a TOML file."),
@@ -38,7 +39,29 @@ def train(
         str | None, Option("--seeds", "--seed", metavar="S,S,...", help="One seed, or several.")
     ] = None,
     family: flags.Family = None,
-    size: flags.Size = None,
+    size: Annotated[
+        str | None,
+        Option(metavar="N|LOW-HIGH", help="Vertices in a graph of the family, or in a map's piece."),
+    ] = None,
+    maps: Annotated[
+        list[Path] | None,
+        Option("--map", help="A map: one region trains, one validates and one tests. Repeatable."),
+    ] = None,
+    split: Annotated[
+        str | None, Option(metavar="A,B,C", help="Those regions' shares (default: 0.5,0.2,0.3).")
+    ] = None,
+    split_seed: flags.SplitSeed = None,
+    starts: Annotated[int | None, Option(help="Starts in a region that validates or tests (32).")] = None,
+    weight: flags.Weight = None,
+    unweighted: flags.Unweighted = False,
+    largest: flags.Largest = False,
+    encoding: flags.Encoding = None,
+    decimal: flags.Decimal = None,
+    ends: flags.Ends = None,
+    counts: flags.Counts = None,
+    merge_names: flags.MergeNames = None,
+    coordinates: flags.Coordinates = None,
+    no_coordinates: flags.NoCoordinates = False,
     shield: Annotated[
         float | None, Option(metavar="BOUND", help="Train inside a shield (2 or more).")
     ] = None,
@@ -62,15 +85,19 @@ def train(
     from tadpole_agents.training.results import write_results
     from tadpole_cli.output import progress_bar, report
 
-    options = _given(
-        family=family, size=size and flags.parse_size(size), shield=shield, slack=slack
-    ) | flags.parse_settings(env or [])
+    sizes, shares = size and flags.parse_size(size), split and flags.parse_numbers(split, float, "--split")
+    flags.only_with("map", maps, split=split, split_seed=split_seed, starts=starts)
+    read = flags.reading_options(context.params, "map", maps)
+    of_maps = _given(split=shares, seed=split_seed, starts=starts, size=sizes, read=read or None)
+    options = _given(family=family, size=None if maps else sizes, shield=shield, slack=slack)
+    options |= flags.parse_settings(env or [])
     overrides = flags.parse_settings(set_ or []) | _given(
         algorithm=algorithm,
         steps=steps,
         envs=envs,
         seeds=None if seeds is None else flags.parse_numbers(seeds, int, "--seeds"),
         env=options or None,
+        maps={"files": list(map(str, maps))} | of_maps if maps else None,
         hyperparameters=flags.parse_settings(hyper or []) or None,
     )
     if resume and (recipe or out or overrides.keys() - {"steps"}):

@@ -14,7 +14,9 @@ MODES = [
     for actions in ("frontier", "edge")
     for observation in ("features", "graph")
     for reward in ("dense", "terminal")
-]
+] + [{"actions": actions, "observation": "full", "reward": "terminal"} for actions in ("frontier", "edge")]
+LOCAL = {"actions": "frontier", "observation": "local", "reward": "terminal"}
+"""For general graphs alone."""
 
 
 def mode_name(mode):

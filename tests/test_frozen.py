@@ -65,6 +65,11 @@ def shipped(name):
     return digest([json.loads((folder / "agent.json").read_text()), weights, tadpole_agents.load(name).name])
 
 
+def cuts():
+    city = generate("roads", 200)[0]
+    return graphs_digest([*city.starts(5), *city.pieces((10, 50), 5), *city.split([0.5, 0.2, 0.3])])
+
+
 CASES = {
     **{f"agent {name}": (shipped, name) for name in tadpole_agents.AGENTS},
     **{
@@ -76,6 +81,11 @@ CASES = {
         f"GraphExploration-v0 {mode_name(mode)}": (playthrough, "GraphExploration-v0", mode)
         for mode in ({}, {"observation": "graph", "reward": "terminal"}, {"slack": 0.5, "choices": 3})
     },
+    **{
+        f"GraphExploration-v0 {name}": (playthrough, "GraphExploration-v0", {"observation": name})
+        for name in ("full", "local")
+    },
+    "a map's cuts": (cuts,),
     **{
         f"family {name}": (lambda name: graphs_digest(generate(name, (7, 40), count=40, seed=1)), name)
         for name in tadpole_gym.GRAPH_FAMILIES

@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
+from tadpole_agents.graph_networks import GraphBatch, graph_batch
 from tadpole_agents.loading import AGENTS, load
 from tadpole_agents.network import Network
 from tadpole_agents.recipe import RECIPES, Recipe
@@ -11,7 +12,18 @@ from tadpole_agents.training.runs import resume, train
 if TYPE_CHECKING:
     from tadpole_agents.sb3.vec_env import TadpoleVecEnv
 
-__all__ = ["AGENTS", "RECIPES", "Network", "Recipe", "load", "make_vec_env", "resume", "train"]
+__all__ = [
+    "AGENTS",
+    "RECIPES",
+    "GraphBatch",
+    "Network",
+    "Recipe",
+    "graph_batch",
+    "load",
+    "make_vec_env",
+    "resume",
+    "train",
+]
 
 
 def make_vec_env(

@@ -16,7 +16,7 @@ from tadpole_gym.policies.models.evidence import has_record
 from tadpole_gym.policies.models.setup import STAMP, shield_in
 from tadpole_gym.policies.shield import as_searcher
 
-AGENTS = ("ppo", "ppo-robust", "rollout", "randomized", "explorer")
+AGENTS = ("ppo", "ppo-robust", "rollout", "randomized", "explorer", "streets")
 
 _SHIPPED = Path(__file__).parent / "shipped"
 

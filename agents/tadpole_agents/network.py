@@ -9,6 +9,7 @@ from tadpole_agents.sb3 import export
 from tadpole_gym import ModelPolicy, TadpoleError, Views
 from tadpole_gym.checks import choice
 from tadpole_gym.exploration.observations import Interface
+from tadpole_gym.kernels.general.rollouts import fill_inputs
 from tadpole_gym.kernels.network import Net, forward_all
 from tadpole_gym.kernels.tadpoles.rollouts import choose_all
 from tadpole_gym.policies.coins import draw
@@ -25,6 +26,24 @@ def compiled(layers: Sequence[Layer], activation: str) -> Net:
     widths = np.array([len(layers[0][0]), *(len(bias) for _, bias in layers)])
     parameters = np.concatenate([array.ravel() for layer in layers for array in layer], dtype=np.float32)
     return Net(widths, parameters, activation == "tanh", np.zeros((3, widths.max()), np.float32))
+
+
+def network_ends(interface: Interface) -> tuple[int, int]:
+    """The inputs and outputs of a network that plays rollouts.
+
+    Where an observation has a block for each choice, it scores each by itself, with the same weights.
+    """
+    first, (size,) = interface.kind._entries_before_choices(interface), interface.shape
+    return (first + 2 * (size - first) // interface.width, 1) if first else (size, interface.width)
+
+
+def network_inputs(interface: Interface, observations: np.ndarray) -> np.ndarray:
+    """For such a network: a row for each time that it is run."""
+    if not (first := interface.kind._entries_before_choices(interface)):
+        return observations
+    inputs = np.empty((len(observations), interface.width, network_ends(interface)[0]), np.float32)
+    fill_inputs(observations, first, inputs)
+    return inputs.reshape(-1, inputs.shape[2])
 
 
 class Network(Observer):
@@ -49,10 +68,10 @@ class Network(Observer):
         self.activation, self.masked = choice(activation, "activation", ACTIVATIONS), masked
         self.scaling: export.Scaling | None = None
         width = self._inputs(interface.space().sample()).shape[-1]
-        inputs, outputs = interface.game.network_ends
-        self.scores_each = interface.observation == "features" and len(self.layers[-1][1]) == outputs == 1
+        has_blocks = interface.kind._entries_before_choices(interface) > 0
+        self.scores_each = has_blocks and len(self.layers[-1][1]) == 1
         """Whether it scores each choice by itself, with the same weights."""
-        self._width, width = width, inputs if self.scores_each else width
+        self._width, width = width, network_ends(interface)[0] if self.scores_each else width
         for weight, bias in self.layers:
             if weight.shape != (width, bias.size) or bias.ndim != 1:
                 raise TadpoleError(f"a layer of shape {weight.shape} cannot follow {width} values")
@@ -96,7 +115,7 @@ class Network(Observer):
         rows = np.require(values.reshape(-1, values.shape[-1]), requirements=["C", "W"])
         if rows.shape[1] != self._width:
             raise TadpoleError(f"{self.name} takes {self._width} values, not {rows.shape[1]}")
-        rows = self.interface.game.network_inputs(rows) if self.scores_each else rows
+        rows = network_inputs(self.interface, rows) if self.scores_each else rows
         outputs = np.empty((len(rows), len(self.layers[-1][1])), np.float32)
         forward_all(compiled(self.layers, self.activation), rows, outputs)
         return outputs.reshape(*values.shape[:-1], self.width)

@@ -6,22 +6,24 @@ import json
 import tomllib
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from tadpole_agents.maps import Maps
 from tadpole_agents.network import ACTIVATIONS
 from tadpole_gym import GRAPH_FAMILIES, TadpoleError, generate
 from tadpole_gym.checks import check_total, choice, real, show, whole
-from tadpole_gym.envs.options import Options
+from tadpole_gym.envs.options import GRAPH_OPTIONS, Options
 from tadpole_gym.envs.registry import ENVIRONMENTS
 from tadpole_gym.files.atomic import PathLike
 from tadpole_gym.files.text import decode, read_bytes
 
 ALGORITHMS = ("ppo", "maskable-ppo", "recurrent-ppo", "dqn", "rollout", "minimax")
-RECIPES = ("quick", "ppo", "ppo-robust", "adversarial", "rollout", "randomized", "explorer")
+RECIPES = ("quick", "ppo", "ppo-robust", "adversarial", "rollout", "randomized", "explorer", "streets")
 
 _TYPES: dict[str, type] = dict.fromkeys(("seeds", "hidden", "mix", "adversarial_sizes"), list)
-_TYPES |= {"hyperparameters": dict, "env": dict, "anneal": bool}
+_TYPES |= {"hyperparameters": dict, "env": dict, "maps": dict, "anneal": bool}
 
 _RANGES = {
     "steps": (1, None),
@@ -54,7 +56,8 @@ _DQN |= {"train_freq": 1, "gradient_steps": 2, "target_update_interval": 20_000,
 _ROLLOUT = {"learning_rate": 5e-3, "minibatches": 4, "states": 4.0, "random_actions": 0.4}
 _MINIMAX = _ROLLOUT | {"learning_rate": 1e-3, "minibatches": 1, "states": 8.0, "random_actions": 0.0}
 _MINIMAX |= {"temperature": 0.03, "entropy": 0.01, "pool": 4000, "turn": 50}
-_DEFAULTS: dict[str, dict[str, Any]] = {"dqn": _DQN, "rollout": _ROLLOUT, "minimax": _MINIMAX}
+_DEFAULTS: dict[str, dict[str, Any]] = {"dqn": _DQN, "minimax": _MINIMAX}
+_DEFAULTS["rollout"] = _ROLLOUT | {"horizon": 0, "rest": 1.5}
 
 
 @dataclass(frozen=True)
@@ -89,6 +92,8 @@ class Recipe:
     """Episodes for each of those audits."""
     validation: str | list[dict[str, Any]] | None = None
     """The graphs that pick the best policy: a file, or a list. By default they come from the sources."""
+    maps: dict[str, Any] = field(default_factory=dict)
+    """Maps whose regions train, validate and test, with the fields of `Maps`."""
 
     def __post_init__(self) -> None:
         for name, kind in _TYPES.items():
@@ -113,6 +118,8 @@ class Recipe:
             raise TadpoleError(
                 f"a recipe is stored as JSON, so give every option in that form: {error}"
             ) from None
+        if self.maps:
+            self._check_for_maps()
         for count, given in self.parts():
             options = self.options(given)
             room = options.interface.max_vertices if options.source.family else 1
@@ -128,6 +135,23 @@ class Recipe:
     @property
     def by_rollouts(self) -> bool:
         return "states" in _DEFAULTS.get(self.algorithm, {})
+
+    @cached_property
+    def _maps(self) -> Maps | None:
+        return Maps.from_dict(self.maps) if self.maps else None
+
+    @property
+    def _env(self) -> dict[str, Any]:
+        """`env`, with the pieces of any maps as its graphs."""
+        return self.env | (self._maps.source() if self._maps else {})
+
+    def _check_for_maps(self) -> None:
+        choice(self.env_id, "env_id for maps", ("GraphExploration-v0",))
+        given = [name for name in GRAPH_OPTIONS if name in self.env]
+        if given := given + ["validation"] * (self.validation is not None):
+            raise TadpoleError(
+                f"the maps give this recipe's graphs, so it takes no {given[0]}; the pieces' size is in maps"
+            )
 
     def _check_for_rollouts(self) -> None:
         for name, value in self.hyperparameters.items():
@@ -148,10 +172,10 @@ class Recipe:
                 whole(self.arguments()[name], name, 1, 100_000)
             real(self.arguments()["temperature"], "temperature", 1e-6)
             real(self.adversarial_share, "for minimax, adversarial_share", 0.01)
-        if options.adaptive or (options.interface.actions, options.interface.observation) != (
-            "frontier",
-            "features",
-        ):
+        if whole(self.arguments().get("horizon", 0), "horizon", 0, 1_000_000):
+            choice(self.env_id, "env_id for a horizon", ("GraphExploration-v0",))
+        flat = options.interface.observation in ("features", "local")
+        if options.adaptive or options.interface.actions != "frontier" or not flat:
             raise TadpoleError(
                 f"{self.algorithm} replays a state on its hidden graph, with frontier actions and features; "
                 "for an adversary, edge actions or graph observations, use maskable-ppo"
@@ -159,7 +183,7 @@ class Recipe:
 
     @classmethod
     def load(cls, name_or_path: PathLike = "quick", **overrides: Any) -> Recipe:
-        """A shipped recipe or a TOML file. Overrides of `env` and `hyperparameters` merge with the file's."""
+        """A shipped recipe or a TOML file. An override of a table, such as `env`, merges with the file's."""
         shipped = name_or_path in RECIPES
         path = Path(__file__).parent / "recipes" / f"{name_or_path}.toml" if shipped else Path(name_or_path)
         if not path.is_file():
@@ -169,6 +193,8 @@ class Recipe:
         except (tomllib.TOMLDecodeError, RecursionError) as error:
             raise TadpoleError(f"{path} is not valid TOML: {error}") from None
         if "env_id" not in data | overrides and (overrides.get("env") or {}).get("family") in GRAPH_FAMILIES:
+            data["env_id"] = "GraphExploration-v0"
+        if "env_id" not in data | overrides and (data | overrides).get("maps"):
             data["env_id"] = "GraphExploration-v0"
         before = data.get("algorithm", "ppo")
         if _DEFAULTS.get(str(overrides.get("algorithm", before))) is not _DEFAULTS.get(str(before)):
@@ -190,12 +216,12 @@ class Recipe:
 
     def options(self, given: Mapping[str, Any] | None = None) -> Options:
         """The checked options of `env`, or of one part."""
-        return ENVIRONMENTS[self.env_id].read_options(self.env if given is None else given)
+        return ENVIRONMENTS[self.env_id].read_options(self._env if given is None else given)
 
     def with_source(self, source: Mapping[str, Any]) -> dict[str, Any]:
         """`env` with another source of graphs."""
         replaced = ("family", "instances") if {"family", "instances"} & set(source) else ()
-        return {name: value for name, value in self.env.items() if name not in replaced} | dict(source)
+        return {name: value for name, value in self._env.items() if name not in replaced} | dict(source)
 
     def _count(self, share: Any, name: str) -> int:
         return max(1, round(self.envs * share)) if real(share, name) else 0
@@ -220,7 +246,7 @@ class Recipe:
             )
         if self.adversarial_envs and ENVIRONMENTS[self.env_id].adaptive:
             raise TadpoleError(f"adversarial_share replays fixed graphs, which {self.env_id} does not play")
-        return [(rest, dict(self.env)), *parts]
+        return [(rest, self._env), *parts]
 
     def sources(self, hard: list[dict[str, Any]]) -> list[tuple[int, dict[str, Any]]]:
         """`parts`, and the adversarial environments, which replay the `hard` graphs once there are any."""

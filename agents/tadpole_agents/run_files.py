@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from tadpole_agents.agent_files import DESCRIPTION, read_description
+from tadpole_agents.maps import ROLES
 from tadpole_agents.recipe import Recipe
 from tadpole_gym import TadpoleError
 from tadpole_gym.files.atomic import PathLike, write_text
@@ -45,6 +46,8 @@ def read_recipe(folder: PathLike) -> Recipe:
     for at, source in enumerate([fields.get("env", {}), *fields.get("mix", [])]):
         if f"training-{at}" in kept:
             source["instances"] = kept[f"training-{at}"]
+    if "training-regions" in kept:
+        fields["maps"]["regions"] = [kept.get(f"{role}-regions") for role in ROLES]
     try:
         return Recipe.from_dict(fields | ({"validation": kept["validation"]} if "validation" in kept else {}))
     except FileNotFoundError as error:

@@ -4,6 +4,8 @@ import io
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -72,6 +74,8 @@ class Row:
             "worst": float(ratios.max()),
             "vs_greedy": float(differences.mean()),
             "vs_greedy_interval": mean_interval(differences),
+            "over_greedy": float((quotients := ratios / self.greedy[rows]).mean()),
+            "over_greedy_interval": mean_interval(quotients),
         }
 
     def _overall(self, name: str) -> Any:
@@ -97,6 +101,16 @@ class Row:
         """The mean difference from greedy, graph by graph."""
         return float(self._overall("vs_greedy"))
 
+    @property
+    def over_greedy(self) -> float:
+        """The mean of its cost over greedy's, graph by graph. It is exact even where an optimum is not."""
+        return float(self._overall("over_greedy"))
+
+    @property
+    def over_greedy_interval(self) -> tuple[float, ...]:
+        """The 95% confidence interval of that, as (low, high)."""
+        return tuple(self._overall("over_greedy_interval"))
+
 
 @dataclass(eq=False, repr=False)
 class Comparison(Mapping[str, Row]):
@@ -116,6 +130,12 @@ class Comparison(Mapping[str, Row]):
     def exact(self) -> bool:
         """Whether every optimum is proven. If not, ratios are against lower bounds, and so at most these."""
         return not self.inexact
+
+    @cached_property
+    def _general(self) -> bool:
+        """Whether some graph is a general one."""
+        some = self.graphs if isinstance(self.graphs, list) else islice(self.graphs, 1)
+        return any(isinstance(graph, Graph) for graph in some)
 
     def __getitem__(self, name: str) -> Row:
         return {row.name: row for row in self.rows}[name]
@@ -168,12 +188,16 @@ class Comparison(Mapping[str, Row]):
         def cells(policy: dict[str, Any], family: str | None = None) -> list[str]:
             statistics = policy["families"][family] if family else policy["overall"]
             if statistics is None:
-                return ["n/a"] * 4
+                return ["n/a"] * len(columns)
             at_most = "≤ " * (family in self.inexact if family else not self.exact)
             difference = with_interval(statistics["vs_greedy"], statistics["vs_greedy_interval"], sign=True)
+            paired = [
+                difference,
+                with_interval(statistics["over_greedy"], statistics["over_greedy_interval"]),
+            ]
             return [
                 at_most + with_interval(statistics["mean"], statistics["interval"]),
-                "-" if policy["policy"] == "greedy" else difference,
+                *("-" if policy["policy"] == "greedy" else cell for cell in paired[: 1 + self._general]),
                 at_most + number(statistics["worst"], 3),
                 proven(
                     policy["proven_by_family"][family] if family else policy["proven_bound"],
@@ -181,7 +205,8 @@ class Comparison(Mapping[str, Row]):
                 ),
             ]
 
-        policies, columns = self.data()["policies"], ["mean ratio", "vs greedy", "worst", "proven"]
+        policies = self.data()["policies"]
+        columns = ["mean ratio", "vs greedy", *["cost / greedy's"] * self._general, "worst", "proven"]
         overall = Table(
             f"Ratios on {self.title}",
             ["policy", *columns],
@@ -248,7 +273,7 @@ class Comparison(Mapping[str, Row]):
         """Write the distribution of ratios, and the ratios against the adversary, as PDF and as PNG."""
         from tadpole_gym.comparing.plots import save_adversary_curves, save_distributions
 
-        general = any(isinstance(graph, Graph) for graph in self.graphs)
+        general = self._general
         played = {row.name: row.ratios[~np.isnan(row.ratios)] for row in self.rows}
         ratios = {name: values for name, values in played.items() if len(values)}
         curves = {

@@ -22,8 +22,7 @@ from tadpole_gym.graphs.pack import GraphPack, Pack
 from tadpole_gym.graphs.tadpole import Tadpole
 from tadpole_gym.graphs.worlds import Adversary
 from tadpole_gym.kernels.general import features as general_features
-from tadpole_gym.kernels.general.rollouts import INPUTS, fill_inputs
-from tadpole_gym.kernels.tadpoles.features import EDGE_FEATURE_NAMES, FEATURE_NAMES, FEATURES
+from tadpole_gym.kernels.tadpoles.features import EDGE_FEATURE_NAMES, FEATURE_NAMES
 
 ACTION_MODES = ("frontier", "edge")
 
@@ -40,8 +39,8 @@ class Game(ABC):
     action_modes: tuple[str, ...]
     engine: type[Engine]
     shield: type[Shield]
-    network_ends: tuple[int, int]
-    """The inputs and outputs of the network that plays its rollouts."""
+    features_before_choices = 0
+    """If its features end in a block for each choice, where the first begins."""
 
     def __str__(self) -> str:
         return self.graphs
@@ -76,10 +75,6 @@ class Game(ABC):
     @abstractmethod
     def feature_names(self, actions: str, width: int) -> tuple[str, ...]: ...
 
-    def network_inputs(self, features: np.ndarray) -> np.ndarray:
-        """For the network of its rollouts: a row for each time that it is run."""
-        return features
-
     @abstractmethod
     def audit_options(self, size: int, stem: bool) -> dict[str, Any]:
         """For an audit of its graphs up to about this size."""
@@ -92,7 +87,7 @@ class Game(ABC):
 class _Tadpoles(Game):
     graphs, env_id, suite = "tadpoles and cycles", "Tadpole-v0", "standard"
     default_family, default_size, least_vertices = "mixed", DEFAULT_SIZE, 3
-    action_modes, engine, shield, network_ends = ACTION_MODES, TadpoleEngine, Bound, (FEATURES, 3)
+    action_modes, engine, shield = ACTION_MODES, TadpoleEngine, Bound
 
     def adopted(self, world: Any) -> Any:
         return None if isinstance(world, Graph) else world
@@ -128,7 +123,8 @@ class _Tadpoles(Game):
 class _GeneralGraphs(Game):
     graphs, env_id, suite = "general graphs", "GraphExploration-v0", "general"
     default_family, default_size, least_vertices = "roads", None, 2
-    action_modes, engine, shield, network_ends = ACTION_MODES[:1], GeneralEngine, Slack, (INPUTS, 1)
+    action_modes, engine, shield = ACTION_MODES[:1], GeneralEngine, Slack
+    features_before_choices = general_features.FIRST
 
     def adopted(self, world: Any) -> Graph | None:
         return None if isinstance(world, Adversary) else world.to_graph()
@@ -151,13 +147,6 @@ class _GeneralGraphs(Game):
     def feature_names(self, actions: str, width: int) -> tuple[str, ...]:
         each = general_features.PER_CHOICE
         return *general_features.GENERAL, *(f"{name}_{action}" for action in range(width) for name in each)
-
-    def network_inputs(self, features: np.ndarray) -> np.ndarray:
-        """It scores each choice by itself, with the same weights."""
-        choices = (features.shape[1] - general_features.FIRST) // general_features.STRIDE
-        inputs = np.empty((len(features), choices, INPUTS), np.float32)
-        fill_inputs(features, inputs)
-        return inputs.reshape(-1, INPUTS)
 
     def audit_options(self, size: int, stem: bool) -> dict[str, Any]:
         return {"max_vertices": min(size, 64), "kind": "any"}

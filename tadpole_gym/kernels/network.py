@@ -35,6 +35,12 @@ class Player(NamedTuple):
     """About how many states of an episode are kept."""
     wander: float
     """About how many actions of an episode are random."""
+    local: bool = False
+    """On general graphs: whether it sees the `local` observation, and not the features."""
+    horizon: int = 0
+    """On general graphs: the steps after which a rollout stops, or 0 for none."""
+    rest: float = 0.0
+    """What is then left counts as so many times `remaining_tree`."""
 
 
 class States(NamedTuple):

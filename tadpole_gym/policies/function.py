@@ -2,7 +2,8 @@
 
 import logging
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from dataclasses import asdict
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from tadpole_gym.exploration.observations import Interface, rows_of
 from tadpole_gym.graphs.tadpole import Tadpole
 from tadpole_gym.policies.coins import distributions
 from tadpole_gym.policies.memory import GRAPHS, Subject, examine
+from tadpole_gym.policies.models.setup import only_setup_of, shield_in
 from tadpole_gym.policies.observer import Observer
 
 _ANY_GRAPH = {"cycle": [1, 2, 1, 3, 1], "stem": [2, 1], "start": 2}
@@ -61,7 +63,9 @@ class FunctionPolicy(Observer):
     find out. `memory=False` skips that. A function whose play depends on earlier episodes is refused.
     """
 
-    _for_general_graphs = "; for those, make it as FunctionPolicy(..., choices=8)"
+    _for_general_graphs = (
+        "; for those, make it as FunctionPolicy(..., choices=8) or FunctionPolicy.like(env, ...)"
+    )
     _uses = 0  # of any function with memory, since two policies may reach the same
 
     def __init__(
@@ -95,6 +99,22 @@ class FunctionPolicy(Observer):
         self._can_state, self._examined = self.states_probabilities, memory is False
         self._set_memory(bool(self._declared))
 
+    @classmethod
+    def like(cls, env: Any, function: Callable[..., Any], **options: Any) -> Self:
+        """A policy with the actions, observation, choices and shield of an environment or a batch of them.
+
+        `options` are the other arguments of this class, such as `batched`. It plays graphs of any size: a
+        padded observation begins as the environment's, and doubles whenever what is known outgrows it.
+        An environment whose wrappers may change observations or actions is refused.
+        """
+        setup = only_setup_of(env)
+        interface = asdict(Interface.from_dict(setup))
+        if given := sorted(options.keys() & interface.keys()):
+            raise TadpoleError(f"like takes {given[0]} from the environment, so it cannot be given too")
+        policy = cls(function, **interface, **options)
+        policy.trained_shield, policy._grows = shield_in(setup), policy.interface.kind.padded
+        return policy
+
     def _set_memory(self, remembers: bool) -> None:
         self.memoryless, self.states_probabilities = not remembers, self._can_state and not remembers
         # In a batch with edge actions, finished episodes are asked too. One at a time, that would be waste.
@@ -117,7 +137,9 @@ class FunctionPolicy(Observer):
         ]
         own = [game.adopted(graph) for graph in own[:: -(-len(own) // GRAPHS)]]
         FunctionPolicy._uses += 1
-        verdict = examine(Subject(self._asker.checked, self._reset), self.interface, own, self._tosses)
+        verdict = examine(
+            Subject(self._asker.checked, self._reset, self._grows), self.interface, own, self._tosses
+        )
         owner = getattr(self.function, "__self__", self.function)
         unused_reset = (
             self._declared is None and verdict.remembers and callable(getattr(owner, "reset", None))

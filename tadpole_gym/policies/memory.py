@@ -26,6 +26,8 @@ class Subject(NamedTuple):
     answer: Callable[[Any, np.ndarray], np.ndarray]
     """From a batch of observations and masks to actions, or to probabilities."""
     reset: Callable[[], Any] | None
+    grows: bool = False
+    """Whether it takes a larger padding too."""
 
 
 class _Call(NamedTuple):
@@ -42,11 +44,12 @@ def _calls(subject: Subject, interface: Interface, graph: Any) -> list[_Call]:
         subject.reset()
     while not episode.done and len(calls) < _STEPS:
         views = episode.view.as_batch()
+        fitting = interface._doubled(int(interface._doublings(views)[0]) * subject.grows)
         try:
-            observations, masks = interface.observe(views), views.masks()
+            observations, masks = fitting.observe(views), views.masks()
         except UnsupportedGraphError:
             break
-        answer = subject.answer(interface.observe(views), masks.copy())
+        answer = subject.answer(fitting.observe(views), masks.copy())
         calls.append(_Call(observations, masks, answer))
         episode.step(int((draw(answer, coins.random(1)) if answer.ndim > 1 else answer)[0]))
     return calls

@@ -1,5 +1,6 @@
 """Searchers that see only observations and masks."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,8 @@ class Observer(SeededSearcher):
 
     masked = False
     """Whether `choose` reads the masks."""
+    _grows = False
+    """Whether its padding doubles when what a searcher knows outgrows it."""
 
     def __init__(self, interface: Interface, name: str, samples: bool = False) -> None:
         self.interface, self.name, self._game, self.width = interface, name, interface.game, interface.width
@@ -38,8 +41,25 @@ class Observer(SeededSearcher):
         """Each action's probability, for one that `samples`."""
         raise NotImplementedError
 
+    def _answers(self, views: Views, masks: np.ndarray, answer: Callable[..., np.ndarray]) -> np.ndarray:
+        """`answer(observations, masks)`. Where the padding grows, a row's depends on its own view alone."""
+        if not (self._grows and (doublings := self.interface._doublings(views)).any()):
+            return answer(self.interface.observe(views), masks)
+        groups = {times: np.flatnonzero(doublings == times) for times in np.unique(doublings).tolist()}
+        answers = [
+            answer(self.interface._doubled(times).observe(views.take(rows)), masks[rows])
+            for times, rows in groups.items()
+        ]
+        return np.asarray(np.concatenate(answers)[np.argsort(np.concatenate([*groups.values()]))])
+
+    def _checked_chances(self, observations: Any, masks: np.ndarray) -> np.ndarray:
+        return distributions(self.chances(observations, masks.copy()), masks)
+
+    def _checked_choices(self, observations: Any, masks: np.ndarray) -> np.ndarray:
+        return action_array(self.choose(observations, masks), len(masks), self.width)
+
     def probabilities(self, views: Views, masks: np.ndarray) -> np.ndarray:
-        return distributions(self.chances(self.interface.observe(views), masks.copy()), masks)
+        return self._answers(views, masks, self._checked_chances)
 
     def second_probabilities(self, views: Views, masks: np.ndarray) -> np.ndarray | None:
         return self.probabilities(views, masks) if self.masked else None
@@ -47,7 +67,7 @@ class Observer(SeededSearcher):
     def _ask(self, views: Views, masks: np.ndarray, second: bool = False) -> np.ndarray:
         if self.samples:
             return draw(self.probabilities(views, masks), self.coins(views, second))
-        return action_array(self.choose(self.interface.observe(views), masks), len(views), self.width)
+        return self._answers(views, masks, self._checked_choices)
 
     def act_batch(self, views: Views) -> np.ndarray:
         return self._ask(views, views.masks())

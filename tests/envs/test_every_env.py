@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from gymnasium.utils.env_checker import check_env
 
-from helpers import MODES, assert_same, mode_name, play
+from helpers import LOCAL, MODES, assert_same, mode_name, play
 from tadpole_baselines import ShieldWrapper, make
 from tadpole_gym import TadpoleError, UnsupportedGraphError, View, Views, teacher
 
@@ -17,7 +17,8 @@ IDS = [spec.id for spec in gym.registry.values() if str(spec.entry_point).starts
 every_id = pytest.mark.parametrize("env_id", IDS)
 every_id_and_mode = pytest.mark.parametrize(
     ("env_id", "mode"),
-    [(id_, mode) for id_ in IDS for mode in MODES if mode["actions"] == "frontier" or "Graph" not in id_],
+    [(id_, mode) for id_ in IDS for mode in MODES if mode["actions"] == "frontier" or "Graph" not in id_]
+    + [("GraphExploration-v0", LOCAL)],
     ids=lambda value: value if isinstance(value, str) else mode_name(value),
 )
 

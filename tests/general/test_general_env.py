@@ -4,12 +4,13 @@ import pytest
 
 from helpers import assert_same, mode_name
 from reference import SlowSearcher, every_graph, random_graphs, tour_cost
-from tadpole_agents import load, make_vec_env
+from tadpole_agents import AGENTS, load, make_vec_env
 from tadpole_baselines import make
 from tadpole_gym import GRAPH_FAMILIES, Graph, evaluate, generate, teacher
 
 ID = "GraphExploration-v0"
 MODES = [{}, {"observation": "graph", "reward": "terminal"}, {"slack": 0.25, "choices": 3}]
+MODES += [{"observation": "full"}, {"observation": "local"}]
 every_mode = pytest.mark.parametrize("mode", MODES, ids=mode_name)
 
 
@@ -65,10 +66,13 @@ def test_graphs_that_look_alike_give_the_same_results(mode):
     assert repeats > 100
 
 
-def test_features_ignore_the_scale_of_the_weights():
+@pytest.mark.parametrize("observation", ["features", "local"])
+def test_features_ignore_the_scale_of_the_weights(observation):
     graph = generate("roads", 60)[0]
     scaled = Graph([(u, v, w * 2.0**300) for u, v, w in graph.edges], graph.start, graph.ids)
-    one, other = (gym.make(ID, instances=[g.with_quick_bounds()]) for g in (graph, scaled))
+    one, other = (
+        gym.make(ID, instances=[g.with_quick_bounds()], observation=observation) for g in (graph, scaled)
+    )
     assert_same(one.reset(seed=0)[0], other.reset(seed=0)[0])
     for step in range(59):
         assert_same(one.step(step % 3)[0], other.step(step % 3)[0])
@@ -85,9 +89,9 @@ def test_a_return_is_minus_the_ratio_and_info_says_whether_it_is_exact(family, s
     assert info["exact"] == (size is None)
 
 
-@pytest.mark.parametrize("name", ["dfs", "blocking", "hdfs", "optimal", "explorer"])
+@pytest.mark.parametrize("name", ["dfs", "blocking", "hdfs", "optimal", "explorer", "streets"])
 def test_following_a_teacher_gives_the_policys_own_ratios(name):
-    policy, graph = load(name) if name == "explorer" else make(name), generate("roads", 20, seed=3)[0]
+    policy, graph = load(name) if name in AGENTS else make(name), generate("roads", 20, seed=3)[0]
     for env in (
         gym.make(ID, instances=[graph], choices=20),
         gym.make_vec(ID, 2, instances=[graph], choices=20),

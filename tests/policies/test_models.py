@@ -62,6 +62,7 @@ def one(wrap=lambda env: env, **options):
         (PPO, "MlpPolicy", {}, None),
         (DQN, "MlpPolicy", {}, None),
         (PPO, "MultiInputPolicy", {"observation": "graph"}, ["edge_weight", "cost"]),
+        (PPO, "MultiInputPolicy", {"observation": "full"}, ["features"]),
     ],
 )
 def test_statistics_are_carried_applied_and_sent(algorithm, policy, options, keys):

@@ -8,6 +8,9 @@ simulator removes it:
    finish on the same hidden graph. That gives each action's ratio Q.
 3. Descend on Σ max(0, Q[a] - Q[b]) · softplus(score[a] - score[b]), over pairs of actions.
 
+On a large graph, two whole plays differ mostly by chance. There a `horizon` stops step 2's plays early, and
+what is left counts as `rest` times the lightest tree that joins it.
+
 The network sees only observations, so it learns the action that is best in expectation. A plain policy
 gradient on the same Q falls into greedy: its softmax saturates before the rare states are learned.
 """
@@ -27,7 +30,7 @@ from tensorboard.summary.writer.event_file_writer import EventFileWriter
 from threadpoolctl import threadpool_limits
 
 from tadpole_agents.agent_files import read_arrays
-from tadpole_agents.network import Network, compiled
+from tadpole_agents.network import Network, compiled, network_ends, network_inputs
 from tadpole_agents.recipe import Recipe
 from tadpole_agents.training.gradients import Trainable
 from tadpole_agents.training.learner import Learner
@@ -53,7 +56,7 @@ class RolloutLearner(Learner):
 
     def __init__(self, recipe: Recipe, seed: int, checkpoint: Path | None) -> None:
         self.recipe, self.options, self.settings = recipe, recipe.options(), recipe.arguments()
-        inputs, outputs = self.options.game.network_ends
+        inputs, outputs = network_ends(self.options.interface)
         self.net = Trainable(
             [inputs, *recipe.hidden, outputs], np.random.default_rng(derive_seed("model", seed))
         )
@@ -88,18 +91,20 @@ class RolloutLearner(Learner):
         room = int(2 * kept * len(engine.rows)) + 64
         states = States(self.options.interface.blank(room), np.empty((room, engine.width)))
         net, shield = compiled(self.net.layers(), "relu"), float(self.options.shield or 0)
-        count = engine.roll_out(Player(net, shield, self.samples, kept, wander), states)
+        local = self.options.interface.observation == "local"
+        early = int(self.settings.get("horizon", 0)), float(self.settings.get("rest", 0))
+        count = engine.roll_out(Player(net, shield, self.samples, kept, wander, local, *early), states)
         self.state["steps"] += (int(engine.counts("n").sum()) - len(engine.rows)) * learning
         return States(states.features[:count], states.ratios[:count])
 
     def improve(self, parts: list[States], rng: np.random.Generator) -> None:
         """Step 3."""
         features, ratios = map(np.concatenate, zip(*parts, strict=True))
-        self.net.standardise_once(self.options.game.network_inputs(features))
+        self.net.standardise_once(network_inputs(self.options.interface, features))
         for rows in np.array_split(rng.permutation(len(ratios)), self.settings["minibatches"]):
             if len(rows):
                 self.net.descend(
-                    self.options.game.network_inputs(features[rows]),
+                    network_inputs(self.options.interface, features[rows]),
                     partial(self.slope, ratios=ratios[rows]),
                     self.settings["learning_rate"] * self.left,
                 )

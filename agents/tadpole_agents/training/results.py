@@ -20,11 +20,15 @@ def write_results(folder: Path) -> tuple[Comparison, dict[str, Any]]:
     """Compare each seed's best policy with the baselines, and keep that in the run. Returns the JSON too."""
     seeds = seed_folders(folder)
     agents = {f"seed {seed}" if len(seeds) > 1 else str(folder): load(path) for seed, path in seeds.items()}
-    agents = {name + " (run)" * (name in ("greedy", "dfs")): agent for name, agent in agents.items()}
     cycles = Generated("mixed", DEFAULT_SIZE, 10_000, derive_seed("final table"), stem=False)
-    options = read_recipe(folder).options()
-    graphs = suite(options.game.suite) if options.stem else cycles
-    table = compare({"dfs": tadpole_baselines.make("dfs"), **agents}, graphs)
+    recipe, title = read_recipe(folder), None
+    graphs = suite(recipe.options().game.suite) if recipe.options().stem else cycles
+    others = {"dfs": tadpole_baselines.make("dfs")}
+    if recipe._maps:
+        graphs, title = recipe._maps.plays("test"), "the maps' test regions"
+        others["explorer"] = load("explorer")
+    agents = {name + " (run)" * (name in ("greedy", *others)): agent for name, agent in agents.items()}
+    table = compare(others | agents, graphs, title=title)
 
     data = table.data() | {"run": str(folder)}
     means = np.array([table[name].ratios.mean() for name in agents])
@@ -34,13 +38,15 @@ def write_results(folder: Path) -> tuple[Comparison, dict[str, Any]]:
         table.notes.append(
             f"Across {len(seeds)} seeds: {across}. The best on the validation graphs is {best}."
         )
-    recipe, history = read_recipe(folder), read_history(best_seed_folder(folder))
+    history = read_history(best_seed_folder(folder))
     if min(row["ratio"] for row in history) > history[-1]["greedy"] - 1e-4:
         other = "" if recipe.by_rollouts else ", or --algorithm rollout, which learns far sooner"
         table.notes.append(
             "On its validation graphs, this run is no better than greedy. Try more steps "
             f"(tadpole train --resume {folder} --steps {4 * recipe.steps}){other}."
         )
+    if recipe._maps:
+        table.notes.append("The intervals are over plays in these regions; other regions may differ by more.")
     if validated_on := read_run(folder).get("validated_on"):
         data["validated_on"] = validated_on
         table.notes.append(f"Each seed's best policy was chosen on {validated_on}.")

@@ -12,6 +12,7 @@ from tadpole_agents.training.validation import Validation
 from tadpole_gym import TadpoleError, save
 from tadpole_gym.envs.options import Options
 from tadpole_gym.files.instances import as_graphs
+from tadpole_gym.graphs.origin import counted
 from tadpole_gym.policies.greedy import Greedy
 from tadpole_gym.seeding import derive_seed
 
@@ -58,6 +59,8 @@ class RunGraphs:
             if options.source.instances:
                 left = [graph for graph in options.source.instances if graph not in held or graph in needed]
                 self._lists[f"training-{at}"] = left or list(options.source.instances)
+        if recipe._maps:
+            self._lists |= {f"{role}-regions": own for role, own in recipe._maps.by_role.items()}
         if "instances" in recipe.env and any(entry.keys() == {"share", "size"} for entry in recipe.mix):
             warnings.warn(
                 "a part of mix has only a size, so it plays env's instances, whatever their size; give it a "
@@ -73,6 +76,7 @@ class RunGraphs:
         for at, options in enumerate(self._sources[: 1 if "validation" in self._lists else None]):
             roles = {
                 "validation": "that the recipe names",
+                "validation-regions" * (at == 0): "held out from the maps",
                 f"validation-{at}": "held out from the training",
                 f"training-{at}": "of the training",
             }
@@ -81,7 +85,8 @@ class RunGraphs:
                     continue
                 listed.append(self._lists[name])
                 count = len(self._lists[name])
-                words.append(f"{count:,} graph{'s' * (count > 1)} {roles[name]} (graphs/{name}.json)")
+                noun = "region" if name.endswith("regions") else "graph"
+                words.append(f"{counted(count, noun)} {roles[name]} (graphs/{name}.json)")
                 shared += sum(graph in trained for graph in self._lists[name])
             elif options.adaptive:
                 words.append("the adversary")

@@ -57,7 +57,7 @@ def _with_its_own_graphs(folder: Path) -> Recipe:
     recipe, run = read_recipe(folder), read_run(folder)
     sources = [given for _, given in recipe.parts()]
     only_paths = "graphs" not in run and any(isinstance(given.get("instances"), str) for given in sources)
-    if only_paths or any(":" in str(given.get("family")) for given in sources):
+    if only_paths or any(":" in str(given.get("family")) for given in [recipe.env, *recipe.mix]):
         check_same_graphs(recipe, folder)
     if not only_paths:
         return recipe
@@ -128,7 +128,8 @@ def train(
         "command": shlex.join([Path(sys.argv[0]).name, *sys.argv[1:]]),
         "versions": versions | {package: metadata.version(package) for package in packages},
     }
-    if recipe.validation is None:
-        del run["recipe"]["validation"]  # which earlier releases do not know
+    for name in ("validation", "maps"):  # which earlier releases do not know
+        if not run["recipe"][name]:
+            del run["recipe"][name]
     write_run(folder, run | graphs.write(folder))
     return resume(folder, jobs=jobs, ray=ray, progress=progress)

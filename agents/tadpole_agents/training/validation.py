@@ -25,8 +25,8 @@ class Validation:
     """The recipe's `validation`, or else graphs from each part of the training mix.
 
     A family's come from seeds that no suite and no training uses, and a list's are those that the run in
-    `folder` holds out. A part counts by its share of the steps. One of large graphs gets fewer of them. A
-    recipe for the worst case is judged by an audit instead.
+    `folder` holds out. Maps have a region for it. A part counts by its share of the steps. One of large
+    graphs gets fewer of them. A recipe for the worst case is judged by an audit instead.
     """
 
     def __init__(self, recipe: Recipe, folder: Path | None = None) -> None:
@@ -36,6 +36,9 @@ class Validation:
             self._parts.append((1, as_graphs(recipe.validation)))
             return
         for index, (envs, given) in enumerate(recipe.parts()):
+            if recipe._maps and not index:
+                self._parts.append((envs, recipe._maps.plays("validation")))
+                continue
             if held_out := kept.get(f"validation-{index}"):
                 self._parts.append((envs, as_graphs(held_out)))
                 continue

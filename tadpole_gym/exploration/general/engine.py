@@ -120,7 +120,9 @@ class GeneralEngine(Engine):
 
     def roll_out(self, player: Player, states: States) -> int:
         known = Knowledge(*(array[:1].copy() for array in self._known))
-        spare = rollouts.Spare(known, self._hidden.vertices[0].copy(), np.empty_like(states.features[0]))
+        vertices, seen = self._hidden.vertices[0].copy(), np.empty_like(states.features[0])
+        room = np.empty(len(vertices)), np.empty((2, len(vertices)), np.int64)
+        spare = rollouts.Spare(known, vertices, seen, *room)
         return rollouts.roll_out(self._known, self._hidden, spare, player, states)
 
     def take(self, rows: np.ndarray) -> Self:

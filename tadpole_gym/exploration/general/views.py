@@ -8,7 +8,7 @@ import numpy as np
 from tadpole_gym.checks import with_alternatives
 from tadpole_gym.errors import OnlyOnTadpolesError, TadpoleError
 from tadpole_gym.exploration.views import Views, read_only
-from tadpole_gym.kernels.general import features, queries
+from tadpole_gym.kernels.general import features, local, queries
 from tadpole_gym.kernels.general.knowledge import VIEW, Knowledge
 from tadpole_gym.kernels.general.shield import judge_all
 from tadpole_gym.kernels.outcomes import GraphArrays
@@ -70,6 +70,9 @@ class GeneralViews(Views):
             return features.describe_graphs(self._rows[rows], rows, self._known, GraphArrays(**out))
         features.describe_all(self._rows[rows], rows, self._known, out)
         return True
+
+    def _describe_locally(self, rows: np.ndarray, out: np.ndarray) -> None:
+        local.describe_all(self._rows[rows], rows, self._known, out)
 
     def _judged(self, actions: np.ndarray, shield: float | None) -> np.ndarray:
         allowed = np.empty(actions.shape, np.bool_)

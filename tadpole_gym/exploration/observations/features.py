@@ -6,15 +6,24 @@ from typing import Any
 import numpy as np
 from gymnasium import spaces
 
+from tadpole_gym.checks import choice
 from tadpole_gym.exploration.games import game_with
 from tadpole_gym.exploration.observations.interface import Interface, Observation
+from tadpole_gym.exploration.observations.local import local_names
 from tadpole_gym.exploration.views import Views
 
 _FLAGS = ("junction_seen", "stem_end_seen", "cycle_closed", "present_0", "present_1", "present_2")
 
 
-def feature_names(actions: str = "frontier", *, choices: int | None = None) -> tuple[str, ...]:
-    """The name of each entry of the `features` observation. With `choices`, that of general graphs."""
+def feature_names(
+    actions: str = "frontier", *, choices: int | None = None, observation: str = "features"
+) -> tuple[str, ...]:
+    """The name of each entry of the observation "features", or of "local".
+
+    With `choices` they are those of general graphs, which are the only ones to have "local".
+    """
+    if choice(observation, "flat observation", ("features", "local")) == "local":
+        return local_names(Interface(actions, observation, choices=choices).width)
     return game_with(choices).feature_names(actions, choices or 0)
 
 
@@ -29,6 +38,9 @@ class Features(Observation):
 
     def _fill(self, views: Views, interface: Interface, rows: np.ndarray, out: Any) -> None:
         views.describe(rows, out, interface.actions == "edge")
+
+    def _entries_before_choices(self, interface: Interface) -> int:
+        return interface.game.features_before_choices
 
     def _legal(self, observations: Any, interface: Interface) -> np.ndarray:
         prefix = "" if interface.actions == "frontier" else "edge_"

@@ -34,6 +34,7 @@ class Observation(ABC):
     """Whether it reads the whole known graph, as for a `Searcher`."""
 
     _in_the_report = False  # whether an engine's `report` writes it
+    _needs_choices = False  # whether only general graphs have it
 
     @abstractmethod
     def space(self, interface: Interface) -> spaces.Space[Any]:
@@ -75,6 +76,10 @@ class Observation(ABC):
                 f"the observation {self.name!r} gave {array[~fits][0]}, which is outside {box}"
             )
         return array
+
+    def _entries_before_choices(self, interface: Interface) -> int:
+        """If it is flat and ends in a block for each choice, where the first begins. Otherwise 0."""
+        return 0
 
     def _legal(self, observations: Any, interface: Interface) -> np.ndarray:
         """The legal actions, read from one observation or a batch of them."""
@@ -134,6 +139,11 @@ class Interface:
         choice(self.actions, f"actions for {self.game}", self.game.action_modes)
         whole(self.max_vertices, "max_vertices", self.game.least_vertices, MAX_VERTICES)
         self.game.choices(self.choices)
+        if self.kind._needs_choices and not self.choices:
+            raise TadpoleError(
+                f"the observation {self.observation!r} is for general graphs, so it needs choices; "
+                "GraphExploration-v0 has it, and takes tadpoles as its instances"
+            )
         if self.kind.padded and self.choices:
             whole(self.max_edges, "max_edges", 1, MAX_EDGES)
 
@@ -245,6 +255,23 @@ class Interface:
     def observe(self, views: Views) -> Any:
         """A batch of observations."""
         return self.fill(views, np.arange(len(views)), self.blank(len(views)))
+
+    def _doublings(self, views: Views) -> np.ndarray:
+        """How often the padding must double to hold what each searcher knows."""
+        filled = views["known"] / self.max_vertices
+        if self.max_edges:
+            filled = np.maximum(filled, views["edges"] / self.max_edges)
+        return np.asarray(np.ceil(np.log2(np.maximum(filled, 1.0))).astype(int) * self.kind.padded)
+
+    def _doubled(self, times: int) -> Interface:
+        """With its padding doubled so often."""
+        if times and times not in (kept := vars(self).setdefault("_larger", {})):
+            kept[times] = other = object.__new__(Interface)  # which does not look its `kind` up by name
+            edges = self.max_edges and self.max_edges << times
+            vars(other).update(
+                asdict(self), kind=self.kind, max_vertices=self.max_vertices << times, max_edges=edges
+            )
+        return kept[times] if times else self
 
     def legal(self, observations: Any) -> np.ndarray:
         return self.kind._legal(observations, self)

@@ -26,12 +26,12 @@ MAX_CHOICES = 64
 
 
 @inline
-def _squash(x: float, half: float) -> float:
+def squash(x: float, half: float) -> float:
     return np.float32(x) / np.float32(x + half)  # type: ignore[return-value]
 
 
 @inline
-def _signed(x: float, half: float) -> float:
+def signed(x: float, half: float) -> float:
     return 0.5 + np.float32(0.5 * x) / np.float32(abs(x) + half)  # type: ignore[return-value]
 
 
@@ -77,29 +77,29 @@ def describe(known: Known, choices: int, out: np.ndarray) -> None:
         out[entry] = 0.0
     share = reciprocal(view.known_weight)
     unit = share * view.edges
-    out[0], out[1] = _squash(view.visited, 16), _squash(view.visited, 256)
-    out[2], out[3] = _squash(view.choices, 4), _squash(view.choices, 32)
-    out[4], out[5] = view.choices / view.known, _squash(view.edges - view.known + 1, view.visited)
+    out[0], out[1] = squash(view.visited, 16), squash(view.visited, 256)
+    out[2], out[3] = squash(view.choices, 4), squash(view.choices, 32)
+    out[4], out[5] = view.choices / view.known, squash(view.edges - view.known + 1, view.visited)
     out[6], out[7] = view.leaves / view.visited, lesser(0.5 * view.floor * share, 1.0)
-    out[8] = _squash(view.cost * share, 1.0)
+    out[8] = squash(view.cost * share, 1.0)
     closest = nearest(known, 0).distance if count else 0.0
-    out[9] = _squash(greater(view.cost + closest - view.nearest_sum, 0.0) * share, 0.25)
-    out[10], out[11] = _squash(here.home * unit, 8.0), _squash(here.open, 2)
+    out[9] = squash(greater(view.cost + closest - view.nearest_sum, 0.0) * share, 0.25)
+    out[10], out[11] = squash(here.home * unit, 8.0), squash(here.open, 2)
     _mark_ways(known, count)
     for action in range(count):
         node, own = nearest(known, action), out[index(FIRST + action * STRIDE) :]
         distance, anchor = node.distance * unit, nodes[index(arcs[index(node.via ^ 1)].to)]
         (gap, second_gap, company), age = _gaps(known, action), view.visited - 1 - node.touched
-        own[0], own[1], own[2] = 1.0, _squash(distance, 2.0), _squash(distance, 16.0)
-        own[3] = _squash(greater(distance - closest * unit, 0.0), 1.0)
+        own[0], own[1], own[2] = 1.0, squash(distance, 2.0), squash(distance, 16.0)
+        own[3] = squash(greater(distance - closest * unit, 0.0), 1.0)
         own[4] = lesser(closest / node.distance, 1.0) if node.distance else 1.0
-        own[5], own[6] = _squash(arcs[index(node.via)].weight * unit, 1.0), _squash(node.lightest * unit, 1.0)
-        own[7], own[8], own[9] = _squash(node.degree - 1, 1), _squash(age, 4), _squash(age, 64)
-        own[10], own[11] = _signed((node.home - here.home) * unit, 2.0), anchor.via == NONE
-        own[12], own[13] = _squash(anchor.open - 1, 1), _squash(company, 2)
-        own[14] = pick(gap < np.inf, _squash(gap * unit, 4.0), 1.0)
-        own[15] = pick(second_gap < np.inf, _squash(second_gap * unit, 4.0), 1.0)
-        own[16] = pick(gap < np.inf, _signed((gap - node.distance) * unit, 2.0), 1.0)
+        own[5], own[6] = squash(arcs[index(node.via)].weight * unit, 1.0), squash(node.lightest * unit, 1.0)
+        own[7], own[8], own[9] = squash(node.degree - 1, 1), squash(age, 4), squash(age, 64)
+        own[10], own[11] = signed((node.home - here.home) * unit, 2.0), anchor.via == NONE
+        own[12], own[13] = squash(anchor.open - 1, 1), squash(company, 2)
+        own[14] = pick(gap < np.inf, squash(gap * unit, 4.0), 1.0)
+        own[15] = pick(second_gap < np.inf, squash(second_gap * unit, 4.0), 1.0)
+        own[16] = pick(gap < np.inf, signed((gap - node.distance) * unit, 2.0), 1.0)
 
 
 @kernel

@@ -47,6 +47,7 @@ NODE = np.dtype(
         ("visit", "i4"),  # in entry i: the vertex whose stamp is i
         ("arrival", "i4"),  # the arc by which it was first reached
         ("nearest", "i4"),  # in entry a: the vertex of frontier action a
+        ("taken_after", "i4"),  # NONE, but during a search around a choice: the vertex taken before it
         ("below", "i8"),  # for the features: a bit for each listed vertex whose way passes it
     ],
     align=True,
@@ -83,7 +84,7 @@ def discover(known: Known) -> int:
     """Number a new vertex."""
     view, node = known.record, known.nodes[known.record.known]
     node.home, node.lightest, node.search, node.first, node.stamp = np.inf, np.inf, NONE, NONE, NONE
-    node.degree = node.open = 0
+    node.degree, node.open, node.taken_after = 0, 0, NONE
     view.known, view.choices = view.known + 1, view.choices + 1
     return int(view.known - 1)
 

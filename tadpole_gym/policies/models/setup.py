@@ -10,6 +10,8 @@ from typing import Any, NotRequired, TypedDict
 
 import gymnasium as gym
 
+from tadpole_gym.checks import show
+from tadpole_gym.errors import TadpoleError
 from tadpole_gym.exploration.games import game_with
 from tadpole_gym.exploration.observations import Interface
 from tadpole_gym.exploration.shield import (
@@ -24,7 +26,7 @@ STAMP = "tadpole_gym_setup"
 _LIBRARIES = ("gymnasium", "stable_baselines3", "tadpole_agents")
 _HARMLESS = (
     *("Autoreset", "HumanRendering", "Monitor", "NormalizeReward", "OrderEnforcing", "PassiveEnvChecker"),
-    *("RecordEpisodeStatistics", "RecordVideo", "RenderCollection", "TimeLimit"),
+    *("RecordEpisodeStatistics", "RecordVideo", "RenderCollection", "TimeLimit", "DictInfoToList"),
     *("VecCheckNan", "VecMonitor", "VecNormalize", "VecVideoRecorder"),
     *("DummyVecEnv", "SubprocVecEnv", "TadpoleVecEnv"),
 )
@@ -138,6 +140,35 @@ def setups_of(env: Any) -> list[Setup]:
         return []
     distinct = {way_of_play(setup): setup for setup in found}
     return [with_wrappers(setup, layers(env)) for setup in distinct.values()]
+
+
+def _setups_in(env: Any) -> list[Setup]:
+    """Those of one environment, of a Gymnasium batch or of a `VecEnv`."""
+    if isinstance(env, gym.vector.VectorWrapper):
+        return [with_wrappers(setup, [env]) for setup in _setups_in(env.env)]
+    if isinstance(env, gym.vector.SyncVectorEnv | gym.vector.AsyncVectorEnv):
+        ours = hasattr(env.single_action_space, STAMP) or any(env.call("has_wrapper_attr", "training_setup"))
+        return list(env.get_attr("training_setup")) if ours else []
+    if isinstance(env, gym.vector.VectorEnv):
+        return [setup] if (setup := getattr(env.single_action_space, STAMP, None)) else []
+    if isinstance(env, gym.Env):
+        return [env.get_wrapper_attr("training_setup")] if env.has_wrapper_attr("training_setup") else []
+    return setups_of(env)
+
+
+def only_setup_of(env: Any) -> Setup:
+    """That of an environment or a batch whose observations and actions are the bare ones."""
+    if not (setups := _setups_in(env)):
+        raise TadpoleError(f"expected an environment of Tadpole Gym, or a batch of them, not {show(env)}")
+    if len({way_of_play(setup) for setup in setups}) > 1:
+        raise TadpoleError("the batch's environments differ in their options; give one of them")
+    scaling = [type(layer).__name__ for layer in layers(env) if vars(layer).get("norm_obs")]
+    if wrappers := [*suspects(setups[0]), *scaling]:
+        raise TadpoleError(
+            f"{', '.join(wrappers)} may change observations or actions, and the policy would play without "
+            "that. Make any such change in your function, and give the environment without the wrapper"
+        )
+    return setups[0]
 
 
 def way_of_play(setup: Mapping[str, Any]) -> tuple[Any, ...]:

@@ -1,0 +1,106 @@
+"""Runs that train, validate and test on the regions of maps."""
+
+import json
+import shutil
+from itertools import combinations
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from tadpole_agents import Recipe, load, resume, train
+from tadpole_agents.maps import ROLES, Maps
+from tadpole_agents.run_files import read_recipe
+from tadpole_cli.main import main
+from tadpole_gym import TadpoleError, evaluate, generate, save
+from tadpole_gym import load as load_graphs
+
+FIXTURES = Path(__file__).parents[1] / "fixtures"
+CITY, TOWN = generate("roads", 100)[0], generate("grid", 60)[0]
+
+
+@pytest.fixture(autouse=True)
+def _maps(_scratch_folder):
+    save([CITY], "city.json")
+    save([TOWN], "town.json")
+
+
+def test_one_command_trains_validates_and_reports_on_regions_apart(capsys):
+    flags = "--split 2,1,1 --split-seed 3 --starts 5 --size 20 --steps 100 --seeds 0,1 --out run --json"
+    assert main(f"train streets --map city.json --map town.json {flags}".split()) == 0
+    regions = {role: load_graphs(f"run/graphs/{role}-regions.json") for role in ROLES}
+    for at, graph in enumerate((CITY, TOWN)):
+        assert [regions[role][at] for role in ROLES] == graph.split([2, 1, 1], 3)
+        assert all(
+            set(regions[a][at].names).isdisjoint(regions[b][at].names) for a, b in combinations(ROLES, 2)
+        )
+    agent, row = load("run/seed-1"), json.loads(capsys.readouterr().out)["policies"][-1]
+    for name, region in zip(("city", "town"), regions["test"], strict=True):
+        assert row["families"][name]["mean"] == pytest.approx(evaluate(agent, region.starts(5, 3)).mean)
+    plays = [graph for region in regions["validation"] for graph in region.starts(5, 3)]
+    origin = json.loads(Path("run/seed-1/agent.json").read_text())["origin"]
+    assert origin["validation"] == pytest.approx(evaluate(agent, plays).mean)
+
+
+def test_only_the_training_regions_train_and_noise_is_as_stated():
+    plain, noisy = (Maps(["city.json", "town.json"], size=[10, 40], noise=noise) for noise in (0, 0.5))
+    weights = [{w for _, _, w in region.edges} for region in plain.by_role["training"]]
+    pieces, others = (
+        [maps._draw(np.random.default_rng(seed)) for seed in range(80)] for maps in (plain, noisy)
+    )
+    in_city, in_town = ([{w for _, _, w in piece.edges} <= own for piece in pieces] for own in weights)
+    assert all(np.logical_xor(in_city, in_town))
+    assert np.mean(in_city) == pytest.approx(100 / 160, abs=0.15)
+    factors = np.concatenate([b.arrays()[1] / a.arrays()[1] for a, b in zip(pieces, others, strict=True)])
+    assert (np.log(factors).mean(), np.log(factors).std()) == pytest.approx((0, 0.5), abs=0.04)
+
+
+def test_a_large_region_is_played_in_pieces(monkeypatch):
+    monkeypatch.setattr("tadpole_agents.maps._PLAYED_WHOLE", 20)
+    maps = Maps(["city.json", "town.json"], size=10, starts=3)
+    assert [(graph.n, graph.family) for graph in maps.plays("test")] == [(10, "city")] * 3 + [
+        (18, "town")
+    ] * 3
+
+
+@pytest.mark.parametrize(
+    "fields",
+    [
+        {},
+        {"algorithm": "maskable-ppo", "hyperparameters": {"n_steps": 25, "batch_size": 100, "n_epochs": 1}},
+    ],
+    ids=["rollout", "ppo"],
+)
+def test_a_run_goes_on_without_its_maps_to_the_same_policy(fields):
+    maps, tiny = {"files": ["city.json"], "size": 26, "starts": 2}, {"seeds": [0], "checkpoint_every": 100}
+    for folder, steps in (("whole", 200), ("half", 100)):
+        train(Recipe.load("streets", maps=maps, steps=steps, anneal=False, **tiny, **fields), folder)
+    Path("city.json").unlink()
+    resume(shutil.move("half", "moved"), steps=200)
+    assert Path("moved/seed-0/history.json").read_text() == Path("whole/seed-0/history.json").read_text()
+
+
+def test_a_stored_run_on_maps_opens():
+    folder = FIXTURES / "run-v2-maps"
+    stored = json.loads((folder / "results.json").read_text())["policies"][-1]["overall"]["mean"]
+    assert evaluate(load(folder), read_recipe(folder)._maps.plays("test")).mean == pytest.approx(stored)
+
+
+@pytest.mark.parametrize(
+    ("fields", "message"),
+    [
+        ({}, "give --map"),
+        ({"maps": {"files": "city.json"}}, "a list of paths"),
+        ({"maps": {"files": ["city.json", "./city.json"]}}, "must all differ"),
+        ({"maps": {"files": ["city.json"], "split": [0.8, 0.2]}}, "must be three"),
+        ({"maps": {"files": ["city.json"], "read": {"larges": True}}}, "did you mean 'largest'"),
+        ({"maps": {"file": ["city.json"]}}, "did you mean 'files'"),
+        ({"env": {"family": "roads"}}, "takes no family"),
+        ({"validation": "town.json"}, "takes no validation"),
+        ({"env_id": "Tadpole-v0"}, "env_id for maps"),
+    ],
+)
+def test_a_wrong_recipe_is_named_before_anything_is_written(fields, message):
+    with pytest.raises(TadpoleError, match=message):
+        train(Recipe.load("streets", **fields), "run")
+    assert not Path("run").exists()
