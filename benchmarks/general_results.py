@@ -17,7 +17,7 @@ def roads(n: int, count: int) -> list[Graph]:
 
 
 def starts(path: str) -> list[Graph]:
-    graph = load(path, largest=True)[0].to_graph().with_quick_bounds()
+    graph: Graph = load(path, largest=True)[0].to_graph().with_quick_bounds()
     return graph.starts(min(32, graph.n))
 
 

@@ -14,6 +14,7 @@ class GraphExplorationEnv(TadpoleEnv):
     ## Observations
     `observation="features"` has some entries for the whole view and then a block for each choice, and
     is the same at every n. `observation="graph"` is a dict of padded arrays with the known graph.
+    `"full"` has both, and `"local"` describes what lies around each choice, for large maps.
 
     ## Rewards
     An episode's return is minus its cost divided by the optimum. Where that is too costly to prove, a
