@@ -81,25 +81,32 @@ def train(
 ) -> None:
     """Train a policy from a recipe, and compare it with greedy. Flags override the recipe."""
     import tadpole_agents
+    from tadpole_agents.recipe import fields_of
     from tadpole_agents.run_files import read_recipe
     from tadpole_agents.training.results import write_results
     from tadpole_cli.output import progress_bar, report
 
     sizes, shares = size and flags.parse_size(size), split and flags.parse_numbers(split, float, "--split")
-    flags.only_with("map", maps, split=split, split_seed=split_seed, starts=starts)
-    read = flags.reading_options(context.params, "map", maps)
-    of_maps = _given(split=shares, seed=split_seed, starts=starts, size=sizes, read=read or None)
-    options = _given(family=family, size=None if maps else sizes, shield=shield, slack=slack)
-    options |= flags.parse_settings(env or [])
-    overrides = flags.parse_settings(set_ or []) | _given(
+    fields, files = flags.parse_settings(set_ or []), list(map(str, maps)) if maps else None
+    on_maps = files or "maps" in fields or "maps" in fields_of(recipe or "quick")
+    flags.only_with("map", on_maps, split=split, split_seed=split_seed, starts=starts)
+    read = flags.reading_options(context.params, "map", on_maps) or None
+    tables = {
+        "maps": _given(files=files, split=shares, seed=split_seed, starts=starts, read=read),
+        "env": _given(family=family, shield=shield, slack=slack),
+        "hyperparameters": flags.parse_settings(hyper or []),
+    }
+    tables["maps" if on_maps else "env"] |= _given(size=sizes)
+    tables["env"] |= flags.parse_settings(env or [])
+    overrides = fields | _given(
         algorithm=algorithm,
         steps=steps,
         envs=envs,
         seeds=None if seeds is None else flags.parse_numbers(seeds, int, "--seeds"),
-        env=options or None,
-        maps={"files": list(map(str, maps))} | of_maps if maps else None,
-        hyperparameters=flags.parse_settings(hyper or []) or None,
     )
+    for name, table in tables.items():
+        if table and isinstance(fields.get(name, {}), dict):  # the recipe refuses anything else
+            overrides[name] = fields.get(name, {}) | table
     if resume and (recipe or out or overrides.keys() - {"steps"}):
         raise BadParameter(
             "--resume goes on with the run's own recipe and folder, so it takes no other but --steps"
@@ -131,5 +138,5 @@ def train(
     finally:
         if tasks:
             bar.stop()
-    table, data = write_results(folder)
-    report(data, table.tables(), json)
+    comparison, data = write_results(folder)
+    report(data, comparison.tables(), json)

@@ -21,6 +21,11 @@ ROLES = ("training", "validation", "test")
 _PLAYED_WHOLE = 5_000  # vertices, at most, of a region that validates or tests
 
 
+def _streets(graph: Any) -> list[tuple[frozenset[str], float]]:
+    """Its edges, in a form that is the same in every piece or copy of its map."""
+    return [(frozenset(map(graph.name, (u, v))), weight) for u, v, weight in graph.edges()]
+
+
 @dataclass(frozen=True)
 class Maps:
     """The table `maps` of a recipe. No file is read before its graphs are needed."""
@@ -47,8 +52,8 @@ class Maps:
             paths = getattr(self, name)
             if not isinstance(paths, list) or not all(isinstance(path, str) for path in paths):
                 raise TadpoleError(f"the maps' {name} must be a list of paths, not {show(paths)}")
-        if len({Path(path).resolve() for path in self.files}) < len(self.files):
-            raise TadpoleError(f"the maps' files must all differ, but are {show(self.files)}")
+        if self.files and self.regions:
+            raise TadpoleError("give the maps as files to split or as regions, not both")
         if not isinstance(self.read, dict):
             raise TadpoleError(f"the maps' read must be a table of options, not {show(self.read)}")
         for name in self.read:
@@ -83,21 +88,45 @@ class Maps:
     def by_role(self) -> dict[str, list[Graph]]:
         """The regions."""
         if self.regions:
-            lists = [[graph.to_graph() for graph in load(path)] for path in self.regions]
+            lists = [[graph.to_graph() for graph in load(path, **self.read)] for path in self.regions]
             return dict(zip(ROLES, lists, strict=True))
         if not self.files:
             raise TadpoleError("this recipe trains on your maps: give --map FILE, or files in its table maps")
-        splits = [
-            [region._traced(graph.family) for region in graph.split(self.split, self.seed)]
-            for graph in self._named(self.files)
-        ]
+        splits = [self._split(graph) for graph in self._named(self.files)]
         return {role: [regions[at] for regions in splits] for at, role in enumerate(ROLES)}
 
-    def plays(self, role: str) -> list[Graph]:
-        """Each region from `starts` starts, or from all if it has fewer. A large one gives as many pieces."""
+    def _split(self, graph: Graph) -> list[Graph]:
+        try:
+            return [region._traced(graph.family) for region in graph.split(self.split, self.seed)]
+        except TadpoleError as error:
+            raise TadpoleError(f"the map {graph.family}: {error}") from None
+
+    def check_apart(self, listed: list[Any]) -> None:
+        """Refuse a region that validates or tests, if another region or a `listed` graph has its streets."""
+        seen = dict.fromkeys((one for graph in listed for one in _streets(graph)), "a graph that mix lists")
+        for role in ROLES:
+            for at, region in enumerate(self.by_role[role]):
+                own, name = (
+                    _streets(region),
+                    f"the {role} region {'of ' * bool(region.family)}{region.family or at}",
+                )
+                shared = [street for street in own if street in seen] * (role != "training")
+                # Without coordinates, small maps with whole weights can have an edge in common by chance.
+                if len(shared) == len(own) or any(region.points or weight % 1 for _, weight in shared):
+                    raise TadpoleError(
+                        f"{name} has {len(shared):,} of its {len(own):,} edges in common with "
+                        f"{seen[shared[0]]}; give maps that do not overlap"
+                    )
+                seen |= dict.fromkeys(own, name)
+
+    def plays(self, role: str, entire: bool = True) -> list[Graph]:
+        """Each region from `starts` starts, or from all if it has fewer.
+
+        One that is large, or may not be played `entire`, gives as many pieces.
+        """
         graphs = []
         for region in self.by_role[role]:
-            if region.n <= _PLAYED_WHOLE:
+            if entire and region.n <= _PLAYED_WHOLE:
                 graphs += region.starts(min(self.starts, region.n), self.seed)
             else:
                 pieces = region.pieces(self._sizes_in(region), self.starts, self.seed)

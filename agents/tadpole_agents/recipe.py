@@ -60,6 +60,18 @@ _DEFAULTS: dict[str, dict[str, Any]] = {"dqn": _DQN, "minimax": _MINIMAX}
 _DEFAULTS["rollout"] = _ROLLOUT | {"horizon": 0, "rest": 1.5}
 
 
+def fields_of(name_or_path: PathLike) -> dict[str, Any]:
+    """Those that a shipped recipe or a TOML file sets."""
+    shipped = name_or_path in RECIPES
+    path = Path(__file__).parent / "recipes" / f"{name_or_path}.toml" if shipped else Path(name_or_path)
+    if not path.is_file():
+        choice(str(name_or_path), "recipe or TOML file", RECIPES)
+    try:
+        return tomllib.loads(decode(read_bytes(path), None))
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise TadpoleError(f"{path} is not valid TOML: {error}") from None
+
+
 @dataclass(frozen=True)
 class Recipe:
     """A recipe file is TOML with these fields. All are optional."""
@@ -145,7 +157,14 @@ class Recipe:
         """`env`, with the pieces of any maps as its graphs."""
         return self.env | (self._maps.source() if self._maps else {})
 
+    def _plays(self, role: str) -> list[Any]:
+        """The graphs on which its maps validate or test. A padded observation holds only pieces."""
+        assert self._maps
+        return self._maps.plays(role, entire=not self.options().interface.kind.padded)
+
     def _check_for_maps(self) -> None:
+        if self.algorithm == "minimax":
+            raise TadpoleError("minimax trains on tadpoles, so it takes no maps")
         choice(self.env_id, "env_id for maps", ("GraphExploration-v0",))
         given = [name for name in GRAPH_OPTIONS if name in self.env]
         if given := given + ["validation"] * (self.validation is not None):
@@ -177,21 +196,14 @@ class Recipe:
         flat = options.interface.observation in ("features", "local")
         if options.adaptive or options.interface.actions != "frontier" or not flat:
             raise TadpoleError(
-                f"{self.algorithm} replays a state on its hidden graph, with frontier actions and features; "
-                "for an adversary, edge actions or graph observations, use maskable-ppo"
+                f"{self.algorithm} replays a state on its hidden graph, with frontier actions and a flat "
+                "observation; for an adversary, edge actions or graph observations, use maskable-ppo"
             )
 
     @classmethod
     def load(cls, name_or_path: PathLike = "quick", **overrides: Any) -> Recipe:
         """A shipped recipe or a TOML file. An override of a table, such as `env`, merges with the file's."""
-        shipped = name_or_path in RECIPES
-        path = Path(__file__).parent / "recipes" / f"{name_or_path}.toml" if shipped else Path(name_or_path)
-        if not path.is_file():
-            choice(str(name_or_path), "recipe or TOML file", RECIPES)
-        try:
-            data = tomllib.loads(decode(read_bytes(path), None))
-        except (tomllib.TOMLDecodeError, RecursionError) as error:
-            raise TadpoleError(f"{path} is not valid TOML: {error}") from None
+        data = fields_of(name_or_path)
         if "env_id" not in data | overrides and (overrides.get("env") or {}).get("family") in GRAPH_FAMILIES:
             data["env_id"] = "GraphExploration-v0"
         if "env_id" not in data | overrides and (data | overrides).get("maps"):

@@ -9,6 +9,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 
 from tadpole_gym.drawing.scene import Scene
+from tadpole_gym.drawing.style import GREY
 
 LONG = 8
 """A way back is long if it has at least so many edges."""
@@ -50,5 +51,9 @@ def draw_walk_on_map(axes: Axes, scene: Scene, at: Mapping[int, complex]) -> Non
 
 def key() -> list[Line2D]:
     labels = ("crossed once", "twice", "3 times", "4 times", "5 or more")
-    looks = [*zip(labels, _CROSSINGS, strict=True), (f"way back, {LONG}+ edges", _BAND)]
+    looks = [
+        ("not crossed", (GREY, 0.3)),
+        *zip(labels, _CROSSINGS, strict=True),
+        (f"way back, {LONG}+ edges", _BAND),
+    ]
     return [Line2D([], [], color=colour, lw=width, label=label) for label, (colour, width) in looks]

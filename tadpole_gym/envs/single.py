@@ -38,7 +38,7 @@ class TadpoleEnv(Curriculum, Rendering, gym.Env[Any, Any]):
 
     ## Observations
     `observation="features"` is a flat box, the same at every n, and `observation="graph"` is a dict of
-    padded arrays with the known graph. Neither changes when all weights are scaled.
+    padded arrays with the known graph. `"full"` has both. None changes when all weights are scaled.
 
     ## Rewards
     An episode's return is minus its cost divided by the optimum. `reward="dense"` pays that step by

@@ -134,10 +134,7 @@ class Map:
         if isinstance(start, str):
             names = self.names or tuple(map(str, range(self.n)))
             return names.index(find_name(start, names))
-        is_name = self.names and not isinstance(start, bool) and str(start) in self.names
-        return whole(
-            start, f"start, unless it is the name {str(start)!r}," if is_name else "start", 0, self.n - 1
-        )
+        return whole(start, "start, unless it is a name as text," if self.names else "start", 0, self.n - 1)
 
     def starts(self, count: int, seed: int = 0) -> list[Self]:
         """The graph from `count` different random starts. They share their bounds.
@@ -155,7 +152,7 @@ class Map:
         """`count` connected graphs, each with a random start. They may overlap.
 
         A piece is the `size` vertices nearest to a random one, with the edges among them and their names
-        and points. `size` is a number, or a range (low, high). A size above n is refused.
+        and points. `size` is a number, or a pair (low, high). A size above n is refused.
         """
         (low, high), stream = size_range(size, stem=False), _stream("pieces", seed)
         if high > self.n:

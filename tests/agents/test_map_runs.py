@@ -80,10 +80,22 @@ def test_a_run_goes_on_without_its_maps_to_the_same_policy(fields):
     assert Path("moved/seed-0/history.json").read_text() == Path("whole/seed-0/history.json").read_text()
 
 
+def test_flags_add_to_a_recipes_tables_and_a_padded_observation_is_tested_on_pieces():
+    Path("mine.toml").write_text('algorithm = "maskable-ppo"\n[maps]\nfiles = ["city.json"]\nstarts = 9\n')
+    flags = "--size 8 --starts 2 --slack 2 --steps 8 --envs 2 --hyper n_steps=4 --out run"
+    tables = ('maps={"noise":0.2}', 'env={"observation":"full"}', 'hyperparameters={"batch_size":8}')
+    assert main(["train", "mine.toml", *flags.split(), *(f"--set={table}" for table in tables)]) == 0
+    recipe = json.loads(Path("run/run.json").read_text())["recipe"]
+    assert recipe["maps"] == {"files": ["city.json"], "starts": 2, "size": 8, "noise": 0.2}
+    assert recipe["env"] == {"observation": "full", "slack": 2}
+    assert recipe["hyperparameters"] == {"batch_size": 8, "n_steps": 4}
+    assert [graph.n for graph in read_recipe("run")._plays("test")] == [8, 8]
+
+
 def test_a_stored_run_on_maps_opens():
     folder = FIXTURES / "run-v2-maps"
     stored = json.loads((folder / "results.json").read_text())["policies"][-1]["overall"]["mean"]
-    assert evaluate(load(folder), read_recipe(folder)._maps.plays("test")).mean == pytest.approx(stored)
+    assert evaluate(load(folder), read_recipe(folder)._plays("test")).mean == pytest.approx(stored)
 
 
 @pytest.mark.parametrize(
@@ -91,7 +103,14 @@ def test_a_stored_run_on_maps_opens():
     [
         ({}, "give --map"),
         ({"maps": {"files": "city.json"}}, "a list of paths"),
-        ({"maps": {"files": ["city.json", "./city.json"]}}, "must all differ"),
+        ({"maps": {"files": ["city.json", "./city.json"]}}, "edges in common with the validation region"),
+        (
+            {"maps": {"regions": ["city.json", "town.json", "city.json"]}},
+            "in common with the training region",
+        ),
+        ({"maps": {"files": ["city.json"]}, "mix": [{"share": 0.5, "instances": "city.json"}]}, "mix lists"),
+        ({"maps": {"files": ["city.json"], "regions": ["town.json"] * 3}}, "not both"),
+        ({"maps": {"files": ["city.json"], "split": [0.9, 0.09, 0.01]}}, "the map city: "),
         ({"maps": {"files": ["city.json"], "split": [0.8, 0.2]}}, "must be three"),
         ({"maps": {"files": ["city.json"], "read": {"larges": True}}}, "did you mean 'largest'"),
         ({"maps": {"file": ["city.json"]}}, "did you mean 'files'"),

@@ -110,7 +110,7 @@ def test_text_is_a_name_and_a_number_is_a_number():
     names = ["2", "0", "244072", "Zürich"]
     for graph in (Graph([(0, 1, 1), (1, 2, 1), (2, 3, 1)], names=names), Tadpole([1] * 4, names=names)):
         assert [graph.starting_at(start).start for start in ("2", 2, "zürich")] == [0, 2, 3]
-        with pytest.raises(TadpoleError, match="unless it is the name '244072'"):
+        with pytest.raises(TadpoleError, match="unless it is a name as text"):
             graph.starting_at(244072)
         with pytest.raises(TadpoleError, match="Bern is no vertex"):
             graph.starting_at("Bern")

@@ -25,7 +25,7 @@ def write_results(folder: Path) -> tuple[Comparison, dict[str, Any]]:
     graphs = suite(recipe.options().game.suite) if recipe.options().stem else cycles
     others = {"dfs": tadpole_baselines.make("dfs")}
     if recipe._maps:
-        graphs, title = recipe._maps.plays("test"), "the maps' test regions"
+        graphs, title = recipe._plays("test"), "the maps' test regions"
         others["explorer"] = load("explorer")
     agents = {name + " (run)" * (name in ("greedy", *others)): agent for name, agent in agents.items()}
     table = compare(others | agents, graphs, title=title)

@@ -60,6 +60,7 @@ class RunGraphs:
                 left = [graph for graph in options.source.instances if graph not in held or graph in needed]
                 self._lists[f"training-{at}"] = left or list(options.source.instances)
         if recipe._maps:
+            recipe._maps.check_apart([graph for options in parts for graph in options.source.instances])
             self._lists |= {f"{role}-regions": own for role, own in recipe._maps.by_role.items()}
         if "instances" in recipe.env and any(entry.keys() == {"share", "size"} for entry in recipe.mix):
             warnings.warn(

@@ -37,7 +37,7 @@ class Validation:
             return
         for index, (envs, given) in enumerate(recipe.parts()):
             if recipe._maps and not index:
-                self._parts.append((envs, recipe._maps.plays("validation")))
+                self._parts.append((envs, recipe._plays("validation")))
                 continue
             if held_out := kept.get(f"validation-{index}"):
                 self._parts.append((envs, as_graphs(held_out)))
