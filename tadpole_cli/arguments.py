@@ -37,6 +37,9 @@ Shield = Annotated[float | None, Option(metavar="BOUND", help="Put each policy i
 Slack = Annotated[
     float | None, Option(help="Put each policy inside the shield for general graphs, with this slack.")
 ]
+LowerBound = Annotated[
+    str | None, Option(help="With --slack: lightest (the default), or tree, which overrules less often.")
+]
 Largest = Annotated[bool, Option("--largest", help="Keep the largest part of a graph that is not connected.")]
 Family = Annotated[
     str | None,
@@ -145,7 +148,9 @@ def parse_count(text: str) -> int:
     raise typer.BadParameter(f"{text!r} is no whole number, such as 100000 or 1e5")
 
 
-def load_policy(text: str, shield: float | None = None, slack: float | None = None) -> Searcher:
+def load_policy(
+    text: str, shield: float | None = None, slack: float | None = None, lower_bound: str | None = None
+) -> Searcher:
     """The policy that a user's word names, with that word as its name."""
     import tadpole_agents
     import tadpole_baselines
@@ -183,11 +188,12 @@ def load_policy(text: str, shield: float | None = None, slack: float | None = No
         policy = as_searcher(imported(text))
     policy.name = text
     at_most_one(shield=shield, slack=slack)
+    only_with("slack", slack is not None, lower_bound=lower_bound)
     if shield is not None and policy.general:
         raise typer.BadParameter(f"{text} is for general graphs, so its shield takes --slack")
     if shield is not None or slack is not None:
         policy = (
-            tadpole_baselines.shield(policy, slack=slack)
+            tadpole_baselines.shield(policy, slack=slack, lower_bound=lower_bound)
             if shield is None
             else tadpole_baselines.shield(policy, shield)
         )

@@ -65,6 +65,7 @@ def audit(
     ] = None,
     shield: flags.Shield = None,
     slack: flags.Slack = None,
+    lower_bound: flags.LowerBound = None,
     no_shield: Annotated[bool, Option("--no-shield", help="Take off the policy's own shield.")] = False,
     budget: Annotated[int | None, Option(help="Episodes for the search.")] = None,
     out: Annotated[
@@ -94,7 +95,7 @@ def audit(
     flags.at_most_one(weights=weights, budget=budget)
     flags.at_most_one(shield=shield, slack=slack, no_shield=no_shield)
     limit = None if fail_above is None else real(fail_above, "--fail-above")
-    searcher = flags.load_policy(policy, shield, slack)
+    searcher = flags.load_policy(policy, shield, slack, lower_bound)
     if no_shield and isinstance(searcher, Shielded):
         searcher = searcher.policy
         searcher.name = f"{policy} without its shield"

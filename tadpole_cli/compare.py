@@ -45,6 +45,7 @@ def compare(
     starts: flags.Starts = None,
     shield: flags.Shield = None,
     slack: flags.Slack = None,
+    lower_bound: flags.LowerBound = None,
     audit: Annotated[bool, Option("--audit", help="Add the worst ratio that a search finds.")] = False,
     max_vertices: Annotated[
         int | None, Option(help="The largest graph that --audit tries (default: 32, or 12 if general).")
@@ -83,7 +84,7 @@ def compare(
     if plot:
         plot_dir = plot_dir or flags.unused_path(Path(), "figures")
     flags.check_outputs([*exports, *(plot_dir / name for name in FIGURES if plot_dir)], graphs, names)
-    loaded = [flags.load_policy(name, shield, slack) for name in names]
+    loaded = [flags.load_policy(name, shield, slack, lower_bound) for name in names]
 
     instances: Iterable[Any] = flags.load_graphs(context.params)
     if family or size or cycles or count is not None:
@@ -96,7 +97,7 @@ def compare(
     if not policies:
         general = isinstance(next(iter(instances)), tadpole_gym.Graph)
         loaded = [
-            flags.load_policy(name, shield, slack)
+            flags.load_policy(name, shield, slack, lower_bound)
             for name in (ON_GENERAL_GRAPHS if general else DEFAULT_POLICIES)
         ]
     with progress_of_work() as progress:

@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from tadpole_cli import audit, compare, generate, play, show, solve, theorems, train
+from tadpole_cli import audit, compare, generate, play, predictions, show, solve, theorems, train
 
 app = typer.Typer(
     help="Train, compare and attack policies for online exploration of tadpoles and other graphs.",
@@ -17,7 +17,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-for command in (train.train, compare.compare, audit.audit, solve.solve):
+for command in (train.train, compare.compare, audit.audit, solve.solve, predictions.predictions):
     app.command()(command)
 for other in (theorems.theorems, generate.generate, show.show, play.play):
     app.command()(other)

@@ -39,6 +39,7 @@ def show(
     optimal: Annotated[bool, Option("--optimal", help="Draw the optimal tour too.")] = False,
     shield: flags.Shield = None,
     slack: flags.Slack = None,
+    lower_bound: flags.LowerBound = None,
     seed: flags.Seed = 0,
     json: flags.Json = False,
 ) -> None:
@@ -53,7 +54,7 @@ def show(
     out = out or flags.unused_path(Path(), "show", ".gif")
     picture_format(out)
     flags.check_outputs([out], graphs, policies)
-    searchers = [flags.load_policy(name, shield, slack) for name in policies]
+    searchers = [flags.load_policy(name, shield, slack, lower_bound) for name in policies]
     cycles = cycles or any(searcher.cycles_only for searcher in searchers)
     world = flags.one_world(flags.load_graphs(context.params), index, adversary, family, size, cycles, seed)
     if audit:

@@ -28,7 +28,7 @@ def train(
         ),
     ] = None,
     algorithm: Annotated[
-        str | None, Option(help="ppo, maskable-ppo, recurrent-ppo, dqn, rollout or minimax.")
+        str | None, Option(help="ppo, maskable-ppo, recurrent-ppo, dqn, rollout, minimax or mixture.")
     ] = None,
     steps: Annotated[
         int | None,
@@ -66,6 +66,7 @@ def train(
         float | None, Option(metavar="BOUND", help="Train inside a shield (2 or more).")
     ] = None,
     slack: Annotated[float | None, Option(help="On general graphs, train inside their shield.")] = None,
+    lower_bound: flags.LowerBound = None,
     env: Annotated[
         list[str] | None, Option(metavar="NAME=VALUE", help="Any environment option. Repeatable.")
     ] = None,
@@ -93,7 +94,7 @@ def train(
     read = flags.reading_options(context.params, "map", on_maps) or None
     tables = {
         "maps": _given(files=files, split=shares, seed=split_seed, starts=starts, read=read),
-        "env": _given(family=family, shield=shield, slack=slack),
+        "env": _given(family=family, shield=shield, slack=slack, lower_bound=lower_bound),
         "hyperparameters": flags.parse_settings(hyper or []),
     }
     tables["maps" if on_maps else "env"] |= _given(size=sizes)

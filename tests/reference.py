@@ -5,6 +5,7 @@ import itertools
 import math
 import random
 
+import networkx as nx
 from hypothesis import strategies as st
 
 from tadpole_gym import Graph, Tadpole
@@ -82,6 +83,17 @@ class SlowSearcher:
         self._arrive(self.discovered[number])
         if len(self.visited) == self.graph.n:
             self.cost += self.distances(self.position)[self.graph.start]
+
+
+def drawn_together_tree(slow):
+    """The weight of the known graph's lightest spanning tree, with the frontier as one vertex."""
+    known = nx.MultiGraph()
+    known.add_weighted_edges_from(
+        (u, v if v in slow.visited else "frontier", w)
+        for u in slow.visited
+        for v, w in slow.neighbours[u].items()
+    )
+    return nx.minimum_spanning_tree(known).size("weight")
 
 
 def slow_greedy(graph):

@@ -18,35 +18,39 @@ from tadpole_gym.exploration.shield import (
 )
 from tadpole_gym.files.atomic import replacing, write_text
 from tadpole_gym.files.documents import read_document, stamp
+from tadpole_gym.kernels.tadpoles.linear_rules import SHAPE
+from tadpole_gym.policies.linear_rule import RuleMixture
 from tadpole_gym.policies.models.setup import shield_in
 
-VERSION = 2
-"""An agent that version 1 can describe is still written as that."""
+VERSION = 3
+"""An agent is written as the earliest version that can describe it."""
 DESCRIPTION, ARRAYS, MODEL = "agent.json", "agent.npz", "best.zip"
 
 
 def write_agent(
-    folder: Path, network: Network | None, interface: Interface, shield: Shield | None, origin: dict[str, Any]
+    folder: Path,
+    policy: Network | RuleMixture | None,
+    interface: Interface,
+    shield: Shield | None,
+    origin: dict[str, Any],
 ) -> None:
-    """Write an agent. Without a network, the description points to the folder's `best.zip`."""
-    layout = None
-    if network:
-        arrays: dict[str, Any] = {}
-        for depth, (weight, bias) in enumerate(network.layers):
+    """Write an agent. Without a policy, the description points to the folder's `best.zip`."""
+    options, arrays = as_options(shield), dict[str, Any]()
+    description = {"interface": interface.to_dict(), "shield": options.pop("shield"), "network": None}
+    description |= {"origin": origin} | (options if interface.choices else {})
+    version = 3 if "lower_bound" in options else 2 if interface.choices else 1
+    if isinstance(policy, RuleMixture):
+        arrays, version = {"rules": policy._rules, "weights": policy._weights}, 3
+        description["rules"] = len(policy._rules)
+    elif policy:
+        for depth, (weight, bias) in enumerate(policy.layers):
             arrays[f"weight_{depth}"], arrays[f"bias_{depth}"] = weight, bias
+        layout = {"layers": len(policy.layers), "activation": policy.activation, "masked": policy.masked}
+        description["network"] = layout | ({"samples": True} if policy.samples else {})
+        version = max(version, 1 + policy.samples)
+    if arrays:
         with replacing(folder / ARRAYS) as temporary:
             np.savez_compressed(temporary, **arrays)
-        layout = {"layers": len(network.layers), "activation": network.activation, "masked": network.masked}
-        layout |= {"samples": True} if network.samples else {}
-    description: dict[str, Any] = {
-        "interface": interface.to_dict(),
-        "shield": as_options(shield)["shield"],
-        "network": layout,
-        "origin": origin,
-    }
-    if interface.choices:
-        description["slack"] = as_options(shield)["slack"]
-    version = VERSION if interface.choices or (network and network.samples) else 1
     write_text(folder / DESCRIPTION, json.dumps(stamp("agent", version) | description, indent=2) + "\n")
 
 
@@ -86,3 +90,15 @@ def read_network(folder: Path, description: dict[str, Any], name: str, determini
         )
     except (KeyError, TypeError, ValueError) as error:
         raise TadpoleError(f"{folder / ARRAYS} does not fit {DESCRIPTION} ({error})") from None
+
+
+def read_rules(folder: Path, description: dict[str, Any], name: str) -> RuleMixture:
+    arrays, count = read_arrays(folder / ARRAYS), description["rules"]
+    rules, weights = (arrays.get(key, np.zeros(0)) for key in ("rules", "weights"))
+    fits = (rules.shape, weights.shape) == (
+        (count, *SHAPE),
+        (count,),
+    ) and rules.dtype == weights.dtype == float
+    if not (fits and np.isfinite(rules).all() and (weights >= 0).all() and np.isclose(weights.sum(), 1)):
+        raise TadpoleError(f"{folder / ARRAYS} does not hold the {count} rules and weights of {DESCRIPTION}")
+    return RuleMixture(rules, weights, name)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from tadpole_agents.agent_files import DESCRIPTION, MODEL, read_description, read_network
+from tadpole_agents.agent_files import DESCRIPTION, MODEL, read_description, read_network, read_rules
 from tadpole_agents.run_files import RUN, best_seed_folder, best_seed_in_words, seed_folders
 from tadpole_agents.sb3.model_files import load_model, statistics_beside
 from tadpole_gym import ModelPolicy, Searcher, TadpoleError, WrappedPolicy
@@ -16,7 +16,7 @@ from tadpole_gym.policies.models.evidence import has_record
 from tadpole_gym.policies.models.setup import STAMP, shield_in
 from tadpole_gym.policies.shield import as_searcher
 
-AGENTS = ("ppo", "ppo-robust", "rollout", "randomized", "explorer", "streets")
+AGENTS = ("ppo", "ppo-robust", "rollout", "randomized", "explorer", "streets", "minimax")
 
 _SHIPPED = Path(__file__).parent / "shipped"
 
@@ -104,6 +104,12 @@ def _stored_agent(path: Path, name: str, deterministic: bool | None) -> Searcher
             f"{path} is not the folder of a run or an agent: it has no {RUN} and no {DESCRIPTION}"
         )
     description = read_description(path)
+    if "rules" in description:
+        if deterministic:
+            raise TadpoleError(f"{name} draws a rule for each episode, so it cannot play deterministically")
+        drawing = read_rules(path, description, name)
+        drawing.trained_shield = description["shield"]
+        return drawing
     if not description["network"]:
         return _model_policy(path / MODEL, name, deterministic, {})
     if deterministic is False and description["origin"].get("algorithm") in ("dqn", "rollout"):

@@ -19,8 +19,18 @@ from tadpole_gym.envs.registry import ENVIRONMENTS
 from tadpole_gym.files.atomic import PathLike
 from tadpole_gym.files.text import decode, read_bytes
 
-ALGORITHMS = ("ppo", "maskable-ppo", "recurrent-ppo", "dqn", "rollout", "minimax")
-RECIPES = ("quick", "ppo", "ppo-robust", "adversarial", "rollout", "randomized", "explorer", "streets")
+ALGORITHMS = ("ppo", "maskable-ppo", "recurrent-ppo", "dqn", "rollout", "minimax", "mixture")
+RECIPES = (
+    "quick",
+    "ppo",
+    "ppo-robust",
+    "adversarial",
+    "rollout",
+    "randomized",
+    "explorer",
+    "streets",
+    "minimax",
+)
 
 _TYPES: dict[str, type] = dict.fromkeys(("seeds", "hidden", "mix", "adversarial_sizes"), list)
 _TYPES |= {"hyperparameters": dict, "env": dict, "maps": dict, "anneal": bool}
@@ -58,6 +68,7 @@ _MINIMAX = _ROLLOUT | {"learning_rate": 1e-3, "minibatches": 1, "states": 8.0, "
 _MINIMAX |= {"temperature": 0.03, "entropy": 0.01, "pool": 4000, "turn": 50}
 _DEFAULTS: dict[str, dict[str, Any]] = {"dqn": _DQN, "minimax": _MINIMAX}
 _DEFAULTS["rollout"] = _ROLLOUT | {"horizon": 0, "rest": 1.5}
+_DEFAULTS["mixture"] = {"rules": 8, "tries": 150, "temperature": 0.02, "margin": 0.005}
 
 
 def fields_of(name_or_path: PathLike) -> dict[str, Any]:
@@ -77,7 +88,7 @@ class Recipe:
     """A recipe file is TOML with these fields. All are optional."""
 
     algorithm: str = "ppo"
-    """ppo, maskable-ppo, recurrent-ppo, dqn, rollout or minimax."""
+    """ppo, maskable-ppo, recurrent-ppo, dqn, rollout, minimax or mixture."""
     steps: int = 2_000_000
     envs: int = 512
     seeds: list[int] = field(default_factory=lambda: [0])
@@ -136,8 +147,15 @@ class Recipe:
             options = self.options(given)
             room = options.interface.max_vertices if options.source.family else 1
             check_total(count, "envs", self.envs, room, str(options.source))
-        if self.validation is not None and self.algorithm == "minimax":
-            raise TadpoleError("minimax is validated by an audit, so its recipe takes no validation")
+        if self.validation is not None and self._for_the_worst_case:
+            raise TadpoleError(
+                f"{self.algorithm} is validated by an audit, so its recipe takes no validation"
+            )
+        if self.algorithm in _DEFAULTS.keys() - {"dqn"}:
+            for name, value in self.hyperparameters.items():
+                real(value, choice(name, f"hyperparameter of {self.algorithm}", _DEFAULTS[self.algorithm]))
+        if self.algorithm == "mixture":
+            self._check_for_a_mixture()
         if self.by_rollouts:
             self._check_for_rollouts()
         stored = {"n_steps": _MAX_STORED_STEPS // self.envs, "buffer_size": _MAX_STORED_STEPS}
@@ -163,8 +181,8 @@ class Recipe:
         return self._maps.plays(role, entire=not self.options().interface.kind.padded)
 
     def _check_for_maps(self) -> None:
-        if self.algorithm == "minimax":
-            raise TadpoleError("minimax trains on tadpoles, so it takes no maps")
+        if self._for_the_worst_case:
+            raise TadpoleError(f"{self.algorithm} trains on tadpoles, so it takes no maps")
         choice(self.env_id, "env_id for maps", ("GraphExploration-v0",))
         given = [name for name in GRAPH_OPTIONS if name in self.env]
         if given := given + ["validation"] * (self.validation is not None):
@@ -172,9 +190,27 @@ class Recipe:
                 f"the maps give this recipe's graphs, so it takes no {given[0]}; the pieces' size is in maps"
             )
 
+    @property
+    def _for_the_worst_case(self) -> bool:
+        return self.algorithm in ("minimax", "mixture")
+
+    def _check_for_a_mixture(self) -> None:
+        choice(self.env_id, "env_id for mixture", ("Tadpole-v0",))
+        for name in ("rules", "tries"):
+            whole(self.arguments()[name], name, 1, 100_000)
+        real(self.arguments()["temperature"], "temperature", 1e-6)
+        whole(self.options().interface.max_vertices, "for mixture, the largest size", 4, 4096)
+        if (
+            self.mix
+            or self.adversarial_share
+            or not (self.adversarial_sizes and self.options().interface.is_default)
+        ):
+            raise TadpoleError(
+                "mixture reads the view and audits itself at the adversarial_sizes, so it needs those, and "
+                "takes no mix, adversarial_share, actions or observation"
+            )
+
     def _check_for_rollouts(self) -> None:
-        for name, value in self.hyperparameters.items():
-            real(value, choice(name, f"hyperparameter of {self.algorithm}", _DEFAULTS[self.algorithm]))
         whole(self.arguments()["minibatches"], "minibatches", 1, 1024)
         if not 0 < self.arguments()["states"] * self.envs <= _MAX_STORED_STEPS // 10:
             raise TadpoleError(f"states must be above 0, and at most {_MAX_STORED_STEPS // 10:,} in all envs")

@@ -1,5 +1,6 @@
 """Classical and advice algorithms, exact solvers, and the shield."""
 
+from tadpole_baselines.mixtures import mixture
 from tadpole_baselines.registry import BASELINES, advice, make
 from tadpole_baselines.robustification import robustify
 from tadpole_baselines.solvers.game import game_value, solve_game
@@ -17,6 +18,7 @@ __all__ = [
     "advice",
     "game_value",
     "make",
+    "mixture",
     "robustify",
     "shield",
     "solve_game",

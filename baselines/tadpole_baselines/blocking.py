@@ -15,8 +15,9 @@ import math
 
 import numpy as np
 
-from tadpole_gym import Graph, Searcher, Views
-from tadpole_gym.checks import real
+from tadpole_gym import Graph, Searcher, View, Views
+from tadpole_gym.checks import choice, real
+from tadpole_gym.exploration.games import GENERAL
 from tadpole_gym.exploration.general.views import GeneralViews
 from tadpole_gym.kernels.general.knowledge import Knowledge, row_of, search
 from tadpole_gym.kernels.jit import Record, inline, kernel
@@ -65,20 +66,28 @@ def _choose(views: np.ndarray, freed: np.ndarray, delta: float, actions: np.ndar
 
 @kernel
 def _choose_on_any_graph(
-    rows: np.ndarray, knowledge: Knowledge, freed: np.ndarray, delta: float, targets: np.ndarray
+    rows: np.ndarray,
+    knowledge: Knowledge,
+    freed: np.ndarray,
+    reach: float,
+    ids: np.ndarray,
+    targets: np.ndarray,
 ) -> None:
-    """`freed[at, edge]` is the same. Here an edge is tested only when its turn comes."""
+    """`freed[at, edge]` is the same. Here an edge is tested only when its turn comes.
+
+    `reach` is about 1 + δ. Unless `ids` is empty, it has those of the one row's vertices, and they decide.
+    """
     for at in range(len(rows)):
         known, own = row_of(knowledge, rows[at]), freed[at]
         view, nodes, arcs, _ = known
         y, call, heaviest = nodes[view.position], view.visited - 1, 0.0
         for edge in range(view.edges):
             heaviest = max(heaviest, arcs[2 * edge].weight * (nodes[arcs[2 * edge].to].stamp == NONE))
-        search(known, view.position, view.known, NONE, (1.0 + delta) * heaviest * TIE)
+        search(known, view.position, view.known, NONE, reach * heaviest)
         for edge in range(view.edges):
             u, weight = nodes[arcs[2 * edge + 1].to], arcs[2 * edge].weight
             if u.stamp == call or (
-                y.lightest < weight and u.search == view.search and u.distance <= (1.0 + delta) * weight * TIE
+                y.lightest < weight and u.search == view.search and u.distance <= reach * weight
             ):
                 own[edge] = call
         blocked = True
@@ -87,19 +96,21 @@ def _choose_on_any_graph(
             for edge in range(view.edges):
                 arc = arcs[2 * edge]
                 if own[edge] != _BLOCKED and nodes[arc.to].stamp == NONE:
-                    key = -own[edge], nodes[arcs[2 * edge + 1].to].stamp != own[edge], arc.weight, arc.to + 0
+                    order = (0.0, ids[arc.to] + 0) if len(ids) else (arc.weight, arc.to + 0)
+                    key = -own[edge], nodes[arcs[2 * edge + 1].to].stamp != own[edge], order[0], order[1]
                     best, chosen = (key, edge) if key < best else (best, chosen)
             if chosen == NONE:
                 break
-            search(known, arcs[2 * chosen + 1].to + 0, view.known, NONE, (1.0 + delta) * best[2] * TIE)
-            blocked, targets[at] = False, best[3]
+            weight = arcs[2 * chosen].weight
+            search(known, arcs[2 * chosen + 1].to + 0, view.known, NONE, reach * weight)
+            blocked, targets[at] = False, arcs[2 * chosen].to
             for vertex in range(view.known):
                 v = nodes[vertex]
                 blocked |= (
                     v.search == view.search
                     and v.stamp == NONE
-                    and v.lightest < best[2]
-                    and v.distance <= (1.0 + delta) * best[2] * TIE
+                    and v.lightest < weight
+                    and v.distance <= reach * weight
                 )
             own[chosen] = _BLOCKED if blocked else own[chosen]
         view.listed = 0
@@ -112,16 +123,26 @@ def _is_planar(graph: Graph) -> bool:
 
 
 class Blocking(Searcher):
-    """Of several edges that may be crossed, it takes one at y first, and then the lightest."""
+    """Of several edges that may be crossed, it takes one at y first, and then the lightest.
+
+    With `order="id"` it takes the one whose far end has the least ID instead, and an edge at exactly
+    (1 + δ) |e| does not block. That is how Eberle et al. run it. No bound is claimed for it.
+    """
 
     name = "blocking"
     batched = True
 
-    def __init__(self, delta: float = -0.5) -> None:
-        self.delta = real(delta, "delta", -1.0)
-        self.bound = 3.0 if self.delta == -0.5 else None  # Fritsch, for unicyclic graphs
+    def __init__(self, delta: float = -0.5, order: str = "lightest") -> None:
+        self.delta, self.order = real(delta, "delta", -1.0), choice(order, "order", ("lightest", "id"))
+        self.bound = (
+            3.0 if (self.delta, order) == (-0.5, "lightest") else None
+        )  # Fritsch, for unicyclic graphs
+        if order == "id":
+            self.batched, self._game = False, GENERAL
 
     def bound_on(self, graph: Graph) -> float | None:
+        if self.order == "id":
+            return None
         if self.delta == 2.0:
             return 16.0 if _is_planar(graph) else None
         if math.isclose(self.delta, math.sqrt(0.5) - 1.0, abs_tol=1e-9):
@@ -129,11 +150,18 @@ class Blocking(Searcher):
         return self.bound if graph.kind == "unicyclic" else None
 
     def reset_batch(self, seeds: np.ndarray) -> None:
-        self._freed = np.full((len(seeds), 3), _BLOCKED)
+        self._freed, self._ids = np.full((len(seeds), 3), _BLOCKED), np.zeros(0, np.int64)
+
+    def act(self, view: View) -> int:
+        if self.order == "id":
+            new = [view._id_of(vertex) for vertex in range(len(self._ids), view.known)]
+            self._ids = np.append(self._ids, np.array(new, np.int64))
+        return super().act(view)
 
     def act_batch(self, views: Views) -> np.ndarray:
         if isinstance(views, GeneralViews):
             if (edges := int(views["edges"].max())) > self._freed.shape[1]:
                 self._freed = np.pad(self._freed, ((0, 0), (0, edges)), constant_values=_BLOCKED)
-            return views._choose_targets(_choose_on_any_graph, self._freed, self.delta)
+            reach = (1.0 + self.delta) * (TIE if self.order == "lightest" else 1.0 / TIE)
+            return views._choose_targets(_choose_on_any_graph, self._freed, reach, self._ids)
         return np.asarray(views.compute(_choose, self._freed, self.delta))

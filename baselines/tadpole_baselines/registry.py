@@ -4,9 +4,12 @@ import inspect
 from typing import Any
 
 from tadpole_baselines.advised import MarkedEdgeSearcher, Optimal, TwoBitSearcher
+from tadpole_baselines.advised.follow import Follow
+from tadpole_baselines.advised.searcher import Advised
 from tadpole_baselines.blocking import Blocking
 from tadpole_baselines.cycles import Dist, RandHeavyTest
 from tadpole_baselines.hierarchical import Hierarchical
+from tadpole_baselines.mixtures import Ranked
 from tadpole_baselines.simple import DepthFirst, Greedy, Harmonic, Random
 from tadpole_gym import Searcher, Tadpole, TadpoleError
 from tadpole_gym.checks import choice
@@ -26,15 +29,23 @@ _BASELINES: dict[str, type[Searcher]] = {
         Optimal,
         Harmonic,
         Hierarchical,
+        Ranked,
+        Follow,
     )
 }
 BASELINES = tuple(_BASELINES)
 
 
 def make(name: str, **parameters: Any) -> Searcher:
-    """A baseline by its name. `blocking` has `delta`, `harmonic` has `power`, and `hdfs` has `rounded`."""
+    """A baseline by its name.
+
+    The parameters are `delta` and `order` for `blocking`, `power` for `harmonic`, `rounded` for `hdfs`,
+    `beta` for `ranked`, and `error`, `order` and `seed` for `follow`. Any other is refused.
+    """
     baseline = _BASELINES[choice(name, "baseline", BASELINES)]
-    known = () if baseline.needs_advice else inspect.signature(baseline).parameters  # bits come from oracles
+    known = (
+        () if issubclass(baseline, Advised) else inspect.signature(baseline).parameters
+    )  # bits come from oracles
     for parameter in parameters:
         if parameter not in known:
             raise TadpoleError(

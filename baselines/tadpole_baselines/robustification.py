@@ -3,6 +3,9 @@
 An algorithm A is simulated on the side. Let u be its next target that is not visited yet. Take greedy
 steps until they have cost λ · d(here, u) or u is visited, then go to u, and begin again. That costs at most
 (3 + 4λ) times A's cost, and at most (1 + 1 / (2λ)) (⌈log2 n⌉ + 1) times the optimum.
+
+Their experiments use a modified scheme, which may skip greedy's steps on credit. docs/predictions.md states
+it, and proves its bound.
 """
 
 from collections.abc import Sequence
@@ -20,13 +23,14 @@ from tadpole_gym.policies.shield import as_searcher
 
 
 class Robustified(Searcher):
-    general, tadpoles_only = True, False
+    general, tadpoles_only, _scheme = True, False, "robustify"
 
     def __init__(self, policy: Policy, lam: float) -> None:
         self.policy = inner = as_searcher(policy)
-        self.lam, self.name = real(lam, "lam", 1e-9), f"{inner.name} + robustify"
+        self.lam, self.name = real(lam, "lam", 1e-9), f"{inner.name} + {self._scheme}"
         self.randomized, self.needs_advice = inner.randomized, inner.needs_advice
         self.origin = inner.origin
+        self._draw = inner._draw and inner._draw.mapped(lambda part: type(self)(part, lam))
         if inner._game is TADPOLES or inner.actions != "frontier":
             raise TadpoleError(
                 f"robustify is for policies of general graphs, and {inner.name} is for tadpoles"
@@ -59,6 +63,9 @@ class Robustified(Searcher):
             if not view.is_visited(self._u):
                 break
             simulation.follow(self._action, view)
+        self._phase_begins(view)
+
+    def _phase_begins(self, view: View) -> None:
         self._until = view.cost + self.lam * view.distance(view.position, self._u)
 
     def act(self, view: View) -> int:
@@ -69,9 +76,43 @@ class Robustified(Searcher):
         elif view.is_visited(self._u):
             self._simulation.follow(self._action, view)
             self._begin_phase(self._simulation, view)
+        return self._choose(view)
+
+    def _choose(self, view: View) -> int:
         return 0 if view.cost < self._until else view.action_to(self._u)
 
 
-def robustify(policy: Policy, lam: float = 1.0) -> Searcher:
-    """A policy with greedy phases between its steps, which bound its ratio on any graph."""
-    return Robustified(policy, lam)
+class Modified(Robustified):
+    _scheme = "modified robustify"
+
+    def bound_on(self, graph: Graph) -> float:
+        return (1.0 + 1.0 / self.lam + max(1.0 / self.lam, 1.0 / self.lam**2)) * greedys_bound(graph.n)
+
+    def reset(self, seed: int, advice: str) -> None:
+        super().reset(seed, advice)
+        self._credit = self._paid = self._owed = 0.0  # N, G and B of the manual
+
+    def _phase_begins(self, view: View) -> None:
+        """Its accounts go on from target to target."""
+
+    def _choose(self, view: View) -> int:
+        way, action, lam = view.distance(view.position, self._u), view.action_to(self._u), self.lam
+        if lam * (self._owed + way) <= self._credit:
+            self._owed += way
+            return action
+        if self._paid < lam * (self._owed + way) if action else self._paid + way < lam * self._credit:
+            step = float(view.as_batch().by_action("distance")[0, 0])
+            self._credit, self._paid = self._credit + step, self._paid + step
+            return 0
+        self._paid = self._owed = 0.0
+        return action
+
+
+def robustify(policy: Policy, lam: float = 1.0, *, modified: bool = False) -> Searcher:
+    """A policy with greedy phases between its steps, which bound its ratio on any graph.
+
+    The larger `lam`, the more it is greedy. It costs at most 3 + 4 · `lam` times what the policy does.
+    The `modified` scheme usually costs less, but has a weaker bound, and none against the policy's own cost.
+    A policy for tadpoles alone is refused.
+    """
+    return (Modified if modified else Robustified)(policy, lam)

@@ -29,9 +29,7 @@ def _carry_out(plan: plans.Plan, scorer: Scorer, budget: int | None, report: _Pr
     random = plan.samples > 1 or searcher.randomized
     # A search picks a randomised policy's graphs partly for their luck, so it looks again, and closer.
     most = (
-        MOST_REPLAYS // (plans.SAMPLES // plans.FOLLOWED) ** 2
-        if searcher.states_probabilities
-        else MOST_REPLAYS
+        MOST_REPLAYS // (plans.SAMPLES // plans.FOLLOWED) ** 2 if searcher._has_expectation else MOST_REPLAYS
     )
     closer = 1 if plan.samples == 1 else max(1, min(most, plan.total // (400 * plan.searches)))
     total = plan.total if searches else budget or scorer.episodes + plan.total + MOST_REPLAYS + 2
@@ -90,12 +88,12 @@ def audit(
     Without, a search over real weights finds a lower bound on the worst case. `budget` limits all the
     episodes that it plays. After Ctrl-C, the worst graph so far is reported.
 
-    With `kind`, the search is over "tree", "unicyclic", "cactus" or "any" graphs instead. It goes through
-    the smaller classes and sizes first, and starts from what it finds there.
+    With `kind`, the search is over "tree", "unicyclic", "cactus" or "any" graphs instead. Any search goes
+    through smaller classes and sizes first, and starts from what it finds there.
 
     `start_from` are graphs of the class for a search to start from, such as an earlier audit's `instance`.
     For a deterministic policy it then finds at least as much as they give, but for the 0.02% that rounding
-    may cost. With `kind`, they stand in for the smaller classes.
+    may cost. They stand in for the smaller classes.
 
     `progress(episodes, total, worst ratio)` is called along the way. `jobs` and `ray` are as for
     `evaluate`.

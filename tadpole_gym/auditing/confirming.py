@@ -39,7 +39,7 @@ def _sampled(plays: np.ndarray) -> Confirmed:
 def confirm(scorer: Scorer, graph: Any, claimed: float, random: bool, exact: bool, budget: int) -> Confirmed:
     """The ratio on `graph`, where an audit, which may be `exact`, has `claimed` one."""
     searcher, budget = scorer.searcher, min(budget, MOST_REPLAYS)
-    if searcher.states_probabilities:
+    if searcher._has_expectation:
         found, budget = expect(searcher, packed([graph]), WIDEST // 8 ** (not exact)), budget - 1
         scorer.episodes += 1
         plays = _fresh_plays(scorer, graph, min(budget, _CHECKS) if found.exact[0] else budget)

@@ -33,12 +33,12 @@ class Step(NamedTuple):
 def can_expect(searcher: Searcher, graphs: GraphClass) -> bool:
     """Whether exact expectations are affordable, judging by some graphs of each size."""
     states = 0.0
-    for n in graphs.sizes if searcher.states_probabilities else ():
+    for n in graphs.sizes if searcher._has_expectation else ():
         found = expect(searcher, graphs.spread(n, 6), WIDEST)
         states += found.states / len(found.exact) * graphs.count(n)
         if not found.exact.all() or states * (50 if searcher.one_at_a_time else 1) > MAX_STATES:
             return False
-    return searcher.states_probabilities
+    return searcher._has_expectation
 
 
 def episodes_needed(searcher: Searcher, graphs: GraphClass, samples: int) -> int:
@@ -66,7 +66,7 @@ def _worst_of(
     if not len(pack):
         return Step(0.0, None, episodes)
     searcher, sampled = shipped.open(), samples > 1
-    if searcher.states_probabilities and not sampled:
+    if searcher._has_expectation and not sampled:
         ratios, exact, *_ = expect(searcher, pack, WIDEST, seed)
         sampled = not exact.all()
     else:
@@ -79,7 +79,7 @@ def exhaust(
     searcher: Searcher, graphs: GraphClass, samples: int, seed: int, workers: Workers
 ) -> Iterator[Step]:
     """The worst graph of each part of the class, with the smallest graphs first."""
-    vertices = (2**18 if searcher.batched and not searcher.states_probabilities else 2**14) // samples
+    vertices = (2**18 if searcher.batched and not searcher._has_expectation else 2**14) // samples
     shipped = ShippedSearcher(searcher, workers, graphs.probes())
     tasks = ((shipped, graphs, chunk, samples, seed) for chunk in graphs.chunks(vertices))
     return workers.map(_worst_of, tasks)

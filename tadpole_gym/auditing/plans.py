@@ -14,7 +14,7 @@ from tadpole_gym.auditing.general_population import KINDS, MOST_CYCLES, is_of
 from tadpole_gym.auditing.general_search import MAX_VERTICES, ladder, search_graphs, shrink_graph
 from tadpole_gym.auditing.scoring import Scorer
 from tadpole_gym.auditing.shrink import shrink
-from tadpole_gym.auditing.tadpole_search import default_budget, search
+from tadpole_gym.auditing.tadpole_search import default_budget, search_upwards
 from tadpole_gym.checks import choice, whole
 from tadpole_gym.errors import TadpoleError
 from tadpole_gym.graphs.families import generate
@@ -30,6 +30,7 @@ SAMPLES = 64  # episodes a graph, for a randomised policy
 FOLLOWED = 16  # what a graph counts for instead, if the policy states its probabilities
 
 _LEAST_STAGE = 1000  # graphs; a smaller class that would get fewer is left out
+_RUNGS, _LEAST_RUNG = (32, 128, 512, 2048), 30_000  # the same for tadpoles, with the sizes of those classes
 
 
 class Plan(NamedTuple):
@@ -45,7 +46,9 @@ class Plan(NamedTuple):
 
 def _samples(scorer: Scorer, budget: int, most: int) -> int:
     """Fewer where the budget would leave a search too few graphs."""
-    most = FOLLOWED if scorer.searcher.states_probabilities else most
+    if scorer.searcher._draws_only_once:
+        return 1
+    most = FOLLOWED if scorer.searcher._has_expectation else most
     return max(2, min(most, budget // 100))
 
 
@@ -64,7 +67,7 @@ def of_a_class(
     searcher, graphs = scorer.searcher, GraphClass.of(most, weights, stem)
     episodes_needed(searcher, graphs, 1)
     sampled = scorer.examine(graphs.probes()) and not can_expect(searcher, graphs)
-    samples = (FOLLOWED if searcher.states_probabilities else SAMPLES) if sampled else 1
+    samples = (FOLLOWED if searcher._has_expectation else SAMPLES) if sampled else 1
     total = episodes_needed(searcher, graphs, samples)
     if budget is not None and (needed := scorer.episodes + total + LEAST_BUDGET) > budget:
         raise TadpoleError(
@@ -91,8 +94,12 @@ def of_tadpoles(
     most = whole(most, "max_vertices", least, MAX_SEARCH_VERTICES)
     probes = _probes("mixed", (least, min(most, 32)), budget or default_budget(searcher, most, 1), stem)
     random = scorer.examine(probes)
-    total = budget or default_budget(searcher, most, 1 + random)
-    samples = _samples(scorer, total, SAMPLES) if random else 1
+    sizes = [*(size for size in _RUNGS if size < most and not given), most]
+    samples = _samples(scorer, budget or default_budget(searcher, most, 1 + random), SAMPLES) if random else 1
+    if budget and budget < len(sizes) * _LEAST_RUNG * samples:
+        sizes = sizes[-1:]
+    budgets = [budget // len(sizes) if budget else default_budget(searcher, n, 1 + random) for n in sizes]
+    total = budget or sum(budgets)
 
     def fits(graph: Any) -> bool:
         return isinstance(graph, Tadpole) and graph.n <= most and bool(graph.stem) == stem
@@ -100,10 +107,9 @@ def of_tadpoles(
     _check_given(
         given, fits, f"{'tadpoles' if stem else 'cycles'} with at most {most} vertices", total, samples
     )
-    own = _for_the_search(total, samples)
-    return Plan(
-        search(searcher, most, stem, given, own, samples, scorer.seed, workers), total, samples, shrink
-    )
+    stages = [(size, _for_the_search(own, samples)) for size, own in zip(sizes, budgets, strict=True)]
+    pieces = search_upwards(searcher, stages, stem, given, samples, scorer.seed, workers)
+    return Plan(pieces, total, samples, shrink, len(stages))
 
 
 def of_general_graphs(

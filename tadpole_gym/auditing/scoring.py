@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from tadpole_gym.errors import TadpoleError
 from tadpole_gym.exploration.views import Views
 from tadpole_gym.graphs.pack import AnyPack
 from tadpole_gym.measuring.expectation import expect
@@ -14,7 +15,7 @@ from tadpole_gym.policies.searcher import Searcher
 
 def expected_ratios(searcher: Searcher, pack: AnyPack, samples: int, seed: int) -> np.ndarray:
     """Each graph's mean ratio over the same `samples` seeds, or by following twice as many states."""
-    if searcher.states_probabilities:
+    if searcher._has_expectation:
         return expect(searcher, pack, 2 * samples, seed).ratios
     rows = np.repeat(np.arange(len(pack)), samples)
     ratios = score(searcher, pack.take(rows), np.tile(episode_seeds(seed, samples), len(pack))).ratios
@@ -39,6 +40,12 @@ class Scorer:
     def examine(self, probes: AnyPack) -> bool:
         """Check for memory, and return whether it is randomised: it says so, or plays differently twice."""
         check_memory(self.searcher, probes.listed())
+        for part in self.searcher._draw.parts if self.searcher._draw else ():
+            if not part.randomized and not part._linear_rule and Scorer(part, self.seed).examine(probes):
+                raise TadpoleError(
+                    f"{part.name}, a part of {self.searcher.name}, plays differently twice; declare it, as "
+                    "with FunctionPolicy(..., randomized=True)"
+                )
         return self.searcher.randomized or not np.array_equal(self.plays(probes, 0), self.plays(probes, 1))
 
 

@@ -44,7 +44,7 @@ _ANNEALING = Schedule(
 def default_budget(searcher: Searcher, max_vertices: int, samples: int) -> int:
     """Episodes that take some seconds, at any size."""
     steps = (
-        (16_000_000 if samples == 1 or searcher.states_probabilities else 64_000_000)
+        (16_000_000 if samples == 1 or searcher._has_expectation else 64_000_000)
         if searcher.batched and searcher._game is not GENERAL
         else 640_000
     )
@@ -80,13 +80,14 @@ def search(
     samples: int,
     seed: int,
     workers: Workers,
+    annealed: int = 0,
 ) -> Iterator[Step]:
     """The worst graph of each piece of the search, which together use at most `budget` episodes.
 
     Up to the default budget, cold climbers find the most. Annealing finds other graphs, so it gets what is
-    left beyond that, up to a half.
+    left beyond that, up to a half, or else the episodes that are to be `annealed`.
     """
-    spare = min(budget - default_budget(searcher, max_vertices, samples) * 9 // 10, budget // 2)
+    spare = annealed or min(budget - default_budget(searcher, max_vertices, samples) * 9 // 10, budget // 2)
     spare *= samples == 1 and max_vertices <= MOST_VERTICES and spare > budget // 10
     count = min((budget - spare) // samples // 20, 4000)
     graphs, played = _starting_graphs(searcher, max_vertices, stem, count, derive_seed("audit", seed))
@@ -101,3 +102,21 @@ def search(
         yield from climb(
             searcher, everyone, _ANNEALING, spare - played, samples, derive_seed(seed, "annealing"), workers
         )
+
+
+def search_upwards(
+    searcher: Searcher,
+    stages: list[tuple[int, int]],
+    stem: bool,
+    given: list[Tadpole],
+    samples: int,
+    seed: int,
+    workers: Workers,
+) -> Iterator[Step]:
+    """A search for each (size, budget), which starts from the worst graphs of the smaller ones."""
+    for size, budget in stages:
+        found = []
+        for step in search(searcher, size, stem, given, budget, samples, seed, workers):
+            yield step
+            found.append(step)
+        given = [step.graph for step in sorted(found, key=lambda step: -step.ratio)[:8]]

@@ -133,5 +133,6 @@ def save_curves(
         for curve, look in zip(curves.values(), _looks(), strict=False)
     ]
     lines.append(axes.axhline(level[1], color=GREY, lw=2.5, zorder=0))
-    axes.xaxis.set_major_formatter(EngFormatter(sep=""))
+    if axes.get_xlim()[1] >= 1000:
+        axes.xaxis.set_major_formatter(EngFormatter(sep=""))
     _save(figure, lines, [*curves, level[0]], path)

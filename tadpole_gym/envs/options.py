@@ -22,7 +22,7 @@ RENDER_MODES = ("ansi", "rgb_array", "human")
 
 GRAPH_OPTIONS = ("family", "size", "instances")
 ADVERSARY_OPTIONS = ("k", "adversary")
-OTHER_OPTIONS = ("actions", "choices", "observation", "optimum", "reward", "shield", "slack")
+OTHER_OPTIONS = ("actions", "choices", "observation", "optimum", "reward", "shield", "slack", "lower_bound")
 
 
 class Options:
@@ -44,7 +44,9 @@ class Options:
         self.interface = self._read_interface(given)
         self.dense = choice(given.get("reward", "dense"), "reward", ("dense", "terminal")) == "dense"
         self.reward = TERMINAL if not self.dense else RUNNING if adaptive else DENSE
-        self.shield = stated_shield(game.shield, given.get("shield"), given.get("slack"), "this environment")
+        self.shield = stated_shield(
+            game.shield, given.get("shield"), given.get("slack"), "this environment", given.get("lower_bound")
+        )
         self.render_mode = (
             choice(given["render_mode"], "render_mode", RENDER_MODES) if "render_mode" in given else None
         )

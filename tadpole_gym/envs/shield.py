@@ -21,21 +21,32 @@ from tadpole_gym.exploration.shield import (
 class ShieldWrapper(gym.Wrapper[Any, Any, Any, Any], gym.utils.RecordConstructorArgs):
     """Narrows the action mask to what the shield allows, like the options `shield=` and `slack=`.
 
-    On tadpoles it takes a `bound`, and on general graphs a `slack`, which is 1 by default.
+    On tadpoles it takes a `bound`, and on general graphs a `slack`, which is 1 by default, and
+    a `lower_bound`.
     Any other action becomes greedy's step, and sets `info["illegal_action"]`. The environment itself
     applies the shield, so the guarantee holds whatever the wrappers in between do to an action.
     """
 
     bound, slack = option_property(Bound), option_property(Slack)
 
-    def __init__(self, env: gym.Env[Any, Any], bound: float = TWO, *, slack: float | None = None) -> None:
+    def __init__(
+        self,
+        env: gym.Env[Any, Any],
+        bound: float = TWO,
+        *,
+        slack: float | None = None,
+        lower_bound: str | None = None,
+    ) -> None:
         if not isinstance(base := env.unwrapped, TadpoleEnv):
             raise TadpoleError(
                 f"ShieldWrapper wraps one environment, not {env}; a batch takes shield= or slack="
             )
         self._base, self._shield_kind = base, (kind := base._shield_kind)
-        own = stated_shield(kind, bound, slack, "this environment") or kind(kind.default)
-        recorded: Any = {kind.__name__.lower(): own.value}
+        slack = kind.default if slack is None and lower_bound and kind is Slack else slack
+        own = stated_shield(kind, bound, slack, "this environment", lower_bound) or kind(kind.default)
+        recorded: Any = {kind.__name__.lower(): own.value} | (
+            {"lower_bound": lower_bound} if lower_bound else {}
+        )
         gym.utils.RecordConstructorArgs.__init__(self, **recorded)
         gym.Wrapper.__init__(self, env)
         self._shield = tightest(own, base.options.shield)

@@ -68,8 +68,8 @@ class SubEnv(Rendering):
     def __getattr__(self, name: str) -> Any:
         if name in ("options", *GRAPH_OPTIONS):
             return getattr(self._batch, name)
-        if name in ("shield", "slack"):
-            return as_options(self.options.shield)[name]
+        if name in ("shield", "slack", "lower_bound"):
+            return as_options(self.options.shield).get(name)
         raise AttributeError(f"the environments of this batch have no attribute {name!r}")
 
     def __setattr__(self, name: str, value: Any) -> None:

@@ -28,6 +28,7 @@ from tadpole_gym.graphs.tadpole import AnyGraph
 from tadpole_gym.graphs.worlds import World
 from tadpole_gym.measuring.one_graph import advice_for, check_memory, episode_seeds, turn
 from tadpole_gym.policies.convert import Policy
+from tadpole_gym.policies.function import FunctionPolicy
 from tadpole_gym.policies.memory import GRAPHS
 from tadpole_gym.policies.searcher import Searcher
 from tadpole_gym.policies.shield import Shielded, as_searcher, within
@@ -53,9 +54,11 @@ class _Shadow:
     def choice(self, engine: Engine, row: int, world: Callable[[], World], seed: int) -> int:
         """The action, or for frontier actions in an episode of edge actions, the vertex to go to."""
         searcher = self._searcher
-        if not searcher.memoryless and self._use != searcher.core._latest_use:
-            # A function's memory has served another episode, so this one is replayed.
-            self._copy = EpisodeCopy()
+        if self._use is not None and not searcher.memoryless:
+            # It holds a function, so it is shared. If it may have served another episode, this is replayed.
+            only_the_functions = isinstance(searcher.core, FunctionPolicy) and not searcher.core.memoryless
+            if self._use != searcher.core._latest_use or not only_the_functions:
+                self._copy = EpisodeCopy()
         for episode in self._copy.catch_up(engine, row, world):
             if not episode.steps:
                 searcher.reset(seed, advice_for(searcher, episode))

@@ -194,6 +194,10 @@ class Engine(ABC):
         """The world's name for each vertex of the `view`."""
 
     @abstractmethod
+    def _id_of(self, number: int) -> int:
+        """The ID of a vertex of the `view`, on a fixed graph."""
+
+    @abstractmethod
     def state_keys(self, owners: np.ndarray, paths: np.ndarray) -> np.ndarray:
         """A hash of each row's state, given which graph it is on and a hash of its actions."""
 

@@ -5,7 +5,7 @@ Its mask is `Views.masks`, its test is in each game's kernels, and docs/shield.m
 
 from typing import Any, ClassVar, Self
 
-from tadpole_gym.checks import real
+from tadpole_gym.checks import choice, real
 from tadpole_gym.errors import TadpoleError
 
 
@@ -19,6 +19,7 @@ class Shield(float):
     default: ClassVar[float]
     value: float
     """That of the option."""
+    _sign: ClassVar[float] = 1.0
 
     def __new__(cls, value: float) -> Self:
         shield = super().__new__(cls, cls.lowest + value)
@@ -59,6 +60,26 @@ class Slack(Shield):
         return super().__new__(cls, real(slack, "slack"))
 
 
+class TreeSlack(Slack):
+    """The slack counts in spanning trees of the known graph, which allows more, and keeps the same bound."""
+
+    _sign = -1.0
+
+    def __eq__(self, other: object) -> bool:
+        return type(other) is not Slack and float(self) == other
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    def __hash__(self) -> int:
+        return hash(float(self))
+
+
+def for_kernels(shield: float | None) -> float:
+    """A shield as the kernels of general graphs take it: its level, and negative with the tree."""
+    return (shield or 0.0) * getattr(shield, "_sign", 1.0)
+
+
 class _LeftOut(float):
     """Tells a bound that was left out from one that was given."""
 
@@ -70,7 +91,9 @@ def is_given(value: Any) -> bool:
     return not (value is None or value is False or isinstance(value, _LeftOut))
 
 
-def stated_shield(kind: type[Shield], bound: Any, slack: Any, subject: str = "this policy") -> Shield | None:
+def stated_shield(
+    kind: type[Shield], bound: Any, slack: Any, subject: str = "this policy", lower_bound: Any = None
+) -> Shield | None:
     """The shield that a user names, where the game has this `kind`. None and False name none."""
     named = [(one, value) for one, value in ((Bound, bound), (Slack, slack)) if is_given(value)]
     if len(named) > 1:
@@ -79,7 +102,11 @@ def stated_shield(kind: type[Shield], bound: Any, slack: Any, subject: str = "th
         )
     if named and named[0][0] is not kind:
         raise TadpoleError(f"{subject} is for {takes(kind)}")
-    return kind(named[0][1]) if named else None
+    if lower_bound is not None:
+        choice(lower_bound, "lower_bound", ("lightest", "tree"))
+        if not is_given(slack):
+            raise TadpoleError("lower_bound belongs to the shield of general graphs, so give a slack too")
+    return (TreeSlack if lower_bound == "tree" else kind)(named[0][1]) if named else None
 
 
 def takes(kind: type[Shield]) -> str:
@@ -89,12 +116,23 @@ def takes(kind: type[Shield]) -> str:
 
 
 def tightest(*shields: Shield | None) -> Shield | None:
-    return min(filter(None, shields), default=None)
+    """The one that allows only what all others allow."""
+    given = [shield for shield in shields if shield]
+    least = min(given, key=lambda shield: (float(shield), isinstance(shield, TreeSlack)), default=None)
+    if isinstance(least, TreeSlack) and not all(isinstance(shield, TreeSlack) for shield in given):
+        raise TadpoleError(
+            "a shield with lower_bound='tree' and one with a larger slack without it do not nest, since "
+            "neither is tighter; take one off, as with load(name, shield=False)"
+        )
+    return least
 
 
-def as_options(shield: Shield | None) -> dict[str, float | None]:
-    """`shield` and `slack`, as an environment takes them and files hold them."""
-    return {"shield": None, "slack": None} | ({shield.option: shield.value} if shield else {})
+def as_options(shield: Shield | None) -> dict[str, Any]:
+    """`shield`, `slack` and any `lower_bound`, as an environment takes them and files hold them."""
+    options: dict[str, Any] = {"shield": None, "slack": None} | (
+        {shield.option: shield.value} if shield else {}
+    )
+    return options | ({"lower_bound": "tree"} if isinstance(shield, TreeSlack) else {})
 
 
 def option_property(kind: type[Shield]) -> property:
@@ -104,6 +142,7 @@ def option_property(kind: type[Shield]) -> property:
         if kind is Bound:  # on general graphs, this is how release 0.2 took 1 + the slack
             owner._shield = owner._shield_kind.at(value)
         elif is_given(value) or owner._shield_kind is Slack:
-            owner._shield = stated_shield(owner._shield_kind, None, value, "this environment")
+            kept = as_options(owner._shield).get("lower_bound") if is_given(value) else None
+            owner._shield = stated_shield(owner._shield_kind, None, value, "this environment", kept)
 
     return property(lambda owner: as_options(owner._shield)[kind.option], change)

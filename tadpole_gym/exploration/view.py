@@ -148,6 +148,10 @@ class View(Knowing):
     def _moves_walked(self) -> list[int]:
         """The walk up to the end of the latest move."""
 
+    def _id_of(self, vertex: int) -> int:
+        """A known vertex's ID. The paper's searcher sees those, and two published algorithms need them."""
+        return int(self._engine._id_of(range(self.known)[vertex]))
+
     def route(self, arm: Arm | None) -> Iterator[int]:
         """The vertices that the searcher passes on its way to an arm's vertex, or home for None."""
         if arm is None:

@@ -196,7 +196,12 @@ class Graph(Map, Pictured, convert.FromNetworkx):
 
     def optimal_tour(self) -> list[int]:
         """A cheapest closed walk over all vertices, edge by edge, from the start to the start."""
-        _, (u, v) = self._with_effort(BEST).optimum, self.arrays()[0]
+        _ = self._with_effort(BEST).optimum
+        return self._best_tour()
+
+    def _best_tour(self) -> list[int]:
+        """The walk whose cost is the best upper bound."""
+        u, v = self.arrays()[0]
         return euler_walk(u, v, self._optimum(BEST).uses(), self.start)
 
     def best_next(self, position: int, unvisited: Collection[int]) -> int:

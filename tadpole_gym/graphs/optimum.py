@@ -63,6 +63,6 @@ class Optimum:
         return uses, lower
 
     def uses(self) -> np.ndarray:
-        """How often an optimal walk crosses each edge, where the optimum is proven."""
+        """How often the best known walk crosses each edge."""
         list(self._solve(self._uses == UNKNOWN))
         return self._uses

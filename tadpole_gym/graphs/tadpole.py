@@ -175,6 +175,9 @@ class Tadpole(Map, Pictured, convert.FromNetworkx):
         at = tour.index(self.start)
         return tour[at:] + tour[: at + 1]
 
+    def _best_tour(self) -> list[int]:
+        return self.optimal_tour()
+
     def best_next(self, position: int, unvisited: Collection[int]) -> int:
         """The first new vertex on a cheapest walk from `position` over the unvisited ones to the start."""
         unvisited = field_checks.still_to_visit(position, unvisited, self.n)

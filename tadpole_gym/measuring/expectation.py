@@ -2,10 +2,10 @@
 
 On tadpoles, plays that reach the same state are merged. On general graphs none are, since observations
 there show the order of past visits. Where a graph has more states at a time than a limit, the unlikely
-ones are sampled, and its result is an estimate.
+ones are sampled, and its result is an estimate. A searcher that draws one of several has the mean of theirs.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,8 +13,9 @@ from tadpole_gym.exploration.engine import Engine
 from tadpole_gym.exploration.games import game_of
 from tadpole_gym.graphs.pack import AnyPack
 from tadpole_gym.kernels.stream import toss_coins
-from tadpole_gym.measuring.many_graphs import playable_pack
+from tadpole_gym.measuring.many_graphs import playable_pack, score
 from tadpole_gym.measuring.one_graph import turn
+from tadpole_gym.policies.draws import Draw
 from tadpole_gym.policies.searcher import Searcher
 
 _AT_ONCE = 2**15  # states; more are split by graph
@@ -83,9 +84,29 @@ def _probabilities(searcher: Searcher, engine: Engine) -> np.ndarray:
     return probabilities
 
 
+def _of_parts(drawn: Draw, pack: AnyPack, limit: int, seed: int) -> Expectations:
+    moments, exact, states = np.zeros((2, len(pack))), np.ones(len(pack), np.bool_), 0
+    engine: Any = None
+    for part, weight in zip(*drawn, strict=True):
+        spread, followed = np.zeros(()), int(pack.graphs["n"].sum())
+        if part.randomized:
+            ratios, its_exact, followed, spread = expect(part, pack, limit, seed)
+            exact &= its_exact
+        elif rule := part._linear_rule:
+            engine = engine or game_of(pack).engine.of(pack)
+            engine.play_by_rule(*rule)
+            ratios = engine.ratios
+        else:
+            ratios = score(part, pack, np.zeros(len(pack), np.uint64)).ratios
+        moments, states = moments + weight * np.array([ratios, ratios**2 + spread**2]), states + followed
+    return Expectations(moments[0], exact, states, np.sqrt(np.maximum(moments[1] - moments[0] ** 2, 0.0)))
+
+
 def expect(searcher: Searcher, pack: AnyPack, limit: int, seed: int = 0) -> Expectations:
     """Each graph's expected ratio, with at most `limit` states of it at a time."""
     pack, count, followed = playable_pack(searcher, pack), len(pack), 0
+    if searcher._draw:
+        return _of_parts(searcher._draw, pack, limit, seed)
     moments, exact = np.zeros((3, count)), np.ones(count, np.bool_)
     engine = game_of(pack).engine.of(pack, "frontier", searcher.width, searcher.needs_trail)
     limit, at_once = min(limit, engine.capacity), min(_AT_ONCE, engine.capacity // 8)

@@ -11,6 +11,7 @@ from tadpole_gym.exploration.engine import Engine
 from tadpole_gym.exploration.games import game_of
 from tadpole_gym.graphs.pack import AnyPack, packed
 from tadpole_gym.measuring.one_graph import play, turn
+from tadpole_gym.policies.draws import Draw
 from tadpole_gym.policies.greedy import Greedy
 from tadpole_gym.policies.searcher import Searcher
 
@@ -43,9 +44,19 @@ def playable_pack(searcher: Searcher, pack: AnyPack) -> AnyPack:
     return pack if game is game_of(pack) else packed([game.adopted(graph) for graph in pack.listed()])
 
 
+def _score_by_parts(drawn: Draw, pack: AnyPack, seeds: np.ndarray) -> Scores:
+    picks, ratios, steps, interventions = drawn.picks(seeds), np.empty(len(pack)), 0, 0
+    for at in np.unique(picks).tolist():
+        own = score(drawn.parts[at], pack.take(rows := np.flatnonzero(picks == at)), seeds[rows])
+        ratios[rows], steps, interventions = own.ratios, steps + own.steps, interventions + own.interventions
+    return Scores(ratios, steps, interventions)
+
+
 def score(searcher: Searcher, pack: AnyPack, seeds: np.ndarray) -> Scores:
     """The ratio on each graph of `pack`, where the searcher has the matching seed."""
     pack = playable_pack(searcher, pack)
+    if searcher._draw:
+        return _score_by_parts(searcher._draw, pack, seeds)
     if not searcher.batched:
         results = [play(searcher, pack.graph_at(row), seed) for row, seed in enumerate(seeds.tolist())]
         return Scores(

@@ -85,6 +85,9 @@ def steps(searcher: Searcher, world: World, seed: int) -> Iterator[Episode]:
     """The episode at its beginning and after each step. `seed` is the searcher's own."""
     world = searcher._game_on(world).adopted(world)
     searcher._check_for_one_episode(world)
+    if searcher._draw:
+        yield from steps(searcher._draw.part_for(seed), world, seed)
+        return
     if driven := searcher.drive(world, seed):
         yield from driven
         return
@@ -110,6 +113,9 @@ def check_memory(searcher: Searcher, graphs: Sequence[Any]) -> None:
 
 
 def play(searcher: Searcher, world: World, seed: int) -> Result:
+    if searcher._draw:
+        world = searcher._game_on(world).adopted(world)
+        return play(searcher._draw.part_for(seed), world, seed)
     with turn(searcher):
         states = steps(searcher, world, seed)
         episode = next(states)

@@ -65,6 +65,25 @@ class Searcher:
     """Whether `memoryless` is settled."""
     _whole_frontier = False
     """Whether its `probabilities` on general graphs need a column for every frontier vertex."""
+    _draw: Any = None
+    """If it draws one of several searchers for each episode, their `Draw`."""
+
+    @property
+    def _linear_rule(self) -> tuple[np.ndarray, np.ndarray, float] | None:
+        """If one kernel can play its whole episodes: its rule, its ranks, and its shield's bound or 0."""
+        return None
+
+    @property
+    def _has_expectation(self) -> bool:
+        """Whether it is randomised in a way that lets its expected ratio be computed."""
+        if self._draw:
+            return all(part.states_probabilities or not part.randomized for part in self._draw.parts)
+        return self.states_probabilities
+
+    @property
+    def _draws_only_once(self) -> bool:
+        """Whether one play of each of its parts gives its expected ratio."""
+        return bool(self._draw) and not any(part.randomized for part in self._draw.parts)
 
     @property
     def _game(self) -> Game | None:

@@ -28,6 +28,7 @@ from tadpole_gym.exploration.views import Views
 from tadpole_gym.graphs.graph import Graph
 from tadpole_gym.graphs.worlds import Adversary, World
 from tadpole_gym.policies.convert import Policy, bare_searcher
+from tadpole_gym.policies.draws import Drawing
 from tadpole_gym.policies.greedy import greedys_bound
 from tadpole_gym.policies.searcher import Searcher
 
@@ -38,9 +39,16 @@ class Shielded(Searcher):
     A policy that reads action masks is asked again with the narrower mask, as when it was trained.
     """
 
-    def __init__(self, policy: Policy, bound: float = 2.0, slack: float | None = None) -> None:
+    def __new__(cls, policy: Policy = None, *others: Any, **keywords: Any) -> Any:
+        draws = cls is Shielded and getattr(policy, "_draw", None)
+        return super().__new__(_ShieldedDraw if draws else cls)
+
+    def __init__(
+        self, policy: Policy, bound: float = 2.0, slack: float | None = None, lower_bound: str | None = None
+    ) -> None:
         inner, kind = bare_searcher(policy), Bound if slack is None else Slack
-        level = Bound(bound) if slack is None else stated_shield(kind, None if bound == 2.0 else bound, slack)
+        own = Bound(bound) if slack is None else None if bound == 2.0 else bound
+        level = stated_shield(kind, own, slack, lower_bound=lower_bound)
         if inner._game and inner._game.shield is not kind:
             raise TadpoleError(f"{inner.name} is for {takes(inner._game.shield)}")
         if inner.trained_shield is not None:
@@ -81,11 +89,16 @@ class Shielded(Searcher):
     def core(self) -> Searcher:
         return self.policy.core
 
+    @property
+    def _linear_rule(self) -> tuple[np.ndarray, np.ndarray, float] | None:
+        own = self.policy._linear_rule
+        return (*own[:2], self.level) if own and not own[2] else None
+
     def bound_on(self, graph: Graph) -> float:
         return greedys_bound(graph.n) + self.level - 1.0
 
     def drive(self, world: World, seed: int, shield: float | None = None) -> Iterator[Episode] | None:
-        return self.policy.drive(world, seed, min(self.level, shield or self.level))
+        return self.policy.drive(world, seed, tightest(self.level, self._shield_kind.at(shield)))
 
     def advise(self, graph: Any) -> str:
         return self.policy.advise(graph)
@@ -186,30 +199,52 @@ class Shielded(Searcher):
         )
 
 
-def shield(policy: Policy, bound: float = TWO, *, slack: float | None = None) -> Shielded:
+class _ShieldedDraw(Drawing, Shielded):
+    """A searcher that draws, with each of its parts inside the shield."""
+
+    def __init__(self, *arguments: Any, **keywords: Any) -> None:
+        Shielded.__init__(self, *arguments, **keywords)
+        self._draw = self.policy._draw.mapped(lambda part: _tightened(part, self.level))
+        Drawing._follow_memory(self)
+
+    def _follow_memory(self) -> None:
+        if self._draw:
+            Drawing._follow_memory(self)
+
+
+def shield(
+    policy: Policy, bound: float = TWO, *, slack: float | None = None, lower_bound: str | None = None
+) -> Shielded:
     """A policy whose ratio is provably at most `bound` (2 or more) on every tadpole and cycle.
 
     With `slack` instead, or for a policy of general graphs, where it is 1 by default: one whose ratio is
     provably at most (⌈log2 n⌉ + 1) / 2 + slack on every graph. A `bound` is refused there.
+    `lower_bound="tree"` keeps that ratio and overrules the policy less often than the default, "lightest".
     """
     searcher = as_searcher(policy)
+    slack = Slack.default if slack is None and lower_bound is not None else slack
     kind = searcher._shield_kind if slack is None else Slack
-    stated = stated_shield(kind, bound if bound is TWO else Bound(bound), slack)
-    level = stated or kind(kind.default)
-    if isinstance(searcher, Shielded) and searcher._shield_kind is kind:
-        if stated and stated > searcher.level:
-            warnings.warn(
-                f"{searcher.name} stays inside its own, tighter shield; to replace that, give the new one to "
-                "load or ModelPolicy, or in the command as NAME:shield=BOUND or NAME:slack=X",
-                stacklevel=2,
-            )
-        return within(searcher.policy, min(searcher.level, level))
+    stated = stated_shield(kind, bound if bound is TWO else Bound(bound), slack, lower_bound=lower_bound)
+    shielded = _tightened(searcher, stated or kind(kind.default))
+    if stated and shielded.level != stated:
+        warnings.warn(
+            f"{searcher.name} stays inside its own, tighter shield; to replace that, give the new one to "
+            "load or ModelPolicy, or in the command as NAME:shield=BOUND or NAME:slack=X",
+            stacklevel=2,
+        )
+    return shielded
+
+
+def _tightened(searcher: Searcher, level: Shield) -> Shielded:
+    """Inside this shield, or inside its own if that is tighter."""
+    if isinstance(searcher, Shielded) and game_of(searcher.level) is game_of(level):
+        return within(searcher.policy, tightest(searcher.level, level) or level)
     return within(searcher, level)
 
 
 def within(searcher: Searcher, shield: Shield) -> Shielded:
-    bound, slack = as_options(shield).values()
-    return Shielded(searcher, bound or 2.0, slack)
+    options = as_options(shield)
+    return Shielded(searcher, options["shield"] or 2.0, options["slack"], options.get("lower_bound"))
 
 
 def as_searcher(policy: Policy) -> Searcher:

@@ -57,7 +57,7 @@ def pair(env_id, count, mode=AutoresetMode.NEXT_STEP, **options):
         ("GraphExploration-v0", {}),
         ("GraphExploration-v0", {"observation": "graph", "reward": "terminal"}),
         ("GraphExploration-v0", {"observation": "full"}),
-        ("GraphExploration-v0", {"observation": "local", "slack": 0.1}),
+        ("GraphExploration-v0", {"observation": "local", "slack": 0.1, "lower_bound": "tree"}),
         ("GraphExploration-v0", {"slack": 0.25, "choices": 3}),
         ("GraphExploration-v0", {"instances": list(random_graphs(20, 9)), "max_episode_steps": 5}),
         (

@@ -1,5 +1,7 @@
 import copy
 import math
+import os
+from pathlib import Path
 
 import gymnasium as gym
 import networkx as nx
@@ -7,10 +9,11 @@ import numpy as np
 import pytest
 
 from helpers import Farthest
-from reference import SlowSearcher, adjacency, dijkstra, held_karp, random_graphs
+from reference import SlowSearcher, adjacency, dijkstra, drawn_together_tree, held_karp, random_graphs
 from tadpole_agents import Recipe, load, train
 from tadpole_baselines import make, robustify, shield
 from tadpole_gym import Graph, Searcher, compare, evaluate, generate, run
+from tadpole_gym import load as load_graphs
 
 UNTIED = list(random_graphs(120, 12, None, extra=0.4))
 
@@ -32,22 +35,22 @@ def recursive_dfs(graph):
     return visited
 
 
-def recursive_blocking(graph, delta):
+def recursive_blocking(graph, delta, by_id=False):
     edges, visited, blockers = adjacency(graph), [], {}
 
     def unblocked():
         boundary = [(u, v) for u in visited for v in edges[u] if v not in visited]
         for u, v in boundary:
             d, w = dijkstra(edges, u, set(visited)), edges[u][v]
-            by = {y for x, y in boundary if edges[x][y] < w and d[y] <= (1 + delta) * w}
+            by = {y for x, y in boundary if edges[x][y] < w and d[y] <= (1 + delta) * w - 1e-9 * by_id}
             blockers.setdefault((u, v), set()).update(by)
             if not by:
                 yield u, v
 
     def visit(y):
         visited.append(y)
-        while free := [(u != y, edges[u][v], v) for u, v in unblocked() if u == y or y in blockers[u, v]]:
-            visit(min(free)[2])
+        while free := [(u, v) for u, v in unblocked() if u == y or y in blockers[u, v]]:
+            visit(min((u != y, graph.ids[v] if by_id else edges[u][v], v) for u, v in free)[2])
 
     visit(graph.start)
     return visited
@@ -61,6 +64,31 @@ def test_dfs_is_the_recursion():
 def test_blocking_is_the_published_recursion(delta):
     for graph in UNTIED:
         assert order(make("blocking", delta=delta), graph) == recursive_blocking(graph, delta)
+
+
+@pytest.mark.parametrize("delta", [0.0, 2.0])
+def test_blocking_by_id_is_that_recursion_with_the_least_id_and_a_strict_reach(delta):
+    for graph in random_graphs(60, 12, (1, 2, 3, 6), extra=0.4):
+        assert order(make("blocking", delta=delta, order="id"), graph) == recursive_blocking(
+            graph, delta, True
+        )
+
+
+@pytest.mark.parametrize(("n", "cost"), [(7, 11), (15, 30), (31, 79), (63, 143), (127, 271), (255, 527)])
+def test_blocking_by_id_has_the_costs_of_eberle_et_al(n, cost):
+    assert (
+        run(make("blocking", delta=2, order="id"), generate("rosenkrantz", n)[0].with_quick_bounds()).cost
+        == cost
+    )
+
+
+@pytest.mark.skipif("TSPLIB" not in os.environ, reason="TSPLIB names a folder with its bayg29.tsp")
+def test_it_has_theirs_on_bayg29_too():
+    (graph,) = load_graphs(Path(os.environ["TSPLIB"], "bayg29.tsp"))
+    assert [run(make("blocking", delta=2, order=one), graph).cost for one in ("id", "lightest")] == [
+        2341,
+        2625,
+    ]
 
 
 def test_hdfs_without_rounding_visits_in_prims_order_where_all_weights_differ():
@@ -83,15 +111,16 @@ def test_rosenkrantzs_graphs_give_the_published_costs(n, optimum, greedy):
     assert (result.optimum, result.cost) == (optimum, greedy)
 
 
-def worst_play(graph, slack, loosened=0.0):
+def worst_play(graph, slack, lower_bound, loosened=0.0):
     """Over every play that the rule allows, which is written out here again. Also checks the env's masks."""
-    env = gym.make("GraphExploration-v0", instances=[graph], slack=slack).unwrapped
+    env = gym.make("GraphExploration-v0", instances=[graph], slack=slack, lower_bound=lower_bound).unwrapped
 
     def worst(slow, nearest, actions):
         if not (frontier := slow.frontier()):
             return slow.cost
         nearest += frontier[0][0]
         floor = sum(min(slow.neighbours[vertex].values()) for vertex in slow.visited)
+        floor = drawn_together_tree(slow) if lower_bound == "tree" else floor
         allowed = [
             a for a, (d, _) in enumerate(frontier) if slow.cost + d <= nearest + (slack + loosened) * floor
         ]
@@ -111,15 +140,18 @@ def worst_play(graph, slack, loosened=0.0):
     return worst(SlowSearcher(graph), 0.0, []) / held_karp(graph)
 
 
-@pytest.mark.parametrize("slack", [0.0, 0.25, 1.0])
-def test_no_play_that_the_shield_allows_breaks_its_bound(slack):
+@pytest.mark.parametrize(
+    ("slack", "lower_bound"), [(0.0, None), (0.25, None), (1.0, None), (0.25, "tree"), (1.0, "tree")]
+)
+def test_no_play_that_the_shield_allows_breaks_its_bound(slack, lower_bound):
     for graph in random_graphs(60, 6, (1, 1, 2, 3, 8)):
-        assert worst_play(graph, slack) <= (math.ceil(math.log2(graph.n)) + 1) / 2 + slack + 1e-9
+        assert worst_play(graph, slack, lower_bound) <= (math.ceil(math.log2(graph.n)) + 1) / 2 + slack + 1e-9
 
 
-def test_a_loosened_rule_breaks_it():
+@pytest.mark.parametrize("lower_bound", ["lightest", "tree"])
+def test_a_loosened_rule_breaks_it(lower_bound):
     trap = Graph([(0, 1, 1), (1, 2, 1), (2, 3, 1), (0, 3, 1), (0, 2, 4), (1, 3, 4)])
-    assert worst_play(trap, 0.25) <= 1.75 < worst_play(trap, 0.25, loosened=3.0)
+    assert worst_play(trap, 0.25, lower_bound) <= 1.75 < worst_play(trap, 0.25, lower_bound, loosened=3.0)
 
 
 class LightestEdge(Searcher):

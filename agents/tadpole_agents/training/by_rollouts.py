@@ -15,29 +15,22 @@ The network sees only observations, so it learns the action that is best in expe
 gradient on the same Q falls into greedy: its softmax saturates before the rare states are learned.
 """
 
-import json
-import time
 from collections.abc import Callable
-from contextlib import AbstractContextManager
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from scipy.special import expit
-from tensorboard.compat.proto import event_pb2, summary_pb2
-from tensorboard.summary.writer.event_file_writer import EventFileWriter
-from threadpoolctl import threadpool_limits
 
-from tadpole_agents.agent_files import read_arrays
 from tadpole_agents.network import Network, compiled, network_ends, network_inputs
 from tadpole_agents.recipe import Recipe
+from tadpole_agents.training.array_learner import ArrayLearner
 from tadpole_agents.training.gradients import Trainable
-from tadpole_agents.training.learner import Learner
 from tadpole_gym import Searcher
 from tadpole_gym.envs.dealer import Dealer
 from tadpole_gym.exploration.engine import Engine
-from tadpole_gym.files.atomic import replacing
+from tadpole_gym.exploration.shield import for_kernels
 from tadpole_gym.kernels.network import Player, States
 from tadpole_gym.seeding import derive_seed
 
@@ -49,21 +42,19 @@ def pairwise_slope(scores: np.ndarray, ratios: np.ndarray) -> np.ndarray:
     return np.asarray((push.sum(axis=2) - push.sum(axis=1)) / len(scores))
 
 
-class RolloutLearner(Learner):
-    suffix = ".npz"
+class RolloutLearner(ArrayLearner):
+    """Its steps are those of the played episodes. The rollouts take a few times as many."""
+
     samples = False
     """Whether its policy draws its actions."""
 
     def __init__(self, recipe: Recipe, seed: int, checkpoint: Path | None) -> None:
-        self.recipe, self.options, self.settings = recipe, recipe.options(), recipe.arguments()
+        super().__init__(recipe, checkpoint)
         inputs, outputs = network_ends(self.options.interface)
         self.net = Trainable(
             [inputs, *recipe.hidden, outputs], np.random.default_rng(derive_seed("model", seed))
         )
-        self.state = {"history": [], "hard": [], "steps": 0}
-        if checkpoint:
-            self.net.arrays = read_arrays(checkpoint)
-            self.state = json.loads(str(self.net.arrays.pop("state")))
+        self.net.arrays = self.arrays = self.arrays or self.net.arrays
 
     def learn(self, steps: int, seed: int, tick: Callable[[int], None]) -> None:
         rng, end = np.random.default_rng(seed), self.steps + steps
@@ -90,7 +81,7 @@ class RolloutLearner(Learner):
         kept, wander = (float(self.settings[name] * learning) for name in ("states", "random_actions"))
         room = int(2 * kept * len(engine.rows)) + 64
         states = States(self.options.interface.blank(room), np.empty((room, engine.width)))
-        net, shield = compiled(self.net.layers(), "relu"), float(self.options.shield or 0)
+        net, shield = compiled(self.net.layers(), "relu"), for_kernels(self.options.shield)
         local = self.options.interface.observation == "local"
         early = int(self.settings.get("horizon", 0)), float(self.settings.get("rest", 0))
         count = engine.roll_out(Player(net, shield, self.samples, kept, wander, local, *early), states)
@@ -123,32 +114,3 @@ class RolloutLearner(Learner):
         )
         network.trained_shield = self.options.shield
         return network
-
-    @property
-    def steps(self) -> int:
-        """Those of the played episodes. The rollouts take a few times as many."""
-        return int(self.state["steps"])
-
-    def save(self, path: Path) -> None:
-        arrays: dict[str, Any] = self.net.arrays
-        with replacing(path) as temporary:
-            np.savez_compressed(temporary, state=json.dumps(self.state), **arrays)
-
-    @staticmethod
-    def on_one_thread() -> AbstractContextManager[Any]:
-        limits: AbstractContextManager[Any] = threadpool_limits(1)
-        return limits
-
-    def open_log(self, folder: Path) -> None:
-        self._log = EventFileWriter(str(folder))
-
-    def log(self, values: dict[str, float]) -> None:
-        entries = [summary_pb2.Summary.Value(tag=tag, simple_value=value) for tag, value in values.items()]
-        self._log.add_event(
-            event_pb2.Event(
-                wall_time=time.time(), step=self.steps, summary=summary_pb2.Summary(value=entries)
-            )
-        )
-
-    def close_log(self) -> None:
-        self._log.close()

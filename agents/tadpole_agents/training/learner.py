@@ -15,6 +15,8 @@ class Learner(ABC):
 
     suffix: str
     """Of its checkpoints."""
+    keeps_its_latest = False
+    """Whether its latest policy is the run's, and not the one that validates best."""
     state: dict[str, Any]
     """The loop's `history` and `hard` graphs, which it saves with each checkpoint."""
 

@@ -40,7 +40,11 @@ def write_results(folder: Path) -> tuple[Comparison, dict[str, Any]]:
         )
     history = read_history(best_seed_folder(folder))
     if min(row["ratio"] for row in history) > history[-1]["greedy"] - 1e-4:
-        other = "" if recipe.by_rollouts else ", or --algorithm rollout, which learns far sooner"
+        other = (
+            ""
+            if recipe.by_rollouts or recipe._for_the_worst_case
+            else ", or --algorithm rollout, which learns far sooner"
+        )
         table.notes.append(
             "On its validation graphs, this run is no better than greedy. Try more steps "
             f"(tadpole train --resume {folder} --steps {4 * recipe.steps}){other}."

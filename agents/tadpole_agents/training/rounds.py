@@ -17,6 +17,7 @@ from tadpole_agents.sb3.extra import require_training
 from tadpole_agents.training.learner import Learner
 from tadpole_agents.training.validation import Validation, attack
 from tadpole_gym.files.atomic import write_text
+from tadpole_gym.policies.linear_rule import RuleMixture
 from tadpole_gym.policies.shield import as_searcher
 from tadpole_gym.seeding import derive_seed
 
@@ -33,6 +34,10 @@ def learner_of(recipe: Recipe) -> type[Learner]:
         from tadpole_agents.training.minimax import MinimaxLearner
 
         return MinimaxLearner
+    if recipe.algorithm == "mixture":
+        from tadpole_agents.training.best_responses import MixtureLearner
+
+        return MixtureLearner
     from tadpole_agents.training.with_sb3 import Sb3Learner
 
     return Sb3Learner
@@ -58,7 +63,9 @@ def train_seed(recipe: Recipe, seed: int, folder: Path, progress: Progress | Non
             bare = learner.policy()
             policy = as_searcher(bare)
             ratio = validation.ratio(policy)
-            is_best = ratio < min((row["ratio"] for row in history), default=math.inf)
+            is_best = learner.keeps_its_latest or ratio < min(
+                (row["ratio"] for row in history), default=math.inf
+            )
             history.append({"steps": learner.steps, "ratio": ratio, "greedy": greedy})
             learner.log({"validation/mean_ratio": ratio, "validation/greedy_mean_ratio": greedy})
 
@@ -75,7 +82,7 @@ def train_seed(recipe: Recipe, seed: int, folder: Path, progress: Progress | Non
                 }
                 write_agent(
                     folder,
-                    bare if isinstance(bare, Network) else None,
+                    bare if isinstance(bare, Network | RuleMixture) else None,
                     options.interface,
                     options.shield,
                     origin,

@@ -50,7 +50,7 @@ class RunGraphs:
         self._lists: dict[str, list[Any]] = {}
         if recipe.validation is not None:
             self._lists["validation"] = [parts[0].playable(graph) for graph in as_graphs(recipe.validation)]
-        elif hold_out and recipe.algorithm != "minimax":
+        elif hold_out and not recipe._for_the_worst_case:
             for at, options in enumerate(parts):
                 if some := _to_hold_out(options, recipe.validation_graphs, needed):
                     self._lists[f"validation-{at}"] = some
@@ -68,7 +68,7 @@ class RunGraphs:
                 "family to draw graphs of that size",
                 stacklevel=3,
             )
-        self._sources = [] if recipe.algorithm == "minimax" else parts
+        self._sources = [] if recipe._for_the_worst_case else parts
 
     def _validated_on(self) -> tuple[str, int]:
         """In words, and how many of those graphs train too."""
@@ -112,7 +112,7 @@ class RunGraphs:
 def check_same_graphs(recipe: Recipe, folder: Path) -> None:
     """Refuse to go on with graphs from outside the run, if greedy shows that they are other ones now."""
     histories = (path for path in seed_folders(folder).values() if (path / HISTORY).exists())
-    if recipe.algorithm == "minimax" or not (history := next(map(read_history, histories), None)):
+    if recipe._for_the_worst_case or not (history := next(map(read_history, histories), None)):
         return
     then, now = history[-1]["greedy"], Validation(recipe, folder).ratio(Greedy())
     if not np.isclose(then, now, rtol=1e-9, atol=0) and now == Validation(recipe, folder).ratio(Greedy()):

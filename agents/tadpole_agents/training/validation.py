@@ -49,7 +49,7 @@ class Validation:
             self._parts.append((envs, worlds[0] if options.adaptive else worlds))
 
     def ratio(self, policy: Searcher) -> float:
-        if self._recipe.algorithm == "minimax":
+        if self._recipe._for_the_worst_case:
             options, budget = self._recipe.options(), self._recipe.adversarial_budget
             seed = derive_seed("validation")
             return audit(

@@ -8,14 +8,14 @@ import numpy as np
 
 from tadpole_gym.exploration.engine import NO_LIMIT, Engine, Report, Rules, widened
 from tadpole_gym.exploration.general.view import GeneralView
-from tadpole_gym.exploration.general.views import GeneralViews
+from tadpole_gym.exploration.general.views import GeneralViews, readied
 from tadpole_gym.exploration.shield import Shield
 from tadpole_gym.graphs.families import GraphFamily
 from tadpole_gym.graphs.graph import Graph
 from tadpole_gym.graphs.optimum import BEST, QUICK, cycles_to_try
 from tadpole_gym.graphs.pack import GraphPack, RowPack
 from tadpole_gym.graphs.stream import Stream
-from tadpole_gym.kernels.general import families, features, outcomes, rollouts, stepping
+from tadpole_gym.kernels.general import families, features, following, outcomes, rollouts, stepping
 from tadpole_gym.kernels.general.graph_rows import hide_all
 from tadpole_gym.kernels.general.heap import ENTRY
 from tadpole_gym.kernels.general.hidden import GRAPH, LINK, VERTEX, Hidden, link_up
@@ -111,12 +111,18 @@ class GeneralEngine(Engine):
 
     def move(self, rows: np.ndarray, actions: np.ndarray, shield: Shield | None, limit: int) -> int:
         return stepping.move_all(
-            rows, actions, self._known, self._hidden, self.width, shield or 0.0, limit, 1
+            rows, actions, self._known, self._hidden, self.width, readied(shield, rows, self._known), limit, 1
         )
 
     def play_greedily(self) -> None:
         zeros = np.zeros_like(self.rows)
         stepping.move_all(self.rows, zeros, self._known, self._hidden, self.width, 0.0, NO_LIMIT, NO_LIMIT)
+
+    def cost_in_order(self, order: np.ndarray) -> float:
+        """That of a new episode in its one row, which goes to the frontier vertices in this order."""
+        self.start(self.rows)
+        following.follow(self._known, self._hidden, np.argsort(order), np.empty(len(order), ENTRY))
+        return float(self._views["cost"][0])
 
     def roll_out(self, player: Player, states: States) -> int:
         known = Knowledge(*(array[:1].copy() for array in self._known))
@@ -166,7 +172,7 @@ class GeneralEngine(Engine):
         if len(features):
             _describe_all(rows, rows, self._known, features)
         return outcomes.fill_outcomes(
-            rows, self._known, self._graphs, shield or 0.0, reward, limit, out, over
+            rows, self._known, self._graphs, readied(shield, rows, self._known), reward, limit, out, over
         )
 
     def report_one(
@@ -174,7 +180,9 @@ class GeneralEngine(Engine):
     ) -> Outcome:
         if len(features):
             _describe_all(self.rows, self.rows, self._known, features[None])
-        return outcomes.outcome_of(self._known, self._graphs, shield or 0.0, reward, mask)
+        return outcomes.outcome_of(
+            self._known, self._graphs, readied(shield, self.rows, self._known), reward, mask
+        )
 
     def history(self, row: int, first: int = 0) -> list[int]:
         return list(self._hidden.vertices["action"][row, first : self._graphs["steps"][row]].tolist())
@@ -185,6 +193,11 @@ class GeneralEngine(Engine):
 
     def vertices(self) -> list[int]:
         return list(self._hidden.vertices["numbered"][0, : self._views["known"][0]].tolist())
+
+    def _id_of(self, number: int) -> int:
+        if not isinstance(self._worlds[0], Graph):
+            self._worlds[0] = self.world(0)
+        return int(self._worlds[0].ids[self._hidden.vertices["numbered"][0, number]])
 
     def state_keys(self, owners: np.ndarray, paths: np.ndarray) -> np.ndarray:
         return paths

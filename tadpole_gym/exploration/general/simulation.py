@@ -13,6 +13,7 @@ class Simulation(GeneralEngine):
     def __init__(self, real: View, width: int) -> None:
         super().__init__(1, "frontier", width, known_graph=True)
         self._links = self._told = 0
+        self._real = real
         self._tell(real, 0)
         self.start(self.rows)
 
@@ -24,6 +25,9 @@ class Simulation(GeneralEngine):
         vertices["number"][self._told : real.known], self._told = NONE, real.known
         vertices["first"][vertex], vertices["end"][vertex] = first, self._links
         links[first : self._links] = edges
+
+    def _id_of(self, number: int) -> int:
+        return self._real._id_of(int(self._hidden.vertices["numbered"][0, number]))
 
     def target(self, action: int) -> int:
         """The real view's number for the vertex of an action. One that is not legal acts as 0."""

@@ -7,18 +7,29 @@ import numpy as np
 
 from tadpole_gym.checks import with_alternatives
 from tadpole_gym.errors import OnlyOnTadpolesError, TadpoleError
+from tadpole_gym.exploration.shield import for_kernels
 from tadpole_gym.exploration.views import Views, read_only
-from tadpole_gym.kernels.general import features, local, queries
+from tadpole_gym.kernels.general import features, known_tree, local, queries
 from tadpole_gym.kernels.general.knowledge import VIEW, Knowledge
 from tadpole_gym.kernels.general.shield import judge_all
+from tadpole_gym.kernels.jit import hot
 from tadpole_gym.kernels.outcomes import GraphArrays
 from tadpole_gym.kernels.tadpoles import knowledge as tadpoles
+
+_catch_up_all = hot(known_tree.catch_up_all)
 
 
 def _missing(field: str, known: Collection[str], what: str) -> TadpoleError:
     if field in (tadpoles.VIEW.names or ()):
         return OnlyOnTadpolesError(f"{what} {field!r}")
     return TadpoleError(f"unknown field {with_alternatives(field, known)}")
+
+
+def readied(shield: float | None, rows: np.ndarray, known: Knowledge) -> float:
+    """A shield as kernels take it, once these rows have the lower bound that it needs."""
+    if (level := for_kernels(shield)) < 0.0:
+        _catch_up_all(np.ascontiguousarray(rows, np.int64), known)
+    return level
 
 
 class GeneralViews(Views):
@@ -76,7 +87,7 @@ class GeneralViews(Views):
 
     def _judged(self, actions: np.ndarray, shield: float | None) -> np.ndarray:
         allowed = np.empty(actions.shape, np.bool_)
-        judge_all(self._rows, self._known, actions, float(shield or 0), allowed)
+        judge_all(self._rows, self._known, actions, readied(shield, self._rows, self._known), allowed)
         return allowed
 
     def allowed(self, shield: float | None = None) -> tuple[np.ndarray, np.ndarray]:

@@ -23,7 +23,7 @@ from tadpole_gym.kernels.jit import hot
 from tadpole_gym.kernels.network import Player, States
 from tadpole_gym.kernels.outcomes import Outcome, Outcomes
 from tadpole_gym.kernels.rules import NONE
-from tadpole_gym.kernels.tadpoles import edges, features, outcomes, rollouts, stepping, visits
+from tadpole_gym.kernels.tadpoles import edges, features, linear_rules, outcomes, rollouts, stepping, visits
 from tadpole_gym.kernels.tadpoles.adversaries import ASKED, FIXED
 from tadpole_gym.kernels.tadpoles.batch_step import step_batch
 from tadpole_gym.kernels.tadpoles.hidden import GRAPH, Hidden
@@ -169,6 +169,10 @@ class TadpoleEngine(Engine):
         spare = self._episodes._replace(views=self._views[:1].copy(), graphs=self._graphs[:1].copy())
         return rollouts.roll_out(self._episodes, spare, player, states)
 
+    def play_by_rule(self, rule: np.ndarray, ranks: np.ndarray, shield: float) -> None:
+        """All episodes on fixed graphs anew, by a linear rule. It keeps no logs."""
+        linear_rules.play_all(self._episodes, rule, ranks, float(shield))
+
     def take(self, rows: np.ndarray) -> Self:
         other, hidden = copy.copy(self), self._store.hidden
         other.rows, other._judged = np.arange(len(rows)), np.empty(len(rows), np.int64)
@@ -270,6 +274,9 @@ class TadpoleEngine(Engine):
         for vertex in self._trails.spots[0, len(numbered.visited) : visited]["visit"].tolist():
             numbered.visit(vertex)
         return numbered.vertices
+
+    def _id_of(self, number: int) -> int:
+        return int(self._store.hidden.ids[self._graphs["offset"][0] + self.vertices()[number]])
 
     def state_keys(self, owners: np.ndarray, paths: np.ndarray) -> np.ndarray:
         keys = np.empty(len(owners), np.uint64)

@@ -18,6 +18,9 @@ VIEW = np.dtype(
         ("nearest_sum", "f8"),  # the sum, over all visits, of the distance to the nearest frontier vertex
         ("known_weight", "f8"),
         ("floor", "f8"),  # the sum of each visited vertex's lightest edge, a lower bound on the optimum
+        ("tree", "f8"),  # these three are for known_tree.py: its weight, and how far it has caught up
+        ("tree_known", "i4"),
+        ("tree_visited", "i4"),
         ("known", "i8"),
         ("visited", "i8"),
         ("choices", "i8"),  # how many frontier vertices there are
@@ -48,6 +51,10 @@ NODE = np.dtype(
         ("arrival", "i4"),  # the arc by which it was first reached
         ("nearest", "i4"),  # in entry a: the vertex of frontier action a
         ("taken_after", "i4"),  # NONE, but during a search around a choice: the vertex taken before it
+        ("part", "i4"),  # these four are for known_tree.py: towards the frontier vertex of its part,
+        ("way_out", "i4"),  # its lightest arc that left the part when it was last looked at,
+        ("left", "i4"),  # and its children in the part's heap
+        ("right", "i4"),
         ("below", "i8"),  # for the features: a bit for each listed vertex whose way passes it
     ],
     align=True,
@@ -93,7 +100,8 @@ def discover(known: Known) -> int:
 def begin(known: Known) -> None:
     """Know the start, and nothing else."""
     view, nodes = known.record, known.nodes
-    view.cost = view.nearest_sum = view.known_weight = view.floor = 0.0
+    view.cost = view.nearest_sum = view.known_weight = view.floor = view.tree = 0.0
+    view.tree_known = view.tree_visited = 0
     view.known = view.visited = view.choices = view.edges = view.leaves = view.search = 0
     view.done = view.tied = False
     start = nodes[discover(known)]

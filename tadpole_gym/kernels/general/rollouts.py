@@ -8,6 +8,7 @@ from tadpole_gym.kernels.general import features as whole
 from tadpole_gym.kernels.general import local
 from tadpole_gym.kernels.general.hidden import Hidden, HiddenRow, hidden_row
 from tadpole_gym.kernels.general.knowledge import Knowledge, Known, row_of
+from tadpole_gym.kernels.general.known_tree import catch_up
 from tadpole_gym.kernels.general.remainder import remaining_tree
 from tadpole_gym.kernels.general.shield import is_allowed
 from tadpole_gym.kernels.general.stepping import advance
@@ -41,6 +42,8 @@ def fill_inputs(features: np.ndarray, first: int, out: np.ndarray) -> None:
 def _count_allowed(known: Known, choices: int, shield: float) -> int:
     """The allowed actions are always 0 up to some number, since the shield limits the distance."""
     count = 1
+    if shield < 0.0:
+        catch_up(known)
     while count < choices and is_allowed(known, count, shield):
         count += 1
     return count

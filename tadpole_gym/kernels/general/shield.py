@@ -9,11 +9,15 @@ from tadpole_gym.kernels.rules import TIE
 
 @inline
 def is_allowed(known: Known, action: int, shield: float) -> bool:
-    """Whether a frontier action exists, and is allowed. `shield` is 1 + the slack, or 0 for none."""
+    """Whether a frontier action exists, and is allowed.
+
+    `shield` is 1 + the slack, or 0 for none. It is negative if the lower bound is the tree, which must
+    have caught up.
+    """
     view = known.record
     if action == 0 or list_nearest(known, action + 1) <= action:
         return action == 0
-    limit = view.nearest_sum + (shield - 1.0) * view.floor
+    limit = view.nearest_sum + (abs(shield) - 1.0) * (view.tree if shield < 0.0 else view.floor)
     return shield == 0.0 or bool(view.cost + nearest(known, action).distance <= limit * TIE)
 
 

@@ -22,7 +22,7 @@ from tadpole_gym.kernels.rules import NONE, begin_episode, begin_step
 
 
 @shared
-def _visit(known: Known, hidden: HiddenRow, number: int, listed: int) -> None:
+def visit(known: Known, hidden: HiddenRow, number: int, listed: int) -> None:
     """Edges to known vertices show first, in the order of those, which the hidden IDs must not affect."""
     _, vertices, links = hidden
     vertex, size = vertices[vertices[number].numbered], 0
@@ -48,7 +48,7 @@ def advance(known: Known, hidden: HiddenRow, action: int, listed: int) -> None:
     list_nearest(known, action + 1)
     vertex = known.nodes[action].nearest + 0
     known.record.cost += known.nodes[vertex].distance
-    _visit(known, hidden, vertex, listed)
+    visit(known, hidden, vertex, listed)
 
 
 @hot
@@ -60,7 +60,7 @@ def start_all(rows: np.ndarray, knowledge: Knowledge, hidden: Hidden, listed: in
         own.vertices[own.graph.start].number, own.vertices[0].numbered = 0, own.graph.start
         begin_episode(own.graph)
         begin(known)
-        _visit(known, own, 0, listed)
+        visit(known, own, 0, listed)
 
 
 @hot

@@ -18,6 +18,7 @@ from tadpole_gym.exploration.shield import (
     Shield,
     Slack,
     as_options,
+    stated_shield,
     tightest,
 )
 
@@ -48,6 +49,7 @@ class Setup(TypedDict):
     """The other wrappers that might change those, or masks."""
     max_edges: NotRequired[int | None]
     slack: NotRequired[float | None]
+    lower_bound: NotRequired[str]
     observation_version: NotRequired[int]
     version: NotRequired[int]
     """2. Release 0.2 wrote none of the fields that are not required."""
@@ -59,12 +61,14 @@ def setup_of(interface: Interface, reward: str, shield: Shield | None) -> Setup:
 
 
 def with_shield(setup: Setup, shield: Shield | None) -> Setup:
-    return {**setup, **as_options(shield)}  # type: ignore[typeddict-item]
+    others = {key: value for key, value in setup.items() if key != "lower_bound"}
+    return others | as_options(shield)  # type: ignore[return-value]
 
 
 def shield_in(setup: Mapping[str, Any]) -> Shield | None:
-    slack = setup.get("slack")
-    return game_with(setup.get("choices")).shield.at(setup["shield"]) if slack is None else Slack(slack)
+    if (slack := setup.get("slack")) is None:
+        return game_with(setup.get("choices")).shield.at(setup["shield"])
+    return stated_shield(Slack, None, slack, lower_bound=setup.get("lower_bound"))
 
 
 def suspects(setup: Mapping[str, Any]) -> list[str]:

@@ -88,6 +88,8 @@ class WrappedPolicy(Searcher):
     ) -> None:
         if not callable(wrap):
             raise TadpoleError(f"wrap must be a function that wraps an environment, not {show(wrap)}")
+        if "lower_bound" in options:
+            raise TadpoleError("a model carries its lower_bound; for another, put it inside shield(...)")
         # As an environment's option, None says that there is no shield.
         shields = {key: options.pop(key) for key in ("shield", "slack") if key in options}
         shields = {key: False if value is None else value for key, value in shields.items()}

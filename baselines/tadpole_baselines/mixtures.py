@@ -1,0 +1,48 @@
+"""Policies that draw once for each episode."""
+
+from collections.abc import Iterable
+
+from tadpole_gym import Searcher, TadpoleError
+from tadpole_gym.checks import real, show
+from tadpole_gym.policies.convert import Policy
+from tadpole_gym.policies.draws import Draw, Mixture
+from tadpole_gym.policies.linear_rule import RuleMixture, ranked_rule
+from tadpole_gym.policies.shield import as_searcher
+
+
+def _listed(values: object, name: str) -> list[Policy]:
+    if isinstance(values, str | dict) or not isinstance(values, Iterable) or not (listed := list(values)):
+        raise TadpoleError(f"a mixture's {name} must be a list that is not empty, not {show(values)}")
+    return listed
+
+
+def mixture(policies: Iterable[Policy], weights: Iterable[float] | None = None) -> Searcher:
+    """A policy that draws one of `policies` at the start of each episode, and plays as that one.
+
+    The draw comes from the episode's seed, in proportion to `weights`, which are equal by default. Its
+    expected ratio is the weighted mean of theirs, and so is its proven bound. Policies that differ in
+    their actions, or of which one is for tadpoles and another for general graphs, are refused.
+    """
+    searchers = [as_searcher(policy) for policy in _listed(policies, "policies")]
+    given = [1.0] * len(searchers) if weights is None else _listed(weights, "weights")
+    shares = [real(weight, "a mixture's weight") for weight in given]
+    if len(shares) != len(searchers) or not any(shares):
+        raise TadpoleError(
+            f"a mixture needs a weight for each of its {len(searchers)} policies, and not only zeros: "
+            f"{show(shares)}"
+        )
+    names = ", ".join(searcher.name for searcher in searchers[:4]) + ", ..." * (len(searchers) > 4)
+    return Mixture(Draw.of(searchers, [share / max(shares) for share in shares]), f"mixture({names})")
+
+
+class Ranked(RuleMixture):
+    """Rank the three arms 0, 1 and 2 at random, once for the episode.
+
+    While the junction is visited, the stem's end is not, and the cycle is open, take the arm with the least
+    distance + β · rank · (the known weight without the frontier edges). Otherwise be greedy.
+    """
+
+    name = "ranked"
+
+    def __init__(self, beta: float = 0.6) -> None:
+        super().__init__([ranked_rule(real(beta, "beta"))], [1.0], self.name)

@@ -1,0 +1,107 @@
+"""`follow`, the modified scheme of `robustify`, and their command."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from helpers import Farthest
+from reference import SlowSearcher, random_graphs
+from tadpole_baselines import make, robustify, shield
+from tadpole_cli.main import main
+from tadpole_gym import Graph, TadpoleError, evaluate, generate, run
+
+TIED = [*random_graphs(40, 10, (1, 1, 2, 5), extra=0.3), *generate("unit", (5, 12), count=15)]
+
+
+def shuffled(graph):
+    return np.random.default_rng(graph.n).permutation(graph.n).tolist()
+
+
+def first_on_the_frontier(slow, order):
+    frontier = [slow.discovered[number] for _, number in slow.frontier()]
+    return frontier.index(min(frontier, key=order.index))
+
+
+def test_it_goes_to_the_frontier_vertex_that_comes_first():
+    for graph in TIED:
+        slow = SlowSearcher(graph)
+        while slow.frontier():
+            slow.step(first_on_the_frontier(slow, shuffled(graph)))
+        assert run(make("follow", order=shuffled), graph).cost == slow.cost
+    assert evaluate(make("follow"), TIED).ratios == pytest.approx(1)
+
+
+def test_it_keeps_its_order_after_a_shield_has_overruled_it():
+    overruled = 0
+    for graph in (graph.to_graph() for graph in TIED):
+        result = run(shield(make("follow", order=shuffled), slack=0.25), graph)
+        slow, nearest, overruled = SlowSearcher(graph), 0.0, overruled + result.interventions
+        while frontier := slow.frontier():
+            action, nearest = first_on_the_frontier(slow, shuffled(graph)), nearest + frontier[0][0]
+            floor = sum(min(slow.neighbours[vertex].values()) for vertex in slow.visited)
+            slow.step(action * (slow.cost + frontier[action][0] <= nearest + 0.25 * floor))
+        assert result.cost == slow.cost
+    assert overruled > 20
+
+
+@pytest.mark.parametrize("error", [0.05, 0.5, 2.0])
+def test_the_oracle_reaches_the_error(error):
+    ratios = evaluate(make("follow", error=error), generate("roads", 120, count=5)).ratios
+    assert ratios - 1 == pytest.approx(error, rel=0.15)
+
+
+def test_an_order_may_be_a_walk_or_names_and_must_be_whole():
+    graph = Graph([(0, 1, 1), (0, 2, 1), (0, 3, 1)], names=list("abcd"))
+    for order in ([0, 3, 0, 1, 0, 2, 0], iter("dbc")):
+        assert run(make("follow", order=order), graph).walk == [0, 3, 0, 1, 0, 2, 0]
+    for order, message in (
+        ([1, 2], "lacks 1 .* such as d"),
+        (["x"], "no vertex"),
+        ([9], "from 0 to 3"),
+        (7, "a list"),
+    ):
+        with pytest.raises(TadpoleError, match=message):
+            run(make("follow", order=order), graph)
+
+
+def slow_modified(graph, order, lam):
+    """The manual's three rules. Left alone, `follow` would visit the vertices as `own` does."""
+    own, slow, credit, paid, owed = SlowSearcher(graph), SlowSearcher(graph), 0.0, 0.0, 0.0
+    while own.frontier():
+        own.step(first_on_the_frontier(own, order))
+    while frontier := slow.frontier():
+        target = next(vertex for vertex in own.visited if vertex not in slow.visited)
+        action = [slow.discovered[number] for _, number in frontier].index(target)
+        way = frontier[action][0]
+        if owed + way <= credit / lam:
+            owed += way
+        elif (action and paid < lam * (owed + way)) or (not action and paid + way < lam * credit):
+            action, credit, paid = 0, credit + frontier[0][0], paid + frontier[0][0]
+        else:
+            paid = owed = 0.0
+        slow.step(action)
+    return slow.cost
+
+
+@pytest.mark.parametrize("lam", [0.25, 1.0, 4.0])
+def test_the_modified_scheme_is_the_manuals_and_keeps_its_bound(lam):
+    policy = robustify(make("follow", order=shuffled), lam, modified=True)
+    for graph in TIED:
+        assert run(policy, graph).cost == slow_modified(graph, shuffled(graph), lam)
+    wild, graph = robustify(Farthest(), lam, modified=True), generate("complete", 40)[0].with_quick_bounds()
+    assert run(wild, graph).ratio <= wild.bound_on(graph)
+    assert lam < 4 or wild.bound_on(graph) < run(Farthest(), graph).ratio
+
+
+def test_the_command_measures_what_the_policies_cost(capsys):
+    line = "predictions --size 60 --count 2 --errors 1,0 --lams 0.5 --slacks 0.1 --out a.png --json"
+    assert main(line.split()) == 0
+    exact, wrong = json.loads(capsys.readouterr().out)
+    graph, policy = generate("roads", 60, count=2)[1], make("follow", error=1.0, seed=1)
+    guarded = policy, robustify(policy, 0.5, modified=True), shield(policy, slack=0.1, lower_bound="tree")
+    costs = [run(one, graph).cost / run(make("greedy"), graph).cost for one in guarded]
+    assert [each[1] for each in wrong["over_greedy"].values()] == pytest.approx(costs)
+    assert (exact["error"], wrong["error"]) == pytest.approx((0, 1), abs=0.1)
+    assert Path("a.png").stat().st_size > 10_000
