@@ -69,3 +69,5 @@ def general() -> Iterator[Row]:
     for n in (24, 3000):
         bare, shielded = (single_steps(ID, 3000, size=n, slack=slack) for slack in (None, 1.0))
         yield against(f"step time with the shield / without, n = {n:,}", bare, shielded)
+        tree = single_steps(ID, 3000, size=n, slack=1.0, lower_bound="tree")
+        yield against(f"step time with the tree / with the lightest edges, n = {n:,}", shielded, tree)

@@ -25,7 +25,7 @@ class GraphExplorationEnv(TadpoleEnv):
 
     ## Arguments
     `family` and `size` as for `generate`, or `instances`; `choices`, `observation`, `optimum`, `reward`,
-    `slack` and `render_mode`. docs/general-graphs.md has the details.
+    `slack`, `lower_bound` and `render_mode`. docs/general-graphs.md has the details.
     """
 
     _game = GENERAL

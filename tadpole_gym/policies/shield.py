@@ -39,7 +39,9 @@ class Shielded(Searcher):
     A policy that reads action masks is asked again with the narrower mask, as when it was trained.
     """
 
-    def __new__(cls, policy: Policy = None, *others: Any, **keywords: Any) -> Any:
+    def __new__(
+        cls, policy: Policy = None, bound: Any = 2.0, slack: Any = None, lower_bound: Any = None
+    ) -> Any:
         draws = cls is Shielded and getattr(policy, "_draw", None)
         return super().__new__(_ShieldedDraw if draws else cls)
 

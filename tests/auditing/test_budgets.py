@@ -145,3 +145,10 @@ def test_a_few_lucky_plays_do_not_shrink_a_bad_graph_away(kind):
     for seed in range(8):
         found = audit(policy, 9, kind=kind, budget=500, seed=seed, start_from=bad.instance)
         assert found.ratio > 0.5 * (1 + bad.ratio)
+
+
+def test_a_search_of_larger_tadpoles_starts_from_the_smaller_ones_worst(monkeypatch):
+    monkeypatch.setattr("tadpole_gym.auditing.plans._LEAST_RUNG", 1000)
+    small, large = (audit(make("ranked"), n, budget=budget) for n, budget in ((32, 8000), (128, 16_000)))
+    assert large.ratio >= small.ratio * (1 - 4e-4)
+    assert large.episodes <= 16_000

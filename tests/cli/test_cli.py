@@ -326,7 +326,7 @@ def test_the_first_minutes(tadpole):
 def test_every_command_takes_general_graphs(tadpole, monkeypatch):
     tadpole("generate g.json --family cactus --size 9 --count 3")
     rows = tadpole("compare --graphs g.json --plot --json")["policies"]
-    assert [row["policy"] for row in rows] == ["greedy", "dfs", "blocking", "hdfs", "explorer"]
+    assert [row["policy"] for row in rows] == ["greedy", "dfs", "blocking", "hdfs", "explorer", "streets"]
     greedy, optimal = tadpole("show greedy --optimal --graphs g.json --out g.gif --json")
     assert optimal["ratio"] == pytest.approx(1)
     monkeypatch.setattr("sys.stdin", io.StringIO("\n" * 20))

@@ -35,7 +35,8 @@ def test_the_commands_cut_as_python_does(flags, capsys):
     row = json.loads(capsys.readouterr().out)["policies"][1]["overall"]
     quotients = [run(make("dfs"), graph).cost / run(make("greedy"), graph).cost for graph in graphs]
     assert row["over_greedy"] == pytest.approx(np.mean(quotients))
-    assert row["over_greedy_interval"] == pytest.approx(stats.ttest_1samp(quotients, 1).confidence_interval())
+    half = stats.t.ppf(0.975, len(graphs) - 1) * np.std(quotients, ddof=1) / len(graphs) ** 0.5
+    assert row["over_greedy_interval"] == pytest.approx(np.mean(quotients) + np.array([-half, half]))
 
 
 def test_a_family_gives_one_map_to_cut(capsys):
