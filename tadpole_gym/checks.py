@@ -5,7 +5,7 @@ import importlib
 import math
 import numbers
 import reprlib
-from collections.abc import Collection, Hashable, Sequence
+from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence, Set
 from typing import Any
 
 import numpy as np
@@ -50,17 +50,26 @@ def whole(value: Any, name: str, low: int = 0, high: int | None = None) -> int:
     raise TadpoleError(f"{name} must be a whole number {allowed}, not {show(value)}")
 
 
-def real(value: Any, name: str, low: float = 0.0) -> float:
-    """`value` as a float, if it is a finite number of at least `low`."""
+def real(value: Any, name: str, low: float = 0.0, high: float = math.inf) -> float:
+    """`value` as a float, if it is a finite number from `low` to `high`."""
     if isinstance(value, numbers.Real) and not isinstance(value, bool):
         try:
             number = float(value)
         except OverflowError:
             number = math.inf
-        if low <= number < math.inf:
+        if low <= number <= high and number < math.inf:
             return number + 0.0  # turns -0.0 into 0.0
-    allowed = "non-negative number" if low == 0 else f"number of at least {low:g}"
-    raise TadpoleError(f"{name} must be a finite, {allowed}, not {show(value)}")
+    allowed = ", non-negative number" if low == 0 else f" number of at least {low:g}"
+    allowed += f", at most {high:g}" * (high < math.inf)
+    raise TadpoleError(f"{name} must be a finite{allowed}, not {show(value)}")
+
+
+def listed(values: Any, name: str) -> list[Any]:
+    """`values` as a list, if they are not empty and have an order, unlike a set or a dict."""
+    unordered = isinstance(values, str | Set | Mapping) or getattr(values, "ndim", 1) == 0
+    if unordered or not isinstance(values, Iterable) or not (found := list(values)):
+        raise TadpoleError(f"{name} must be a list that is not empty, not {show(values)}")
+    return found
 
 
 def choice(value: Any, name: str, allowed: Collection[str]) -> str:

@@ -65,8 +65,7 @@ class Maps:
         size_range(self.size, stem=False)
         whole(self.seed, "the maps' seed")
         whole(self.starts, "the maps' starts", 1, 100_000)
-        if real(self.noise, "the maps' noise") > 5:
-            raise TadpoleError(f"the maps' noise must be at most 5, not {self.noise}")
+        real(self.noise, "the maps' noise", 0, 5)
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> Maps:

@@ -3,17 +3,11 @@
 from collections.abc import Iterable
 
 from tadpole_gym import Searcher, TadpoleError
-from tadpole_gym.checks import real, show
+from tadpole_gym.checks import listed, real, show
 from tadpole_gym.policies.convert import Policy
 from tadpole_gym.policies.draws import Draw, Mixture
 from tadpole_gym.policies.linear_rule import RuleMixture, ranked_rule
 from tadpole_gym.policies.shield import as_searcher
-
-
-def _listed(values: object, name: str) -> list[Policy]:
-    if isinstance(values, str | dict) or not isinstance(values, Iterable) or not (listed := list(values)):
-        raise TadpoleError(f"a mixture's {name} must be a list that is not empty, not {show(values)}")
-    return listed
 
 
 def mixture(policies: Iterable[Policy], weights: Iterable[float] | None = None) -> Searcher:
@@ -23,8 +17,8 @@ def mixture(policies: Iterable[Policy], weights: Iterable[float] | None = None) 
     expected ratio is the weighted mean of theirs, and so is its proven bound. Policies that differ in
     their actions, or of which one is for tadpoles and another for general graphs, are refused.
     """
-    searchers = [as_searcher(policy) for policy in _listed(policies, "policies")]
-    given = [1.0] * len(searchers) if weights is None else _listed(weights, "weights")
+    searchers = [as_searcher(policy) for policy in listed(policies, "a mixture's policies")]
+    given = [1.0] * len(searchers) if weights is None else listed(weights, "a mixture's weights")
     shares = [real(weight, "a mixture's weight") for weight in given]
     if len(shares) != len(searchers) or not any(shares):
         raise TadpoleError(
@@ -45,4 +39,4 @@ class Ranked(RuleMixture):
     name = "ranked"
 
     def __init__(self, beta: float = 0.6) -> None:
-        super().__init__([ranked_rule(real(beta, "beta"))], [1.0], self.name)
+        super().__init__([ranked_rule(real(beta, "beta", 0, 1e9))], [1.0], self.name)

@@ -12,7 +12,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from tadpole_gym import Graph, Searcher, TadpoleError, View
-from tadpole_gym.checks import real
+from tadpole_gym.checks import real, show
 from tadpole_gym.exploration.actions import action_number
 from tadpole_gym.exploration.games import TADPOLES
 from tadpole_gym.exploration.general.simulation import Simulation
@@ -86,7 +86,7 @@ class Modified(Robustified):
     _scheme = "modified robustify"
 
     def bound_on(self, graph: Graph) -> float:
-        return (1.0 + 1.0 / self.lam + max(1.0 / self.lam, 1.0 / self.lam**2)) * greedys_bound(graph.n)
+        return (1.0 + 1.0 / self.lam + max(1.0 / self.lam, (1.0 / self.lam) ** 2)) * greedys_bound(graph.n)
 
     def reset(self, seed: int, advice: str) -> None:
         super().reset(seed, advice)
@@ -115,4 +115,6 @@ def robustify(policy: Policy, lam: float = 1.0, *, modified: bool = False) -> Se
     The `modified` scheme usually costs less, but has a weaker bound, and none against the policy's own cost.
     A policy for tadpoles alone is refused.
     """
+    if modified not in (True, False):
+        raise TadpoleError(f"modified must be True or False, not {show(modified)}")
     return (Modified if modified else Robustified)(policy, lam)

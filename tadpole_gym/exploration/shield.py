@@ -122,7 +122,8 @@ def tightest(*shields: Shield | None) -> Shield | None:
     if isinstance(least, TreeSlack) and not all(isinstance(shield, TreeSlack) for shield in given):
         raise TadpoleError(
             "a shield with lower_bound='tree' and one with a larger slack without it do not nest, since "
-            "neither is tighter; take one off, as with load(name, shield=False)"
+            "neither is tighter; take one off, as with load(name, shield=False), or in the command "
+            "NAME:shield=false"
         )
     return least
 

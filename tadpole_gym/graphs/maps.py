@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
-from tadpole_gym.checks import MAX_GRAPHS, Size, check_total, real, show, size_range, whole
+from tadpole_gym.checks import MAX_GRAPHS, Size, check_total, listed, real, show, size_range, whole
 from tadpole_gym.errors import TadpoleError
 from tadpole_gym.graphs.assemble import find_name
 from tadpole_gym.graphs.sparse import parts_of
@@ -79,9 +79,7 @@ class _Network:
 
 def fractions(shares: Any) -> list[float]:
     """The shares of a split, checked, as fractions of the vertices."""
-    if isinstance(shares, str) or not isinstance(shares, Iterable) or not (listed := list(shares)):
-        raise TadpoleError(f"shares must be a list such as [0.6, 0.2, 0.2], not {show(shares)}")
-    parts = [real(share, "each share") for share in listed]
+    parts = [real(share, "each share") for share in listed(shares, "shares")]
     if (total := math.fsum(parts)) > 1 + 1e-9 and any(part % 1 for part in parts):
         raise TadpoleError(
             f"the shares add up to {total:g}; give fractions that add up to at most 1, or whole parts such "

@@ -7,13 +7,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tadpole_gym.errors import TadpoleError
+from tadpole_gym.errors import TadpoleError, UnsupportedGraphError
 from tadpole_gym.exploration.episode import Episode
 from tadpole_gym.exploration.games import Game
 from tadpole_gym.exploration.view import View
 from tadpole_gym.exploration.views import Views
+from tadpole_gym.graphs.adversaries import CycleAdversary
 from tadpole_gym.graphs.graph import Graph
-from tadpole_gym.graphs.worlds import World
+from tadpole_gym.graphs.pack import Pack
+from tadpole_gym.graphs.worlds import Adversary, World
 from tadpole_gym.kernels.stream import toss_coins
 from tadpole_gym.policies.coins import draw
 from tadpole_gym.policies.searcher import Searcher
@@ -52,6 +54,12 @@ class Draw(NamedTuple):
         return self._replace(parts=tuple(map(change, self.parts)))
 
 
+def _may_have_a_stem(world: Any) -> bool:
+    if isinstance(world, Pack):
+        return bool((world.graphs["cycle_size"] < world.graphs["n"]).any())
+    return not isinstance(world, CycleAdversary) if isinstance(world, Adversary) else bool(world.stem)
+
+
 class Drawing(Searcher):
     """Plays its `_draw`. Measuring asks the parts themselves; these methods serve teachers and guards."""
 
@@ -71,6 +79,12 @@ class Drawing(Searcher):
         game = super()._game_on(world)
         for part in self._draw.parts:
             part._game_on(world)
+            if part.needs_advice and isinstance(world, Adversary):
+                raise UnsupportedGraphError(
+                    f"{part.name}, a part of {self.name}, needs advice, and an adversary has none"
+                )
+            if part.cycles_only and _may_have_a_stem(world):
+                raise UnsupportedGraphError(f"{part.name}, a part of {self.name}, plays only plain cycles")
         return game
 
     def _check_memory(self, graphs: Sequence[Any]) -> None:

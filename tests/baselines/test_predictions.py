@@ -61,6 +61,7 @@ def test_an_order_may_be_a_walk_or_names_and_must_be_whole():
         (["x"], "no vertex"),
         ([9], "from 0 to 3"),
         (7, "a list"),
+        ({1: 3, 2: 2, 3: 1}, "a list"),
     ):
         with pytest.raises(TadpoleError, match=message):
             run(make("follow", order=order), graph)

@@ -12,6 +12,7 @@ from tadpole_agents import load
 from tadpole_baselines import Shielded, make, mixture, robustify, shield
 from tadpole_gym import (
     FunctionPolicy,
+    TadpoleAdversary,
     TadpoleError,
     UnsupportedGraphError,
     audit,
@@ -132,14 +133,19 @@ def test_what_is_no_mixture_is_refused():
         ([[]], "not empty"),
         ([greedy], "must be a list"),
         ([[greedy], [1, 2]], "a weight for each"),
+        ([[greedy, greedy], {3, 1}], "must be a list"),
+        ([[greedy], np.array(3)], "must be a list"),
         ([[greedy], [0]], "not only zeros"),
         ([[greedy], [-1]], "non-negative"),
         ([[load("ppo"), load("explorer")]], "must share their graphs"),
     ):
         with pytest.raises(TadpoleError, match=message):
             mixture(*arguments)
-    with pytest.raises(UnsupportedGraphError, match="only tadpoles"):
-        run(mixture([greedy, make("advice-2bit")], [1e9, 1]), ROADS[0])
+    for name, world in (("advice-2bit", ROADS[0]), ("dist", TADPOLES[0]), ("follow", TadpoleAdversary(4))):
+        with pytest.raises(UnsupportedGraphError, match=name):
+            run(mixture([greedy, make(name)], [1e9, 1]), world)
+    with pytest.raises(UnsupportedGraphError, match="only plain cycles"):
+        evaluate(shield(mixture([greedy, make("dist")], [1e9, 1])), TADPOLES)
     with pytest.raises(TadpoleError, match="plays differently twice"):
         audit(mixture([greedy, FunctionPolicy(lambda _: coin.integers(2), memory=False)]), 8, budget=2000)
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from tadpole_gym import Searcher, TadpoleError, View
-from tadpole_gym.checks import real, show, whole
+from tadpole_gym.checks import listed, real, whole
 from tadpole_gym.exploration.general.engine import GeneralEngine
 from tadpole_gym.graphs.stream import Stream
 from tadpole_gym.graphs.tadpole import AnyGraph
@@ -44,10 +44,8 @@ def spoiled(graph: AnyGraph, order: Sequence[int], error: float, seed: int) -> l
     return list(best.tolist())
 
 
-def _checked(order: Any, graph: AnyGraph) -> list[int]:
+def _checked(order: list[Any], graph: AnyGraph) -> list[int]:
     """A user's order as numbers, from the start on."""
-    if isinstance(order, str) or not isinstance(order, Iterable):
-        raise TadpoleError(f"an order must be a list of vertices, not {show(order)}")
     names = {graph.name(vertex): vertex for vertex in range(graph.n)}
     try:
         given = [
@@ -79,15 +77,17 @@ class Follow(Searcher):
     def __init__(
         self, error: float = 0.0, order: Iterable[Any] | Callable[..., Any] | None = None, seed: int = 0
     ) -> None:
-        self.error, self._seed = real(error, "error"), whole(seed, "seed")
-        self._order = list(order) if isinstance(order, Iterable) and not isinstance(order, str) else order
+        self.error, self._seed = real(error, "error", 0, 1e6), whole(seed, "seed")
+        self._order = order if order is None or callable(order) else listed(order, "an order")
 
     def _predicted(self, graph: AnyGraph) -> list[int]:
         """What the oracle predicts for a graph, as the vertices' numbers."""
         if self._order is None:
             order = list(dict.fromkeys(graph._best_tour()))
         else:
-            order = _checked(self._order(graph) if callable(self._order) else self._order, graph)
+            order = _checked(
+                listed(self._order(graph), "an order") if callable(self._order) else self._order, graph
+            )
         return spoiled(graph, order, self.error, self._seed) if self.error else order
 
     def advise(self, graph: AnyGraph) -> str:
