@@ -40,7 +40,6 @@ Slack = Annotated[
 LowerBound = Annotated[
     str | None, Option(help="With --slack: lightest (the default), or tree, which overrules less often.")
 ]
-Largest = Annotated[bool, Option("--largest", help="Keep the largest part of a graph that is not connected.")]
 Family = Annotated[
     str | None,
     Option(help="A family of graphs, such as mixed, decoy or greedy-trap, or roads, cactus or grid."),
@@ -57,31 +56,6 @@ Graphs = Annotated[
     ),
 ]
 Start = Annotated[str | None, Option(help="The name of the start in the file's graphs.")]
-Weight = Annotated[
-    str | None, Option(metavar="NAME", help="The file's column or attribute with the weights.")
-]
-Unweighted = Annotated[bool, Option("--unweighted", help="Give every edge of the file the weight 1.")]
-Encoding = Annotated[str | None, Option(help="The file's encoding, if it is not found by itself.")]
-Decimal = Annotated[str | None, Option(help="The file's decimal mark, '.' or ',', if that is ambiguous.")]
-Ends = Annotated[str | None, Option(metavar="A,B", help="The file's two columns with the edges' ends.")]
-Counts = Annotated[
-    bool | None,
-    Option("--counts/--no-counts", help="Whether the file's first line counts vertices and edges."),
-]
-MergeNames = Annotated[
-    bool | None,
-    Option("--merge-names/--keep-names", help="Whether names that differ only in case or spacing are one."),
-]
-Coordinates = Annotated[Path | None, Option(help="The file with a DIMACS or TNTP graph's coordinates.")]
-NoCoordinates = Annotated[bool, Option("--no-coordinates", help="Do not look for that file.")]
-Split = Annotated[
-    str | None, Option(metavar="A,B,...", help="Split each graph into regions with these shares.")
-]
-Region = Annotated[int | None, Option(help="Which region of the split to take, from 0.")]
-SplitSeed = Annotated[int | None, Option(help="Seed for the split (default: 0). --seed does not change it.")]
-Pieces = Annotated[int | None, Option(help="Cut so many pieces from each graph or region.")]
-PieceSize = Annotated[str | None, Option(metavar="N|LOW-HIGH", help="Vertices in a piece.")]
-Starts = Annotated[int | None, Option(help="Take each graph, region or piece from so many starts.")]
 Index = Annotated[int, Option(help="Which graph of the file, from 0.")]
 Against = Annotated[
     int | None, Option("--adversary", metavar="K", help="The adaptive adversary with this k.")

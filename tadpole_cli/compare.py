@@ -8,11 +8,13 @@ from typer import Argument, BadParameter, Context, Option
 
 from tadpole_cli import arguments as flags
 from tadpole_cli.cutting import Cutting
+from tadpole_cli.flag_groups import CUTTING, READING, taking
 
 DEFAULT_POLICIES = ("dfs", "advice-2bit", "advice-optimal", "ppo", "ppo-robust", "rollout")
 ON_GENERAL_GRAPHS = ("dfs", "blocking", "hdfs", "explorer", "streets")
 
 
+@taking(READING, CUTTING)
 def compare(
     context: Context,
     policies: Annotated[list[str] | None, Argument(help=flags.POLICY_HELP, show_default=False)] = None,
@@ -27,22 +29,6 @@ def compare(
     cycles: flags.Cycles = False,
     graphs: flags.Graphs = None,
     start: flags.Start = None,
-    weight: flags.Weight = None,
-    unweighted: flags.Unweighted = False,
-    largest: flags.Largest = False,
-    encoding: flags.Encoding = None,
-    decimal: flags.Decimal = None,
-    ends: flags.Ends = None,
-    counts: flags.Counts = None,
-    merge_names: flags.MergeNames = None,
-    coordinates: flags.Coordinates = None,
-    no_coordinates: flags.NoCoordinates = False,
-    split: flags.Split = None,
-    region: flags.Region = None,
-    split_seed: flags.SplitSeed = None,
-    pieces: flags.Pieces = None,
-    piece_size: flags.PieceSize = None,
-    starts: flags.Starts = None,
     shield: flags.Shield = None,
     slack: flags.Slack = None,
     lower_bound: flags.LowerBound = None,

@@ -7,8 +7,10 @@ from typer import Argument, Context, Option
 
 from tadpole_cli import arguments as flags
 from tadpole_cli.cutting import Cutting
+from tadpole_cli.flag_groups import CUTTING, READING, taking
 
 
+@taking(READING, CUTTING)
 def generate(
     context: Context,
     out: Annotated[Path, Argument(help="The .json or .jsonl file to write.")],
@@ -26,22 +28,6 @@ def generate(
     ] = None,
     graphs: flags.Graphs = None,
     start: flags.Start = None,
-    weight: flags.Weight = None,
-    unweighted: flags.Unweighted = False,
-    largest: flags.Largest = False,
-    encoding: flags.Encoding = None,
-    decimal: flags.Decimal = None,
-    ends: flags.Ends = None,
-    counts: flags.Counts = None,
-    merge_names: flags.MergeNames = None,
-    coordinates: flags.Coordinates = None,
-    no_coordinates: flags.NoCoordinates = False,
-    split: flags.Split = None,
-    region: flags.Region = None,
-    split_seed: flags.SplitSeed = None,
-    pieces: flags.Pieces = None,
-    piece_size: flags.PieceSize = None,
-    starts: flags.Starts = None,
     seed: flags.Seed = 0,
     force: Annotated[bool, Option("--force", help="Overwrite the file if it exists.")] = False,
 ) -> None:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Context, Option
 
 from tadpole_cli import arguments as flags
+from tadpole_cli.flag_groups import READING, taking
 
 if TYPE_CHECKING:
     from tadpole_gym import View
@@ -33,6 +34,7 @@ def _ask(view: View) -> int | None:
         print(f"{answer!r} is not on the frontier; choose from {', '.join(vertices)}.")
 
 
+@taking(READING)
 def play(
     context: Context,
     family: flags.Family = None,
@@ -41,16 +43,6 @@ def play(
     graphs: flags.Graphs = None,
     index: flags.Index = 0,
     start: flags.Start = None,
-    weight: flags.Weight = None,
-    unweighted: flags.Unweighted = False,
-    largest: flags.Largest = False,
-    encoding: flags.Encoding = None,
-    decimal: flags.Decimal = None,
-    ends: flags.Ends = None,
-    counts: flags.Counts = None,
-    merge_names: flags.MergeNames = None,
-    coordinates: flags.Coordinates = None,
-    no_coordinates: flags.NoCoordinates = False,
     adversary: flags.Against = None,
     seed: Annotated[int | None, Option(help="Seed for the graph (default: a new one each time).")] = None,
 ) -> None:

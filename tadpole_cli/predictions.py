@@ -7,8 +7,10 @@ from typer import BadParameter, Context, Option
 
 from tadpole_cli import arguments as flags
 from tadpole_cli.cutting import Cutting
+from tadpole_cli.flag_groups import CUTTING, READING, taking
 
 
+@taking(READING, CUTTING)
 def predictions(
     context: Context,
     family: flags.Family = None,
@@ -16,22 +18,6 @@ def predictions(
     count: Annotated[int | None, Option(help="How many graphs of the family (default: 10).")] = None,
     graphs: flags.Graphs = None,
     start: flags.Start = None,
-    weight: flags.Weight = None,
-    unweighted: flags.Unweighted = False,
-    largest: flags.Largest = False,
-    encoding: flags.Encoding = None,
-    decimal: flags.Decimal = None,
-    ends: flags.Ends = None,
-    counts: flags.Counts = None,
-    merge_names: flags.MergeNames = None,
-    coordinates: flags.Coordinates = None,
-    no_coordinates: flags.NoCoordinates = False,
-    split: flags.Split = None,
-    region: flags.Region = None,
-    split_seed: flags.SplitSeed = None,
-    pieces: flags.Pieces = None,
-    piece_size: flags.PieceSize = None,
-    starts: flags.Starts = None,
     errors: Annotated[
         str, Option(metavar="E,E,...", help="The errors to ask the oracle for.")
     ] = "0,0.1,0.25,0.5,1,2",

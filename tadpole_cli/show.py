@@ -6,10 +6,12 @@ from typing import Annotated
 from typer import Argument, Context, Option
 
 from tadpole_cli import arguments as flags
+from tadpole_cli.flag_groups import READING, taking
 
 _LONGEST_WALK = 60  # that the table spells out
 
 
+@taking(READING)
 def show(
     context: Context,
     policies: Annotated[list[str], Argument(help=flags.POLICY_HELP)],
@@ -22,16 +24,6 @@ def show(
     graphs: flags.Graphs = None,
     index: flags.Index = 0,
     start: flags.Start = None,
-    weight: flags.Weight = None,
-    unweighted: flags.Unweighted = False,
-    largest: flags.Largest = False,
-    encoding: flags.Encoding = None,
-    decimal: flags.Decimal = None,
-    ends: flags.Ends = None,
-    counts: flags.Counts = None,
-    merge_names: flags.MergeNames = None,
-    coordinates: flags.Coordinates = None,
-    no_coordinates: flags.NoCoordinates = False,
     adversary: flags.Against = None,
     audit: Annotated[
         bool, Option("--audit", help="The first policy's worst graph, up to --size vertices.")

@@ -7,12 +7,14 @@ from typing import Annotated, Any
 from typer import Argument, BadParameter, Context, Exit, Option
 
 from tadpole_cli import arguments as flags
+from tadpole_cli.flag_groups import READING, taking
 
 
 def _given(**values: Any) -> dict[str, Any]:
     return {name: value for name, value in values.items() if value is not None}
 
 
+@taking(READING)
 def train(
     context: Context,
     recipe: Annotated[
@@ -50,18 +52,8 @@ def train(
     split: Annotated[
         str | None, Option(metavar="A,B,C", help="Those regions' shares (default: 0.5,0.2,0.3).")
     ] = None,
-    split_seed: flags.SplitSeed = None,
+    split_seed: Annotated[int | None, Option(help="Seed for the split and the starts (default: 0).")] = None,
     starts: Annotated[int | None, Option(help="Starts in a region that validates or tests (32).")] = None,
-    weight: flags.Weight = None,
-    unweighted: flags.Unweighted = False,
-    largest: flags.Largest = False,
-    encoding: flags.Encoding = None,
-    decimal: flags.Decimal = None,
-    ends: flags.Ends = None,
-    counts: flags.Counts = None,
-    merge_names: flags.MergeNames = None,
-    coordinates: flags.Coordinates = None,
-    no_coordinates: flags.NoCoordinates = False,
     shield: Annotated[
         float | None, Option(metavar="BOUND", help="Train inside a shield (2 or more).")
     ] = None,

@@ -10,6 +10,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from tadpole_agents.hyperparameters import check_hyperparameters, defaults_of
 from tadpole_agents.maps import Maps
 from tadpole_agents.network import ACTIVATIONS
 from tadpole_gym import GRAPH_FAMILIES, TadpoleError, generate
@@ -45,30 +46,6 @@ _RANGES = {
     "hidden": (1, 8192),
     "adversarial_sizes": (4, 4096),
 }
-_MAX_STORED_STEPS = 20_000_000  # in a rollout or a replay buffer
-
-_PPO = {
-    "n_steps": 32,
-    "batch_size": 2048,
-    "n_epochs": 4,
-    "gamma": 1.0,
-    "learning_rate": 2e-3,
-    "ent_coef": 0.01,
-}
-_DQN = {
-    "batch_size": 512,
-    "gamma": 1.0,
-    "learning_rate": 5e-4,
-    "buffer_size": 200_000,
-    "learning_starts": 10_000,
-}
-_DQN |= {"train_freq": 1, "gradient_steps": 2, "target_update_interval": 20_000, "exploration_fraction": 0.3}
-_ROLLOUT = {"learning_rate": 5e-3, "minibatches": 4, "states": 4.0, "random_actions": 0.4}
-_MINIMAX = _ROLLOUT | {"learning_rate": 1e-3, "minibatches": 1, "states": 8.0, "random_actions": 0.0}
-_MINIMAX |= {"temperature": 0.03, "entropy": 0.01, "pool": 4000, "turn": 50}
-_DEFAULTS: dict[str, dict[str, Any]] = {"dqn": _DQN, "minimax": _MINIMAX}
-_DEFAULTS["rollout"] = _ROLLOUT | {"horizon": 0, "rest": 1.5}
-_DEFAULTS["mixture"] = {"rules": 8, "tries": 150, "temperature": 0.02, "margin": 0.005}
 
 
 def fields_of(name_or_path: PathLike) -> dict[str, Any]:
@@ -151,20 +128,15 @@ class Recipe:
             raise TadpoleError(
                 f"{self.algorithm} is validated by an audit, so its recipe takes no validation"
             )
-        if self.algorithm in _DEFAULTS.keys() - {"dqn"}:
-            for name, value in self.hyperparameters.items():
-                real(value, choice(name, f"hyperparameter of {self.algorithm}", _DEFAULTS[self.algorithm]))
+        check_hyperparameters(self.algorithm, self.hyperparameters, self.envs)
         if self.algorithm == "mixture":
             self._check_for_a_mixture()
         if self.by_rollouts:
             self._check_for_rollouts()
-        stored = {"n_steps": _MAX_STORED_STEPS // self.envs, "buffer_size": _MAX_STORED_STEPS}
-        for name in stored.keys() & self.arguments():
-            whole(self.arguments()[name], f"with {self.envs:,} envs, {name}", 1, stored[name])
 
     @property
     def by_rollouts(self) -> bool:
-        return "states" in _DEFAULTS.get(self.algorithm, {})
+        return "states" in defaults_of(self.algorithm)
 
     @cached_property
     def _maps(self) -> Maps | None:
@@ -196,9 +168,6 @@ class Recipe:
 
     def _check_for_a_mixture(self) -> None:
         choice(self.env_id, "env_id for mixture", ("Tadpole-v0",))
-        for name in ("rules", "tries"):
-            whole(self.arguments()[name], name, 1, 100_000)
-        real(self.arguments()["temperature"], "temperature", 1e-6)
         whole(self.options().interface.max_vertices, "for mixture, the largest size", 4, 4096)
         if (
             self.mix
@@ -211,9 +180,6 @@ class Recipe:
             )
 
     def _check_for_rollouts(self) -> None:
-        whole(self.arguments()["minibatches"], "minibatches", 1, 1024)
-        if not 0 < self.arguments()["states"] * self.envs <= _MAX_STORED_STEPS // 10:
-            raise TadpoleError(f"states must be above 0, and at most {_MAX_STORED_STEPS // 10:,} in all envs")
         options = self.options()
         if self.algorithm == "minimax":
             choice(self.env_id, "env_id for minimax", ("Tadpole-v0", "Cycle-v0"))
@@ -223,11 +189,8 @@ class Recipe:
                 4,
                 64,
             )
-            for name in ("pool", "turn"):
-                whole(self.arguments()[name], name, 1, 100_000)
-            real(self.arguments()["temperature"], "temperature", 1e-6)
             real(self.adversarial_share, "for minimax, adversarial_share", 0.01)
-        if whole(self.arguments().get("horizon", 0), "horizon", 0, 1_000_000):
+        if self.arguments().get("horizon"):
             choice(self.env_id, "env_id for a horizon", ("GraphExploration-v0",))
         flat = options.interface.observation in ("features", "local")
         if options.adaptive or options.interface.actions != "frontier" or not flat:
@@ -245,7 +208,7 @@ class Recipe:
         if "env_id" not in data | overrides and (data | overrides).get("maps"):
             data["env_id"] = "GraphExploration-v0"
         before = data.get("algorithm", "ppo")
-        if _DEFAULTS.get(str(overrides.get("algorithm", before))) is not _DEFAULTS.get(str(before)):
+        if defaults_of(str(overrides.get("algorithm", before))) is not defaults_of(str(before)):
             data.pop("hyperparameters", None)  # PPO's mean nothing to DQN
         for name, value in overrides.items():
             merges = isinstance(value, dict) and isinstance(data.get(name), dict)
@@ -260,7 +223,7 @@ class Recipe:
 
     def arguments(self) -> dict[str, Any]:
         """The hyperparameters, with the defaults."""
-        return _DEFAULTS.get(self.algorithm, _PPO) | self.hyperparameters
+        return defaults_of(self.algorithm) | self.hyperparameters
 
     def options(self, given: Mapping[str, Any] | None = None) -> Options:
         """The checked options of `env`, or of one part."""

@@ -195,9 +195,7 @@ class GeneralEngine(Engine):
         return list(self._hidden.vertices["numbered"][0, : self._views["known"][0]].tolist())
 
     def _id_of(self, number: int) -> int:
-        if not isinstance(self._worlds[0], Graph):
-            self._worlds[0] = self.world(0)
-        return int(self._worlds[0].ids[self._hidden.vertices["numbered"][0, number]])
+        return int(self.world(0).ids[self._hidden.vertices["numbered"][0, number]])
 
     def state_keys(self, owners: np.ndarray, paths: np.ndarray) -> np.ndarray:
         return paths
