@@ -21,7 +21,7 @@ from tadpole_gym.exploration.shield import (
 class ShieldWrapper(gym.Wrapper[Any, Any, Any, Any], gym.utils.RecordConstructorArgs):
     """Narrows the action mask to what the shield allows, like the options `shield=` and `slack=`.
 
-    On tadpoles it takes a `bound`, and on general graphs a `slack`, which is 1 by default, and a `lower_bound`.
+    On tadpoles it takes a `bound`, and on general graphs a `slack`, 1 by default, and a `lower_bound`.
     Any other action becomes greedy's step, and sets `info["illegal_action"]`. The environment itself
     applies the shield, so the guarantee holds whatever the wrappers in between do to an action.
     """
