@@ -47,7 +47,11 @@ def read_recipe(folder: PathLike) -> Recipe:
         if f"training-{at}" in kept:
             source["instances"] = kept[f"training-{at}"]
     if "training-regions" in kept:
-        fields["maps"] |= {"files": [], "regions": [kept.get(f"{role}-regions") for role in ROLES]}
+        fields["maps"] |= {
+            "files": [],
+            "read": {},
+            "regions": [kept.get(f"{role}-regions") for role in ROLES],
+        }
     try:
         return Recipe.from_dict(fields | ({"validation": kept["validation"]} if "validation" in kept else {}))
     except FileNotFoundError as error:

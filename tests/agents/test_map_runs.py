@@ -92,6 +92,14 @@ def test_flags_add_to_a_recipes_tables_and_a_padded_observation_is_tested_on_pie
     assert [graph.n for graph in read_recipe("run")._plays("test")] == [8, 8]
 
 
+def test_options_for_reading_a_map_do_not_apply_to_the_runs_own_copies():
+    Path("city.csv").write_text("a,b,km,lanes\n" + "".join(f"{u},{v},{w},2\n" for u, v, w in CITY.edges))
+    flags = "--weight km --ends a,b --size 20 --starts 2 --steps 40 --seeds 0 --out run"
+    assert main(f"train streets --map city.csv {flags}".split()) == 0
+    (region,) = read_recipe("run")._maps.by_role["test"]
+    assert {w for _, _, w in region.edges} < {w for _, _, w in CITY.edges}
+
+
 def test_a_stored_run_on_maps_opens():
     folder = FIXTURES / "run-v2-maps"
     stored = json.loads((folder / "results.json").read_text())["policies"][-1]["overall"]["mean"]
