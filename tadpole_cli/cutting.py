@@ -18,10 +18,8 @@ class Cutting:
         split, self._pieces, self._starts = given["split"], given["pieces"], given["starts"]
         flags.only_with("split", split is not None, region=given["region"], split_seed=given["split_seed"])
         flags.only_with("pieces", self._pieces is not None, piece_size=given["piece_size"])
-        flags.at_most_one(
-            start=given["start"], starts=self._starts, pieces=None if given["start"] is None else self._pieces
-        )
-        flags.at_most_one(start=given["start"], split=split)
+        for name in ("split", "pieces", "starts"):  # each chooses the starts itself
+            flags.at_most_one(start=given["start"], **{name: given[name]})
         if split is not None and given["region"] is None:
             raise BadParameter("--split needs --region, to say which one to take; the first is 0")
         if self._pieces is not None and given["piece_size"] is None:

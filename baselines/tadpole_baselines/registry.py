@@ -43,9 +43,8 @@ def make(name: str, **parameters: Any) -> Searcher:
     `beta` for `ranked`, and `error`, `order` and `seed` for `follow`. Any other is refused.
     """
     baseline = _BASELINES[choice(name, "baseline", BASELINES)]
-    known = (
-        () if issubclass(baseline, Advised) else inspect.signature(baseline).parameters
-    )  # bits come from oracles
+    # What these take is bits, which come from their oracles.
+    known = () if issubclass(baseline, Advised) else inspect.signature(baseline).parameters
     for parameter in parameters:
         if parameter not in known:
             raise TadpoleError(

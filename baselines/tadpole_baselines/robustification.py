@@ -63,9 +63,9 @@ class Robustified(Searcher):
             if not view.is_visited(self._u):
                 break
             simulation.follow(self._action, view)
-        self._phase_begins(view)
+        self._set_budget(view)
 
-    def _phase_begins(self, view: View) -> None:
+    def _set_budget(self, view: View) -> None:
         self._until = view.cost + self.lam * view.distance(view.position, self._u)
 
     def act(self, view: View) -> int:
@@ -92,8 +92,8 @@ class Modified(Robustified):
         super().reset(seed, advice)
         self._credit = self._paid = self._owed = 0.0  # N, G and B of the manual
 
-    def _phase_begins(self, view: View) -> None:
-        """Its accounts go on from target to target."""
+    def _set_budget(self, view: View) -> None:
+        """It has none for each target: its accounts go on from one to the next."""
 
     def _choose(self, view: View) -> int:
         way, action, lam = view.distance(view.position, self._u), view.action_to(self._u), self.lam

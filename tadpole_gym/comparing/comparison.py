@@ -273,16 +273,15 @@ class Comparison(Mapping[str, Row]):
         """Write the distribution of ratios, and the ratios against the adversary, as PDF and as PNG."""
         from tadpole_gym.comparing.plots import save_adversary_curves, save_distributions
 
-        general = self._general
         played = {row.name: row.ratios[~np.isnan(row.ratios)] for row in self.rows}
         ratios = {name: values for name, values in played.items() if len(values)}
         curves = {
             row.name: curve
             for row in self.rows
-            if not general and (curve := self._against_adversary(row.policy))
+            if not self._general and (curve := self._against_adversary(row.policy))
         }
         for suffix in (".pdf", ".png"):
-            save_distributions(ratios, Path(folder, f"ratios{suffix}"), landmarks=not general)
+            save_distributions(ratios, Path(folder, f"ratios{suffix}"), landmarks=not self._general)
             if curves:
                 save_adversary_curves(curves, Path(folder, f"adversary{suffix}"))
 

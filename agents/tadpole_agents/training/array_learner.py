@@ -3,6 +3,7 @@
 import json
 import time
 from contextlib import AbstractContextManager
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,7 @@ from threadpoolctl import threadpool_limits
 from tadpole_agents.agent_files import read_arrays
 from tadpole_agents.recipe import Recipe
 from tadpole_agents.training.learner import Learner
+from tadpole_gym.auditing.tadpole_population import TadpolePopulation
 from tadpole_gym.files.atomic import replacing
 
 
@@ -27,6 +29,14 @@ class ArrayLearner(Learner):
         self.arrays = read_arrays(checkpoint) if checkpoint else {}
         fresh = {"history": [], "hard": [], "steps": 0}
         self.state = json.loads(str(self.arrays.pop("state"))) if checkpoint else fresh
+
+    def _keep(self, pool: TadpolePopulation) -> None:
+        """Make these graphs the `_pool`, for a learner that holds one against itself."""
+        self.arrays |= {f"pool_{name}": column for name, column in vars(pool).items()}
+
+    @property
+    def _pool(self) -> TadpolePopulation:
+        return TadpolePopulation(*(self.arrays[f"pool_{field.name}"] for field in fields(TadpolePopulation)))
 
     @property
     def steps(self) -> int:

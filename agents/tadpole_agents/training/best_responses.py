@@ -73,15 +73,6 @@ class MixtureLearner(ArrayLearner):
             self.arrays["weights"], self.state["turns"] = np.array([0, 1, 1, 1]) / 3, 0
             self._keep(TadpolePopulation.of(graphs[:1], self._size))
 
-    def _keep(self, pool: TadpolePopulation) -> None:
-        self.arrays |= {f"pool_{name}": column for name, column in vars(pool).items()}
-
-    @property
-    def _pool(self) -> TadpolePopulation:
-        return TadpolePopulation(
-            **{k[5:]: column for k, column in self.arrays.items() if k.startswith("pool_")}
-        )
-
     def _ratios(self, rules: Any, engine: TadpoleEngine) -> np.ndarray:
         """Each rule's expected ratio on each graph."""
         ratios = np.zeros((len(rules), len(engine.rows)))

@@ -9,7 +9,6 @@ play fresh graphs, which keeps the mean low.
 """
 
 from collections.abc import Callable
-from dataclasses import fields
 from pathlib import Path
 
 import numpy as np
@@ -27,7 +26,6 @@ from tadpole_gym.graphs.pack import Pack
 
 _MEMORY = 0.97  # the share of an estimate that outlasts one more play
 _FIRST_PLAYS = 16
-_COLUMNS = [field.name for field in fields(TadpolePopulation)]
 
 
 def _started(pack: Pack, rows: np.ndarray, rng: np.random.Generator) -> Engine:
@@ -52,14 +50,11 @@ class MinimaxLearner(RolloutLearner):
                 for name in names
                 for graph in generate(name, (max(4, smallest(name)), size), count=each, seed=seed, stem=stem)
             ]
-            arrays |= {
-                f"pool_{name}": column for name, column in vars(TadpolePopulation.of(some, size)).items()
-            }
+            self._keep(TadpolePopulation.of(some, size))
             arrays |= {
                 "unit_ratios": np.ones(len(self._unit)),
                 "pool_ratios": np.ones(len(some)),
             }
-        self._pool = TadpolePopulation(*(arrays[f"pool_{name}"] for name in _COLUMNS))
 
     def _mean_ratios(
         self, pack: Pack, rows: np.ndarray, rng: np.random.Generator
