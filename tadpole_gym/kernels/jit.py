@@ -3,11 +3,9 @@
 import gc
 import logging
 import threading
-import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import cache, update_wrapper, wraps
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -15,6 +13,7 @@ from numba.core import event
 from numba.extending import lower_builtin, type_callable
 
 from tadpole_gym.kernels import uncompiled
+from tadpole_gym.kernels.checksums import OF_THIS_FOLDER, checksum_of
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -22,11 +21,6 @@ _Test = Callable[..., bool]
 
 Record = Any
 """One element of a structured array. Compiled code reads its fields as attributes."""
-
-# numba notices a change in a function's own file, but not in the files of the functions that it
-# calls. A checksum of all kernels in the cached name keeps an update from running stale code.
-_MODULES = [path for path in sorted(Path(__file__).parent.rglob("*.py")) if path.stem.isidentifier()]
-_SUFFIX = f"_{zlib.crc32(b''.join(path.read_bytes() for path in _MODULES if path.is_file())):08x}"
 
 _config: Any = numba.config
 _compiling = threading.RLock()
@@ -53,6 +47,24 @@ class _NotCached(BaseException):
     """Stops a compilation before it begins."""
 
 
+class _NotLoaded(Exception):
+    """The machine code for a call's types could not be loaded, so the kernel has not begun to run."""
+
+
+def _marking_failures_to_load(dispatcher: Any) -> Any:
+    """A dispatcher loads machine code when a call has new types. Make a failure of that a `_NotLoaded`."""
+    load = dispatcher.compile
+
+    def marked(signature: Any) -> Any:
+        try:
+            return load(signature)
+        except Exception as error:  # damaged bytes can raise anything
+            raise _NotLoaded from error
+
+    dispatcher.compile = marked
+    return dispatcher
+
+
 class _Listener(event.Listener):
     """Hears of each compilation. It says once that the program waits, or else it `refuses`."""
 
@@ -64,7 +76,7 @@ class _Listener(event.Listener):
     def on_start(self, started: Any) -> None:
         if threading.get_ident() != self._thread:
             return
-        if self._refuses and started.data["dispatcher"].py_func.__qualname__.endswith(_SUFFIX):
+        if self._refuses and started.data["dispatcher"].py_func.__qualname__.endswith(OF_THIS_FOLDER):
             raise _NotCached
         if not (self._refuses or _Listener.said):
             _Listener.said = True
@@ -96,7 +108,6 @@ class _Kernel:
     def __init__(
         self, function: Callable[..., Any], allocates: bool, checked: bool, at_once: _Test | None = None
     ) -> None:
-        function.__qualname__ = function.__name__ + _SUFFIX
         self._function, self._options, self._checked = function, _options(allocates), checked
         self._at_once, self._uncached = at_once, False
         self.entry: Callable[..., Any] = self._first_call
@@ -104,6 +115,7 @@ class _Kernel:
     def _load(self, arguments: tuple[Any, ...], only_cached: bool = False) -> Any:
         """What to call with arguments of these types. A damaged or unwritable cache costs only time."""
         signature = tuple(map(numba.typeof, arguments))
+        self._function.__qualname__ = f"{self._function.__name__}_{checksum_of(self._function)}"
         with _compiler_on(), event.install_listener("numba:compile", _Listener(only_cached)):
             for repairs in (False, True):
                 with suppress(
@@ -113,7 +125,9 @@ class _Kernel:
                     if repairs:
                         dispatcher.recompile()  # which empties its cache
                     direct, self._owner = dispatcher.compile(signature), dispatcher  # of the machine code
-                    return dispatcher if self._checked or not callable(direct) else direct
+                    if callable(direct) and not self._checked:
+                        return direct
+                    return _marking_failures_to_load(dispatcher)
             dispatcher = numba.njit(signature, nogil=True, **self._options)(self._function)
             dispatcher.disable_compile(False)
             return dispatcher
@@ -135,13 +149,11 @@ class _Kernel:
         """A plain function, since that is called sooner than an object."""
 
         def call(*arguments: Any) -> Any:
-            entry = self.entry
             try:
-                return entry(*arguments)
-            except Exception:
-                if not self._checked or entry == self._first_call:
-                    raise
-            return self._load(arguments)(*arguments)  # it had to load other types, and the cache was damaged
+                return self.entry(*arguments)
+            except _NotLoaded:
+                pass
+            return self._load(arguments)(*arguments)
 
         call.__qualname__ = self._function.__name__  # by which pickle finds it
         return update_wrapper(call, self._function, ("__module__", "__name__", "__doc__"))

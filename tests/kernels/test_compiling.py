@@ -54,6 +54,60 @@ def test_a_disabled_jit_a_lock_link_and_a_damaged_cache_do_no_harm():
             path.write_bytes(b"")
 
 
+HELPERS = """
+from tadpole_gym.kernels.jit import inline
+import constants
+@inline
+def helper(x):
+    return x + constants.STEP
+"""
+CALLER = """
+from tadpole_gym.kernels.jit import kernel
+from helping import helper
+@kernel
+def outer(x):
+    return helper(x)
+"""
+
+
+def test_an_edit_to_what_a_kernel_uses_is_compiled_and_no_other():
+    Path("caller.py").write_text(CALLER)
+    for helpers, step, expected, compiles in (
+        (HELPERS, 3, 13, True),
+        (HELPERS + "# a comment", 3, 13, False),
+        (HELPERS.replace("x +", "x *"), 3, 30, True),
+        (HELPERS.replace("x +", "x *"), 4, 40, True),
+    ):
+        Path("helping.py").write_text(helpers)
+        Path("constants.py").write_text(f"STEP = {step}")
+        done = python("import caller; print(caller.outer(10))", PYTHONDONTWRITEBYTECODE="1")
+        assert (int(done.stdout), "is compiling" in done.stderr) == (expected, compiles)
+
+
+FAILS = """
+from tadpole_gym.kernels.jit import kernel
+@kernel
+def count_and_fail(counter):
+    counter[0] += 1
+    raise ValueError
+"""
+
+
+def test_a_kernel_that_fails_runs_once_even_if_its_cache_is_damaged():
+    Path("failing.py").write_text(FAILS)
+    code = """
+import contextlib, pathlib, numpy, failing
+for kind in ("i8", "i8", "f8", "f8", "i4"):
+    for path in pathlib.Path("cache").rglob("*.nbi" if kind == "i4" else "nothing"):
+        path.write_bytes(b"")
+    counter = numpy.zeros(1, kind)
+    with contextlib.suppress(ValueError):
+        failing.count_and_fail(counter)
+    print(int(counter[0]))
+"""
+    assert python(code).stdout.split() == ["1"] * 5
+
+
 def test_a_wait_is_announced_once_and_only_if_there_is_one():
     code = f"{OPTIMUM}; from tadpole_gym.graphs.stream import Stream; Stream(0).between(0, 9)"
     assert [python(code).stderr.count("is compiling") for _ in range(2)] == [1, 0]
