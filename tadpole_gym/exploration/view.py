@@ -28,11 +28,11 @@ class Arm(NamedTuple):
     home: float
     """The way from the start to `anchor`."""
     reach: float
-    """The way from the junction to `anchor`, or from the start until the junction is visited."""
+    """On tadpoles only: the way to `anchor` from the junction, or from the start until that is visited."""
     age: int
     """How many vertices were visited after `anchor`."""
     holds_start: bool
-    """Whether the junction is visited, and the start lies between it and this edge."""
+    """On tadpoles only: whether the junction is visited, and the start lies between it and this edge."""
 
 
 class Log(Sequence[Any]):

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from tadpole_gym.exploration.general.arm import NO_VALUE, GeneralArm
 from tadpole_gym.exploration.view import Arm, Log, View
 from tadpole_gym.kernels.general import queries
 from tadpole_gym.kernels.general.hidden import LINK
@@ -12,8 +13,6 @@ from tadpole_gym.kernels.rules import NONE
 
 
 class GeneralView(View):
-    """An arm's `reach` is from the start."""
-
     __slots__ = ()
 
     @property
@@ -45,8 +44,13 @@ class GeneralView(View):
         nodes, arcs = self._nodes(), self._arcs()
         anchors, weights = arcs["to"][at ^ 1], arcs["weight"][at]
         home, ages = nodes["home"][anchors], self.visited - 1 - nodes["stamp"][anchors]
-        columns = arcs["to"][at], anchors, weights, nodes["distance"][anchors] + weights, home, home, ages
-        return [Arm(*fields, False) for fields in zip(*(column.tolist() for column in columns), strict=True)]  # type: ignore[call-arg]
+        columns = arcs["to"][at], anchors, weights, nodes["distance"][anchors] + weights, home, ages
+        return [
+            GeneralArm(vertex, anchor, weight, distance, home, NO_VALUE, age, NO_VALUE)
+            for vertex, anchor, weight, distance, home, age in zip(
+                *(one.tolist() for one in columns), strict=True
+            )
+        ]
 
     @property
     def frontier(self) -> list[Arm]:

@@ -1,0 +1,38 @@
+"""A frontier edge of a general graph. There is no junction, so two of an `Arm`'s fields have no value."""
+
+from typing import Any, NoReturn
+
+from tadpole_gym.errors import OnlyOnTadpolesError
+from tadpole_gym.exploration.view import Arm
+
+
+class _NoValue:
+    """Fills those fields' places in the tuple. An arm can still be unpacked, but this cannot be used."""
+
+    def _refuse(self, *others: Any) -> NoReturn:
+        raise OnlyOnTadpolesError("an arm's reach or holds_start")
+
+    __bool__ = __int__ = __float__ = __neg__ = __eq__ = __lt__ = __le__ = __gt__ = __ge__ = _refuse
+    __add__ = __radd__ = __sub__ = __rsub__ = __mul__ = __rmul__ = __truediv__ = __rtruediv__ = _refuse
+    __hash__ = object.__hash__
+
+    def __repr__(self) -> str:
+        return "<only on tadpoles>"
+
+    def __reduce__(self) -> str:
+        return "NO_VALUE"
+
+
+NO_VALUE: Any = _NoValue()
+
+
+class GeneralArm(Arm):
+    __slots__ = ()
+
+    @property
+    def reach(self) -> NoReturn:
+        raise OnlyOnTadpolesError("an arm's reach")
+
+    @property
+    def holds_start(self) -> NoReturn:
+        raise OnlyOnTadpolesError("an arm's holds_start")
