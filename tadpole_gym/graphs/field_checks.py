@@ -1,6 +1,7 @@
 """Checks of what a graph is made from."""
 
 import unicodedata
+import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Literal
 
@@ -8,9 +9,26 @@ import numpy as np
 
 from tadpole_gym.checks import real, show, whole
 from tadpole_gym.errors import TadpoleError
+from tadpole_gym.graphs.sparse import parts_of
 
 MAX_WEIGHT = 1e250
 """Above this a long walk's cost could overflow."""
+TINY = 1e-280
+"""Lengths below this come close to the least float, where products are rounded coarsely."""
+
+
+def has_a_tiny_tour(n: int, ends: np.ndarray, weights: np.ndarray) -> bool:
+    """Whether edges that are lighter than `TINY`, and not all 0, connect a graph."""
+    tiny = weights < TINY
+    return bool(weights[tiny].any() and not parts_of(n, *ends[:, tiny]).any())
+
+
+def warn_of_a_tiny_tour() -> None:
+    warnings.warn(
+        f"the optimal tour's edges weigh less than {TINY:g}. Ratios are right, but observations may be 0, "
+        "and rounding may cost a policy its proven bound; multiply all weights by a constant",
+        stacklevel=3,
+    )
 
 
 def as_tuple(values: Any, name: str) -> tuple[Any, ...]:

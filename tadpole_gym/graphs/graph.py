@@ -102,6 +102,8 @@ class Graph(Map, Pictured, convert.FromNetworkx):
     ) -> None:
         ends, weights = _checked(edges)
         n = int(ends.max()) + 1
+        if field_checks.has_a_tiny_tour(n, ends, weights):
+            field_checks.warn_of_a_tiny_tour()
         self._fill(
             whole(start, "start", 0, n - 1),
             ends,
@@ -243,7 +245,8 @@ class Graph(Map, Pictured, convert.FromNetworkx):
 
     def _best_order(self, position: int, unvisited: Collection[int]) -> list[int]:
         """All new vertices of that walk, in the order in which it first visits them."""
-        walk = cheapest_finish(*self.arrays(), self._optimum(BEST).blocks, position, unvisited, self.start)
+        optimum = self._optimum(BEST)
+        walk = cheapest_finish(optimum.ends, optimum.weights, optimum.blocks, position, unvisited, self.start)
         return [vertex for vertex in dict.fromkeys(walk) if vertex in unvisited]
 
     @property

@@ -70,6 +70,8 @@ class Tadpole(Map, Pictured, convert.FromNetworkx):
         optimum = optimum_of(np.array(cycle + stem), len(cycle))
         if optimum == 0.0:
             raise TadpoleError("the optimal tour costs 0, so no ratio is defined; it must be positive")
+        if optimum < field_checks.TINY:
+            field_checks.warn_of_a_tiny_tour()
         self.__dict__.update(
             cycle=cycle,
             stem=stem,
