@@ -64,6 +64,7 @@ class TadpoleVectorEnv(Curriculum, VectorEnv[Any, Any, Any]):
         self, num_envs: int, options: Options, autoreset_mode: AutoresetMode, threads: int, limit: int
     ) -> None:
         self.num_envs, self.options, self.autoreset_mode = num_envs, options, autoreset_mode
+        self._check_size(options)  # before the spaces, which hold arrays of the batch's size
         self.metadata = TadpoleEnv.metadata | {"autoreset_mode": autoreset_mode}
         self.render_mode = options.render_mode
         self.single_action_space = gym.spaces.Discrete(options.interface.width)
@@ -72,7 +73,6 @@ class TadpoleVectorEnv(Curriculum, VectorEnv[Any, Any, Any]):
         self.observation_space = batch_space(self.single_observation_space, num_envs)
         setattr(self.single_action_space, STAMP, options.setup())
         record_trainings()
-        self._check_size(options)
         self.batch = Batch(num_envs, options, threads, limit)
         self._received = np.full(num_envs, -1)  # the latest actions
         self._all = np.ones((6, num_envs), np.bool_)

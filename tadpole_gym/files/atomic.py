@@ -11,6 +11,11 @@ from pathlib import Path
 PathLike = str | os.PathLike[str]
 
 
+def _naming(path: PathLike, error: OSError) -> OSError:
+    """The same kind of error, about the caller's own path."""
+    return OSError(error.errno, f"cannot be written: {error.strerror or error}", os.fspath(path))
+
+
 def check_writable(path: PathLike) -> None:
     """Raise, under the caller's own path, unless a file can be written there. Nothing is left behind."""
     target = Path(path).resolve()
@@ -19,7 +24,7 @@ def check_writable(path: PathLike) -> None:
             raise IsADirectoryError(errno.EISDIR, "it is a folder, not a file")
         tempfile.TemporaryFile(dir=next(folder for folder in target.parents if folder.exists())).close()
     except OSError as error:
-        raise type(error)(error.errno, f"cannot be written: {error.strerror}", os.fspath(path)) from None
+        raise _naming(path, error) from None
 
 
 @contextmanager
@@ -27,13 +32,17 @@ def replacing(path: PathLike) -> Iterator[Path]:
     """A temporary path with the same suffix, which takes the place of `path` if all goes well."""
     check_writable(path)
     target = Path(path).resolve()
-    target.parent.mkdir(parents=True, exist_ok=True)
     temporary = target.with_name(f".partial-{secrets.token_hex(4)}{target.suffix}")
     try:
+        target.parent.mkdir(parents=True, exist_ok=True)
         yield temporary
         with temporary.open("rb+") as file:
             os.fsync(file.fileno())
         temporary.replace(target)
+    except OSError as error:
+        if error.filename is not None and str(error.filename) != str(temporary):
+            raise
+        raise _naming(path, error) from None
     finally:
         temporary.unlink(missing_ok=True)
 

@@ -2,12 +2,13 @@
 
 import multiprocessing
 import os
+import queue
 import signal
 import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from itertools import chain, islice, starmap
 from typing import Any, TypeVar
 
@@ -84,6 +85,15 @@ def _new_pool(jobs: int) -> Any:
     )
 
 
+def _kill(pool: Any) -> None:
+    """loky's thread would go on to start the tasks that it has just dropped, and print a traceback."""
+    waiting: queue.Queue[int] = getattr(pool, "_work_ids", queue.Queue())
+    with suppress(queue.Empty):
+        while True:
+            waiting.get_nowait()
+    pool.shutdown(kill_workers=True)
+
+
 def _on_processes(function: Callable[..., T], tasks: Iterator[tuple[Any, ...]], jobs: int) -> Iterator[T]:
     from joblib.externals.loky.process_executor import TerminatedWorkerError
 
@@ -113,7 +123,7 @@ def _on_processes(function: Callable[..., T], tasks: Iterator[tuple[Any, ...]], 
             yield result
     finally:
         if sent or _idle_pools.setdefault(key, pool) is not pool:
-            pool.shutdown(kill_workers=True)
+            _kill(pool)
 
 
 def _on_ray(function: Callable[..., T], tasks: Iterable[tuple[Any, ...]], address: str) -> Iterator[T]:

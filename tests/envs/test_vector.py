@@ -1,6 +1,7 @@
 import copy
 import multiprocessing
 import pickle
+import tracemalloc
 
 import gymnasium as gym
 import numpy as np
@@ -218,3 +219,12 @@ def test_attributes_act_or_refuse():
         with pytest.raises(TadpoleError, match=message):
             change()
     assert env.size == 20
+
+
+def test_a_batch_that_is_too_large_is_refused_before_it_takes_memory():
+    tracemalloc.start()
+    with pytest.raises(TadpoleError, match="too many"):
+        gym.make_vec("GraphExploration-v0", 100_000, size=10_000, observation="full")
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 2**24

@@ -1,5 +1,7 @@
 import json
 import re
+import subprocess
+import sys
 from pathlib import Path
 
 import networkx as nx
@@ -275,3 +277,21 @@ def test_what_is_no_tadpole_is_a_general_graph_and_tadpole_says_why(content, mes
     assert len(graph.edges) == content.count("\n")
     with pytest.raises(TadpoleError, match=message):
         Tadpole.from_networkx(graph.to_networkx())
+
+
+def test_a_write_that_fails_midway_names_the_file_and_keeps_the_old_one():
+    Path("kept.json").write_text("old")
+    code = """
+import resource, signal, tadpole_gym
+graphs = list(tadpole_gym.generate(count=50))
+signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
+resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100))
+try:
+    tadpole_gym.save(graphs, "kept.json")
+except OSError as error:
+    print(error.filename)
+"""
+    assert (
+        subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "kept.json\n"
+    )
+    assert [(path.name, path.read_text()) for path in Path().iterdir()] == [("kept.json", "old")]

@@ -3,6 +3,7 @@
 import importlib
 import os
 import sys
+import time
 from pathlib import Path
 
 import joblib
@@ -71,3 +72,14 @@ def test_the_loss_of_a_worker_is_survived():
     marker = Path("died").resolve()
     assert list(Workers(2).map(square, [(number, marker) for number in range(6)])) == [0, 1, 4, 9, 16, 25]
     assert marker.exists()
+
+
+@pytest.mark.filterwarnings("error::pytest.PytestUnhandledThreadExceptionWarning")
+def test_workers_that_are_stopped_with_tasks_waiting_end_quietly():
+    def tasks():
+        yield from [(0.2,)] * 7
+        raise KeyboardInterrupt
+
+    for _ in range(3):
+        with pytest.raises(KeyboardInterrupt):
+            list(Workers(2).map(time.sleep, tasks()))
