@@ -67,6 +67,8 @@ class Network(Observer):
         TadpoleError: If the layers do not fit each other or the interface.
     """
 
+    _calls_users_code = False
+
     def __init__(
         self,
         layers: Sequence[Layer],

@@ -135,7 +135,7 @@ class Blocking(Searcher):
     def __init__(self, delta: float = -0.5, order: str = "lightest") -> None:
         self.delta, self.order = real(delta, "delta", -1.0), choice(order, "order", ("lightest", "id"))
         # Fritsch, for unicyclic graphs
-        self.bound = 3.0 if (self.delta, order) == (-0.5, "lightest") else None
+        self._set_proven_bound(3.0 if (self.delta, order) == (-0.5, "lightest") else None)
         if order == "id":
             self.batched, self._game = False, GENERAL
 

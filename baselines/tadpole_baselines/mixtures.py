@@ -18,7 +18,7 @@ def mixture(policies: Iterable[Policy], weights: Iterable[float] | None = None) 
         weights: A number for each, in proportion to which it is drawn. By default they are equal.
 
     Returns:
-        The mixture. Its expected ratio is the weighted mean of theirs, and so is its proven bound.
+        The mixture. Its expected ratio is the weighted mean of theirs, and so is its bound.
 
     Raises:
         TadpoleError: If the policies differ in their actions, one is for tadpoles and another for general

@@ -117,6 +117,12 @@ class Engine(ABC):
         self.reserve_step()
         self.move(self.rows[: len(actions)], actions, None, NO_LIMIT)
 
+    def step_but_for(self, waiting: np.ndarray, actions: np.ndarray) -> None:
+        """As `step`, but the unfinished episodes in the rows `waiting` stay as they are."""
+        self.done[waiting] = True
+        self.step(actions)
+        self.done[waiting] = False
+
     def unfinished(self) -> Iterator[int]:
         """Before each step of a new engine, how many of the first rows hold all unfinished episodes."""
         lengths = np.maximum.accumulate(self._graphs["n"][::-1])[::-1] - 1

@@ -11,7 +11,8 @@ import numpy as np
 from tadpole_gym.files.instances import Instances, as_graphs
 from tadpole_gym.graphs.families import Generated
 from tadpole_gym.graphs.pack import AnyPack, packed, pieces
-from tadpole_gym.measuring.many_graphs import Scores, score
+from tadpole_gym.measuring.batches import Scores
+from tadpole_gym.measuring.many_graphs import score
 from tadpole_gym.measuring.one_graph import check_memory, episode_seeds
 from tadpole_gym.measuring.shipping import ShippedSearcher
 from tadpole_gym.measuring.workers import Workers

@@ -1,41 +1,13 @@
 """Play one policy on many graphs: in one compiled batch if the policy allows, else one by one."""
 
-from collections import deque
-from collections.abc import Iterator
-from typing import NamedTuple
-
 import numpy as np
 
-from tadpole_gym.exploration.actions import action_array
-from tadpole_gym.exploration.engine import Engine
 from tadpole_gym.exploration.games import game_of
 from tadpole_gym.graphs.pack import AnyPack, packed
+from tadpole_gym.measuring.batches import Scores, score_in_one_batch
 from tadpole_gym.measuring.one_graph import play, turn
 from tadpole_gym.policies.draws import Draw
-from tadpole_gym.policies.greedy import Greedy
 from tadpole_gym.policies.searcher import Searcher
-
-
-class Scores(NamedTuple):
-    ratios: np.ndarray
-    steps: int
-    interventions: int
-
-
-def batch_steps(searcher: Searcher, pack: AnyPack) -> Iterator[Engine]:
-    """The engine at the beginning and after each step, for a searcher that is reset.
-
-    It is quickest with the largest graphs first, since the searcher is asked up to the last unfinished row.
-    """
-    engine = game_of(pack).engine.of(pack, searcher.actions, searcher.width, searcher.needs_trail)
-    yield engine
-    if type(searcher) is Greedy:
-        engine.play_greedily()
-        return
-    for active in engine.unfinished():
-        views = engine.knowledge(active).with_actions(searcher.actions)
-        engine.step(action_array(searcher.act_batch(views), active, views.limit))
-        yield engine
 
 
 def playable_pack(searcher: Searcher, pack: AnyPack) -> AnyPack:
@@ -64,13 +36,5 @@ def score(searcher: Searcher, pack: AnyPack, seeds: np.ndarray) -> Scores:
             sum(result.steps for result in results),
             sum(result.interventions for result in results),
         )
-    order = np.argsort(-pack.graphs["n"], kind="stable")
     with turn(searcher):
-        advice = searcher.advise_batch(pack.take(order)) if searcher.needs_advice else [""] * len(pack)
-        searcher.reset_batch(seeds[order])
-        searcher.take_advice(advice)
-        engine = deque(batch_steps(searcher, pack.take(order)), maxlen=1)[0]
-        interventions = searcher.interventions
-    ratios = np.empty(len(pack))
-    ratios[order] = engine.ratios
-    return Scores(ratios, int(engine.counts("steps").sum()), interventions)
+        return score_in_one_batch(searcher, pack, seeds)

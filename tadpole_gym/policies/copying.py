@@ -19,11 +19,16 @@ import numpy as np
 
 T = TypeVar("T")
 
-_OURS = ("tadpole_gym", "tadpole_baselines", "tadpole_agents", "tadpole_cli")
+OUR_PACKAGES = ("tadpole_gym", "tadpole_baselines", "tadpole_agents", "tadpole_cli")
 _MAX_BYTES = 2**28
 
 _pickling = threading.RLock()  # cloudpickle's registry is global, and so is `_SHARED`
 _SHARED: dict[int, Any] = {}
+
+
+def is_ours(thing: Any) -> bool:
+    """Whether an object's class is one of ours. A user's subclass of one is not."""
+    return type(thing).__module__.partition(".")[0] in OUR_PACKAGES
 
 
 @lru_cache(maxsize=1)
@@ -32,7 +37,12 @@ def _users_modules(loaded: tuple[int, ...]) -> list[ModuleType]:
     standard, modules = sysconfig.get_path("stdlib"), []
     for name, module in list(sys.modules.items()):
         file = vars(module).get("__file__") if type(module) is ModuleType else None
-        if not file or module.__name__ != name or name.split(".")[0] in _OURS or file.startswith(standard):
+        if (
+            not file
+            or module.__name__ != name
+            or name.split(".")[0] in OUR_PACKAGES
+            or file.startswith(standard)
+        ):
             continue
         if file.endswith(".py") and "-packages" not in file and Path(file).is_file():
             modules.append(module)

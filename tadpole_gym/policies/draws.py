@@ -153,11 +153,15 @@ class Mixture(Drawing):
         self.actions, self.width = parts[0].actions, max(part.width for part in parts)
         for flag in ("needs_advice", "cycles_only", "needs_trail", "one_at_a_time"):
             setattr(self, flag, any(getattr(part, flag) for part in parts))
-        self.bound = self._mean([part.bound for part in parts])
+        self._set_proven_bound(self._mean([part.bound for part in parts]))
         # Only where the parts' bounds are equal on every graph does their mean hold for every play.
         promises = {part.bound if self.tadpoles_only else getattr(part, "level", id(part)) for part in parts}
         self.bound_is_expected = len(promises) > 1 or any(part.bound_is_expected for part in parts)
         self._follow_memory()
+
+    @property
+    def _has_a_proof(self) -> bool:
+        return super()._has_a_proof and all(part._has_a_proof for part in self._draw.parts)
 
     def _mean(self, bounds: list[Any]) -> float | None:
         if None in bounds:

@@ -10,6 +10,7 @@ from tadpole_gym.exploration.observations import Interface
 from tadpole_gym.exploration.view import View
 from tadpole_gym.exploration.views import Views
 from tadpole_gym.policies.coins import SeededSearcher, distributions, draw
+from tadpole_gym.policies.copying import is_ours
 
 
 class Observer(SeededSearcher):
@@ -22,6 +23,8 @@ class Observer(SeededSearcher):
 
     masked = False
     """Whether `choose` reads the masks."""
+    _calls_users_code = True
+    """Whether `choose` and `chances` ask a user's function or model."""
     _grows = False
     """Whether its padding doubles when what a searcher knows outgrows it."""
 
@@ -33,6 +36,10 @@ class Observer(SeededSearcher):
         self.states_probabilities = samples and (
             interface.is_default or not interface.game.engine.merges_states
         )
+
+    @property
+    def _runs_users_code(self) -> bool:
+        return self._calls_users_code or not (is_ours(self) and is_ours(self.interface.kind))
 
     @property
     def _needs_the_shields_mask(self) -> bool:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -18,6 +18,7 @@ from tadpole_gym.exploration.view import View
 from tadpole_gym.exploration.views import Views
 from tadpole_gym.graphs.graph import Graph
 from tadpole_gym.graphs.worlds import Adversary, World
+from tadpole_gym.policies.copying import is_ours
 
 
 class Searcher:
@@ -34,7 +35,7 @@ class Searcher:
     actions = "frontier"
     """The mode of the actions that it gives: "frontier" or "edge"."""
     bound: float | None = None
-    """The competitive ratio that is proven for it, on the graphs that it accepts."""
+    """Its competitive ratio on the tadpoles that it accepts. Tables mark one that you set as "declared"."""
     bound_is_expected = False
     """Whether that bound is on its expected ratio, and not on every play."""
     general = False
@@ -72,6 +73,8 @@ class Searcher:
     """Whether its `probabilities` on general graphs need a column for every frontier vertex."""
     _draw: Any = None
     """If it draws one of several searchers for each episode, their `Draw`."""
+    _seen_graphs: Callable[[Sequence[Any]], list[str]] | None = None
+    """For a run's policy: says in words which of some graphs the run trained or validated on."""
 
     @property
     def _linear_rule(self) -> tuple[np.ndarray, np.ndarray, float] | None:
@@ -115,6 +118,21 @@ class Searcher:
             raise UnsupportedGraphError(f"{self.name} is for general graphs, and the adversaries are not")
         return self._game or game
 
+    @property
+    def _runs_users_code(self) -> bool:
+        """Whether a user's code gets its views or observations."""
+        return not is_ours(self)
+
+    def _set_proven_bound(self, bound: float | None) -> None:
+        """For one of our searchers whose bound depends on its arguments."""
+        self.bound = self._proven_bound = bound
+
+    @property
+    def _has_a_proof(self) -> bool:
+        """Whether its bounds are our theorems. A user's subclass or assignment only declares one."""
+        proven = vars(self).get("_proven_bound", type(self).bound)
+        return is_ours(self) and self.bound == proven and "bound_on" not in vars(self)
+
     def _proven_on(self, graph: Any) -> float | None:
         """`bound` or `bound_on`, whichever speaks of this graph."""
         game = self._game or game_of(graph)
@@ -144,7 +162,7 @@ class Searcher:
         return self
 
     def bound_on(self, graph: Graph) -> float | None:
-        """Returns the ratio that is proven for it on the class of the general `graph`, or None."""
+        """Returns its competitive ratio on the class of the general `graph`, or None. See `bound`."""
         return None
 
     def drive(self, world: World, seed: int, shield: float | None = None) -> Iterator[Episode] | None:
@@ -198,7 +216,11 @@ class Searcher:
         """Begin one episode for each of `seeds`."""
 
     def act_batch(self, views: Views) -> np.ndarray:
-        """Returns an action for each of `views`. Row i is the episode that had seed i in `reset_batch`."""
+        """Returns an action for each of `views`. Row i is the episode that had seed i in `reset_batch`.
+
+        The episodes come in no useful order. Unless it is `memoryless`, one that has come to its last step
+        is shown again while others go on.
+        """
         raise NotImplementedError(f"{type(self).__name__} must define act(view) or act_batch(views)")
 
     def probabilities(self, views: Views, masks: np.ndarray) -> np.ndarray:

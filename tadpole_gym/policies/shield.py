@@ -68,12 +68,10 @@ class Shielded(Searcher):
         assert level
         self.level: Shield = level
         """The bound, or 1 + the slack, as `Views.masks` takes it."""
-        self.policy, self.bound, self._game, self.width = (
-            inner,
-            as_options(level)["shield"],
-            game_of(level),
-            inner.width,
-        )
+        self.policy = inner
+        self.width = inner.width
+        self._game = game_of(level)
+        self._set_proven_bound(as_options(level)["shield"])
         self.name, self.origin = f"{inner.name} + shield", inner.origin
         self.actions, self.randomized, self.one_at_a_time = (
             inner.actions,
@@ -99,6 +97,10 @@ class Shielded(Searcher):
     @property
     def core(self) -> Searcher:
         return self.policy.core
+
+    @property
+    def _runs_users_code(self) -> bool:
+        return super()._runs_users_code or self.policy._runs_users_code
 
     @property
     def _linear_rule(self) -> tuple[np.ndarray, np.ndarray, float] | None:

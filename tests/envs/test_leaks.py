@@ -6,7 +6,8 @@ import pytest
 
 from helpers import MODES, assert_same, mode_name
 from reference import SlowSearcher
-from tadpole_gym import Tadpole
+from tadpole_baselines import shield
+from tadpole_gym import FunctionPolicy, Searcher, Tadpole, evaluate, generate
 
 
 def candidates(count=700):
@@ -31,9 +32,9 @@ def history(graph, walk):
 
 
 @pytest.mark.parametrize("mode", MODES, ids=mode_name)
-@pytest.mark.parametrize("shield", [None, 2.0])
-def test_graphs_that_look_alike_give_the_same_results(mode, shield):
-    env = gym.make("Tadpole-v0", size=(4, 12), shield=shield, **mode).unwrapped
+@pytest.mark.parametrize("bound", [None, 2.0])
+def test_graphs_that_look_alike_give_the_same_results(mode, bound):
+    env = gym.make("Tadpole-v0", size=(4, 12), shield=bound, **mode).unwrapped
     actions = [1, 1, 0, 1, 1, 2, 1, 0, 1, 1, 2, 1]
     first_with, repeats, after_junction = {}, 0, 0
     for graph in candidates():
@@ -66,3 +67,90 @@ def test_each_new_arm_at_the_junction_is_the_stem_half_of_the_time():
             if env.view.known == known + 2:
                 first_is_stem.append(env.episode.vertices[env.view.frontier[0].vertex] == len(graph.cycle))
     assert np.mean(first_is_stem) == pytest.approx(0.5, abs=3.5 * 0.5 / 4000**0.5)
+
+
+class Peeker(Searcher):
+    """It notes all that a batch shows of each episode, and plays as greedy."""
+
+    batched = needs_trail = True
+
+    def __init__(self, memoryless, actions="frontier"):
+        self.memoryless, self.actions, self.first, self.finished = memoryless, actions, None, 0
+
+    def reset_batch(self, seeds):
+        self.seeds = seeds
+
+    def act_batch(self, views):
+        if self.first is None:
+            trails = None if views.general else views.known_graphs()
+            self.first = self.seeds.copy(), views.rows, views.records, views.masks(), views.clock(), trails
+        assert views.rows.tolist() == list(range(len(views)))
+        self.finished += views["done"].sum()
+        return np.zeros(len(views), np.int64)
+
+
+def unit_rings(sizes, general):
+    return [Tadpole([1] * n).to_graph() if general else Tadpole([1] * n) for n in sizes]
+
+
+@pytest.mark.parametrize("memoryless", [False, True])
+@pytest.mark.parametrize(("general", "actions"), [(False, "frontier"), (False, "edge"), (True, "frontier")])
+@pytest.mark.parametrize("shielded", [False, True])
+def test_a_batch_begins_alike_whatever_the_hidden_sizes(general, actions, memoryless, shielded):
+    seen = []
+    for sizes in (range(5, 45), range(90, 10, -2)):
+        peeker = Peeker(memoryless, actions)
+        policy = shield(peeker, **({"slack": 1.0} if general else {})) if shielded else peeker
+        evaluate(policy, unit_rings(sizes, general))
+        seen.append(peeker.first)
+        assert actions == "edge" or not peeker.finished
+    assert_same(*seen)
+
+
+@pytest.mark.parametrize("general", [False, True])
+def test_a_functions_row_tells_nothing_of_the_size_even_in_a_sorted_list(general):
+    shown = []
+
+    def policy(observations):
+        shown.append(observations)
+        return np.zeros(len(observations["known"]), np.int64)
+
+    # A ring's first edge tells which it is, so that the test knows each row's size.
+    rings = [Tadpole([1 + n] + [1] * (n - 1)) for n in range(5, 405)]
+    options = {"observation": "graph", "max_vertices": 404} | (
+        {"choices": 2, "max_edges": 404} if general else {}
+    )
+    evaluate(FunctionPolicy(policy, batched=True, memory=False, **options), rings)
+    sizes = np.rint(1 / shown[0]["edge_weight"][:, :2].min(axis=1)) - 1
+    assert sorted(sizes) == list(range(5, 405))
+    assert abs(np.corrcoef(np.arange(400), sizes)[0, 1]) < 0.15
+
+
+def test_one_episodes_known_graph_has_no_room_for_the_unknown():
+    env = gym.make("Tadpole-v0", instances=unit_rings([50], False)).unwrapped
+    env.reset(seed=0)
+    assert env.view.as_batch().known_graphs()[1].shape == (1, 3)
+
+
+class BySeed(Searcher):
+    """Its choices depend on the seed of its row, so rows that are mixed up would show."""
+
+    batched = True
+
+    def reset_batch(self, seeds):
+        self.seeds = seeds
+
+    def act_batch(self, views):
+        return ((self.seeds[: len(views)] % 97).astype(int) + views["visited"]) % views["choices"]
+
+
+@pytest.mark.parametrize("memoryless", [False, True])
+@pytest.mark.parametrize(("family", "option"), [("mixed", {"bound": 2.0}), ("roads", {"slack": 0.05})])
+def test_a_shuffled_batch_plays_as_single_episodes_do(family, option, memoryless):
+    graphs, results = generate(family, (6, 30), count=60), []
+    for batched in (True, False):
+        policy = BySeed()
+        policy.batched, policy.memoryless = batched, memoryless
+        results.append(evaluate(shield(policy, **option), graphs))
+    assert results[0].ratios.tolist() == results[1].ratios.tolist()
+    assert results[0].intervention_rate == results[1].intervention_rate > 0

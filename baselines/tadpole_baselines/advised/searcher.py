@@ -9,7 +9,7 @@ from tadpole_gym import Arm, Searcher, Tadpole, View
 from tadpole_gym.graphs.pack import Pack
 from tadpole_gym.kernels.jit import Record, inline
 from tadpole_gym.kernels.rules import NONE
-from tadpole_gym.measuring.many_graphs import batch_steps
+from tadpole_gym.measuring.batches import batch_steps
 
 
 class Advised(Searcher):

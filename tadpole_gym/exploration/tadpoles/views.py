@@ -30,7 +30,6 @@ class TadpoleViews(Views, released=True):
         trails: np.ndarray | None = None,
     ) -> None:
         self._records, self.actions, self._places = records, actions, places
-        self._rows: np.ndarray | None = None
         self._trails = trails if trails is not None and trails.shape[1] else None
 
     def __len__(self) -> int:
@@ -45,7 +44,7 @@ class TadpoleViews(Views, released=True):
 
     @property
     def rows(self) -> np.ndarray:
-        return np.arange(len(self)) if self._rows is None else self._rows.copy()
+        return np.arange(len(self)) if self._batch_rows is None else self._batch_rows.copy()
 
     def by_action(self, field: str) -> np.ndarray:
         return np.take_along_axis(self._records[field], self._records["order"], axis=1)
@@ -61,7 +60,7 @@ class TadpoleViews(Views, released=True):
             some = type(self)(
                 some._records, self.actions, self._places.take(rows), np.ascontiguousarray(known)
             )
-        some._rows = self.rows[rows]
+        some._batch_rows = self.rows[rows]
         return some
 
     def with_actions(self, actions: str) -> Self:
@@ -108,14 +107,17 @@ class TadpoleViews(Views, released=True):
         return out
 
     def known_graphs(self) -> tuple[np.ndarray, np.ndarray]:
-        """Returns copies of the records that hold the whole known graphs.
+        """Returns copies of the records that hold the whole known graphs, padded with zeros to the largest.
 
         Raises:
             TadpoleError: Unless the searcher or the observation has `needs_trail`.
         """
         if self._trails is None:
             raise TadpoleError("known_graphs() is only for a searcher or observation with needs_trail = True")
-        return self._places.copy(), self._trails.copy()
+        known = self._records["known"]
+        spots = self._trails[:, : known.max(initial=1)].copy()  # the engine's own width would tell n
+        spots[np.arange(spots.shape[1]) >= known[:, None]] = 0
+        return self._places.copy(), spots
 
     def exits_towards(self, targets: np.ndarray) -> np.ndarray:
         """Returns the edge action that begins the way to each of `targets`, or home if none is left."""

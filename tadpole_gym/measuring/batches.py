@@ -1,0 +1,112 @@
+"""Play a batched searcher on many graphs in one engine.
+
+It is quickest to put the largest graphs first, and to drop the last rows as their episodes end. But a row's
+number then tells its graph's hidden size. So only our own searchers, which do not read it, play that way.
+A user's code gets the episodes in a shuffled order, which does not depend on the graphs.
+"""
+
+from collections import deque
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from tadpole_gym.exploration.actions import action_array
+from tadpole_gym.exploration.engine import NO_LIMIT, Engine
+from tadpole_gym.exploration.games import game_of
+from tadpole_gym.exploration.views import Views
+from tadpole_gym.graphs.pack import AnyPack
+from tadpole_gym.policies.greedy import Greedy
+from tadpole_gym.policies.searcher import Searcher
+from tadpole_gym.seeding import derive_seed
+
+
+class Scores(NamedTuple):
+    ratios: np.ndarray
+    steps: int
+    interventions: int
+
+
+def _engine_for(searcher: Searcher, pack: AnyPack) -> Engine:
+    return game_of(pack).engine.of(pack, searcher.actions, searcher.width, searcher.needs_trail)
+
+
+def _actions(searcher: Searcher, views: Views) -> np.ndarray:
+    return action_array(searcher.act_batch(views), len(views), views.limit)
+
+
+def batch_steps(searcher: Searcher, pack: AnyPack) -> Iterator[Engine]:
+    """The engine at the beginning and after each step, for a searcher that is reset.
+
+    The searcher is asked up to the last unfinished row, so finished episodes may be among its views.
+    """
+    engine = _engine_for(searcher, pack)
+    yield engine
+    if type(searcher) is Greedy:
+        engine.play_greedily()
+        return
+    for count in engine.unfinished():
+        engine.step(_actions(searcher, engine.knowledge(count)))
+        yield engine
+
+
+def _play_in_fixed_rows(searcher: Searcher, pack: AnyPack) -> Engine:
+    """With frontier actions, for a searcher that has memory for each row and must see no finished episode.
+
+    An episode's last step is forced. It is put off until all episodes have come to theirs.
+    """
+    engine = _engine_for(searcher, pack)
+    last_steps = engine.counts("n") - 2
+    for step in range(last_steps.max() + 1):
+        count = int(np.flatnonzero(last_steps >= step)[-1]) + 1
+        actions = _actions(searcher, engine.knowledge(count))
+        engine.step_but_for(np.flatnonzero(last_steps[:count] <= step), actions)
+    engine.step(np.zeros_like(engine.rows))
+    return engine
+
+
+def _play_unfinished_rows(searcher: Searcher, pack: AnyPack, seeds: np.ndarray) -> tuple[Engine, int]:
+    """For a searcher without memory. Whenever episodes end, the others become a new, smaller batch.
+
+    Returns the engine, and how often a shield overruled the searcher.
+    """
+    engine = _engine_for(searcher, pack)
+    actions = np.zeros_like(engine.rows)
+    rows = engine.rows
+    interventions = 0
+    while len(rows):
+        searcher.reset_batch(seeds[rows])
+        span = engine.rows[rows[0] : rows[-1] + 1]
+        ended = 0
+        while not ended:
+            actions[rows] = _actions(searcher, engine.knowledge()._as_a_new_batch(rows))
+            engine.reserve_step()
+            ended = engine.move(span, actions, None, NO_LIMIT)
+        interventions += searcher.interventions
+        rows = np.flatnonzero(~engine.done)
+    return engine, interventions
+
+
+def _play(searcher: Searcher, pack: AnyPack, seeds: np.ndarray) -> tuple[Engine, int]:
+    """Returns the finished engine, and how often a shield overruled the searcher."""
+    if searcher._runs_users_code and searcher.memoryless and not searcher.needs_advice:
+        return _play_unfinished_rows(searcher, pack, seeds)
+    advice = searcher.advise_batch(pack) if searcher.needs_advice else [""] * len(pack)
+    searcher.reset_batch(seeds)
+    searcher.take_advice(advice)
+    if searcher._runs_users_code and searcher.actions == "frontier":
+        engine = _play_in_fixed_rows(searcher, pack)
+    else:
+        engine = deque(batch_steps(searcher, pack), maxlen=1).pop()
+    return engine, searcher.interventions
+
+
+def score_in_one_batch(searcher: Searcher, pack: AnyPack, seeds: np.ndarray) -> Scores:
+    if searcher._runs_users_code:
+        order = np.random.default_rng(derive_seed("rows")).permutation(len(pack))
+    else:
+        order = np.argsort(-pack.graphs["n"], kind="stable")
+    engine, interventions = _play(searcher, pack.take(order), seeds[order])
+    ratios = np.empty(len(pack))
+    ratios[order] = engine.ratios
+    return Scores(ratios, int(engine.counts("steps").sum()), interventions)
