@@ -88,7 +88,8 @@ def audit(
     from tadpole_gym import Tadpole, save
     from tadpole_gym.auditing.general_search import bound_on_class
     from tadpole_gym.checks import real
-    from tadpole_gym.comparing.tables import Table, number, proven, with_interval
+    from tadpole_gym.comparing.refuting import PROVEN, audit_refutes, status_of
+    from tadpole_gym.comparing.tables import Table, bound_in_words, number, with_interval
     from tadpole_gym.files.store import saved_format
     from tadpole_gym.policies.greedy import Greedy, greedys_bound
 
@@ -126,23 +127,33 @@ def audit(
     greedys = greedys_bound(max_vertices) if kind else Greedy()._proven_on(of_the_class)
     if kind or searcher.general:
         own = bound_on_class(searcher, kind or "unicyclic", max_vertices)
-    bound = proven(own, searcher.bound_is_expected)
+    status = None if own is None else status_of(searcher, audit_refutes(searcher, found))
+    is_in_doubt = status not in (None, PROVEN)
+    bound = bound_in_words(own, searcher.bound_is_expected, status if is_in_doubt else None)
     bound += " on every play" * bool(found.interval and own and not searcher.bound_is_expected)
+    counts = f"{found.episodes:,}", f"{found.budget:,}" if found.budget else "-"
     table = Table(
         title + (f" and weights {weights}" if weights else ""),
         [
             "policy",
             "expected ratio" if found.interval else "ratio",
-            "proven for it",
+            "its bound" if is_in_doubt else "proven for it",
             "proven for greedy",
             "vertices",
             "episodes",
+            "budget",
         ],
-        [[searcher.name, ratio, bound, f"{greedys:g}", str(found.instance.n), f"{found.episodes:,}"]],
+        [[searcher.name, ratio, bound, f"{greedys:g}", str(found.instance.n), *counts]],
         _notes(found, searcher, out),
     )
     report(
-        {"policy": searcher.name, "origin": searcher.origin, "proven_bound": own, "file": str(out)}
+        {
+            "policy": searcher.name,
+            "origin": searcher.origin,
+            "proven_bound": own,
+            "bound_status": status,
+            "file": str(out),
+        }
         | found.to_dict(),
         [table],
         json,

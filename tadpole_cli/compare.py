@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Annotated, Any
 
-from typer import Argument, BadParameter, Context, Option
+from typer import Argument, BadParameter, Context, Exit, Option
 
 from tadpole_cli import arguments as flags
 from tadpole_cli.cutting import Cutting
@@ -158,3 +158,5 @@ def compare(
         table.plot(plot_dir)
         data["notes"] += [f"Figures are in {plot_dir}."] * (not json)
     report(data, tadpole_gym.Report(data).tables(), json)
+    if table._interrupted:
+        raise Exit(130)

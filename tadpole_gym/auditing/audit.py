@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from tadpole_gym.auditing import plans
-from tadpole_gym.auditing.confirming import MOST_REPLAYS, confirm
+from tadpole_gym.auditing.confirming import MOST_REPLAYS, estimated, repeated
+from tadpole_gym.auditing.exhaustive import Step
 from tadpole_gym.auditing.finding import Audit
 from tadpole_gym.auditing.scoring import Scorer
 from tadpole_gym.auditing.shrink import with_plain_ids
@@ -24,7 +25,9 @@ _Progress = Callable[[int, int, float], None]
 _LEAST_TO_SIMPLIFY = 32  # plays a graph; with fewer, luck would let far milder graphs pass
 
 
-def _carry_out(plan: plans.Plan, scorer: Scorer, budget: int | None, report: _Progress) -> Audit:
+def _carry_out(
+    plan: plans.Plan, scorer: Scorer, max_vertices: int, budget: int | None, report: _Progress
+) -> Audit:
     searcher, searches = scorer.searcher, plan.simplify is not None
     random = plan.samples > 1 or searcher.randomized
     # A search picks a randomised policy's graphs partly for their luck, so it looks again, and closer.
@@ -39,12 +42,14 @@ def _carry_out(plan: plans.Plan, scorer: Scorer, budget: int | None, report: _Pr
         return scorer.means(packed(candidates), closer, derive_seed("audit again", scorer.seed))
 
     worst, instance, exact, interrupted = 0.0, None, not searches, False
+    records: list[Step] = []
     try:
         for ratio, graph, used, sampled in plan.pieces:
             scorer.episodes, exact = scorer.episodes + used, exact and not sampled
             if plan.samples > 1 and searches and closer > plan.samples:
                 ratio = float(ratios_of([graph])[0])
             if ratio > worst * (1.0 + 1e-12):
+                records.append(Step(ratio, graph, used))
                 worst, instance = ratio, graph
             report(scorer.episodes, total, worst)
         sure = plan.samples == 1 or closer >= _LEAST_TO_SIMPLIFY
@@ -60,10 +65,22 @@ def _carry_out(plan: plans.Plan, scorer: Scorer, budget: int | None, report: _Pr
 
     if exact and not random:
         instance = with_plain_ids(instance, ratios_of)
-    found = confirm(scorer, instance, worst, random, exact, total - scorer.episodes)
+    if random:
+        found = estimated(scorer, instance, exact, total - scorer.episodes)
+    else:
+        found = repeated(scorer, instance, records, total - scorer.episodes)
     if not interrupted:
         report(scorer.episodes, total if searches else scorer.episodes, worst)
-    return Audit(found.ratio, instance, exact and found.exact, scorer.episodes, interrupted, found.interval)
+    return Audit(
+        ratio=found.ratio,
+        instance=found.graph,
+        exact=exact and found.exact,
+        episodes=scorer.episodes,
+        interrupted=interrupted,
+        interval=found.interval,
+        max_vertices=max_vertices,
+        budget=total if searches else None,
+    )
 
 
 def audit(
@@ -105,7 +122,8 @@ def audit(
         The `Audit`, with the graph and its ratio.
 
     Raises:
-        TadpoleError: If the class is too large to play whole, or `weights` comes with `kind` or `start_from`.
+        TadpoleError: If the class is too large to play whole, `weights` comes with `kind` or `start_from`,
+            or a policy that is not declared as randomised does not repeat its worst play.
         UnsupportedGraphError: If the policy cannot play the class.
     """
     searcher, workers = as_searcher(policy), Workers(jobs, ray)
@@ -127,4 +145,4 @@ def audit(
         plan = plans.of_tadpoles(scorer, max_vertices, stem, given, budget, workers)
     else:
         plan = plans.of_a_class(scorer, max_vertices, weights, stem, budget, workers)
-    return _carry_out(plan, scorer, budget, report)
+    return _carry_out(plan, scorer, int(max_vertices), budget, report)

@@ -22,6 +22,10 @@ class Audit(Pictured):
     """Whether Ctrl-C cut the audit short."""
     interval: tuple[float, float] | None = None
     """For a randomised policy, the 95% confidence interval of `ratio`: one point if that was computed."""
+    max_vertices: int | None = None
+    """The largest graph that it was to try."""
+    budget: int | None = None
+    """The most episodes that its search could play, as given or by default. With weights, None."""
 
     def _subject(self) -> tuple[Any, Any, str]:
         return self.instance, None, f"ratio {self.ratio:.4f}, the worst{' found' * (not self.exact)}"

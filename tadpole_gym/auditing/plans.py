@@ -6,13 +6,14 @@ rest tests for randomness, looks again at what was found, simplifies the worst g
 
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
+from itertools import chain
 from typing import Any, NamedTuple
 
 from tadpole_gym.auditing.classes import GraphClass
 from tadpole_gym.auditing.exhaustive import Step, can_expect, episodes_needed, exhaust
 from tadpole_gym.auditing.general_population import KINDS, MOST_CYCLES, is_of
 from tadpole_gym.auditing.general_search import MAX_VERTICES, ladder, search_graphs, shrink_graph
-from tadpole_gym.auditing.scoring import Scorer
+from tadpole_gym.auditing.scoring import Scorer, expected_ratios
 from tadpole_gym.auditing.shrink import shrink
 from tadpole_gym.auditing.tadpole_search import default_budget, search_upwards
 from tadpole_gym.checks import choice, whole
@@ -87,6 +88,14 @@ def _check_given(given: list[Any], fits: Callable[[Any], bool], what: str, budge
         )
 
 
+def _second_look(scorer: Scorer, given: list[Any], samples: int) -> Iterator[Step]:
+    """At the graphs to start from. A search that samples few plays of them can miss a bad one by chance."""
+    searcher = scorer.searcher
+    if given and 1 < samples < FOLLOWED and not searcher._has_expectation:
+        ratios = expected_ratios(searcher, packed(given), samples, derive_seed("audit given", scorer.seed))
+        yield Step(float(ratios.max()), given[ratios.argmax()], len(given) * samples)
+
+
 def of_tadpoles(
     scorer: Scorer, most: int, stem: bool, given: list[Any], budget: int | None, workers: Workers
 ) -> Plan:
@@ -109,6 +118,7 @@ def of_tadpoles(
     )
     stages = [(size, _for_the_search(own, samples)) for size, own in zip(sizes, budgets, strict=True)]
     pieces = search_upwards(searcher, stages, stem, given, samples, scorer.seed, workers)
+    pieces = chain(_second_look(scorer, given, samples), pieces)
     return Plan(pieces, total, samples, shrink, len(stages))
 
 
@@ -135,4 +145,5 @@ def of_general_graphs(
         del stages[shares.index(min(shares[:-1]))]
     stages = [stage._replace(budget=_for_the_search(stage.budget, samples)) for stage in stages]
     pieces = search_graphs(searcher, stages, given, samples, scorer.seed, workers)
+    pieces = chain(_second_look(scorer, given, samples), pieces)
     return Plan(pieces, total, samples, partial(shrink_graph, kind=kind), len(stages))

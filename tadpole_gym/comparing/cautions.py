@@ -1,6 +1,7 @@
 """A table's notes on what its seeds and its graphs cannot show."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -22,3 +23,16 @@ def cautions(rows: list[Row]) -> Iterator[str]:
         yield f"Fewer than {_FEW_SEEDS} seeds show only large differences, and easily miss a run that fails."
     if skewed := [row.name for row in rows if is_too_skewed(row.ratios)]:
         yield f"A few graphs carry the mean of {', '.join(skewed)}, so ± may be too short. More graphs help."
+
+
+def already_seen(rows: list[Row], graphs: Sequence[Any]) -> Iterator[str]:
+    """A note for each row whose run trained or validated on some of these graphs."""
+    answers: dict[Any, list[str]] = {}  # the seeds of one run ask once
+    for row in rows:
+        found: list[str] = []
+        for _, policy in row._played:
+            if (ask := policy.core._seen_graphs) not in answers:
+                answers[ask] = ask(graphs) if ask else []
+            found += answers[ask]
+        if found:
+            yield f"{row.name} is not tested on unseen graphs: {'; '.join(dict.fromkeys(found))}."

@@ -12,11 +12,12 @@ import numpy as np
 
 from tadpole_gym.auditing.audit import audit as find_worst
 from tadpole_gym.checks import choice, imported, listed, show
-from tadpole_gym.comparing.cautions import cautions
+from tadpole_gym.comparing.cautions import already_seen, cautions
 from tadpole_gym.comparing.comparison import Comparison
 from tadpole_gym.comparing.groups import bound_on_group, by_size, described, of_group
-from tadpole_gym.comparing.report import GROUPINGS
+from tadpole_gym.comparing.refuting import exceeds, plays_refute
 from tadpole_gym.comparing.rows import Row
+from tadpole_gym.comparing.stored_rows import GROUPINGS
 from tadpole_gym.errors import TadpoleError, UnsupportedGraphError
 from tadpole_gym.files.instances import Instances
 from tadpole_gym.files.store import summary
@@ -80,7 +81,12 @@ def _row(name: str, searcher: Searcher, table: Comparison, settings: dict[str, A
                 ratios[rows] = evaluate(searcher, [graphs[index] for index in rows], **settings).ratios
     greedy = table.rows[0].ratios if table.rows else ratios
     bounds = {group: bound_on_group(searcher, graphs, rows) for group, rows in table.groups.items()}
-    return Row(name, searcher, ratios, greedy, bounds, rate, refusal)
+    row = Row(name, searcher, ratios, greedy, bounds, rate, refusal)
+    stated = [bound for bound in bounds.values() if bound is not None]
+    # A user's bound may differ from graph to graph. Ours need a closer look only if some ratio is too high.
+    if stated and (not searcher._has_a_proof or exceeds(ratios, min(stated)).any()):
+        row._plays_refute = plays_refute(searcher, graphs, ratios)
+    return row
 
 
 def _play(table: Comparison, entries: dict[str, Entry], settings: dict[str, Any], report: Progress) -> None:
@@ -112,12 +118,17 @@ def _audit(table: Comparison, max_vertices: int | None, settings: dict[str, Any]
         except UnsupportedGraphError as error:
             own.refusal, row.refusal = own.refusal or str(error), row.refusal or str(error)
             continue
-        row.audit = max(row.audit or own.audit, own.audit, key=lambda found: found.ratio)
-        if own.audit.interrupted:
+        except KeyboardInterrupt:  # the tables so far are worth keeping
+            table._interrupted = True
+        else:
+            row.audit = max(row.audit or own.audit, own.audit, key=lambda found: found.ratio)
+            table._interrupted = own.audit.interrupted
+        if table._interrupted:
             table.notes.append(f"The audits were interrupted at {own.name}.")
             break
+    graphs = f"graphs of the kind {kind!r}" if kind else "cycles" if kinds == {"cycles"} else "tadpoles"
     table.notes.append(
-        f"audited: the worst that a search found with at most {max_vertices} vertices; "
+        f"audited: the worst that a search found among {graphs} with at most {max_vertices} vertices; "
         "the true worst case may be higher."
     )
 
@@ -183,6 +194,9 @@ def compare(
     report = progress or (lambda *_: None)
     _play(table, entries, settings, report)
     table.notes += cautions(table.rows)
+    for note in already_seen(table.rows, played):
+        warnings.warn(note, stacklevel=2)
+        table.notes.append(note)
     if audit:
         _audit(table, max_vertices, settings | {"budget": budget}, report)
     return table

@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 
 from tadpole_gym.checks import choice
-from tadpole_gym.comparing.report import GROUPINGS, Report, export_format, version_of
+from tadpole_gym.comparing.report import Report, export_format, version_of
 from tadpole_gym.comparing.rows import Difference, Row
+from tadpole_gym.comparing.stored_rows import GROUPINGS
 from tadpole_gym.comparing.tables import Table, write_csv
 from tadpole_gym.errors import TadpoleError
 from tadpole_gym.files.atomic import PathLike, replacing
@@ -44,6 +45,8 @@ class Comparison(Mapping[str, Row]):
     _families: dict[str, np.ndarray] | None = field(default=None, init=False)
     """The places of each family's graphs, whatever the groups are."""
     _against: tuple[str, ...] = field(default=(), init=False)
+    _interrupted: bool = field(default=False, init=False)
+    """Whether Ctrl-C cut its audits short."""
 
     @property
     def exact(self) -> bool:
@@ -111,6 +114,7 @@ class Comparison(Mapping[str, Row]):
             "origin": row.policy.origin if row.policy else None,
             "proven_bound": row.bound,
             f"proven_by_{self.by}": row.bounds,
+            "bound_status": row.bound_status,
             "bound_is_expected": any(policy.bound_is_expected for policy in policies),
             "randomized": any(policy.randomized for policy in policies),
             "overall": row.statistics(),

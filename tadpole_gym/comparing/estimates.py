@@ -30,9 +30,12 @@ def _of_interaction(plays: np.ndarray) -> float:
 
 def over_seeds(plays: np.ndarray) -> np.ndarray:
     """Each graph's mean. Where the seeds agree, it is their value, with no rounding error."""
+    if np.isinf(plays).any():  # a ratio overflowed
+        return np.asarray(plays.mean(axis=0))
     return np.asarray(plays[0] + (plays - plays[0]).mean(axis=0))
 
 
+@np.errstate(over="ignore", invalid="ignore")  # tables say so where a figure overflows
 def estimate(*terms: np.ndarray) -> tuple[float, Interval]:
     """The sum of the means of these arrays of plays, and its interval.
 
@@ -60,6 +63,7 @@ def share_interval(share: float, count: int) -> Interval:
     return (middle - half) / (1 + spread), (middle + half) / (1 + spread)
 
 
+@np.errstate(over="ignore", invalid="ignore")
 def is_too_skewed(values: np.ndarray) -> bool:
     """Cochran's rule of thumb: a mean's interval needs more values than 25 times their squared skewness."""
     deviation = values.std()

@@ -8,6 +8,7 @@ import numpy as np
 
 from tadpole_gym.comparing import plots
 from tadpole_gym.comparing.estimates import estimate, share_interval
+from tadpole_gym.comparing.ratio_axis import RatioAxis
 from tadpole_gym.comparing.report import FIGURES
 from tadpole_gym.comparing.rows import Row
 from tadpole_gym.errors import UnsupportedGraphError
@@ -66,21 +67,23 @@ def by_size(row: Row, sizes: Mapping[str, np.ndarray]) -> np.ndarray:
 def save_figures(
     rows: list[Row], sizes: Mapping[str, np.ndarray], folder: PathLike, general: bool, exact: bool, seed: int
 ) -> None:
-    rows = [row for row in rows if not np.isnan(row.ratios).all()]
+    left_out = [row.name for row in rows if np.isnan(row.ratios).all()]
+    rows = [row for row in rows if row.name not in left_out]
     played = (row._plays(~np.isnan(row.ratios)) for row in rows)
     plays = {_label(row, own.shape[1]): own for row, own in zip(rows, played, strict=True)}
     ratio = "ratio to the optimal tour" if exact else "ratio to a lower bound on the optimum"
-    levels = np.linspace(1.0, plots.last_ratio(plays, landmarks=False), 201)
+    axis = RatioAxis.covering(plays, usual=1.1)
+    shares = {name: profile(own, axis.levels()) for name, own in plays.items()}
     figures = {
-        "profile": plots.profiles({name: profile(own, levels) for name, own in plays.items()}, levels, ratio),
-        "ratios": plots.tails(plays, ratio, landmarks=not general),
+        "profile": plots.profiles(shares, axis, ratio, left_out),
+        "ratios": plots.tails(plays, ratio, not general, left_out),
     }
     if sizes:
         curves = {_label(row): by_size(row, sizes) for row in rows}
         bound = [(int(n), proven) for n, proven in rows[0].bounds.items() if proven]
-        figures["sizes"] = plots.against_size(curves, bound, exact)
+        figures["sizes"] = plots.against_size(curves, bound, exact, left_out)
     if not general:
-        figures["adversary"] = plots.against_adversary(_adversary_curves(rows, seed))
+        figures["adversary"] = plots.against_adversary(_adversary_curves(rows, seed), left_out)
     for name, figure in figures.items():
         for file in FIGURES[name]:
             plots.save(figure, Path(folder, file))

@@ -9,8 +9,10 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.ticker import EngFormatter, LogLocator, MaxNLocator, NullFormatter
 
+from tadpole_gym.comparing.ratio_axis import RatioAxis
 from tadpole_gym.drawing.style import (
     BLUE,
     GREEN,
@@ -70,8 +72,12 @@ def _panels(x: str, *ys: str) -> tuple[Figure, list[Axes]]:
     return figure, panels
 
 
-def _with_key(figure: Figure, lines: Sequence[Any], names: Sequence[str]) -> Figure:
-    """The key goes below, and the figure grows by its height."""
+def _with_key(
+    figure: Figure, lines: Sequence[Any], names: Sequence[str], left_out: Sequence[str] = ()
+) -> Figure:
+    """The key goes below, and the figure grows by its height. It also names the policies with no curve."""
+    lines = [*lines, *(Line2D([], [], ls="") for _ in left_out)]
+    names = [*names, *(f"{name}: not shown, cannot play these" for name in left_out)]
     longest, wrapped = max(map(len, names)), [textwrap.fill(name, 44) for name in names]
     columns = 3 if longest < 11 else 2 if longest < 22 else 1
     figure.legend(
@@ -109,47 +115,42 @@ def save(figure: Figure, path: PathLike) -> None:
     save_figure(figure, path, dpi=300)
 
 
-def last_ratio(plays: Arrays, landmarks: bool) -> float:
-    """Where an axis of ratios ends. A worst case far beyond the others' is only in the key."""
-    worsts = [float(values.max()) for values in plays.values()]
-    usual = max(2.0 if landmarks else 1.1, sorted(worsts)[(len(worsts) - 1) // 2])
-    return max([usual, *(worst for worst in worsts if worst - 1 <= 1.5 * (usual - 1))])
-
-
-def profiles(shares: Arrays, levels: np.ndarray, ratio: str) -> Figure:
+def profiles(shares: Arrays, axis: RatioAxis, ratio: str, left_out: Sequence[str]) -> Figure:
     """For each policy and level: the share of graphs within that ratio, and the two ends of its band."""
     figure, (axes,) = _panels(ratio, "share of graphs within it")
-    lines = []
+    lines, levels = [], axis.levels()
     for at, (own, look) in enumerate(zip(shares.values(), _looks(), strict=False)):
         lines += axes.plot(levels, own[:, 0], markevery=(40 * at // len(shares), 40), **look)
         axes.fill_between(levels, own[:, 1], own[:, 2], color=look["color"], **_BAND)
     axes.set_ylim(top=1.0 + 0.04 * (1.0 - axes.get_ylim()[0]))
-    return _with_key(figure, lines, list(shares))
+    axis.apply(axes)
+    return _with_key(figure, lines, list(shares), left_out)
 
 
-def tails(plays: Arrays, ratio: str, landmarks: bool) -> Figure:
+def tails(plays: Arrays, ratio: str, landmarks: bool, left_out: Sequence[str]) -> Figure:
     """For each policy, the share of graphs on which its ratio is at least x. A marker shows its worst.
 
     The `landmarks` are the bounds on tadpoles.
     """
     figure, (axes,) = _panels(ratio, "share of graphs at or above")
-    lines, names, end = [], [], last_ratio(plays, landmarks)
-    for (name, values), look in zip(plays.items(), _looks(), strict=False):
+    lines, axis = [], RatioAxis.covering(plays, usual=2.0 if landmarks else 1.1)
+    for values, look in zip(plays.values(), _looks(), strict=False):
         levels, counts = np.unique(np.round(values, 4), return_counts=True)
         shares = counts[::-1].cumsum()[::-1] / values.size
         x, y = [*levels, levels[-1]], [*shares, 0.7 / values.size]
         lines += axes.plot(x, y, drawstyle="steps-pre", markevery=[len(x) - 1], **look)
-        names.append(name + f" (to {values.max():.3g})" * bool(values.max() > end))
     axes.set_yscale("log")
-    axes.set_xlim(1 - 0.08 * (end - 1), end + 0.06 * (end - 1))
-    for level, name in _LANDMARKS.items() if landmarks and end < 3 else ():
+    axis.apply(axes)
+    for level, name in _LANDMARKS.items() if landmarks and axis.bend < 3 else ():
         axes.axvline(level, color=GREY, lw=0.8, zorder=0)
         place = axes.get_xaxis_transform()
         axes.text(level, 1.01, textwrap.fill(name, 9), transform=place, ha="center", va="bottom", **_NOTE)
-    return _with_key(figure, lines, names)
+    return _with_key(figure, lines, list(plays), left_out)
 
 
-def against_size(curves: Arrays, bound: Sequence[tuple[int, float]], exact: bool) -> Figure:
+def against_size(
+    curves: Arrays, bound: Sequence[tuple[int, float]], exact: bool, left_out: Sequence[str]
+) -> Figure:
     """The worst ratio below greedy's bound, and the mean in its band, from rows as `figures.by_size` has."""
     at_most = "" if exact else ", at most"
     figure, (worst, mean) = _panels("vertices", f"highest seen{at_most}", f"mean ratio{at_most}")
@@ -170,10 +171,10 @@ def against_size(curves: Arrays, bound: Sequence[tuple[int, float]], exact: bool
         mean.minorticks_off()
     else:
         mean.xaxis.set_major_locator(MaxNLocator(7, integer=True, min_n_ticks=1))
-    return _with_key(figure, lines, [*curves, "greedy's proven bound"])
+    return _with_key(figure, lines, [*curves, "greedy's proven bound"], left_out)
 
 
-def against_adversary(curves: Curves) -> Figure:
+def against_adversary(curves: Curves, left_out: Sequence[str]) -> Figure:
     """Each policy's ratio against `TadpoleAdversary(k)`, beside the least that the adversary forces."""
     figure, (axes,) = _panels("k", "ratio against the adversary")
     lines = _lines(axes, curves)
@@ -182,14 +183,17 @@ def against_adversary(curves: Curves) -> Figure:
     forced = axes.plot(fine, 2 - 7 / (2 * fine + 3), alpha=0.6, **_LEVEL)
     for ratio, name in _LANDMARKS.items():
         axes.axhline(ratio, color=GREY, lw=0.8, zorder=0)
-        axes.text(
-            1.01, ratio, textwrap.fill(name, 9), transform=axes.get_yaxis_transform(), va="center", **_NOTE
-        )
+        if axes.dataLim.ymax < 8:  # on a longer axis the labels would collide
+            place = axes.get_yaxis_transform()
+            axes.text(1.01, ratio, textwrap.fill(name, 9), transform=place, va="center", **_NOTE)
     axes.set_xscale("log", base=2)
     axes.xaxis.set_major_formatter("{x:g}")
     _log_above(axes, 3)
     return _with_key(
-        figure, [*lines.values(), *forced], [*lines, "2 \N{MINUS SIGN} 7/(2k+3), forced without advice"]
+        figure,
+        [*lines.values(), *forced],
+        [*lines, "2 \N{MINUS SIGN} 7/(2k+3), forced without advice"],
+        [*left_out, *(name for name in curves if name not in lines)],
     )
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -10,7 +11,8 @@ import numpy as np
 
 from tadpole_gym.auditing.finding import Audit
 from tadpole_gym.comparing.estimates import estimate, interquartile_mean, over_seeds
-from tadpole_gym.errors import UnsupportedGraphError
+from tadpole_gym.comparing.refuting import STATUSES, audit_refutes, status_of
+from tadpole_gym.errors import TadpoleError, UnsupportedGraphError
 from tadpole_gym.policies.searcher import Searcher
 
 
@@ -33,101 +35,31 @@ class Difference:
     """The 95% interval of that."""
 
 
-@dataclass(eq=False)
-class Row:
-    """The results of one policy, or of one method: several policies that differ only in their training seed.
-
-    `compare` makes it. If the policy refused some of the graphs, its statistics raise
-    `UnsupportedGraphError`.
-    """
+class Summary(ABC):
+    """The statistics that a live row and a stored one both have."""
 
     name: str
-    """Its name in the table. A seed's is like `mine[0]`."""
-    policy: Searcher | None = field(repr=False)
-    """What was played. A method has None here, and its `seeds` have the policies."""
-    ratios: np.ndarray = field(repr=False)
-    """The ratio on each graph, and for a method the seeds' mean. It is NaN in a group that was refused."""
-    greedy: np.ndarray = field(repr=False)
-    """Greedy's ratio on each graph."""
-    bounds: dict[str, float | None] = field(repr=False)
-    """The ratio that is proven for it on each group's graphs, or None."""
-    intervention_rate: float | None = None
-    """The share of steps in which its shield overruled it, or None without a shield."""
-    refusal: str | None = None
-    """Why it did not play some of the graphs, if it did not."""
-    audit: Audit | None = None
-    """The worst graph that was found, if an audit was asked for. A method has its worst seed's."""
-    seeds: tuple[Row, ...] = field(default=(), repr=False)
-    """A method's row for each seed, in the given order. A single policy has none."""
-    _seed: str | None = field(default=None, init=False, repr=False)
+    bounds: dict[str, float | None]
+    refusal: str | None
+    seeds: tuple[Any, ...]
 
-    @classmethod
-    def _of_seeds(cls, name: str, seeds: Mapping[str, Row]) -> Row:
-        rows = tuple(seeds.values())
-        for seed, row in seeds.items():
-            row._seed = seed
-        rates = [row.intervention_rate for row in rows if row.intervention_rate is not None]
-        return cls(
-            name,
-            None,
-            over_seeds(np.array([row.ratios for row in rows])),
-            rows[0].greedy,
-            {group: _highest([row.bounds[group] for row in rows]) for group in rows[0].bounds},
-            float(np.mean(rates)) if len(rates) == len(rows) else None,
-            next((row.refusal for row in rows if row.refusal), None),
-            seeds=rows,
-        )
+    @abstractmethod
+    def statistics(self) -> dict[str, Any] | None: ...
 
-    @property
-    def _played(self) -> list[tuple[Row, Searcher]]:
-        """Each seed's row and policy, or its own."""
-        return [(row, row.policy) for row in self.seeds or [self] if row.policy is not None]
+    def _refused(self, asked: str) -> UnsupportedGraphError:
+        return UnsupportedGraphError(f"{self.name} has no {asked} on these graphs: {self.refusal}")
 
-    def _plays(self, rows: Any = slice(None)) -> np.ndarray:
-        """The ratios on these graphs, with a row for each seed."""
-        return np.array([row.ratios[rows] for row in self.seeds or [self]])
+    def _overall(self, name: str) -> Any:
+        if (statistics := self.statistics()) is None:
+            raise self._refused(name)
+        if name not in statistics:
+            raise TadpoleError(f"the release that stored this comparison did not compute {name}")
+        return statistics[name]
 
     @property
     def bound(self) -> float | None:
-        """The ratio that is proven for it on all the graphs, or None."""
+        """Its competitive ratio on all the graphs, or None. `bound_status` says whether it is proven."""
         return _highest(list(self.bounds.values()))
-
-    def statistics(self, rows: Any = slice(None)) -> dict[str, Any] | None:
-        """Its statistics on some of the graphs.
-
-        Args:
-            rows: Which graphs, as a NumPy index such as `table.groups["decoy"]`. All by default.
-
-        Returns:
-            `graphs`, `worst`, and each of `mean`, `vs_greedy` and `over_greedy` with its interval. A method
-            has `iqm` too. None if it refused one of those graphs.
-        """
-        plays, greedy = self._plays(rows), self.greedy[rows]
-        if np.isnan(plays).any():
-            return None
-        found: dict[str, Any] = {"graphs": len(greedy)}
-        found["mean"], found["interval"] = estimate(plays)
-        found["worst"] = float(plays.max())
-        found["vs_greedy"], found["vs_greedy_interval"] = estimate(plays - greedy)
-        found["over_greedy"], found["over_greedy_interval"] = estimate(plays / greedy)
-        return found | ({"iqm": interquartile_mean(plays.mean(axis=1))} if self.seeds else {})
-
-    def _check_played(self, asked: str) -> None:
-        if np.isnan(self.ratios).any():
-            raise UnsupportedGraphError(f"{self.name} has no {asked} on these graphs: {self.refusal}")
-
-    def _overall(self, name: str) -> Any:
-        self._check_played(name)
-        statistics = self.statistics()
-        assert statistics
-        return statistics[name]
-
-    def _minus(self, other: Row) -> Difference:
-        for row in (self, other):
-            row._check_played("mean")
-        mine, theirs = self._plays(), other._plays()
-        terms = [mine - theirs] if other is self else [mine, -theirs]
-        return Difference(*estimate(*terms), *estimate(*(plays / self.greedy for plays in terms)))
 
     @property
     def mean(self) -> float:
@@ -163,3 +95,98 @@ class Row:
     def over_greedy_interval(self) -> tuple[float, ...]:
         """The 95% interval of that, as (low, high)."""
         return tuple(self._overall("over_greedy_interval"))
+
+
+@dataclass(eq=False)
+class Row(Summary):
+    """The results of one policy, or of one method: several policies that differ only in their training seed.
+
+    `compare` makes it. If the policy refused some of the graphs, its statistics raise
+    `UnsupportedGraphError`.
+    """
+
+    name: str
+    """Its name in the table. A seed's is like `mine[0]`."""
+    policy: Searcher | None = field(repr=False)
+    """What was played. A method has None here, and its `seeds` have the policies."""
+    ratios: np.ndarray = field(repr=False)
+    """The ratio on each graph, and for a method the seeds' mean. It is NaN in a group that was refused."""
+    greedy: np.ndarray = field(repr=False)
+    """Greedy's ratio on each graph."""
+    bounds: dict[str, float | None] = field(repr=False)
+    """Its competitive ratio on each group's graphs, or None."""
+    intervention_rate: float | None = None
+    """The share of steps in which its shield overruled it, or None without a shield."""
+    refusal: str | None = None
+    """Why it did not play some of the graphs, if it did not."""
+    audit: Audit | None = None
+    """The worst graph that was found, if an audit was asked for. A method has its worst seed's."""
+    seeds: tuple[Row, ...] = field(default=(), repr=False)
+    """A method's row for each seed, in the given order. A single policy has none."""
+    _seed: str | None = field(default=None, init=False, repr=False)
+    _plays_refute: bool = field(default=False, init=False, repr=False)
+
+    @classmethod
+    def _of_seeds(cls, name: str, seeds: Mapping[str, Row]) -> Row:
+        rows = tuple(seeds.values())
+        for seed, row in seeds.items():
+            row._seed = seed
+        rates = [row.intervention_rate for row in rows if row.intervention_rate is not None]
+        return cls(
+            name,
+            None,
+            over_seeds(np.array([row.ratios for row in rows])),
+            rows[0].greedy,
+            {group: _highest([row.bounds[group] for row in rows]) for group in rows[0].bounds},
+            float(np.mean(rates)) if len(rates) == len(rows) else None,
+            next((row.refusal for row in rows if row.refusal), None),
+            seeds=rows,
+        )
+
+    @property
+    def _played(self) -> list[tuple[Row, Searcher]]:
+        """Each seed's row and policy, or its own."""
+        return [(row, row.policy) for row in self.seeds or [self] if row.policy is not None]
+
+    def _plays(self, rows: Any = slice(None)) -> np.ndarray:
+        """The ratios on these graphs, with a row for each seed."""
+        return np.array([row.ratios[rows] for row in self.seeds or [self]])
+
+    @property
+    def bound_status(self) -> str | None:
+        """Whether its bound is "proven", "declared" by its user, or "refuted" by a play. None without one."""
+        if all(bound is None for bound in self.bounds.values()):
+            return None
+        statuses = []
+        for row, policy in self._played:
+            by_the_audit = row.audit is not None and audit_refutes(policy, row.audit)
+            statuses.append(status_of(policy, refuted=row._plays_refute or by_the_audit))
+        return max(statuses, key=STATUSES.index)
+
+    def statistics(self, rows: Any = slice(None)) -> dict[str, Any] | None:
+        """Its statistics on some of the graphs.
+
+        Args:
+            rows: Which graphs, as a NumPy index such as `table.groups["decoy"]`. All by default.
+
+        Returns:
+            `graphs`, `worst`, and each of `mean`, `vs_greedy` and `over_greedy` with its interval. A method
+            has `iqm` too. None if it refused one of those graphs.
+        """
+        plays, greedy = self._plays(rows), self.greedy[rows]
+        if np.isnan(plays).any():
+            return None
+        found: dict[str, Any] = {"graphs": len(greedy)}
+        found["mean"], found["interval"] = estimate(plays)
+        found["worst"] = float(plays.max())
+        found["vs_greedy"], found["vs_greedy_interval"] = estimate(plays - greedy)
+        found["over_greedy"], found["over_greedy_interval"] = estimate(plays / greedy)
+        return found | ({"iqm": interquartile_mean(plays.mean(axis=1))} if self.seeds else {})
+
+    def _minus(self, other: Row) -> Difference:
+        for row in (self, other):
+            if np.isnan(row.ratios).any():
+                raise row._refused("mean")
+        mine, theirs = self._plays(), other._plays()
+        terms = [mine - theirs] if other is self else [mine, -theirs]
+        return Difference(*estimate(*terms), *estimate(*(plays / self.greedy for plays in terms)))

@@ -10,6 +10,9 @@ from dataclasses import dataclass, field
 from decimal import ROUND_FLOOR, Context
 from typing import Any, TextIO
 
+OVERFLOW = "overflow"
+"""Stands for a figure that is too large for a float, and for one that is computed from such a figure."""
+
 _MINUS = re.compile(r"^-(?=\d)")
 _LATEX = {character: "\\" + character for character in "&%$#_{}"} | {
     "\\": r"\textbackslash{}",
@@ -127,23 +130,34 @@ class Table:
 def number(value: float | None, digits: int = 4) -> str:
     if value is None:
         return "-"
+    if not math.isfinite(value):
+        return OVERFLOW
     return f"{value:.{digits}f}" if abs(value) < 1000 else f"{value:.{digits - 1}g}"
 
 
 def at_least(value: float) -> str:
     """A lower bound, rounded down so that it stays one. Rounding error in `value` is forgiven."""
+    if not math.isfinite(value):
+        return OVERFLOW
     digits = Context(prec=4, rounding=ROUND_FLOOR).create_decimal(value * (1 + 1e-12))
     return f"≥ {float(digits):#.4g}".rstrip(".")
 
 
 def with_interval(mean: float, interval: Sequence[Any], sign: bool = False) -> str:
-    """Like 1.0960 ± 0.0021. One graph alone has no interval: its ends are infinite, or in JSON None."""
-    half, mean = math.inf if None in interval else (interval[1] - interval[0]) / 2, round(mean, 4) + 0.0
+    """Like 1.0960 ± 0.0021. One graph alone has no interval: its ends are infinite."""
+    if not math.isfinite(mean):
+        return OVERFLOW
+    half = (interval[1] - interval[0]) / 2
+    mean = round(mean, 4) + 0.0
     return "+" * (sign and mean >= 0) + number(mean) + (f" ± {number(half)}" if 0 < half < math.inf else "")
 
 
-def proven(bound: float | None, is_expected: bool) -> str:
-    return "none" if bound is None else f"{bound:.4g}" + " expected" * is_expected
+def bound_in_words(bound: float | None, is_expected: bool, status: str | None = None) -> str:
+    """Like "2", "1.314 expected" or "1.2 refuted"."""
+    if bound is None:
+        return "none"
+    words = [f"{bound:.4g}", "expected" if is_expected else None, status]
+    return " ".join(filter(None, words))
 
 
 def as_json(data: Any) -> str:

@@ -1,13 +1,15 @@
 """Comparisons that a release stored open again."""
 
 import json
+import math
 from pathlib import Path
 
 import pytest
 
+from helpers import Farthest
 from tadpole_baselines import make, shield
 from tadpole_cli.main import main
-from tadpole_gym import TadpoleError, compare, generate, load_comparison
+from tadpole_gym import Tadpole, TadpoleError, compare, generate, load_comparison
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 STORED = [*sorted(FIXTURES.glob("comparison-*.json")), FIXTURES / "run-v1/results.json"]
@@ -54,3 +56,54 @@ def test_a_bad_file_is_refused(change, message):
     )
     with pytest.raises(TadpoleError, match=message):
         load_comparison("bad.json")
+
+
+STATISTICS = ("mean", "interval", "iqm", "worst", "vs_greedy", "over_greedy", "over_greedy_interval")
+OTHERS = ("name", "bound", "bounds", "bound_status", "intervention_rate", "refusal", "audit")
+
+
+def test_the_stored_rows_are_the_live_ones():
+    policies = {
+        "mine": [make("dfs"), shield(make("random"))],
+        "dist": make("dist"),
+        "other": make("blocking"),
+    }
+    table = compare(policies, list(generate(count=30)), audit=True, max_vertices=5, budget=100)
+    table.export("table.json")
+    stored = load_comparison("table.json")
+    assert list(stored) == list(table) == ["greedy", *policies]
+    for live, row in [
+        (table["mine"].seeds[1], stored["mine"].seeds[1]),
+        *zip(table.values(), stored.values(), strict=True),
+    ]:
+        for member in OTHERS if live.refusal else OTHERS + STATISTICS:
+            assert getattr(row, member) == getattr(live, member)
+    assert stored["mine"].statistics("tadpoles") == table["mine"].statistics(table.groups["tadpoles"])
+    assert stored.difference("mine", "other") == table.difference("mine", "other")
+    for ask, message in (
+        (lambda: stored["dist"].mean, "dist has no mean"),
+        (lambda: stored["mine"].ratios, "single plays"),
+        (lambda: stored.difference("other", "dist"), "no difference"),
+    ):
+        with pytest.raises(TadpoleError, match=message):
+            ask()
+
+
+@pytest.mark.parametrize("path", STORED, ids=lambda path: path.name)
+def test_each_releases_rows_have_their_means(path):
+    first = json.loads(path.read_text())["policies"][0]
+    assert load_comparison(path)["greedy"].mean == first["overall"]["mean"]
+
+
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+@pytest.mark.parametrize("general", [False, True])
+def test_a_ratio_that_overflows_is_stored_and_drawn(general):
+    graphs = [Tadpole([1e-200, 1e-200, 1e250]), Tadpole([1, 2, 3])]
+    graphs = [graph.to_graph() for graph in graphs] if general else graphs
+    table = compare({"far": [Farthest(), Farthest()], "one": Farthest()}, graphs)
+    table.export("table.json")
+    stored = load_comparison("table.json")
+    assert stored["one"].worst == table["one"].worst == stored["far"].mean == table["far"].mean == math.inf
+    assert str(stored) == str(table)
+    assert "overflow: " in str(table)
+    table.plot("figures")
