@@ -35,6 +35,19 @@ def test_a_layer_gives_what_it_gives_on_its_own_batch(env_id):
     torch.testing.assert_close(*(convolution(one.x, one.edge_index, one.edge_attr) for one in (ours, theirs)))
 
 
+@every_game
+def test_the_actions_survive_its_batching(env_id):
+    envs = gym.make_vec(env_id, 6, observation="graph", size=(12, 24))
+    envs.reset(seed=0)
+    ours = graph_batch([envs.step(np.arange(6) % 2)[0] for _ in range(8)][-1])
+    theirs = Batch.from_data_list([Data(**graph) for graph in ours.graphs()])
+    assert not theirs.action_mask.all()
+    assert torch.equal(theirs.action_mask, ours.action_index >= 0)
+    assert torch.equal(theirs.target_index, ours.action_index[theirs.action_mask])
+    convolution = layer()
+    torch.testing.assert_close(*(convolution(one.x, one.edge_index, one.edge_attr) for one in (ours, theirs)))
+
+
 class Extractor(BaseFeaturesExtractor):
     def __init__(self, space):
         super().__init__(space, 8 + space["features"].shape[0])

@@ -31,7 +31,33 @@ class GraphBatch(Mapping[str, Any]):
     batch: Tensor
     """int64, ascending: which observation each vertex is from."""
     action_index: Tensor
-    """int64, a row an observation: the vertex of each action as a row of `x`, or -1 if there is none."""
+    """int64, a row an observation: the vertex of each action as a row of `x`, or -1 if there is none.
+
+    PyTorch Geometric's batching would shift the -1 to a real vertex, so give it `graphs()` instead.
+    """
+
+    def graphs(self) -> list[dict[str, Tensor]]:
+        """Returns each observation as the arguments of PyTorch Geometric's `Data`, which it batches rightly.
+
+        Each dict has `x`, `edge_index` and `edge_attr`. In the place of `action_index` it has `action_mask`,
+        one row that says which actions have a vertex, and `target_index`, which lists those vertices.
+        """
+        graphs = []
+        first = 0
+        for at, count in enumerate(self.batch.bincount().tolist()):
+            edges = self.batch[self.edge_index[0]] == at
+            has_vertex = self.action_index[at] >= 0
+            graphs.append(
+                {
+                    "x": self.x[first : first + count],
+                    "edge_index": self.edge_index[:, edges] - first,
+                    "edge_attr": self.edge_attr[edges],
+                    "action_mask": has_vertex[None],
+                    "target_index": self.action_index[at, has_vertex] - first,
+                }
+            )
+            first += count
+        return graphs
 
     def __getitem__(self, key: str) -> Any:
         return vars(self)[key]

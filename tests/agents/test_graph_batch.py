@@ -23,6 +23,16 @@ def test_full_is_the_graph_and_the_features(env_id):
 
 
 @every_game
+def test_each_graph_alone_is_what_its_observation_gives_and_has_no_negative_index(env_id):
+    seen = midway(env_id, observation="graph")[1]
+    for row, graph in enumerate(graph_batch(seen).graphs()):
+        alone = graph_batch({key: array[row] for key, array in seen.items()})
+        assert all(torch.equal(graph[key], alone[key]) for key in ("x", "edge_index", "edge_attr"))
+        assert torch.equal(graph["action_mask"], alone.action_index >= 0)
+        assert torch.equal(graph["target_index"], alone.action_index[graph["action_mask"]])
+
+
+@every_game
 def test_the_tensors_are_the_views(env_id):
     envs, seen = midway(env_id, observation="full")
     graphs, first = graph_batch(seen), 0
