@@ -78,6 +78,7 @@ def train(
     from tadpole_agents.run_files import read_recipe
     from tadpole_agents.training.results import write_results
     from tadpole_cli.output import progress_bar, report
+    from tadpole_gym import Report, load_comparison
 
     sizes, shares = size and flags.parse_size(size), split and flags.parse_numbers(split, float, "--split")
     fields, files = flags.parse_settings(set_ or []), list(map(str, maps)) if maps else None
@@ -131,5 +132,6 @@ def train(
     finally:
         if tasks:
             bar.stop()
-    comparison, data = write_results(folder)
-    report(data, comparison.tables(), json)
+    was_extended = total > plan.steps and (folder / "results.json").exists()  # then `resume` has written it
+    data = load_comparison(folder / "results.json").data() if was_extended else write_results(folder)
+    report(data, Report(data).tables(), json)

@@ -14,6 +14,7 @@ from tadpole_agents.run_files import (
     trained_seeds,
 )
 from tadpole_agents.sb3.model_files import load_model, statistics_beside
+from tadpole_agents.seen_graphs import SeenGraphs
 from tadpole_gym import ModelPolicy, Searcher, TadpoleError, WrappedPolicy
 from tadpole_gym.exploration.shield import stated_shield
 from tadpole_gym.files.atomic import PathLike
@@ -102,10 +103,13 @@ def load(
         {k: v for k, v in given.items() if v is not None} for given in (shields, of_a_model)
     )
     if path.is_file():
-        return as_searcher(_model_policy(path, path.stem, deterministic, shields | of_a_model))
+        agent = _model_policy(path, path.stem, deterministic, shields | of_a_model)
+        agent._seen_graphs = SeenGraphs.of_run_around(path)
+        return as_searcher(agent)
     if of_a_model:
         raise TadpoleError(f"normalization, wrap and actions only go with a .zip, not with {name}")
     agent = _stored_agent(best_seed_folder(path) if (path / RUN).exists() else path, name, deterministic)
+    agent._seen_graphs = SeenGraphs.of_run_around(path)
     if shields:
         agent.trained_shield = stated_shield(agent._shield_kind, shields.get("shield"), slack)
     if (path / RUN).exists():

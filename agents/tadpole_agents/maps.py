@@ -4,16 +4,18 @@ from __future__ import annotations
 
 import inspect
 import logging
+import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from tadpole_agents.streets import Streets
 from tadpole_gym import Graph, TadpoleError, load
-from tadpole_gym.checks import choice, real, show, size_range, whole
+from tadpole_gym.checks import Size, choice, real, show, size_range, whole
 from tadpole_gym.files.store import read, summary
 from tadpole_gym.graphs.maps import fractions
 
@@ -21,9 +23,8 @@ ROLES = ("training", "validation", "test")
 _PLAYED_WHOLE = 5_000  # vertices, at most, of a region that validates or tests
 
 
-def _streets(graph: Any) -> list[tuple[frozenset[str], float]]:
-    """Its edges, in a form that is the same in every piece or copy of its map."""
-    return [(frozenset(map(graph.name, (u, v))), weight) for u, v, weight in graph.edges()]
+def _sizes_in(region: Graph, size: Size) -> list[int]:
+    return [min(end, region.n) for end in size_range(size, stem=False)]
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,8 @@ class Maps:
     """From how many starts each region validates or tests."""
     regions: list[str] = field(default_factory=list)
     """In place of splitting the `files`: three files, with the regions for the three roles."""
+    unrelated: bool = False
+    """True states that the maps are different places, whose edges agree only by chance."""
 
     def __post_init__(self) -> None:
         for name in ("files", "regions"):
@@ -62,6 +65,8 @@ class Maps:
             raise TadpoleError(
                 "the maps' split, or their regions, must be three: to train, validate and test"
             )
+        if not isinstance(self.unrelated, bool):
+            raise TadpoleError(f"the maps' unrelated must be true or false, not {show(self.unrelated)}")
         size_range(self.size, stem=False)
         whole(self.seed, "the maps' seed")
         whole(self.starts, "the maps' starts", 1, 100_000)
@@ -102,48 +107,48 @@ class Maps:
 
     def check_apart(self, listed: list[Any]) -> None:
         """Refuse a region that validates or tests, if another region or a `listed` graph has its streets."""
-        seen = dict.fromkeys((one for graph in listed for one in _streets(graph)), "a graph that mix lists")
+        if self.unrelated:
+            return
+        streets = Streets()
+        streets.add(listed, "a graph that mix lists")
         for role in ROLES:
             for at, region in enumerate(self.by_role[role]):
-                own, name = (
-                    _streets(region),
-                    f"the {role} region {'of ' * bool(region.family)}{region.family or at}",
-                )
-                shared = [street for street in own if street in seen] * (role != "training")
-                # Without coordinates, small maps with whole weights can have an edge in common by chance.
-                if len(shared) == len(own) or any(region.points or weight % 1 for _, weight in shared):
-                    raise TadpoleError(
-                        f"{name} has {len(shared):,} of its {len(own):,} edges in common with "
-                        f"{seen[shared[0]]}; give maps that do not overlap"
+                name = f"the {role} region " + (f"of {region.family}" if region.family else str(at))
+                if role != "training" and (overlap := streets.overlap(region)):
+                    message = (
+                        f"{name} has {overlap.shared:,} of its {overlap.total:,} edges in common with "
+                        f"{overlap.owner}; give maps that do not overlap. If they are different places whose "
+                        "vertices only have the same names, set unrelated = true in the table maps"
                     )
-                seen |= dict.fromkeys(own, name)
+                    if not overlap.may_be_chance:
+                        raise TadpoleError(message)
+                    warnings.warn(message, stacklevel=4)
+                streets.add([region], name)
 
-    def plays(self, role: str, entire: bool = True) -> list[Graph]:
+    def plays(self, role: str, entire: bool = True, size: Size | None = None) -> list[Graph]:
         """Each region from `starts` starts, or from all if it has fewer.
 
-        One that is large, or may not be played `entire`, gives as many pieces.
+        One that is large, or may not be played `entire`, gives as many pieces of this `size`, or the maps'.
         """
         graphs = []
         for region in self.by_role[role]:
             if entire and region.n <= _PLAYED_WHOLE:
                 graphs += region.starts(min(self.starts, region.n), self.seed)
             else:
-                pieces = region.pieces(self._sizes_in(region), self.starts, self.seed)
+                pieces = region.pieces(_sizes_in(region, size or self.size), self.starts, self.seed)
                 graphs += [piece._traced(region.family) for piece in pieces]
         return graphs
 
-    def _sizes_in(self, region: Graph) -> list[int]:
-        return [min(size, region.n) for size in size_range(self.size, stem=False)]
-
-    def _draw(self, generator: np.random.Generator) -> Graph:
+    def _draw(self, size: Size, generator: np.random.Generator) -> Graph:
         regions = self.by_role["training"]
         counts = np.array([region.n for region in regions])
         region = regions[generator.choice(len(regions), p=counts / counts.sum())]
-        (piece,) = region.pieces(self._sizes_in(region), 1, int(generator.integers(2**63)))
+        (piece,) = region.pieces(_sizes_in(region, size), 1, int(generator.integers(2**63)))
         ends, weights = piece.arrays()
         weights *= np.exp(self.noise * generator.normal(size=len(weights)))
         return Graph._generated(piece.start, ends, weights, np.array(piece.ids), np.zeros(0))
 
-    def source(self) -> dict[str, Any]:
+    def source(self, size: Size | None = None) -> dict[str, Any]:
         """An environment's options for fresh pieces. A training region is drawn in proportion to its size."""
-        return {"family": self._draw, "size": self.size}
+        size = self.size if size is None else size
+        return {"family": partial(self._draw, size), "size": size}

@@ -164,6 +164,10 @@ class Recipe:
         assert self._maps
         return self._maps.plays(role, entire=not self.options().interface.kind.padded)
 
+    def _draws_from_maps(self, source: Mapping[str, Any]) -> bool:
+        """Whether an entry of `mix` trains on pieces of the maps, since it names no graphs of its own."""
+        return bool(self.maps) and source.keys().isdisjoint(("family", "instances"))
+
     def _check_for_maps(self) -> None:
         if self._for_the_worst_case:
             raise TadpoleError(f"{self.algorithm} trains on tadpoles, so it takes no maps")
@@ -256,6 +260,9 @@ class Recipe:
 
     def with_source(self, source: Mapping[str, Any]) -> dict[str, Any]:
         """Returns `env` with the graphs of `source`, which has a `family`, a `size` or `instances`."""
+        if self._draws_from_maps(source):
+            assert self._maps
+            return self.env | self._maps.source(source.get("size")) | dict(source)
         replaced = ("family", "instances") if {"family", "instances"} & set(source) else ()
         return {name: value for name, value in self._env.items() if name not in replaced} | dict(source)
 

@@ -19,7 +19,8 @@ from tadpole_agents import RECIPES, Recipe, load, resume, train
 from tadpole_agents.sb3.model_files import load_model
 from tadpole_agents.training.validation import Validation
 from tadpole_baselines import Shielded, make
-from tadpole_gym import TadpoleError, evaluate, generate, suite
+from tadpole_cli.main import main
+from tadpole_gym import TadpoleError, evaluate, generate, load_comparison, suite
 
 TINY = {"steps": 1536, "envs": 16, "checkpoint_every": 512, "validation_graphs": 40, "hidden": [16]}
 
@@ -252,3 +253,44 @@ def test_the_shipped_agents_keep_their_promises():
 def test_an_agent_is_also_a_function_of_observations():
     agent, graphs = tadpole_agents.load("ppo"), generate(count=50)
     assert evaluate(lambda observation: agent(observation), graphs).mean == evaluate(agent, graphs).mean
+
+
+def files_in(folder):
+    return {
+        path: path.read_bytes() for path in Path(folder).rglob("*") if path.is_file() and path.name != ".lock"
+    }
+
+
+@pytest.mark.parametrize("lock", [".lock", "seed-1/.lock"])
+def test_a_resume_that_is_refused_changes_nothing(finished, lock):
+    before = files_in(finished)
+    with filelock.FileLock(finished / lock), pytest.raises(TadpoleError, match="another process"):
+        resume(finished, steps=10**6)
+    assert files_in(finished) == before
+
+
+def test_an_extended_runs_results_are_those_of_its_new_policy():
+    assert (
+        main(
+            [
+                "train",
+                "rollout",
+                "--steps",
+                "100",
+                "--seeds",
+                "0",
+                "--set",
+                "validation_graphs=200",
+                "--out",
+                "run",
+            ]
+        )
+        == 0
+    )
+    before = Path("run/results.json").read_text()
+    resume("run", steps=3_000_000)
+    mean = evaluate(load("run"), suite("standard")).mean
+    assert load_comparison("run/results.json")["run"].mean == mean
+    assert f"{mean:.4f}" in Path("run/results.md").read_text()
+    assert Path("run/results-at-100.json").read_text() == before
+    assert load_comparison("run/results-at-100.json")["run"].mean != mean

@@ -8,7 +8,7 @@ import numpy as np
 import tadpole_baselines
 from tadpole_agents.loading import load
 from tadpole_agents.run_files import best_seed_folder, read_history, read_recipe, read_run, seed_folders
-from tadpole_gym import Comparison, compare, suite
+from tadpole_gym import compare, suite
 from tadpole_gym.comparing.estimates import estimate, interquartile_mean
 from tadpole_gym.comparing.tables import as_json, with_interval
 from tadpole_gym.files.atomic import write_text
@@ -16,8 +16,19 @@ from tadpole_gym.graphs.families import DEFAULT_SIZE, Generated
 from tadpole_gym.seeding import derive_seed
 
 
-def write_results(folder: Path) -> tuple[Comparison, dict[str, Any]]:
-    """Compare each seed's best policy with the baselines, and keep that in the run. Returns the JSON too."""
+def set_results_aside(folder: Path, steps: int) -> None:
+    """Before a run is extended beyond `steps`, since its table would then be of an earlier policy."""
+    for suffix in (".md", ".json"):
+        if (path := folder / f"results{suffix}").exists():
+            path.replace(folder / f"results-at-{steps}{suffix}")
+
+
+def lacks_its_new_results(folder: Path) -> bool:
+    return any(folder.glob("results-at-*")) and not (folder / "results.json").exists()
+
+
+def write_results(folder: Path) -> dict[str, Any]:
+    """Compare each seed's best policy with the baselines, and keep that in the run. Returns the JSON."""
     seeds = seed_folders(folder)
     agents = {f"seed {seed}" if len(seeds) > 1 else str(folder): load(path) for seed, path in seeds.items()}
     cycles = Generated("mixed", DEFAULT_SIZE, 10_000, derive_seed("final table"), stem=False)
@@ -63,4 +74,4 @@ def write_results(folder: Path) -> tuple[Comparison, dict[str, Any]]:
     table.export(folder / "results.md")
     data = table.data() | more
     write_text(folder / "results.json", as_json(data))
-    return table, data
+    return data

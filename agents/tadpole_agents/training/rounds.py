@@ -6,6 +6,7 @@ state there is, and a resumed run ends with the same policy as one that never st
 
 import json
 import math
+import warnings
 from pathlib import Path
 
 import tadpole_baselines
@@ -43,12 +44,27 @@ def learner_of(recipe: Recipe) -> type[Learner]:
     return Sb3Learner
 
 
+def _rounds_on_other_graphs(recipe: Recipe, history: list[dict[str, float]], greedy: float) -> int:
+    """How many of the first rounds release 0.3 validated on its training regions. Greedy's ratio shows it."""
+    if not any(map(recipe._draws_from_maps, recipe.mix)):
+        return 0
+    count = sum(not math.isclose(row["greedy"], greedy, rel_tol=1e-9) for row in history)
+    if history and count == len(history):
+        warnings.warn(
+            "a part of this run's mix ignored its size, and was validated on the training regions. From now "
+            "on it has its size and the validation regions, and only new rounds can become the best",
+            stacklevel=2,
+        )
+    return count
+
+
 def train_seed(recipe: Recipe, seed: int, folder: Path, progress: Progress | None) -> None:
     """Train in `folder`, from its latest checkpoint if it has one."""
     kind, options, validation = learner_of(recipe), recipe.options(), Validation(recipe, folder.parent)
     greedy = validation.ratio(tadpole_baselines.make("greedy"))
     learner = kind(recipe, seed, max(folder.glob(f"checkpoints/step-*{kind.suffix}"), default=None))
     history: list[dict[str, float]] = learner.state["history"]
+    first_comparable = _rounds_on_other_graphs(recipe, history, greedy)
 
     def tick(steps: int) -> None:
         if progress:
@@ -63,9 +79,8 @@ def train_seed(recipe: Recipe, seed: int, folder: Path, progress: Progress | Non
             bare = learner.policy()
             policy = as_searcher(bare)
             ratio = validation.ratio(policy)
-            is_best = learner.keeps_its_latest or ratio < min(
-                (row["ratio"] for row in history), default=math.inf
-            )
+            earlier = [row["ratio"] for row in history[first_comparable:]]
+            is_best = learner.keeps_its_latest or ratio < min(earlier, default=math.inf)
             history.append({"steps": learner.steps, "ratio": ratio, "greedy": greedy})
             learner.log({"validation/mean_ratio": ratio, "validation/greedy_mean_ratio": greedy})
 

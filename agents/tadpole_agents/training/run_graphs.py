@@ -62,12 +62,14 @@ class RunGraphs:
         if recipe._maps:
             recipe._maps.check_apart([graph for options in parts for graph in options.source.instances])
             self._lists |= {f"{role}-regions": own for role, own in recipe._maps.by_role.items()}
-        if "instances" in recipe.env and any(entry.keys() == {"share", "size"} for entry in recipe.mix):
+        ignores_sizes = "instances" in recipe.env or ":" in str(recipe.env.get("family"))
+        if ignores_sizes and any(entry.keys() == {"share", "size"} for entry in recipe.mix):
             warnings.warn(
-                "a part of mix has only a size, so it plays env's instances, whatever their size; give it a "
-                "family to draw graphs of that size",
+                "a part of mix has only a size, so it plays env's instances or function, whatever their "
+                "size; give it a family to draw graphs of that size",
                 stacklevel=3,
             )
+        self._from_maps = [recipe._draws_from_maps(source) for source in [{}, *recipe.mix]]
         self._sources = [] if recipe._for_the_worst_case else parts
 
     def _validated_on(self) -> tuple[str, int]:
@@ -77,7 +79,7 @@ class RunGraphs:
         for at, options in enumerate(self._sources[: 1 if "validation" in self._lists else None]):
             roles = {
                 "validation": "that the recipe names",
-                "validation-regions" * (at == 0): "held out from the maps",
+                "validation-regions" if self._from_maps[at] else "": "held out from the maps",
                 f"validation-{at}": "held out from the training",
                 f"training-{at}": "of the training",
             }

@@ -3,6 +3,8 @@
 import platform
 import shlex
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import asdict, replace
 from importlib import metadata
 from pathlib import Path
@@ -20,6 +22,7 @@ from tadpole_agents.run_files import (
     write_run,
 )
 from tadpole_agents.sb3.extra import require_training
+from tadpole_agents.training.results import lacks_its_new_results, set_results_aside, write_results
 from tadpole_agents.training.rounds import learner_of, train_seed
 from tadpole_agents.training.run_graphs import RunGraphs, check_same_graphs
 from tadpole_gym import TadpoleError, __version__
@@ -28,15 +31,30 @@ from tadpole_gym.files.atomic import PathLike, check_writable
 from tadpole_gym.measuring.workers import Workers
 
 
-def _train_seed(recipe: Recipe, seed: int, folder: Path, progress: Progress | None) -> None:
+@contextmanager
+def _locked(folder: Path) -> Iterator[None]:
     import filelock
 
-    folder.mkdir(exist_ok=True)
     try:
-        with filelock.FileLock(folder / ".lock", timeout=2), learner_of(recipe).on_one_thread():
-            train_seed(recipe, seed, folder, progress)
+        lock = filelock.FileLock(folder / ".lock").acquire(timeout=2)
     except filelock.Timeout:
         raise TadpoleError(f"another process is training in {folder}") from None
+    with lock:
+        yield
+
+
+def _train_seed(recipe: Recipe, seed: int, folder: Path, progress: Progress | None) -> None:
+    folder.mkdir(exist_ok=True)
+    with _locked(folder), learner_of(recipe).on_one_thread():
+        train_seed(recipe, seed, folder, progress)
+
+
+def _check_that_no_seed_trains(folder: Path) -> None:
+    """A worker on another machine can outlive the process that started it, and holds only its seed's lock."""
+    for seed_folder in seed_folders(folder).values():
+        if seed_folder.exists():
+            with _locked(seed_folder):
+                pass
 
 
 def _extended(folder: Path, recipe: Recipe, steps: int) -> Recipe:
@@ -45,6 +63,7 @@ def _extended(folder: Path, recipe: Recipe, steps: int) -> Recipe:
             f"steps is the new total for each seed, so it must be above the run's {recipe.steps:,}"
         )
     if steps > recipe.steps:
+        set_results_aside(folder, recipe.steps)
         run = read_run(folder)
         run["extended_from"] = [*run.get("extended_from", []), recipe.steps]
         run["recipe"]["steps"] = int(steps)
@@ -65,6 +84,23 @@ def _with_its_own_graphs(folder: Path) -> Recipe:
     return read_recipe(folder)
 
 
+def _train_seeds(recipe: Recipe, folder: Path, workers: Workers, progress: Progress | None) -> None:
+    """And draw their learning curves."""
+    from tadpole_gym.comparing.plots import save_curves
+
+    seeds = seed_folders(folder)
+    report = progress if workers.jobs == 1 and workers.ray is None else None
+    tasks = [(recipe, seed, path.resolve(), report) for seed, path in seeds.items()]
+    curves = {}
+    for seed, _ in zip(seeds, workers.map(_train_seed, tasks), strict=True):
+        history = read_history(seeds[seed])
+        curves[f"seed {seed}"] = [(row["steps"], row["ratio"]) for row in history]
+        if progress:
+            progress(seed, recipe.steps, history[-1]["ratio"], history[-1]["greedy"])
+    for suffix in (".png", ".pdf"):
+        save_curves(curves, ("greedy", history[-1]["greedy"]), folder / f"{CURVE}{suffix}")
+
+
 def resume(
     folder: PathLike,
     *,
@@ -77,7 +113,8 @@ def resume(
 
     Args:
         folder: The run's folder.
-        steps: Extend the run to so many steps in all, for each seed.
+        steps: Extend the run to so many steps in all, for each seed. If it has a `results.json`, that is
+            written anew, and the old one is kept as `results-at-STEPS.json`.
         jobs: As for `train`.
         ray: Likewise.
         progress: Likewise.
@@ -88,24 +125,26 @@ def resume(
     Raises:
         TadpoleError: If it is no run, another process is training in it, or `steps` is below the run's own.
     """
-    from tadpole_gym.comparing.plots import save_curves
-
     folder, workers = Path(folder), Workers(jobs, ray)
     require_training()
-    recipe = _with_its_own_graphs(folder)
-    recipe = recipe if steps is None else _extended(folder, recipe, steps)
-    seeds = seed_folders(folder)
-    report = progress if jobs == 1 and ray is None else None
-    tasks = [(recipe, seed, path.resolve(), report) for seed, path in seeds.items()]
-    curves = {}
-    for seed, _ in zip(seeds, workers.map(_train_seed, tasks), strict=True):
-        history = read_history(seeds[seed])
-        curves[f"seed {seed}"] = [(row["steps"], row["ratio"]) for row in history]
-        if progress:
-            progress(seed, recipe.steps, history[-1]["ratio"], history[-1]["greedy"])
-    for suffix in (".png", ".pdf"):
-        save_curves(curves, ("greedy", history[-1]["greedy"]), folder / f"{CURVE}{suffix}")
+    read_run(folder)  # so that no lock is left in a folder that is no run
+    with _locked(folder):
+        _check_that_no_seed_trains(folder)
+        recipe = _with_its_own_graphs(folder)
+        if steps is not None:
+            recipe = _extended(folder, recipe, steps)
+        _train_seeds(recipe, folder, workers, progress)
+        if lacks_its_new_results(folder):
+            write_results(folder)
     return folder
+
+
+def _blas_kernels() -> list[str]:
+    """Those for the processor. Others round differently, so NumPy's learners then end with other weights."""
+    from threadpoolctl import threadpool_info
+
+    libraries = [library for library in threadpool_info() if library["user_api"] == "blas"]
+    return sorted({f"{one['internal_api']} {one.get('architecture', '')}".strip() for one in libraries})
 
 
 def train(
@@ -149,6 +188,7 @@ def train(
         },
         "command": shlex.join([Path(sys.argv[0]).name, *sys.argv[1:]]),
         "versions": versions | {package: metadata.version(package) for package in packages},
+        "blas": _blas_kernels(),
     }
     for name in ("validation", "maps"):  # which earlier releases do not know
         if not run["recipe"][name]:

@@ -39,6 +39,9 @@ class Validation:
             if recipe._maps and not index:
                 self._parts.append((envs, recipe._plays("validation")))
                 continue
+            if recipe._maps and recipe._draws_from_maps(recipe.mix[index - 1]):
+                self._parts.append((envs, recipe._maps.plays("validation", False, given["size"])))
+                continue
             if held_out := kept.get(f"validation-{index}"):
                 self._parts.append((envs, as_graphs(held_out)))
                 continue
