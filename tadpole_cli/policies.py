@@ -21,11 +21,21 @@ POLICY_HELP = (
     "A baseline (such as greedy, or blocking:delta=2), a shipped agent (such as rollout), a run's folder, "
     "module:attribute, or a Stable-Baselines3 .zip. An agent or a .zip takes :deterministic=false, "
     ":shield=BOUND, :shield=false and :slack=X. A .zip also takes :wrap=module:function, :wrap=false, "
-    ":actions=MODE and :normalization=PATH. Loading a .zip runs the pickled code in it."
+    ":randomized=true, :masked=false, :actions=MODE and :normalization=PATH. Loading a .zip runs the "
+    "pickled code in it."
 )
 
 _WORDS = {"true": True, "false": False}
-_AGENT_SETTINGS = ("deterministic", "shield", "slack", "wrap", "actions", "normalization")
+_AGENT_SETTINGS = (
+    "deterministic",
+    "shield",
+    "slack",
+    "wrap",
+    "randomized",
+    "masked",
+    "actions",
+    "normalization",
+)
 
 
 def split(text: str) -> tuple[str, str]:

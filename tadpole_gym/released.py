@@ -6,6 +6,8 @@ from abc import ABCMeta
 from importlib import import_module
 from typing import Any
 
+import gymnasium as gym
+
 _MOVED = {
     "tadpole_gym.adversaries": "tadpole_gym.graphs.adversaries",
     "tadpole_gym.kernels.knowledge": "tadpole_gym.kernels.tadpoles.knowledge",
@@ -21,6 +23,25 @@ def keep_moved_modules(package: str) -> None:
             parent, _, name = old.rpartition(".")
             sys.modules[old] = import_module(new)
             setattr(sys.modules[parent], name, sys.modules[old])
+
+
+def calling_wrappers() -> list[Any]:
+    """For the environments' `training_setup`: the wrappers through which it is read, outermost first.
+
+    They are on the call stack, unless one of them forwards attributes in a way of its own. So nothing in this
+    package relies on it.
+    """
+    wrapper: Any = None
+    frame, wrappers = inspect.currentframe(), []
+    for _ in range(2):
+        frame = frame and frame.f_back
+    while frame and frame.f_code.co_name == "get_wrapper_attr":
+        wrapper = frame.f_locals.get("self")
+        frame = frame.f_back
+    while isinstance(wrapper, gym.Wrapper):
+        wrappers.append(wrapper)
+        wrapper = wrapper.env
+    return wrappers
 
 
 class StandsForTadpoles(ABCMeta):

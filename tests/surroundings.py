@@ -3,7 +3,13 @@
 import gymnasium as gym
 import numpy as np
 import torch
-from stable_baselines3.common.vec_env import VecEnvWrapper
+from sb3_contrib import QRDQN
+from stable_baselines3 import DQN, PPO
+from stable_baselines3.common.vec_env import DummyVecEnv, VecEnvWrapper, VecNormalize
+
+from tadpole_gym import evaluate, generate
+
+GRAPHS, ROADS = generate(size=(6, 14), count=12), generate("roads", (12, 16), count=6)
 
 
 def scramble(model):
@@ -34,6 +40,28 @@ def plain_loop(actor, env, graphs):
     return ratios
 
 
+def one(wrap=lambda env: env, env_id="Tadpole-v0", **options):
+    return DummyVecEnv([lambda: wrap(gym.make(env_id, **options))])
+
+
+def trained(env, steps=32, algorithm=PPO, policy="MlpPolicy", **learning):
+    own = (
+        {"buffer_size": 99} if algorithm in (DQN, QRDQN) else {"n_steps": 16, "batch_size": 16, "n_epochs": 1}
+    )
+    model = algorithm(policy, env, seed=0, **own)
+    scramble(model.learn(steps, **learning) if steps else model).save("model.zip")
+    return model
+
+
+def ratios(policy, graphs=GRAPHS, **arguments):
+    return evaluate(policy, graphs, **arguments).ratios.tolist()
+
+
+def used_once(env):
+    (layer := VecNormalize(env)).reset()
+    return layer
+
+
 def centred(env):
     return gym.wrappers.TransformObservation(env, lambda seen: seen - 0.5, env.observation_space)
 
@@ -52,3 +80,8 @@ class VecTurn(VecIdentity):
     def step_async(self, actions):
         actions[:] = (actions + 1) % self.action_space.n
         self.venv.step_async(actions)
+
+
+def without_masks(model):
+    """A masked model as a function for `plain_loop`, which does not give it the masks."""
+    return lambda observation, mask: int(model.predict(observation, deterministic=True)[0])

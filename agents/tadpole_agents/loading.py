@@ -19,6 +19,7 @@ from tadpole_gym import ModelPolicy, Searcher, TadpoleError, WrappedPolicy
 from tadpole_gym.exploration.shield import stated_shield
 from tadpole_gym.files.atomic import PathLike
 from tadpole_gym.policies.models.evidence import has_record
+from tadpole_gym.policies.models.recording import reads_masks
 from tadpole_gym.policies.models.setup import STAMP, shield_in
 from tadpole_gym.policies.shield import as_searcher
 
@@ -28,11 +29,14 @@ AGENTS = ("ppo", "ppo-robust", "rollout", "randomized", "explorer", "streets", "
 _SHIPPED = Path(__file__).parent / "shipped"
 
 
-def _options_of_its_run(model: Any, path: Path) -> dict[str, Any]:
-    """For a model without a record, which our own loop saved: that never changes its options."""
+def _is_from_our_loop(model: Any) -> bool:
+    """Whether a run saved it, and nobody has trained it since."""
     history = getattr(model, "tadpole", {}).get("history")
-    if not history or history[-1]["steps"] != model.num_timesteps:
-        return {}
+    return bool(history and history[-1]["steps"] == model.num_timesteps)
+
+
+def _options_of_its_run(model: Any, path: Path) -> dict[str, Any]:
+    """For a model without a record. Our own loop never changes its options."""
     folder = path.parent.parent if path.parent.name == "checkpoints" else path.parent
     if (folder / DESCRIPTION).exists():
         description = read_description(folder)
@@ -48,8 +52,11 @@ def _options_of_its_run(model: Any, path: Path) -> dict[str, Any]:
 
 def _model_policy(path: Path, name: str, deterministic: bool | None, stated: dict[str, Any]) -> Searcher:
     model = load_model(path)
+    if _is_from_our_loop(model):
+        stated = {"masked": reads_masks(model)} | stated
     if not has_record(model):
-        found = _options_of_its_run(model, path) | {"normalization": statistics_beside(path)}
+        found = _options_of_its_run(model, path) if _is_from_our_loop(model) else {}
+        found["normalization"] = statistics_beside(path)
         if {"shield", "slack"} & set(stated):
             found = {key: value for key, value in found.items() if key not in ("shield", "slack")}
         stated = found | stated
@@ -66,6 +73,8 @@ def load(
     wrap: Callable[[Any], Any] | bool | None = None,
     actions: str | None = None,
     slack: float | None = None,
+    masked: bool | None = None,
+    randomized: bool = False,
 ) -> Searcher:
     """Load a trained policy.
 
@@ -81,6 +90,8 @@ def load(
         wrap: For a `.zip`: False as for `ModelPolicy`, or a function as for `WrappedPolicy`.
         actions: For a `.zip`, as for `ModelPolicy`.
         slack: On general graphs, puts the shield with this slack in the place of its own.
+        masked: For a `.zip`, as for `ModelPolicy`.
+        randomized: With a function as `wrap`, as for `WrappedPolicy`.
 
     Returns:
         The policy.
@@ -97,8 +108,11 @@ def load(
         )
     if slack is not None and not shield:
         raise TadpoleError("shield=False and a slack contradict each other")
+    if randomized and not callable(wrap):
+        raise TadpoleError("randomized is about wrappers, so it needs a function as wrap")
     shields = {"shield": None if shield == 1 else shield or False, "slack": slack}  # True equals 1
-    of_a_model = {"normalization": normalization, "wrap": wrap, "actions": actions}
+    of_a_model = {"normalization": normalization, "wrap": wrap, "actions": actions, "masked": masked}
+    of_a_model["randomized"] = randomized or None
     shields, of_a_model = (
         {k: v for k, v in given.items() if v is not None} for given in (shields, of_a_model)
     )
@@ -107,7 +121,7 @@ def load(
         agent._seen_graphs = SeenGraphs.of_run_around(path)
         return as_searcher(agent)
     if of_a_model:
-        raise TadpoleError(f"normalization, wrap and actions only go with a .zip, not with {name}")
+        raise TadpoleError(f"normalization, wrap, actions and masked only go with a .zip, not with {name}")
     agent = _stored_agent(best_seed_folder(path) if (path / RUN).exists() else path, name, deterministic)
     agent._seen_graphs = SeenGraphs.of_run_around(path)
     if shields:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Iterable, Mapping
 from typing import Any, ClassVar
 
@@ -16,16 +17,19 @@ from tadpole_gym.exploration.actions import action_number
 from tadpole_gym.exploration.episode import Episode
 from tadpole_gym.exploration.games import TADPOLES, Game
 from tadpole_gym.exploration.observations import rows_of
-from tadpole_gym.exploration.shield import Bound, Slack, option_property
+from tadpole_gym.exploration.shield import Bound, Shield, Slack, option_property
 from tadpole_gym.exploration.view import View
 from tadpole_gym.graphs.stream import Stream
 from tadpole_gym.graphs.worlds import World
+from tadpole_gym.policies.copying import is_ours
 from tadpole_gym.policies.models.recording import Stamp, record_trainings
-from tadpole_gym.policies.models.setup import STAMP, Setup, calling_wrappers, with_shield, with_wrappers
-from tadpole_gym.policies.models.witness import Exchange
+from tadpole_gym.policies.models.setup import STAMP, Setup, with_shield
+from tadpole_gym.policies.models.survey import Exchange, Surveyable
+from tadpole_gym.policies.models.wrappers import with_wrappers
+from tadpole_gym.released import calling_wrappers
 
 
-class TadpoleEnv(Curriculum, Rendering, gym.Env[Any, Any]):
+class TadpoleEnv(Curriculum, Rendering, Surveyable, gym.Env[Any, Any]):
     """Explore an unknown tadpole: visit every vertex, and return to the start.
 
     ## Actions
@@ -83,7 +87,11 @@ class TadpoleEnv(Curriculum, Rendering, gym.Env[Any, Any]):
         self.next_world: World | None = None
         """If set, the next episode's world."""
         self._setup: Any = Stamp(self.options.setup())
-        self._episodes, self._received = 0, -1
+        self._episodes = 0
+        self._received = -1  # the latest action, and the shield that was in force for it
+        self._applied: Shield | None = None
+        self._shown: Any = None  # the latest observation, if a user's code made it
+        self._has_users_observation = not is_ours(self.options.interface.kind)
         self._stream: Stream | None = None
         self._episode: Episode | None = None
 
@@ -96,16 +104,15 @@ class TadpoleEnv(Curriculum, Rendering, gym.Env[Any, Any]):
         """
         return Options(given, cls._game, cls.stem, cls.adaptive, also)
 
-    def _stamped(self, space: gym.Space[Any], wrappers: list[Any]) -> gym.Space[Any]:
+    def _stamped(self, space: gym.Space[Any]) -> gym.Space[Any]:
         record_trainings()
-        self._setup.update(with_wrappers(self._setup, wrappers))
         setattr(space, STAMP, self._setup)
         return space
 
     @property
     def action_space(self) -> gym.Space[Any]:
         """A `Discrete` space."""
-        return self._stamped(self._action_space, calling_wrappers())
+        return self._stamped(self._action_space)
 
     @action_space.setter
     def action_space(self, space: gym.Space[Any]) -> None:
@@ -114,7 +121,7 @@ class TadpoleEnv(Curriculum, Rendering, gym.Env[Any, Any]):
     @property
     def observation_space(self) -> gym.Space[Any]:
         """A `Box` in [0, 1], or a `Dict` for the graph observations."""
-        return self._stamped(self._observation_space, calling_wrappers())
+        return self._stamped(self._observation_space)
 
     @observation_space.setter
     def observation_space(self, space: gym.Space[Any]) -> None:
@@ -122,13 +129,19 @@ class TadpoleEnv(Curriculum, Rendering, gym.Env[Any, Any]):
 
     @property
     def training_setup(self) -> Setup:
-        """The options, and the wrappers through which this is read."""
-        return with_wrappers(with_shield(self.options.setup(), self._shield), [*calling_wrappers(), self])
+        """The options, and the wrappers through whose `get_wrapper_attr` this is read."""
+        return self._setup_under(calling_wrappers())
 
-    def _exchange(self, shield: float | None) -> Exchange:
+    def _setup_under(self, wrappers: list[Any]) -> Setup:
+        return with_wrappers(with_shield(self.options.setup(), self._shield), [*wrappers, self])
+
+    def _exchange(self, shield: Shield | None) -> Exchange:
         views = self.episode.engine.knowledge()
-        seen = rows_of(self.options.interface.observe(views), 0)
-        return Exchange(self._received, self._episodes, self.episode.steps, seen, views.masks(shield)[0])
+        seen = (
+            self._shown if self._has_users_observation else rows_of(self.options.interface.observe(views), 0)
+        )
+        mask = views.masks(shield)[0]
+        return Exchange(self._received, self._applied, self._episodes, self.episode.steps, seen, mask)
 
     @property
     def episode(self) -> Episode:
@@ -190,12 +203,15 @@ class TadpoleEnv(Curriculum, Rendering, gym.Env[Any, Any]):
         if type(action) is not int or not 0 <= action < self._width:
             action = action_number(action, self._width)
         self._received = action
+        self._applied = self._shield
         episode.step(action, self._shield)
         return self._report(episode)
 
     def _report(self, episode: Episode) -> tuple[Any, float, bool, bool, dict[str, Any]]:
         observation, mask, outcome = episode.report(self.options.interface, self._shield, self.options.reward)
         reward, cost, illegal, ratio, optimum, exact = outcome
+        if self._has_users_observation:
+            self._shown = copy.deepcopy(observation)
         if self.render_mode == "human":
             self.render()
         info = {

@@ -17,12 +17,11 @@ from tadpole_gym.errors import TadpoleError
 from tadpole_gym.exploration.engine import Engine
 from tadpole_gym.exploration.episode import Episode
 from tadpole_gym.exploration.observations import rows_of
-from tadpole_gym.exploration.shield import (
-    as_options,
-)
+from tadpole_gym.exploration.shield import Shield, as_options
 from tadpole_gym.exploration.view import View
 from tadpole_gym.graphs.worlds import World
-from tadpole_gym.policies.models.witness import Exchange
+from tadpole_gym.policies.models.setup import Setup
+from tadpole_gym.policies.models.survey import Exchange, Surveyable
 
 
 def single_spec(batch: Any) -> Any:
@@ -51,7 +50,7 @@ class EpisodeCopy:
             yield self.episode
 
 
-class SubEnv(Rendering):
+class SubEnv(Rendering, Surveyable):
     """Has the attributes of a single environment, and whatever else a user sets on it."""
 
     def __init__(self, batch: Any, row: int) -> None:
@@ -96,13 +95,21 @@ class SubEnv(Rendering):
     def training_setup(self) -> Any:
         return self.options.setup()
 
-    def _exchange(self, shield: float | None) -> Exchange:
-        engine, row = self._batch.batch.engine, self._row
-        views, action = engine.knowledge().take(np.array([row])), int(self._batch._received[row])
+    def _setup_under(self, wrappers: list[Any]) -> Setup:
+        setup: Setup = self.options.setup()
+        return setup
+
+    def _exchange(self, shield: Shield | None) -> Exchange:
+        batch, row = self._batch, self._row
+        engine = batch.batch.engine
+        views = engine.knowledge().take(np.array([row]))
+        if batch._shown is None:
+            seen = rows_of(self.options.interface.observe(views), 0)
+        else:
+            seen = rows_of(batch._shown, row)
         episode, steps = (int(engine.counts(name)[row]) for name in ("episode", "steps"))
-        return Exchange(
-            action, episode, steps, rows_of(self.options.interface.observe(views), 0), views.masks(shield)[0]
-        )
+        mask = views.masks(shield)[0]
+        return Exchange(int(batch._received[row]), self.options.shield, episode, steps, seen, mask)
 
     @property
     def episode(self) -> Episode:

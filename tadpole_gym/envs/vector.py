@@ -1,5 +1,6 @@
 """What `gym.make_vec` returns."""
 
+import copy
 from collections.abc import Sequence
 from functools import cached_property, partial
 from typing import Any
@@ -21,6 +22,7 @@ from tadpole_gym.exploration.actions import action_array
 from tadpole_gym.exploration.engine import NO_LIMIT
 from tadpole_gym.exploration.observations import rows_of
 from tadpole_gym.kernels.outcomes import Outcomes
+from tadpole_gym.policies.copying import is_ours
 from tadpole_gym.policies.models.recording import record_trainings
 from tadpole_gym.policies.models.setup import STAMP
 
@@ -75,6 +77,8 @@ class TadpoleVectorEnv(Curriculum, VectorEnv[Any, Any, Any]):
         record_trainings()
         self.batch = Batch(num_envs, options, threads, limit)
         self._received = np.full(num_envs, -1)  # the latest actions
+        self._shown: Any = None  # the latest observations, if a user's code made them
+        self._has_users_observation = not is_ours(options.interface.kind)
         self._all = np.ones((6, num_envs), np.bool_)
         self._started, self._width = False, options.interface.width
 
@@ -120,6 +124,8 @@ class TadpoleVectorEnv(Curriculum, VectorEnv[Any, Any, Any]):
         self._seed(seed, mask)
         observations, out = self.batch.reset(np.flatnonzero(mask), graph)
         self._started = True
+        if self._has_users_observation:
+            self._shown = copy.deepcopy(observations)
         if self.render_mode == "human":
             self.render()
         return observations, _partial_info(out, np.flatnonzero(mask))
@@ -136,6 +142,8 @@ class TadpoleVectorEnv(Curriculum, VectorEnv[Any, Any, Any]):
         if mode is _SAME_STEP and len(batch.over):
             info |= self._final(observations, out, batch.over)
             batch.renew(observations, out)
+        if self._has_users_observation:
+            self._shown = copy.deepcopy(observations)
         if self.render_mode == "human":
             self.render()
         return observations, out.reward, out.terminated, out.truncated, info

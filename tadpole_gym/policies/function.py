@@ -15,7 +15,8 @@ from tadpole_gym.exploration.observations import Interface, rows_of
 from tadpole_gym.graphs.tadpole import Tadpole
 from tadpole_gym.policies.coins import distributions
 from tadpole_gym.policies.memory import GRAPHS, Subject, examine
-from tadpole_gym.policies.models.setup import only_setup_of, shield_in
+from tadpole_gym.policies.models.setup import shield_in
+from tadpole_gym.policies.models.survey import only_setup_of
 from tadpole_gym.policies.observer import Observer
 
 _ANY_GRAPH = {"cycle": [1, 2, 1, 3, 1], "stem": [2, 1], "start": 2}

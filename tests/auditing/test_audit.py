@@ -4,7 +4,7 @@ import pytest
 from helpers import EdgeGreedy, quirky
 from reference import EPS, SQRT3_RATIO, every_graph
 from tadpole_baselines import make, shield
-from tadpole_gym import FunctionPolicy, Tadpole, TadpoleError, audit, evaluate, generate, run
+from tadpole_gym import FunctionPolicy, Searcher, Tadpole, TadpoleError, audit, evaluate, generate, run
 from tadpole_gym.auditing.classes import GraphClass
 from tadpole_gym.exploration.episode import Episode
 from tadpole_gym.graphs.pack import Pack
@@ -191,3 +191,19 @@ def test_harmonic_follows_its_rule():
 def test_bad_probabilities_are_named(answer, message):
     with pytest.raises(TadpoleError, match=message):
         run(FunctionPolicy(lambda _: answer, probabilities=True), Tadpole([1, 1, 1]))
+
+
+class RoundsOtherwiseInBatches(Searcher):
+    """Like a network near a tie: greedy alone, and in a batch not where weights differ a millionfold."""
+
+    batched = memoryless = True
+
+    def act_batch(self, views):
+        is_near_a_tie = views["heaviest"] > 1e6 * views["lightest"]
+        return (views["choices"] - 1) * (is_near_a_tie & (len(views) > 1))
+
+
+def test_an_audit_reports_only_a_play_that_repeats():
+    with pytest.warns(UserWarning, match="does not repeat.*worst play that did repeat"):
+        found = audit(RoundsOtherwiseInBatches(), 8, budget=20_000, start_from=generate("unit", 8, count=20))
+    assert 1.3 < found.ratio == run(RoundsOtherwiseInBatches(), found.instance).ratio <= 2

@@ -1,9 +1,8 @@
-"""What a model was trained in: the cases beside the route matrix, and the files of earlier releases."""
+"""What a model was trained in: the cases beside the route matrix."""
 
 import base64
 import json
 import random
-import shutil
 import subprocess
 import sys
 import zipfile
@@ -15,38 +14,28 @@ import pytest
 from gymnasium import wrappers
 from sb3_contrib import QRDQN, MaskablePPO
 from sb3_contrib.common.wrappers import ActionMasker
-from stable_baselines3 import DQN, PPO
+from stable_baselines3 import PPO
 from stable_baselines3.common.callbacks import EvalCallback
 from stable_baselines3.common.vec_env import DummyVecEnv, VecFrameStack, VecNormalize
 
-from surroundings import VecIdentity, VecTurn, centred, plain_loop, scramble
+from surroundings import (
+    GRAPHS,
+    ROADS,
+    VecIdentity,
+    VecTurn,
+    centred,
+    one,
+    plain_loop,
+    ratios,
+    trained,
+    used_once,
+)
 from tadpole_agents import Network, load, make_vec_env
 from tadpole_baselines import ShieldWrapper
-from tadpole_cli.main import main
-from tadpole_gym import ModelPolicy, TadpoleError, WrappedPolicy, evaluate, generate
+from tadpole_gym import ModelPolicy, TadpoleError, WrappedPolicy
 from tadpole_gym.envs.single import TadpoleEnv
 
 pytestmark = pytest.mark.filterwarnings("error:.*(no record|also trained)")
-
-GRAPHS, ROADS = generate(size=(6, 14), count=12), generate("roads", (12, 16), count=6)
-STORED = Path(__file__).parents[1] / "fixtures/models"
-
-
-def one(wrap=lambda env: env, env_id="Tadpole-v0", **options):
-    return DummyVecEnv([lambda: wrap(gym.make(env_id, **options))])
-
-
-def trained(env, steps=32, algorithm=PPO, policy="MlpPolicy", **learning):
-    own = (
-        {"buffer_size": 99} if algorithm in (DQN, QRDQN) else {"n_steps": 16, "batch_size": 16, "n_epochs": 1}
-    )
-    model = algorithm(policy, env, seed=0, **own)
-    scramble(model.learn(steps, **learning) if steps else model).save("model.zip")
-    return model
-
-
-def ratios(policy, graphs=GRAPHS, **arguments):
-    return evaluate(policy, graphs, **arguments).ratios.tolist()
 
 
 def frozen(env):
@@ -147,11 +136,6 @@ def test_nested_statistics_all_apply_whatever_env_is_attached(algorithm):
 
 def stacked(env, normalize=VecNormalize):
     return VecFrameStack(normalize(DummyVecEnv([lambda: env])), 2)
-
-
-def used_once(env):
-    (layer := VecNormalize(env)).reset()
-    return layer
 
 
 def test_a_new_vec_normalize_in_wrap_gets_the_trainings_statistics():
@@ -332,66 +316,3 @@ def test_a_record_of_a_later_release_asks_for_an_upgrade():
     model.observation_space.tadpole_gym_training["version"] += 1
     with pytest.raises(TadpoleError, match="upgrade"):
         ratios(model)
-
-
-def stored(name, env, graphs=GRAPHS):
-    """The right value. Only the weights are taken from the file."""
-    return plain_loop((DQN if "statistics" in name else PPO).load(STORED / f"{name}.zip"), env, graphs)
-
-
-@pytest.mark.parametrize(
-    ("name", "options", "settled"),
-    [
-        ("0.1-plain", {}, {"shield": False}),
-        ("0.2-shield", {"shield": 2.0}, {"shield": 2.0}),
-        ("0.2-slack", {"env_id": "GraphExploration-v0", "choices": 2, "slack": 0.25}, {"slack": 0.25}),
-    ],
-)
-def test_an_earlier_releases_model_plays_as_it_did_and_says_what_is_assumed(name, options, settled):
-    graphs = ROADS if "slack" in options else GRAPHS
-    with pytest.warns(UserWarning, match=f"played with actions='frontier', {next(iter(settled))}="):
-        policy = load(STORED / f"{name}.zip")
-    assert ratios(policy, graphs) == ratios(load(STORED / f"{name}.zip", **settled, wrap=False), graphs)
-    assert ratios(policy, graphs) == stored(name, one(**options), graphs)
-
-
-def test_a_model_of_this_release_opens_with_its_record():
-    env = VecNormalize.load(STORED / "0.2-statistics.pkl", one(shield=2.0))
-    env.training = False
-    assert ratios(load(STORED / "record-v1.zip")) == stored("record-v1", env) != stored("record-v1", env.venv)
-
-
-def test_an_earlier_stamp_that_may_be_stale_is_refused(capsys):
-    path = STORED / "0.2-shield-then-none.zip"
-    with pytest.raises(TadpoleError, match="learned more than once"):
-        load(path)
-    with pytest.warns(UserWarning, match="and no wrappers"):
-        load(path, shield=False)
-    assert (
-        ratios(load(path, shield=False, wrap=False))
-        == stored(path.stem, one())
-        != stored(path.stem, one(shield=2.0))
-    )
-    assert main(["compare", f"{path}:shield=false,wrap=false", "--count", "5"]) == 0
-    assert (
-        f"{evaluate(load(path, shield=False, wrap=False), generate(count=5)).mean:.4f}"
-        in capsys.readouterr().out
-    )
-    with pytest.raises(TadpoleError, match="Mirror, which may have changed"):
-        load(STORED / "0.2-mirror.zip")
-
-
-def test_an_earlier_models_statistics_are_found_or_asked_for():
-    path, file = STORED / "0.2-statistics.zip", STORED / "0.2-statistics.pkl"
-    own = VecNormalize.load(file, one())
-    own.training = False
-    expected = stored(path.stem, own)
-    for env in (None, one(), VecNormalize(one()), used_once(one())):
-        with pytest.raises(TadpoleError, match=r"VecNormalize.*normalization=PATH"):
-            ratios(DQN.load(path, env=env))
-    assert ratios(ModelPolicy(DQN.load(path, env=own), shield=False, wrap=False)) == expected
-    assert ratios(load(path, normalization=file, shield=False, wrap=False)) == expected
-    Path("model").mkdir()
-    shutil.copy(path, "model.zip")
-    shutil.copy(file, "model/vecnormalize.pkl")  # as RL Zoo keeps it
-    assert ratios(load("model.zip", shield=False, wrap=False)) == expected

@@ -9,7 +9,7 @@ import numpy as np
 
 from tadpole_gym.checks import show
 from tadpole_gym.errors import TadpoleError
-from tadpole_gym.policies.models.setup import layers
+from tadpole_gym.policies.models.wrappers import layers
 
 
 def normalizers(env: Any) -> list[Any]:

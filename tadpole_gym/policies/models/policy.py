@@ -29,6 +29,7 @@ class ModelPolicy(Observer):
         shield: The bound of the shield to play it in, or False for none. By default, that of its training.
         slack: The same on general graphs.
         wrap: False says that its wrappers changed nothing.
+        masked: Whether to give it action masks. By default, as in its training.
 
     Attributes:
         predictor: What calls the model, with its statistics and its recurrent state.
@@ -49,14 +50,15 @@ class ModelPolicy(Observer):
         shield: float | bool | None = None,
         slack: float | None = None,
         wrap: bool | None = None,
+        masked: bool | None = None,
     ) -> None:
         if wrap is not None and wrap is not False:
             raise TadpoleError(f"here wrap can only be False, not {show(wrap)}; {WAY_OUT}")
-        self._provenance = Provenance(model, Stated(actions, shield, slack, normalization, wrap))
+        self._provenance = Provenance(model, Stated(actions, shield, slack, normalization, wrap, masked))
         training = self._provenance.training
         assert training.interface
         super().__init__(training.interface, name or type(model).__name__, not deterministic)
-        self.predictor = Predictor(model, training.statistics or [], self.samples)
+        self.predictor = Predictor(model, training.statistics or [], self.samples, training.masked)
         self.masked, self.trained_shield = self.predictor.masked, training.shield
         if self.predictor.recurrent or (not hasattr(model, "policy") and self._returns_a_state()):
             self.memoryless = self.states_probabilities = False

@@ -7,20 +7,19 @@ import numpy as np
 
 from tadpole_gym.errors import TadpoleError
 from tadpole_gym.policies.models.normalization import Statistics, normalized
-from tadpole_gym.policies.models.recording import reads_masks
 
 
 class Predictor:
     """Asks a model for actions: with its statistics, its masks and its recurrent state."""
 
-    def __init__(self, model: Any, statistics: list[Statistics], samples: bool) -> None:
+    def __init__(self, model: Any, statistics: list[Statistics], samples: bool, masked: bool) -> None:
         if samples and not hasattr(getattr(model, "policy", None), "get_distribution"):
             raise TadpoleError(
                 f"{type(model).__name__} has no probabilities to sample; play it deterministically"
             )
         if not all(one.fit(model.observation_space) for one in statistics):
             raise TadpoleError("the normalization belongs to another observation space than the model's")
-        self.model, self.statistics, self.masked = model, statistics, reads_masks(model)
+        self.model, self.statistics, self.masked = model, statistics, masked
         self.recurrent = hasattr(getattr(model, "policy", model), "lstm_actor")
         self.state: Any = None
 

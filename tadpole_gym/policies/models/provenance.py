@@ -1,7 +1,7 @@
 """The one place that decides how a model was trained: from the evidence, and from what its user states.
 
 A statement settles what the evidence leaves open. One that contradicts the record is refused, except for
-the shield, which a user may choose freely.
+the shield and the masks, which a user may choose freely.
 """
 
 import warnings
@@ -19,6 +19,7 @@ from tadpole_gym.exploration.shield import (
 )
 from tadpole_gym.policies.models.evidence import Evidence, evidence_of, has_record, interface_of
 from tadpole_gym.policies.models.normalization import Statistics, given_statistics
+from tadpole_gym.policies.models.recording import reads_masks
 from tadpole_gym.policies.models.setup import Setup, shield_in
 
 WAY_OUT = (
@@ -38,6 +39,7 @@ class Stated:
     normalization: Any = None
     wrap: Any = None
     """Otherwise the function that applies the wrappers."""
+    masked: bool | None = None
 
 
 @dataclass(frozen=True)
@@ -51,6 +53,7 @@ class Training:
     statistics: list[Statistics] | None
     """None only if the user's `wrap` has to bring them."""
     statistics_given: bool
+    masked: bool
 
     @property
     def setup(self) -> Setup | None:
@@ -60,7 +63,7 @@ class Training:
 def _check_wrappers(evidence: Evidence, stated: Stated) -> None:
     if callable(stated.wrap):
         return
-    names = ", ".join(evidence.wrappers)
+    names = ", ".join(evidence.wrappers) or "a wrapper"
     if evidence.changes:
         raise TadpoleError(
             f"the model was trained under {names}, which changed its {' and '.join(evidence.changes)}; "
@@ -110,9 +113,48 @@ def _actions(evidence: Evidence, stated: Stated, shown: str | None) -> str:
     return stated.actions or certain or carried or "frontier"
 
 
+def _masked(model: Any, evidence: Evidence, stated: Stated) -> bool:
+    if stated.masked is None:
+        return reads_masks(model) and evidence.masked is not False
+    if stated.masked not in (True, False):
+        raise TadpoleError(f"masked must be True or False, not {show(stated.masked)}")
+    if stated.masked and not reads_masks(model):
+        raise TadpoleError(f"{type(model).__name__} takes no action masks, so it cannot be masked")
+    return bool(stated.masked)
+
+
 def _in_words(training: Training) -> str:
     shield = f"{training.shield.option}={training.shield.value:g}" if training.shield else "shield=False"
     return f"actions={training.actions!r}, {shield}"
+
+
+def _warn_of_assumptions(model: Any, training: Training, stated: Stated, options_settled: bool) -> None:
+    """Of what an older file leaves open, and its user has not stated."""
+    evidence = training.evidence
+    gaps = dict(evidence.gaps)
+    if training.masked and evidence.masked is None and evidence.learned:
+        gaps["masked"] = "It is given action masks, which is wrong if it learned with use_masking=False"
+    settled = {
+        "shield": options_settled,
+        "wrap": stated.wrap is not None,
+        "normalization": stated.normalization is not None,
+        "masked": stated.masked is not None,
+    }
+    doubts = {argument: doubt for argument, doubt in gaps.items() if not settled[argument]}
+    arguments = list(doubts)
+    if not has_record(model):
+        arguments = [argument for argument in ("shield", "wrap") if not settled[argument]] + arguments
+    if not arguments:
+        return
+    record = "full record" if has_record(model) else "record"
+    names = ", ".join(f"{argument}=" for argument in dict.fromkeys(arguments))
+    warnings.warn(
+        f"{type(model).__name__} has no {record} of its training, so it is "
+        f"played with {_in_words(training)} and {'your' if callable(stated.wrap) else 'no'} wrappers. "
+        + "".join(f"{doubt}. " for doubt in doubts.values())
+        + f"To confirm or change that, give {names} {_HOW}{arguments[0]}=VALUE",
+        stacklevel=6,
+    )
 
 
 def training_of(model: Any, stated: Stated) -> Training:
@@ -143,6 +185,7 @@ def training_of(model: Any, stated: Stated) -> Training:
         stated_shield(game.shield, stated.shield, stated.slack) if names_shield else carried,
         _statistics(evidence, stated),
         stated.normalization is not None,
+        _masked(model, evidence, stated),
     )
     settled = names_shield and (shows_actions or stated.actions)
     if evidence.doubt and not settled:
@@ -150,13 +193,7 @@ def training_of(model: Any, stated: Stated) -> Training:
             f"{evidence.doubt}; state the options of its latest training, such as {_in_words(training)}, "
             f"{_HOW}shield=false"
         )
-    if not (has_record(model) or (settled and stated.wrap is not None)):
-        warnings.warn(
-            f"{type(model).__name__} has no record of its training, so it is played with "
-            f"{_in_words(training)} and {'your' if callable(stated.wrap) else 'no'} wrappers. To confirm or "
-            f"change that, give those options and wrap or wrap=False {_HOW}shield=false,wrap=false",
-            stacklevel=5,
-        )
+    _warn_of_assumptions(model, training, stated, bool(settled))
     return training
 
 
@@ -172,7 +209,7 @@ class Provenance:
         if getattr(model, "start_time", None) == self._began:
             return self.training
         old, new = self.training, training_of(model, self._stated)
-        ways = [(one.actions, one.game, one.shield, one.evidence.wrappers) for one in (old, new)]
+        ways = [(one.actions, one.game, one.shield, one.masked, one.evidence.wrappers) for one in (old, new)]
         if ways[0] != ways[1]:
             raise TadpoleError(
                 "the model has learned with other options or wrappers since this policy was made; "

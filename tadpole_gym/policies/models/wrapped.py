@@ -18,19 +18,20 @@ from tadpole_gym.policies.coins import draw
 from tadpole_gym.policies.models.normalization import Statistics, normalizers
 from tadpole_gym.policies.models.predictor import Predictor
 from tadpole_gym.policies.models.provenance import Provenance, Stated, Training, missing_statistics
-from tadpole_gym.policies.models.recording import reads_masks
-from tadpole_gym.policies.models.setup import layers, setups_of, suspects
-from tadpole_gym.policies.models.witness import try_out
+from tadpole_gym.policies.models.setup import Setup, shield_in, suspects
+from tadpole_gym.policies.models.survey import setups_of
+from tadpole_gym.policies.models.trial import try_out
+from tadpole_gym.policies.models.wrappers import layers
 from tadpole_gym.policies.searcher import Searcher
 
 
-def _check_wrappers(training: Training, env: Any, masked: bool) -> None:
+def _check_wrappers(training: Training, env: Any, setup: Setup) -> None:
     """Whether `wrap` left out a wrapper of the training. Its arguments cannot be checked."""
-    evidence, (setup,) = training.evidence, setups_of(env)
+    evidence = training.evidence
     lacking = ", ".join(sorted({*evidence.wrappers} - {*suspects(setup)})) if evidence.recorded else ""
     if not lacking or evidence.changes == []:
         return
-    own = try_out(env, setup, masked) if suspects(setup) else []
+    own = try_out(env, setup, training.masked) if suspects(setup) else []
     if own is not None and (unchanged := sorted({*(evidence.changes or ())} - {*own})):
         raise TadpoleError(
             f"the wrappers of the model's training changed its {' and '.join(unchanged)}, and wrap does "
@@ -79,6 +80,8 @@ class WrappedPolicy(Searcher):
         name: What to call it.
         normalization: As for `ModelPolicy`.
         deterministic: If False, it samples its actions.
+        masked: As for `ModelPolicy`.
+        randomized: Whether a wrapper draws random numbers. An audit then goes by the expected ratio.
         **options: The environment's options, for a model that does not carry them.
 
     Attributes:
@@ -97,17 +100,22 @@ class WrappedPolicy(Searcher):
         name: str | None = None,
         normalization: Any = None,
         deterministic: bool = True,
+        masked: bool | None = None,
+        randomized: bool = False,
         **options: Any,
     ) -> None:
         if not callable(wrap):
             raise TadpoleError(f"wrap must be a function that wraps an environment, not {show(wrap)}")
+        if randomized not in (True, False):
+            raise TadpoleError(f"randomized must be True or False, not {show(randomized)}")
         if "lower_bound" in options:
             raise TadpoleError("a model carries its lower_bound; for another, put it inside shield(...)")
         # As an environment's option, None says that there is no shield.
         shields = {key: options.pop(key) for key in ("shield", "slack") if key in options}
         shields = {key: False if value is None else value for key, value in shields.items()}
         self._provenance = Provenance(
-            model, Stated(options.get("actions"), **shields, normalization=normalization, wrap=wrap)
+            model,
+            Stated(options.get("actions"), **shields, normalization=normalization, wrap=wrap, masked=masked),
         )
         training, setup = self._provenance.training, self._provenance.training.setup
         if not setup and not {"actions", "observation", "choices"} & set(options):
@@ -117,7 +125,10 @@ class WrappedPolicy(Searcher):
             )
         game = game_with(options["choices"]) if options.get("choices") and not setup else training.game
         self._game, self._env_id, self.trained_shield = game, game.env_id, training.shield
-        self.name, self._wrap, self.randomized = name or type(model).__name__, wrap, not deterministic
+        self.name = name or type(model).__name__
+        self._wrap = wrap
+        self._samples = not deterministic
+        self.randomized = self._samples or bool(randomized)
         carried = {key: setup.get(key) for key in ("observation", "reward", "choices")} if setup else {}
         self._options: dict[str, Any] = carried | {"actions": training.actions} | options
         self._padded: Interface | None = None
@@ -134,22 +145,24 @@ class WrappedPolicy(Searcher):
                 f"wrap gives the spaces {show(env.observation_space)} and {show(env.action_space)}, but the "
                 f"model has {show(model.observation_space)} and {show(model.action_space)}"
             )
-        _check_wrappers(training, env, reads_masks(model))
+        (own_setup,) = setups_of(env)
+        _check_wrappers(training, env, own_setup)
+        self._shield_of_wrap = shield_in(own_setup)
         self._made: tuple[Any, Any] | None = base, env
-        self._predictor = Predictor(model, [], self.randomized)
+        self._predictor = Predictor(model, [], self._samples, training.masked)
         self._place_statistics(training, env)
 
     def _place_statistics(self, training: Training, env: Any) -> None:
         self._training, self._inside = training, _own_statistics(training, env)
         outermost = [] if self._inside else training.statistics or []
-        self._predictor = Predictor(self._predictor.model, outermost, self.randomized)
+        self._predictor = Predictor(self._predictor.model, outermost, self._samples, training.masked)
         self._fill(env)
 
     def _make(self) -> tuple[Any, Any]:
         """The bare environment, and the `VecEnv` around it."""
         from stable_baselines3.common.vec_env import DummyVecEnv, VecEnv
 
-        made: Any = gym.make(self._env_id, **self._options)
+        made: Any = gym.make(self._env_id, **{"disable_env_checker": True} | self._options)
         base = made.unwrapped
         if self._padded:
             base.options.interface, base.observation_space = self._padded, self._padded.space()
@@ -181,16 +194,19 @@ class WrappedPolicy(Searcher):
             self._place_statistics(training, self._made[1])
         base, env = self._made = self._made or self._make()
         self._fill(env)
-        base._shield, base.next_world, self._predictor.state = self._shield_kind.at(shield), world, None
+        asked = self._shield_kind.at(shield)
+        # A shield in `wrap` stays in its place, since that decides which masks the other wrappers get.
+        base._shield = None if asked == self._shield_of_wrap else asked
+        base.next_world, self._predictor.state = world, None
         env.seed(seed % 2**32)
         observation, episode = env.reset(), base.episode
         ask, coins = self._predictor, np.random.default_rng(seed)
         yield episode
         while not episode.done:
-            masks = np.stack(env.env_method("action_masks"))
+            masks = np.stack(env.env_method("action_masks")) if ask.masked else np.ones((1, 1), np.bool_)
             observation, _, ended, _ = env.step(
                 draw(ask.chances(observation, masks), coins.random(1))
-                if self.randomized
+                if self._samples
                 else ask(observation, masks)
             )
             if ended[0] and not episode.done:
