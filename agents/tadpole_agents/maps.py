@@ -139,11 +139,11 @@ class Maps:
                 graphs += [piece._traced(region.family) for piece in pieces]
         return graphs
 
-    def _draw(self, size: Size, generator: np.random.Generator) -> Graph:
+    def _draw(self, generator: np.random.Generator, size: Size | None = None) -> Graph:
         regions = self.by_role["training"]
         counts = np.array([region.n for region in regions])
         region = regions[generator.choice(len(regions), p=counts / counts.sum())]
-        (piece,) = region.pieces(_sizes_in(region, size), 1, int(generator.integers(2**63)))
+        (piece,) = region.pieces(_sizes_in(region, size or self.size), 1, int(generator.integers(2**63)))
         ends, weights = piece.arrays()
         weights *= np.exp(self.noise * generator.normal(size=len(weights)))
         return Graph._generated(piece.start, ends, weights, np.array(piece.ids), np.zeros(0))
@@ -151,4 +151,4 @@ class Maps:
     def source(self, size: Size | None = None) -> dict[str, Any]:
         """An environment's options for fresh pieces. A training region is drawn in proportion to its size."""
         size = self.size if size is None else size
-        return {"family": partial(self._draw, size), "size": size}
+        return {"family": partial(self._draw, size=size), "size": size}

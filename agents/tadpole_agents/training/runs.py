@@ -52,7 +52,7 @@ def _train_seed(recipe: Recipe, seed: int, folder: Path, progress: Progress | No
 def _check_that_no_seed_trains(folder: Path) -> None:
     """A worker on another machine can outlive the process that started it, and holds only its seed's lock."""
     for seed_folder in seed_folders(folder).values():
-        if seed_folder.exists():
+        if (seed_folder / ".lock").exists():
             with _locked(seed_folder):
                 pass
 
@@ -71,16 +71,25 @@ def _extended(folder: Path, recipe: Recipe, steps: int) -> Recipe:
     return replace(recipe, steps=int(steps))
 
 
+def _lists_graphs_outside(recipe: Recipe, folder: Path) -> bool:
+    """Runs of releases 0.1 and 0.2 kept only the paths of their graphs."""
+    has_paths = any(isinstance(given.get("instances"), str) for _, given in recipe.parts())
+    return has_paths and "graphs" not in read_run(folder)
+
+
+def _check_its_graphs(folder: Path) -> None:
+    recipe = read_recipe(folder)
+    has_a_function = any(":" in str(given.get("family")) for given in [recipe.env, *recipe.mix])
+    if has_a_function or _lists_graphs_outside(recipe, folder):
+        check_same_graphs(recipe, folder)
+
+
 def _with_its_own_graphs(folder: Path) -> Recipe:
     """The recipe. A run of an earlier release takes copies of its graphs now, and holds none out."""
-    recipe, run = read_recipe(folder), read_run(folder)
-    sources = [given for _, given in recipe.parts()]
-    only_paths = "graphs" not in run and any(isinstance(given.get("instances"), str) for given in sources)
-    if only_paths or any(":" in str(given.get("family")) for given in [recipe.env, *recipe.mix]):
-        check_same_graphs(recipe, folder)
-    if not only_paths:
+    recipe = read_recipe(folder)
+    if not _lists_graphs_outside(recipe, folder):
         return recipe
-    write_run(folder, run | RunGraphs(recipe, hold_out=False).write(folder))
+    write_run(folder, read_run(folder) | RunGraphs(recipe, hold_out=False).write(folder))
     return read_recipe(folder)
 
 
@@ -127,9 +136,9 @@ def resume(
     """
     folder, workers = Path(folder), Workers(jobs, ray)
     require_training()
-    read_run(folder)  # so that no lock is left in a folder that is no run
+    _check_that_no_seed_trains(folder)
+    _check_its_graphs(folder)
     with _locked(folder):
-        _check_that_no_seed_trains(folder)
         recipe = _with_its_own_graphs(folder)
         if steps is not None:
             recipe = _extended(folder, recipe, steps)
