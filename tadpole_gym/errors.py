@@ -23,6 +23,10 @@ class OnlyOnTadpolesError(UnsupportedGraphError, AttributeError):
         return f"the policy reads {self.args[0]}, which only tadpoles have"
 
 
+class UnrepeatableError(TadpoleError):
+    """A policy that seems deterministic did not repeat the play that an audit was to report."""
+
+
 class ContradictionError(TadpoleError):
     """An adversary's answers fit no tadpole and no cycle."""
 

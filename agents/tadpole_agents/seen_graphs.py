@@ -42,6 +42,7 @@ class SeenGraphs:
             return
         streets = Streets()
         streets.add(regions, role)
+        streets.remove(self._kept("test", regions=True))  # those of unrelated maps may agree by chance
         overlaps = filter(None, map(streets.overlap, graphs))
         if shared := sum(overlap.shared for overlap in overlaps if not overlap.may_be_chance):
             total = sum(len(graph.edges()) for graph in graphs)

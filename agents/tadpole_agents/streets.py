@@ -39,6 +39,12 @@ class Streets:
             for _, _, forms in _streets(graph):
                 self._owners.update(dict.fromkeys(forms, owner))
 
+    def remove(self, graphs: Iterable[Any]) -> None:
+        for graph in graphs:
+            for _, _, forms in _streets(graph):
+                for form in forms:
+                    self._owners.pop(form, None)
+
     def overlap(self, graph: Any) -> Overlap | None:
         owners: Counter[str] = Counter()
         ends: Counter[int] = Counter()

@@ -9,7 +9,7 @@ import numpy as np
 from tadpole_gym.auditing.exhaustive import WIDEST, Step
 from tadpole_gym.auditing.scoring import Scorer
 from tadpole_gym.auditing.shrink import TOLERANCE
-from tadpole_gym.errors import TadpoleError
+from tadpole_gym.errors import UnrepeatableError
 from tadpole_gym.graphs.pack import packed
 from tadpole_gym.measuring.evaluation import mean_interval
 from tadpole_gym.measuring.expectation import expect
@@ -86,4 +86,4 @@ def repeated(scorer: Scorer, graph: Any, records: list[Step], budget: int) -> Co
             if math.isclose(ratio := _replay(scorer, record.graph, seed=0), record.ratio, rel_tol=1e-9):
                 warnings.warn(f"{doubt}. The audit reports the worst play that did repeat", stacklevel=4)
                 return Confirmed(record.graph, ratio, None, False)
-    raise TadpoleError(doubt)
+    raise UnrepeatableError(doubt)

@@ -7,6 +7,7 @@ import numpy as np
 
 from tadpole_gym.comparing.estimates import is_too_skewed
 from tadpole_gym.comparing.rows import Row
+from tadpole_gym.policies.searcher import Searcher
 
 _FEW_SEEDS = 5
 _ENOUGH_TO_DIFFER = 20  # on fewer graphs, different policies often agree
@@ -25,12 +26,16 @@ def cautions(rows: list[Row]) -> Iterator[str]:
         yield f"A few graphs carry the mean of {', '.join(skewed)}, so ± may be too short. More graphs help."
 
 
+def _parts_of(policy: Searcher) -> Sequence[Searcher]:
+    return policy._draw.parts if policy._draw else [policy]
+
+
 def already_seen(rows: list[Row], graphs: Sequence[Any]) -> Iterator[str]:
     """A note for each row whose run trained or validated on some of these graphs."""
     answers: dict[Any, list[str]] = {}  # the seeds of one run ask once
     for row in rows:
         found: list[str] = []
-        for _, policy in row._played:
+        for policy in (part for _, whole in row._played for part in _parts_of(whole)):
             if (ask := policy.core._seen_graphs) not in answers:
                 answers[ask] = ask(graphs) if ask else []
             found += answers[ask]

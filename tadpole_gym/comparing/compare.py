@@ -18,7 +18,7 @@ from tadpole_gym.comparing.groups import bound_on_group, by_size, described, of_
 from tadpole_gym.comparing.refuting import exceeds, plays_refute
 from tadpole_gym.comparing.rows import Row
 from tadpole_gym.comparing.stored_rows import GROUPINGS
-from tadpole_gym.errors import TadpoleError, UnsupportedGraphError
+from tadpole_gym.errors import TadpoleError, UnrepeatableError, UnsupportedGraphError
 from tadpole_gym.files.instances import Instances
 from tadpole_gym.files.store import summary
 from tadpole_gym.graphs.convert import is_networkx
@@ -117,6 +117,10 @@ def _audit(table: Comparison, max_vertices: int | None, settings: dict[str, Any]
             own.audit = find_worst(policy, max_vertices, stem=stem, kind=kind, progress=progress, **settings)
         except UnsupportedGraphError as error:
             own.refusal, row.refusal = own.refusal or str(error), row.refusal or str(error)
+            continue
+        except UnrepeatableError as error:
+            table.notes.append(f"{own.name} has no audit: {error}.")
+            warnings.warn(table.notes[-1], stacklevel=3)
             continue
         except KeyboardInterrupt:  # the tables so far are worth keeping
             table._interrupted = True

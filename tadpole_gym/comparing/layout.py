@@ -100,6 +100,8 @@ class Layout:
             yield f"{OVERFLOW}: a ratio, or a sum of ratios, is too large for a float."
         if DECLARED in self._statuses:
             yield "declared: the policy's author states this bound, and Tadpole Gym has no proof of it."
+        if any(row.bound_status == PROVEN and "bound_status" not in row.fields for row in rows[1:]):
+            yield 'The release that stored this table called a bound "proven" even if a user had set it.'
         if REFUTED in self._statuses:
             yield "refuted: the plays or the audit found a ratio above this bound, so it is false."
         if any(row.fields.get("randomized") for row in rows):

@@ -8,6 +8,7 @@ from tadpole_gym.comparing.refuting import PROVEN, REFUTED, exceeds
 from tadpole_gym.comparing.rows import Summary
 from tadpole_gym.errors import TadpoleError
 from tadpole_gym.files.instances import as_graph
+from tadpole_gym.graphs.tadpole import Tadpole
 
 Fields = dict[str, Any]
 
@@ -82,11 +83,17 @@ class StoredRow(Summary):
             if group not in self.inexact and not self.fields.get("bound_is_expected")
         )
 
+    def _the_audit_refutes(self) -> bool:
+        """Only on tadpoles, since a bound on general graphs may be for another size or class."""
+        if not (self.audit and isinstance(self.audit.instance, Tadpole)) or self.bound is None:
+            return False
+        return not self.audit.interval and bool(exceeds(self.audit.ratio, self.bound))
+
     @property
     def bound_status(self) -> str | None:
-        """Releases up to 0.3 stored none, so there the worst ratios are all that can refute a bound."""
+        """Releases up to 0.3 stored none, so there a bound counts as proven unless the file refutes it."""
         if "bound_status" in self.fields:
             return self.fields["bound_status"]  # type: ignore[no-any-return]
         if all(bound is None for bound in self.bounds.values()):
             return None
-        return REFUTED if self._a_worst_ratio_refutes() else PROVEN
+        return REFUTED if self._a_worst_ratio_refutes() or self._the_audit_refutes() else PROVEN

@@ -118,10 +118,11 @@ class Engine(ABC):
         self.move(self.rows[: len(actions)], actions, None, NO_LIMIT)
 
     def step_but_for(self, waiting: np.ndarray, actions: np.ndarray) -> None:
-        """As `step`, but the unfinished episodes in the rows `waiting` stay as they are."""
-        self.done[waiting] = True
+        """As `step`, while no episode is finished. Those whose flag in `waiting` is set stay as they are."""
+        done = self.done
+        done[:] = waiting
         self.step(actions)
-        self.done[waiting] = False
+        done[:] = False
 
     def unfinished(self) -> Iterator[int]:
         """Before each step of a new engine, how many of the first rows hold all unfinished episodes."""

@@ -42,8 +42,6 @@ class Views(Knowing):
     """How many actions a mask has."""
     limit: int
     """How many actions there may be."""
-    _batch_rows: np.ndarray | None = None
-    """What `rows` gives, if that differs from their places in the arrays that they read."""
 
     @abstractmethod
     def __len__(self) -> int: ...
@@ -76,12 +74,6 @@ class Views(Knowing):
     @abstractmethod
     def take(self, rows: np.ndarray) -> Self:
         """Returns the views in these `rows`, as a batch."""
-
-    def _as_a_new_batch(self, rows: np.ndarray) -> Self:
-        """As `take`, but the result's own `rows` count from 0."""
-        some = self.take(rows)
-        some._batch_rows = np.arange(len(rows))
-        return some
 
     @abstractmethod
     def with_actions(self, actions: str) -> Self:

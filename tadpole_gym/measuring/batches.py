@@ -7,6 +7,7 @@ A user's code gets the episodes in a shuffled order, which does not depend on th
 
 from collections import deque
 from collections.abc import Iterator
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ from tadpole_gym.exploration.engine import NO_LIMIT, Engine
 from tadpole_gym.exploration.games import game_of
 from tadpole_gym.exploration.views import Views
 from tadpole_gym.graphs.pack import AnyPack
+from tadpole_gym.policies.copying import is_ours
 from tadpole_gym.policies.greedy import Greedy
 from tadpole_gym.policies.searcher import Searcher
 from tadpole_gym.seeding import derive_seed
@@ -25,6 +27,10 @@ class Scores(NamedTuple):
     ratios: np.ndarray
     steps: int
     interventions: int
+
+
+class CannotWaitError(Exception):
+    """A searcher failed when it was asked again about an episode that waits at its last step."""
 
 
 def _engine_for(searcher: Searcher, pack: AnyPack) -> Engine:
@@ -51,54 +57,46 @@ def batch_steps(searcher: Searcher, pack: AnyPack) -> Iterator[Engine]:
 
 
 def _play_in_fixed_rows(searcher: Searcher, pack: AnyPack) -> Engine:
-    """With frontier actions, for a searcher that has memory for each row and must see no finished episode.
+    """With frontier actions, for a searcher that may keep state by row, and must see no finished episode.
 
     An episode's last step is forced. It is put off until all episodes have come to theirs.
     """
     engine = _engine_for(searcher, pack)
     last_steps = engine.counts("n") - 2
-    for step in range(last_steps.max() + 1):
-        count = int(np.flatnonzero(last_steps >= step)[-1]) + 1
-        actions = _actions(searcher, engine.knowledge(count))
-        engine.step_but_for(np.flatnonzero(last_steps[:count] <= step), actions)
+    for step, count in enumerate(islice(engine.unfinished(), last_steps.max() + 1)):
+        try:
+            actions = _actions(searcher, engine.knowledge(count))
+        except Exception as error:
+            if last_steps[:count].min() < step:
+                raise CannotWaitError from error
+            raise
+        engine.step_but_for(last_steps <= step, actions)
     engine.step(np.zeros_like(engine.rows))
     return engine
 
 
-def _play_unfinished_rows(searcher: Searcher, pack: AnyPack, seeds: np.ndarray) -> tuple[Engine, int]:
-    """For a searcher without memory. Whenever episodes end, the others become a new, smaller batch.
-
-    Returns the engine, and how often a shield overruled the searcher.
-    """
+def _play_unfinished_rows(searcher: Searcher, pack: AnyPack) -> Engine:
+    """For a function or a model without memory, which can be asked about any of the episodes."""
     engine = _engine_for(searcher, pack)
     actions = np.zeros_like(engine.rows)
     rows = engine.rows
-    interventions = 0
     while len(rows):
-        searcher.reset_batch(seeds[rows])
-        span = engine.rows[rows[0] : rows[-1] + 1]
-        ended = 0
-        while not ended:
-            actions[rows] = _actions(searcher, engine.knowledge()._as_a_new_batch(rows))
-            engine.reserve_step()
-            ended = engine.move(span, actions, None, NO_LIMIT)
-        interventions += searcher.interventions
-        rows = np.flatnonzero(~engine.done)
-    return engine, interventions
+        views = engine.knowledge()
+        actions[rows] = _actions(searcher, views if len(rows) == len(pack) else views.take(rows))
+        engine.reserve_step()
+        if engine.move(engine.rows[rows[0] : rows[-1] + 1], actions, None, NO_LIMIT):
+            rows = np.flatnonzero(~engine.done)
+    return engine
 
 
-def _play(searcher: Searcher, pack: AnyPack, seeds: np.ndarray) -> tuple[Engine, int]:
-    """Returns the finished engine, and how often a shield overruled the searcher."""
-    if searcher._runs_users_code and searcher.memoryless and not searcher.needs_advice:
-        return _play_unfinished_rows(searcher, pack, seeds)
-    advice = searcher.advise_batch(pack) if searcher.needs_advice else [""] * len(pack)
-    searcher.reset_batch(seeds)
-    searcher.take_advice(advice)
-    if searcher._runs_users_code and searcher.actions == "frontier":
-        engine = _play_in_fixed_rows(searcher, pack)
-    else:
-        engine = deque(batch_steps(searcher, pack), maxlen=1).pop()
-    return engine, searcher.interventions
+def _play(searcher: Searcher, pack: AnyPack) -> Engine:
+    """Returns the finished engine."""
+    if searcher._runs_users_code:
+        if searcher.memoryless and is_ours(searcher) and is_ours(searcher.core):
+            return _play_unfinished_rows(searcher, pack)
+        if searcher.actions == "frontier":
+            return _play_in_fixed_rows(searcher, pack)
+    return deque(batch_steps(searcher, pack), maxlen=1).pop()
 
 
 def score_in_one_batch(searcher: Searcher, pack: AnyPack, seeds: np.ndarray) -> Scores:
@@ -106,7 +104,11 @@ def score_in_one_batch(searcher: Searcher, pack: AnyPack, seeds: np.ndarray) -> 
         order = np.random.default_rng(derive_seed("rows")).permutation(len(pack))
     else:
         order = np.argsort(-pack.graphs["n"], kind="stable")
-    engine, interventions = _play(searcher, pack.take(order), seeds[order])
+    pack = pack.take(order)
+    advice = searcher.advise_batch(pack) if searcher.needs_advice else [""] * len(pack)
+    searcher.reset_batch(seeds[order])
+    searcher.take_advice(advice)
+    engine = _play(searcher, pack)
     ratios = np.empty(len(pack))
     ratios[order] = engine.ratios
-    return Scores(ratios, int(engine.counts("steps").sum()), interventions)
+    return Scores(ratios, int(engine.counts("steps").sum()), searcher.interventions)

@@ -1,10 +1,12 @@
 """Play one policy on many graphs: in one compiled batch if the policy allows, else one by one."""
 
+import warnings
+
 import numpy as np
 
 from tadpole_gym.exploration.games import game_of
 from tadpole_gym.graphs.pack import AnyPack, packed
-from tadpole_gym.measuring.batches import Scores, score_in_one_batch
+from tadpole_gym.measuring.batches import CannotWaitError, Scores, score_in_one_batch
 from tadpole_gym.measuring.one_graph import play, turn
 from tadpole_gym.policies.draws import Draw
 from tadpole_gym.policies.searcher import Searcher
@@ -29,12 +31,19 @@ def score(searcher: Searcher, pack: AnyPack, seeds: np.ndarray) -> Scores:
     pack = playable_pack(searcher, pack)
     if searcher._draw:
         return _score_by_parts(searcher._draw, pack, seeds)
-    if not searcher.batched:
-        results = [play(searcher, pack.graph_at(row), seed) for row, seed in enumerate(seeds.tolist())]
-        return Scores(
-            np.array([result.ratio for result in results]),
-            sum(result.steps for result in results),
-            sum(result.interventions for result in results),
-        )
-    with turn(searcher):
-        return score_in_one_batch(searcher, pack, seeds)
+    if searcher.batched:
+        try:
+            with turn(searcher):
+                return score_in_one_batch(searcher, pack, seeds)
+        except CannotWaitError as error:
+            warnings.warn(
+                f"{searcher.name} raised {type(error.__cause__).__name__} when it was asked again about an "
+                "episode that waits at its last step, so it plays one episode at a time, which is slower",
+                stacklevel=2,
+            )
+    results = [play(searcher, pack.graph_at(row), seed) for row, seed in enumerate(seeds.tolist())]
+    return Scores(
+        np.array([result.ratio for result in results]),
+        sum(result.steps for result in results),
+        sum(result.interventions for result in results),
+    )

@@ -10,7 +10,7 @@ from tadpole_agents import Recipe, load, resume, train
 from tadpole_agents.maps import Maps
 from tadpole_agents.run_files import read_recipe
 from tadpole_agents.training.validation import Validation
-from tadpole_baselines import shield
+from tadpole_baselines import mixture, shield
 from tadpole_cli.main import main
 from tadpole_gym import Graph, TadpoleError, compare, generate, save
 
@@ -88,11 +88,20 @@ def test_a_comparison_says_what_a_run_has_seen(run, capsys):
         assert main([*command, shares]) == 0
         assert ("lie in its training regions" in capsys.readouterr().out) is is_seen
     training, _, _ = CITY.split([0.5, 0.2, 0.3])
-    for policy in (run, load(run / "seed-0"), shield(load(run), slack=0.5)):
+    for policy in (run, load(run / "seed-0"), shield(load(run), slack=0.5), mixture([load(run)] * 2)):
         with pytest.warns(
             UserWarning, match=f"{len(training.edges)} of these graphs' {len(CITY.edges)} edges"
         ):
             compare({"mine": policy}, [CITY])
+
+
+@pytest.mark.filterwarnings("error:.*not tested on unseen")
+def test_a_run_on_unrelated_grids_is_tested_on_unseen_streets():
+    for name, size in {"a": 25, "b": 30, "c": 36}.items():
+        save([Graph((u, v, 1) for u, v, _ in generate("grid", size)[0].edges)], f"{name}.json")
+    maps = {"regions": ["a.json", "b.json", "c.json"], "size": 9, "starts": 2, "unrelated": True}
+    run = train(Recipe.load("streets", maps=maps, **SMALL), "run")
+    assert not any("unseen" in note for note in compare({"mine": run}, "c.json").notes)
 
 
 def test_a_comparison_knows_a_runs_listed_graphs_from_any_start():

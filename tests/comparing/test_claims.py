@@ -78,8 +78,12 @@ def test_an_audit_refutes_too(monkeypatch, capsys):
     assert "proven for it" not in printed
 
 
-def test_an_earlier_releases_file_is_refuted_by_its_own_worst_ratio():
-    data = compare({"mine": claiming(Farthest(), 1.2)}, GRAPHS).data()
+@pytest.mark.parametrize("by_an_audit", [False, True])
+def test_an_earlier_releases_file_is_refuted_by_its_own_ratios(by_an_audit):
+    graphs, search = (
+        ([Tadpole([1, 1, 1], [0.1])], {"audit": True, "budget": 300}) if by_an_audit else (GRAPHS, {})
+    )
+    data = compare({"mine": claiming(OwnGreedy(), 1.4)}, graphs, **search).data()
     for row in data["policies"]:
         del row["bound_status"]
     Path("old.json").write_text(json.dumps(data))
@@ -91,6 +95,21 @@ def test_the_cells_of_every_format_have_the_audits_size_and_budget(monkeypatch):
     for budget, words in ((1234, "1,234"), (None, "777")):
         compare({}, GRAPHS, audit=True, max_vertices=11, budget=budget).export("table.tex")
         assert f"& 11 & {words} \\\\" in Path("table.tex").read_text()
+
+
+class SlipsInTheSearch(Searcher):
+    calls = 0
+
+    def act(self, view):
+        self.calls += 1
+        return (len(view.frontier) - 1) * (300 < self.calls < 1500)
+
+
+def test_a_policy_that_does_not_repeat_costs_only_its_own_audit():
+    with pytest.warns(UserWarning, match="does not repeat"):
+        table = compare({"odd": SlipsInTheSearch(), "dfs": make("dfs")}, GRAPHS[:2], audit=True, budget=300)
+    assert [row.audit is None for row in table.values()] == [False, True, False]
+    assert "does not repeat" in str(table)
 
 
 class PressesCtrlC(Searcher):

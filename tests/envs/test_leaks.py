@@ -6,7 +6,7 @@ import pytest
 
 from helpers import MODES, assert_same, mode_name
 from reference import SlowSearcher
-from tadpole_baselines import shield
+from tadpole_baselines import make, shield
 from tadpole_gym import FunctionPolicy, Searcher, Tadpole, evaluate, generate
 
 
@@ -154,3 +154,23 @@ def test_a_shuffled_batch_plays_as_single_episodes_do(family, option, memoryless
         results.append(evaluate(shield(policy, **option), graphs))
     assert results[0].ratios.tolist() == results[1].ratios.tolist()
     assert results[0].intervention_rate == results[1].intervention_rate > 0
+
+
+class UsesUpItsAdvice(Searcher):
+    batched = needs_advice = True
+
+    def advise(self, graph):
+        return "0" * (graph.n - 1)
+
+    def take_advice(self, advice):
+        self.bits = [list(bits) for bits in advice]
+
+    def act_batch(self, views):
+        return np.array([int(self.bits[row].pop()) for row in views.rows])
+
+
+def test_a_searcher_that_cannot_be_asked_twice_plays_alone():
+    graphs = generate(count=20)
+    with pytest.warns(UserWarning, match="one episode at a time"):
+        ratios = evaluate(UsesUpItsAdvice(), graphs).ratios
+    assert ratios.tolist() == evaluate(make("greedy"), graphs).ratios.tolist()

@@ -51,6 +51,7 @@ def test_what_needs_a_junction_is_refused_on_a_general_graph(field):
     run(diarist := Diarist(Farthest()), generate("roads", 8)[0])
     (arm,) = diarist.arms
     assert arm == copy.deepcopy(arm) == pickle.loads(pickle.dumps(arm))
+    assert np.array([arm], float)[0, 3] == arm.distance
     unpacked = arm[Arm._fields.index(field)]
     for use in (lambda: getattr(arm, field), lambda: bool(unpacked), lambda: 1.0 + unpacked):
         with pytest.raises(UnsupportedGraphError, match=f"{field}.*only tadpoles"):

@@ -255,3 +255,23 @@ def test_an_audit_of_a_wrapper_that_seldom_slips_is_refused_or_repeats(capsys):
     assert found.interval[0] <= found.ratio <= found.interval[1]
     assert main(["audit", "model.zip:wrap=test_watching:Slips,randomized=true", "--budget", "100"]) == 0
     assert "expected ratio" in capsys.readouterr().out
+
+
+def test_an_action_that_the_masks_never_allow_need_not_be_seen():
+    def wrap(env):
+        return ActionMasker(env, lambda env: env.unwrapped.action_masks())
+
+    cycles, model = generate(count=5, stem=False), trained(one(wrap, "Cycle-v0"), 96, MaskablePPO)
+    assert ratios(load("model.zip"), cycles) == plain_loop(model, one(wrap, "Cycle-v0"), cycles)
+
+
+def test_a_shield_that_workers_get_later_is_noticed():
+    def switch_it_on(variables, _):
+        if variables["self"].num_timesteps == 100:
+            env.env_method("set_wrapper_attr", "shield", 2.0)
+        return True
+
+    trained(env := vec_env(lambda env: env, True, "Tadpole-v0"), 272, callback=switch_it_on)
+    env.close()
+    with pytest.raises(TadpoleError, match="differed"):
+        load("model.zip")

@@ -6,15 +6,15 @@ from tadpole_gym.errors import OnlyOnTadpolesError
 from tadpole_gym.exploration.view import Arm
 
 
-class _NoValue:
-    """Fills those fields' places in the tuple. An arm can still be unpacked, but this cannot be used."""
+class _NoValue(float):
+    """Fills those fields in the tuple. An array of arms has NaN there, and Python refuses to use it."""
 
     def _refuse(self, *others: Any) -> NoReturn:
         raise OnlyOnTadpolesError("an arm's reach or holds_start")
 
-    __bool__ = __int__ = __float__ = __neg__ = __eq__ = __lt__ = __le__ = __gt__ = __ge__ = _refuse
+    __bool__ = __neg__ = __eq__ = __lt__ = __le__ = __gt__ = __ge__ = _refuse
     __add__ = __radd__ = __sub__ = __rsub__ = __mul__ = __rmul__ = __truediv__ = __rtruediv__ = _refuse
-    __hash__ = object.__hash__
+    __hash__ = float.__hash__
 
     def __repr__(self) -> str:
         return "<only on tadpoles>"
@@ -23,7 +23,7 @@ class _NoValue:
         return "NO_VALUE"
 
 
-NO_VALUE: Any = _NoValue()
+NO_VALUE: Any = _NoValue("nan")
 
 
 class GeneralArm(Arm):

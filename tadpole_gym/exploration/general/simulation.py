@@ -19,8 +19,9 @@ class Simulation(GeneralEngine):
 
     def _tell(self, real: View, vertex: int) -> None:
         """Copy a vertex's edges, in the order that every hidden graph has: by weight, and then by ID."""
-        edges = [(weight, other) for other, weight in real.neighbours(vertex)]
-        edges.sort(key=lambda edge: (edge[0], real._id_of(edge[1])))
+        edges = sorted((weight, other) for other, weight in real.neighbours(vertex))
+        if len({weight for weight, _ in edges}) < len(edges):  # IDs are slow to look up
+            edges.sort(key=lambda edge: (edge[0], real._id_of(edge[1])))
         first, self._links = self._links, self._links + len(edges)
         self._make_room(1 << real.known.bit_length(), 1 << self._links.bit_length())
         _, (vertices,), (links,) = self._hidden

@@ -43,14 +43,18 @@ class GeneralView(View):
     def _arms(self, at: np.ndarray) -> list[Arm]:
         nodes, arcs = self._nodes(), self._arcs()
         anchors, weights = arcs["to"][at ^ 1], arcs["weight"][at]
-        home, ages = nodes["home"][anchors], self.visited - 1 - nodes["stamp"][anchors]
-        columns = arcs["to"][at], anchors, weights, nodes["distance"][anchors] + weights, home, ages
-        return [
-            GeneralArm(vertex, anchor, weight, distance, home, NO_VALUE, age, NO_VALUE)
-            for vertex, anchor, weight, distance, home, age in zip(
-                *(one.tolist() for one in columns), strict=True
-            )
-        ]
+        no_values = [NO_VALUE] * len(at)
+        columns = (
+            arcs["to"][at].tolist(),
+            anchors.tolist(),
+            weights.tolist(),
+            (nodes["distance"][anchors] + weights).tolist(),
+            nodes["home"][anchors].tolist(),
+            no_values,
+            (self.visited - 1 - nodes["stamp"][anchors]).tolist(),
+            no_values,
+        )
+        return list(map(GeneralArm._make, zip(*columns, strict=True)))
 
     @property
     def frontier(self) -> list[Arm]:

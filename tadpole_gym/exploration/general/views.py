@@ -52,7 +52,7 @@ class GeneralViews(Views):
 
     @property
     def rows(self) -> np.ndarray:
-        return (self._rows if self._batch_rows is None else self._batch_rows).copy()
+        return self._rows.copy()
 
     def by_action(self, field: str) -> np.ndarray:
         if field not in ("target", "distance"):
@@ -66,10 +66,7 @@ class GeneralViews(Views):
         return self["visited"]
 
     def take(self, rows: np.ndarray) -> Self:
-        some = type(self)(self._known, self._rows[rows], self.width)
-        if self._batch_rows is not None:
-            some._batch_rows = self._batch_rows[rows]
-        return some
+        return type(self)(self._known, self._rows[rows], self.width)
 
     def with_actions(self, actions: str) -> Self:
         if actions != "frontier":
@@ -77,9 +74,7 @@ class GeneralViews(Views):
         return self
 
     def with_width(self, width: int) -> Self:
-        other = type(self)(self._known, self._rows, width)
-        other._batch_rows = self._batch_rows
-        return other
+        return type(self)(self._known, self._rows, width)
 
     def describe(self, rows: np.ndarray, out: Any, by_edge: bool = False) -> bool:
         if isinstance(out, dict):

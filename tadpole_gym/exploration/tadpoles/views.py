@@ -30,6 +30,7 @@ class TadpoleViews(Views, released=True):
         trails: np.ndarray | None = None,
     ) -> None:
         self._records, self.actions, self._places = records, actions, places
+        self._rows: np.ndarray | None = None
         self._trails = trails if trails is not None and trails.shape[1] else None
 
     def __len__(self) -> int:
@@ -44,7 +45,7 @@ class TadpoleViews(Views, released=True):
 
     @property
     def rows(self) -> np.ndarray:
-        return np.arange(len(self)) if self._batch_rows is None else self._batch_rows.copy()
+        return np.arange(len(self)) if self._rows is None else self._rows.copy()
 
     def by_action(self, field: str) -> np.ndarray:
         return np.take_along_axis(self._records[field], self._records["order"], axis=1)
@@ -60,7 +61,7 @@ class TadpoleViews(Views, released=True):
             some = type(self)(
                 some._records, self.actions, self._places.take(rows), np.ascontiguousarray(known)
             )
-        some._batch_rows = self.rows[rows]
+        some._rows = self.rows[rows]
         return some
 
     def with_actions(self, actions: str) -> Self:

@@ -22,7 +22,7 @@ from tadpole_gym.policies.models.setup import Setup, shield_in, suspects, way_of
 from tadpole_gym.policies.models.survey import Exchange, Insiders
 from tadpole_gym.policies.models.wrappers import is_patched, layers
 
-_ENOUGH = 64  # watched steps, with every action and an episode's end among them
+_ENOUGH = 64  # watched steps, with every action that the model can take and an episode's end among them
 
 
 class _Attention(NamedTuple):
@@ -34,7 +34,7 @@ class _Attention(NamedTuple):
     """Of every 256."""
 
 
-_WITHOUT_SUSPECTS = _Attention(envs=4, first_steps=64, later_steps=0)
+_WITHOUT_SUSPECTS = _Attention(envs=4, first_steps=64, later_steps=1)
 _WITH_SUSPECTS = _Attention(envs=16, first_steps=512, later_steps=8)
 
 
@@ -73,10 +73,11 @@ class Witness:
         self._previous: list[Exchange] = []
         self._unchecked: _Unchecked | None = None
         self._calls = self._steps = 0
-        self._has_seen_masks = False
 
         width = setup["choices"] or 3
-        self._unseen: set[int | str] = {*range(width), "end"}
+        self._taken = np.zeros(width, np.bool_)
+        self._offered = np.zeros(width, np.bool_)  # by the masks that a model got
+        self._has_seen_an_end = False
         if env.action_space != gym.spaces.Discrete(width):
             self.found.add("actions")
         with suppress(TadpoleError):  # a user's observation may be registered in the workers alone
@@ -87,7 +88,11 @@ class Witness:
         """What the wrappers change for a model, or None if too little was seen to clear the suspects."""
         self._check_the_learners_masks()
         found = self.found if masked else self.found - {"masks"}
-        is_enough = self._steps >= _ENOUGH and not self._unseen and (self._has_seen_masks or not masked)
+        if masked:
+            has_tried_all = self._offered.any() and self._taken[self._offered].all()
+        else:
+            has_tried_all = self._taken.all()
+        is_enough = self._steps >= _ENOUGH and self._has_seen_an_end and has_tried_all
         return sorted(found) if found or is_enough or not self._has_suspects else None
 
     def step(self, step: Any, actions: Any) -> Any:
@@ -121,8 +126,8 @@ class Witness:
 
     def see_masks(self, masks: Any, inside: list[Exchange]) -> None:
         """Those that the model got, with a row for each environment of the `VecEnv`."""
-        self._has_seen_masks = True
         for row, own in zip(self._rows, inside, strict=True):
+            self._offered |= own.mask
             if not np.array_equal(np.ravel(masks[row]).astype(np.bool_), own.mask):
                 self.found.add("masks")
 
@@ -148,7 +153,8 @@ class Witness:
                 one_step = not follows or own.steps == self._previous[at].steps + 1
             if not (one_step and np.array_equal(np.ravel(actions[row]), [own.action])):
                 self.found.add("actions")
-            self._unseen -= {own.action, "end"} if dones[row] else {own.action}
+            self._taken[own.action] = True
+            self._has_seen_an_end |= bool(dones[row])
             self.shields.add(own.shield)
             self._shield = own.shield
         self._previous = inside
