@@ -40,7 +40,7 @@ Graphs = Annotated[
         "--graphs",
         "--graph",
         help="A file: JSON, an edge list, a matrix, GraphML, GML, GEXF, Pajek, TSPLIB, DIMACS, "
-        "Matrix Market, TNTP or KONECT, perhaps as .gz or .bz2.",
+        "Matrix Market, TNTP, KONECT, SUMO or MovingAI, perhaps as .gz or .bz2.",
     ),
 ]
 Start = Annotated[str | None, Option(help="The name of the start in the file's graphs.")]
@@ -125,8 +125,9 @@ def parse_count(text: str) -> int:
 def reading_options(given: Mapping[str, Any], flag: str, files: object) -> dict[str, Any]:
     """The options of `load` that a command's flags give, for the `files` of its `flag`."""
     names = ("start", "weight", "encoding", "decimal", "largest", "ends", "counts", "merge_names")
-    options = {name: given.get(name) for name in (*names, "coordinates")}
+    options = {name: given.get(name) for name in (*names, "coordinates", "format", "header")}
     negated = {"no_counts": given["counts"] is False, "keep_names": given["merge_names"] is False}
+    negated |= {"no_header": given["header"] is False}
     negated |= {name: given[name] for name in ("unweighted", "no_coordinates")}
     only_with(flag, files, **options, **negated)
     at_most_one(weight=given["weight"], unweighted=given["unweighted"])

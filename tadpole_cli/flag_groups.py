@@ -9,6 +9,10 @@ from typing import Annotated, Any, get_args, get_type_hints
 from typer import Option
 
 READING: dict[str, Any] = {
+    "format": Annotated[
+        str | None,
+        Option(metavar="NAME", help="The file's format, such as edge-list, bare-matrix or named-matrix."),
+    ],
     "weight": Annotated[
         str | None, Option(metavar="NAME", help="The file's column or attribute with the weights.")
     ],
@@ -21,6 +25,9 @@ READING: dict[str, Any] = {
         str | None, Option(help="The file's decimal mark, '.' or ',', if that is ambiguous.")
     ],
     "ends": Annotated[str | None, Option(metavar="A,B", help="The file's two columns with the edges' ends.")],
+    "header": Annotated[
+        bool | None, Option("--header/--no-header", help="Whether the edge list has a header.")
+    ],
     "counts": Annotated[
         bool | None,
         Option("--counts/--no-counts", help="Whether the file's first line counts vertices and edges."),

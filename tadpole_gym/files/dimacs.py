@@ -10,6 +10,7 @@ from itertools import chain
 from tadpole_gym.checks import show
 from tadpole_gym.errors import TadpoleError
 from tadpole_gym.files.numbered import Line, count_in, lines_of, miscounted, vertex_in, vertices_to
+from tadpole_gym.graphs.directions import on_directions
 from tadpole_gym.graphs.listing import Listing
 from tadpole_gym.graphs.origin import counted
 
@@ -50,6 +51,8 @@ def read_dimacs(text: str) -> Listing:
         raise miscounted(declared, len(listing.edges), "edges")
     if not letter:  # these come in the order of mention, as in an edge list
         listing.vertices = list(dict.fromkeys(chain(chain.from_iterable(listing.edges), listing.vertices)))
+    if letter == "a":
+        listing.remarks += on_directions(listing.edges)
     listing.columns = {"weight": weights} if weights else {}
     listing.remarks += [f"{counted(others, 'line')} on vertices ignored"] * bool(others)
     return listing

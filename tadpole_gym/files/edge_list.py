@@ -3,11 +3,13 @@
 import re
 from collections.abc import Iterator
 from itertools import chain
+from typing import NamedTuple
 
 from tadpole_gym.checks import label, show
 from tadpole_gym.errors import TadpoleError
-from tadpole_gym.files.comments import trailing_comments
+from tadpole_gym.files.comments import Comments
 from tadpole_gym.files.counts import first_line
+from tadpole_gym.files.default_header import default_header
 from tadpole_gym.files.layouts import (
     Layout,
     as_asked,
@@ -17,10 +19,11 @@ from tadpole_gym.files.layouts import (
     doubts,
     unknown_header,
 )
-from tadpole_gym.files.matrix import matrix_names, read_matrix
 from tadpole_gym.files.numbered import miscounted
 from tadpole_gym.files.options import Reading
-from tadpole_gym.files.rows import SAMPLE, SEPARATORS, Row, rows_of, samples, usual_width
+from tadpole_gym.files.reverse_costs import both_directions
+from tadpole_gym.files.rows import SAMPLE, Row, rows_of, usual_width
+from tadpole_gym.graphs.directions import on_directions
 from tadpole_gym.graphs.listing import (
     WEIGHT_WORDS,
     Listing,
@@ -29,6 +32,17 @@ from tadpole_gym.graphs.listing import (
 from tadpole_gym.graphs.origin import Caution, counted
 
 _MISSING = frozenset({"NA", "NULL", "NaN", "nan", "None", "\\N", "#N/A"})
+
+
+class Text(NamedTuple):
+    """A table's text, and its rows."""
+
+    lines: list[str]
+    separator: str
+    comments: Comments
+    rows: list[Row]
+    doubtful: list[Row]
+    """Those that begin like comments."""
 
 
 def _edges_among(doubtful: list[Row], rows: list[Row], layout: Layout) -> list[Row]:
@@ -52,16 +66,6 @@ def _edges_among(doubtful: list[Row], rows: list[Row], layout: Layout) -> list[R
     return edges
 
 
-def _separator(lines: list[str], asked: list[str]) -> str:
-    if declared := re.fullmatch(r'"?sep=(.)"?[,;]*\s*', lines[0], re.IGNORECASE):  # as Excel writes it
-        lines[0] = ""
-        if declared[1] in SEPARATORS:
-            return declared[1]
-    candidates = samples(lines, matrix_names)
-    headed = (s for s, rows in candidates.items() if (by_names(rows, asked) if asked else by_headings(rows)))
-    return next(headed, next(iter(candidates)))
-
-
 def _commented_header(lines: list[str], sample: list[Row], separator: str, asked: list[str]) -> list[Row]:
     """The last comment above the rows, if that names the ends, as SNAP and NumPy write it."""
     above = next((at for at in reversed(range(sample[0][0] - 1)) if lines[at].strip()), None)
@@ -80,34 +84,54 @@ def _commented_header(lines: list[str], sample: list[Row], separator: str, asked
     return header if layout and layout.skip == 1 else []
 
 
-def _doubts_on_edges(text: str, listing: Listing) -> Iterator[str]:
+def _doubts_on_edges(lines: list[str], listing: Listing) -> Iterator[str]:
     for missing in sorted(_MISSING.intersection(chain.from_iterable(listing.edges))):
         yield f"{missing!r} is read as a vertex, though it may stand for a missing value"
-    declared = re.search(r"(?m)^# Nodes: [0-9]+ Edges: ([0-9]{1,18})\b", text[:4096])  # as SNAP writes it
+    head = "\n".join(lines[:SAMPLE])
+    declared = re.search(r"(?m)^# Nodes: [0-9]+ Edges: ([0-9]{1,18})\b", head)  # as SNAP writes it
     if declared and int(declared[1]) > len(listing.edges):
         yield str(miscounted(int(declared[1]), len(listing.edges), "edges"))
 
 
-def read_table(text: str, options: Reading) -> Listing:
-    """An edge list, or an adjacency matrix."""
-    lines, asked = text.split("\n"), [str(end).strip() for end in options.ends or ()]
-    separator = _separator(lines, asked)
-    cuts, doubt = trailing_comments(lines, separator)
-    rows = list(rows_of(lines, separator, cuts, doubtful := list[Row]()))
-    if not asked and (names := matrix_names(rows[:SAMPLE])):
-        options.only("an adjacency matrix")
-        listing = read_matrix(names, rows[1:])
-        listing.point_is_decimal = separator != ";"
-        return listing
-    options.only("an edge list", "ends", "counts")
-    is_counts, remarks = first_line(rows, options.counts)
-    del rows[:is_counts]
+def _layout(sample: list[Row], options: Reading, has_header: bool | None) -> Layout:
+    """`has_header` is None where the rows must show it."""
+    if asked := options.names_of_ends:
+        return as_asked(sample, asked, has_header)
+    known = None if has_header is False else by_headings(sample)
+    return known or by_content(sample, options.weight, has_header)
+
+
+def _on_directions(text: Text, listing: Listing) -> list[str]:
+    """A table says that it is directed in a comment, as SNAP does, or in a column, as Gephi and GMNS do."""
+    if any(line.startswith("# Directed graph") for line in text.lines[:SAMPLE]):
+        return on_directions(listing.edges)
+    marks = {"type": {"directed"}, "directed": {"true", "1", "yes"}}
+    for name, cells in listing.columns.items():
+        if directed := marks.get(word(name)):
+            is_arc = [cells.get(edge, "").lower() in directed for edge in range(len(listing.edges))]
+            return on_directions(
+                [pair for pair, one_way in zip(listing.edges, is_arc, strict=True) if one_way],
+                [pair for pair, one_way in zip(listing.edges, is_arc, strict=True) if not one_way],
+            )
+    return []
+
+
+def read_edge_list(text: Text, options: Reading) -> Listing:
+    lines, separator, (cuts, doubt), rows, doubtful = text
+    asked = options.names_of_ends
+    is_counts, remarks = first_line(rows, False if options.header and not options.counts else options.counts)
+    rows = rows[is_counts:]
     if doubt or not usual_width(rows[:SAMPLE])[0]:
         raise TadpoleError(doubt or "no line gives an edge; write one a line, like: A,B,2.5")
-    if not str(options.weight).isdecimal():  # the user goes by the columns' numbers
+    has_header = options.header
+    # A user who names the weights' column by its number does not go by the header.
+    if has_header is not False and not str(options.weight).isdecimal():
         rows[:0] = _commented_header(lines, rows[:SAMPLE], separator, asked)
+    if has_header is None and (not asked or "0" in asked):
+        has_header, on_the_header = default_header(rows, separator, stated="0" in asked)
+        remarks += on_the_header
     sample = rows[:SAMPLE]
-    layout = as_asked(sample, asked) if asked else by_headings(sample) or by_content(sample, options.weight)
+    layout = _layout(sample, options, has_header)
     header = sample[layout.skip - 1][1] if layout.skip else None
     doubtful = [row for row in doubtful if row[0] != sample[0][0]]
     del rows[: layout.skip]
@@ -121,7 +145,7 @@ def read_table(text: str, options: Reading) -> Listing:
     titles = [line for line, cells in sample[: layout.skip] if cells[-1:] != layout.headings[-1:]]
     listing.remarks = remarks + [f"{counted(len(titles), 'line')} above the table skipped"] * bool(titles)
     listing.remarks += [f"a comment cut off {counted(len(cuts), 'line')}"] * bool(cuts)
-    listing.remarks += map(Caution, () if asked else doubts(sample, layout))
+    listing.remarks += map(Caution, () if asked or options.header is not None else doubts(sample, layout))
     listing.say_ends(*(layout.headings[end] for end in layout.ends))
     for line, cells in rows:
         if cells == header:
@@ -136,5 +160,8 @@ def read_table(text: str, options: Reading) -> Listing:
         listing.edges.append(ends)
         listing.lines.append(line)
         listing.carry((layout.others[c], cell) for c, cell in enumerate(cells) if c in layout.others)
-    listing.remarks += map(Caution, _doubts_on_edges(text, listing))
+    listing.remarks += map(Caution, _doubts_on_edges(lines, listing))
+    listing.is_guessed = not asked and not by_headings(sample)
+    if not both_directions(listing):
+        listing.remarks += _on_directions(text, listing)
     return listing

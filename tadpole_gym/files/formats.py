@@ -8,22 +8,29 @@ from tadpole_gym.checks import MAX_VERTICES
 from tadpole_gym.errors import TadpoleError
 from tadpole_gym.files import by_networkx, dimacs, konect, tntp
 from tadpole_gym.files.coordinates import add_coordinates
-from tadpole_gym.files.edge_list import read_table
+from tadpole_gym.files.gexf import read_gexf
 from tadpole_gym.files.graphml import read_graphml
 from tadpole_gym.files.matrix_market import read_matrix_market
-from tadpole_gym.files.options import Reading
+from tadpole_gym.files.movingai import read_movingai
+from tadpole_gym.files.options import OTHER_FORMATS, Reading
+from tadpole_gym.files.pajek import read_pajek
+from tadpole_gym.files.sumo import read_sumo
+from tadpole_gym.files.table import read_table
 from tadpole_gym.files.tsplib import read_tsplib
+from tadpole_gym.files.xml import root_of
 from tadpole_gym.graphs.listing import Listing
 
 MAX_LINES = 5 * MAX_VERTICES
 
 _READERS: dict[str, Callable[[str], Listing]] = {
     "DIMACS": dimacs.read_dimacs,
-    "GEXF": by_networkx.read_gexf,
+    "GEXF": read_gexf,
     "GML": by_networkx.read_gml,
     "Matrix Market": read_matrix_market,
+    "MovingAI": read_movingai,
     "NetworkX's edge list": by_networkx.read_dict_lines,
-    "Pajek": by_networkx.read_pajek,
+    "Pajek": read_pajek,
+    "SUMO": read_sumo,
     "TNTP": tntp.read_tntp,
     "TSPLIB": read_tsplib,
 }
@@ -96,7 +103,8 @@ def _by_content(head: str, content: str) -> str | None:
         ),
         "GML": re.match(r"((Creator|Version)\s.*\s+)*graph\s*\[", content),
         "TSPLIB": re.search(r"(?m)^\s*(EDGE_WEIGHT_TYPE\s*:|TYPE\s*:\s*(HCP|TOUR|A?TSP|SOP|CVRP)\b)", head),
-        "Pajek": re.match(r"(?i)\*(network|vertices)\s", content),
+        "Pajek": content[:1] == "*" and re.search(r"(?im)^[ \t]*\*(network|vertices)\s", content),
+        "MovingAI": re.match(r"(?i)type\s+\S+\s+((height|width)\s+[0-9]+\s+){2}map\s", content),
         "NetworkX's edge list": by_networkx.DICT_LINE.fullmatch(content.partition("\n")[0]),
     }
     return next((name for name, sign in signs.items() if sign), None)
@@ -120,14 +128,14 @@ def _format(text: str, suffix: str) -> str | None:
         return None
     found = _by_content(head, content)
     if found != "TNTP" and (suffix in _XML or (head[:1] == "<" and suffix not in (".csv", ".tsv", ".tntp"))):
-        return "GEXF" if re.search(r"<gexf\b", head) else "GraphML"
+        return {"gexf": "GEXF", "net": "SUMO"}.get(root_of(text), "GraphML")
     return found or _SUFFIXES.get(suffix)
 
 
 def read_listings(text: str, path: Path, options: Reading) -> list[Listing]:
     """The graphs of a file in any format but JSON. `path` is without the suffix of any packing."""
-    kind = _format(text, path.suffix.lower())
-    if kind not in ("GraphML", "GEXF", "GML") and text.count("\n") > MAX_LINES:
+    kind = _format(text, path.suffix.lower()) if options.format is None else OTHER_FORMATS.get(options.format)
+    if kind not in ("GraphML", "GEXF", "GML", "SUMO") and text.count("\n") > MAX_LINES:
         raise TadpoleError(f"the file has more than {MAX_LINES:,} lines")
     if kind is None:
         return [read_table(text, options)]

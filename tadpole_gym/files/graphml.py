@@ -8,14 +8,9 @@ import re
 
 from tadpole_gym.checks import show
 from tadpole_gym.errors import TadpoleError
-from tadpole_gym.files.xml import Element, walk
-from tadpole_gym.graphs.listing import Listing
-
-
-def _required(element: Element, name: str, line: int) -> str:
-    if name not in element[1]:
-        raise TadpoleError(f"line {line}: <{element[0]}> has no {name}")
-    return element[1][name].strip()
+from tadpole_gym.files.xml import Element, required, walk
+from tadpole_gym.graphs.directions import Pair, on_directions
+from tadpole_gym.graphs.listing import Listing, is_in_degrees
 
 
 class _Reader:
@@ -26,6 +21,7 @@ class _Reader:
         self.in_degrees = False
         self.graphs: list[Listing] = []
         self.nodes: dict[str, dict[str, str]] = {}  # the present graph's, with their attributes
+        self.by_direction: dict[bool, list[Pair]] = {}  # its edges, by whether they are directed
 
     def name(self, domain: str, key: str) -> str | None:
         """A key's name, if it counts in this domain. One that was never declared goes by its id."""
@@ -36,28 +32,33 @@ class _Reader:
     def opened(self, path: list[Element], line: int) -> None:
         (tag, attributes), parent = path[-1], path[-2][0] if len(path) > 1 else None
         if parent is None and tag != "graphml":
-            raise TadpoleError(f"it is XML, but neither GraphML nor GEXF: its root is {show(tag)}")
+            raise TadpoleError(f"it is XML, but not GraphML, GEXF or a SUMO network: its root is {show(tag)}")
         if tag == "hyperedge" or (tag == "graph" and len(path) != 2):
             raise TadpoleError(f"line {line}: a hyperedge or a nested graph is not read")
         if tag == "graph":
             self.graphs.append(Listing(defaults=self.defaults, keys_first=True))
             self.nodes = {}
+            self.by_direction = {True: [], False: []}
         elif tag == "key":
-            key = _required(path[-1], "id", line)
+            key = required(path[-1], "id", line)
             self.declared.add(key)
             self.keys[attributes.get("for", "all").strip().lower(), key] = attributes.get(
                 "attr.name", key
             ).strip()
         elif tag == "node" and parent == "graph":
-            self.nodes[_required(path[-1], "id", line)] = {}
+            self.nodes[required(path[-1], "id", line)] = {}
         elif tag == "geometry" and len(path) > 3 and path[2][0] == "node":  # yEd's y runs downwards
             own = self.nodes.get(path[2][1].get("id", "").strip(), {})
             own |= {"x": attributes.get("x", ""), "y": f"-{attributes.get('y', '')}".replace("--", "")}
         elif tag == "edge" and parent == "graph":
             self.graphs[-1].edges.append(
-                (_required(path[-1], "source", line), _required(path[-1], "target", line))
+                (required(path[-1], "source", line), required(path[-1], "target", line))
             )
             self.graphs[-1].lines.append(line)
+            direction = attributes.get("directed") or path[-2][1].get("edgedefault", "")
+            self.by_direction[direction.lower() in ("true", "1", "directed")].append(
+                self.graphs[-1].edges[-1]
+            )
             self.graphs[-1].carry(
                 item for item in attributes.items() if item[0] not in ("source", "target", "id")
             )
@@ -72,7 +73,8 @@ class _Reader:
         elif tags == ["graph", "data"] and tag == "data":
             if (self.name("graph", attributes.get("key", "")) or "").lower() == "start":
                 self.graphs[-1].start = text
-            self.in_degrees |= "epsg:4326" in text.lower()  # as OSMnx writes it
+            is_crs = (self.name("graph", attributes.get("key", "")) or "").lower() == "crs"  # as in OSMnx
+            self.in_degrees |= is_in_degrees(text) if is_crs else "epsg:4326" in text.lower()
         elif tags in (["graph", "node"], ["graph", "edge"]) and text:
             is_data, is_yeds_label = tag == "data" and len(path) == 4, tag == tags[1] + "label"
             name = self.name(tags[1], attributes.get("key", "")) if is_data else "label" * is_yeds_label
@@ -84,6 +86,7 @@ class _Reader:
     def _finish(self, graph: Listing) -> None:
         graph.vertices = list(self.nodes)
         graph.name_vertices(self.nodes)
+        graph.remarks += on_directions(self.by_direction[True], self.by_direction[False])
         graph.place_vertices(self.nodes, self.in_degrees)
         for node, own in self.nodes.items():
             if re.fullmatch(r"-?[0-9]{1,19}", own.get("id", "")):

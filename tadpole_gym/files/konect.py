@@ -5,6 +5,7 @@ import re
 from tadpole_gym.checks import choice, show
 from tadpole_gym.errors import TadpoleError
 from tadpole_gym.files.numbered import lines_of
+from tadpole_gym.graphs.directions import on_directions
 from tadpole_gym.graphs.listing import Listing, Weight
 from tadpole_gym.graphs.origin import Caution
 
@@ -18,7 +19,9 @@ _WITH_WEIGHTS = ("posweighted", "multiposweighted", "weighted", "multiweighted",
 
 def read_konect(text: str, weight: Weight) -> Listing:
     """A row is two ends, and perhaps a weight or a multiplicity, and then a time."""
-    form, kind, declared = HEADER.match(text).groups()  # type: ignore[union-attr]
+    if not (header := HEADER.match(text)):
+        raise TadpoleError("a KONECT file must begin like '% sym unweighted'")
+    form, kind, declared = header.groups()
     if kind == "dynamic":
         raise TadpoleError("it is KONECT's log of edges that come and go; keep the edges of one moment")
     weighted = choice(kind, "KONECT type of weights", _WITHOUT_WEIGHTS + _WITH_WEIGHTS) in _WITH_WEIGHTS
@@ -35,6 +38,8 @@ def read_konect(text: str, weight: Weight) -> Listing:
         listing.lines.append(number)
         listing.carry(zip(headings, words[2:], strict=False))
     listing.say_ends("1", "2")
+    if form == "asym":
+        listing.remarks += on_directions(listing.edges)
     listing.remarks += ["bipartite, so the first is 'left N' and the second 'right N'"] * bool(left)
     if weight is None and any(value != "1" for value in listing.columns.get("multiplicity", {}).values()):
         listing.remarks.append(

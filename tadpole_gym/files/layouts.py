@@ -7,6 +7,7 @@ from typing import NamedTuple
 from tadpole_gym.checks import label, show, with_alternatives
 from tadpole_gym.errors import TadpoleError
 from tadpole_gym.files import headings
+from tadpole_gym.files.options import how_to_state
 from tadpole_gym.files.rows import Row, usual_width
 from tadpole_gym.graphs.listing import (
     ASK,
@@ -17,6 +18,8 @@ from tadpole_gym.graphs.listing import (
     word,
 )
 from tadpole_gym.graphs.numerals import is_numeral
+
+AS_HEADER = "header=True or --header makes it that"
 
 _WIDEST = 1000  # columns, of a table whose ends are to be guessed
 
@@ -82,14 +85,16 @@ def by_names(rows: list[Row], asked: list[str]) -> Layout | None:
     return None
 
 
-def as_asked(rows: list[Row], asked: list[str]) -> Layout:
+def as_asked(rows: list[Row], asked: list[str], has_header: bool | None) -> Layout:
     """`asked` are the headings of the ends, or the numbers of their columns."""
     width, by_number = usual_width(rows)[0], all(name.isdecimal() for name in asked)
-    header = unknown_header(rows, width)
-    if header is None and (known := by_headings(rows)):
-        header = known.skip - 1
-    if (not by_number or header is not None) and (
-        layout := by_names(rows[: (header or 0) + 1] if by_number else rows, asked)
+    header = _header(rows, width, has_header)
+    if not header and has_header is not False and (known := by_headings(rows)):
+        header = known.skip - 1 if header is None or has_header else header
+    if (
+        has_header is not False
+        and (not by_number or header is not None)
+        and (layout := by_names(rows[: (header or 0) + 1] if by_number else rows, asked))
     ):
         return layout
     names = [str(column + 1) for column in range(width)]
@@ -111,7 +116,8 @@ def unknown_header(rows: list[Row], width: int) -> int | None:
     """Which row has headings that we do not know, if one has."""
     wide = [index for index, (_, cells) in enumerate(rows) if len(cells) == width]
     head, *body = (rows[index][1] for index in wide)
-    named = {cell for cells in body for cell in cells[: 2 + (not head[0])]}
+    filled = [column for column in range(width) if any(cells[column] for cells in body)]
+    named = {cells[column] for cells in body for column in filled[: 2 + (not head[0])]}
     if not head[0] and body and body[0][0]:  # a data frame's index
         return wide[0]
     if _count_up(head, (0,)) and body and named.isdisjoint(head[:2]):  # a data frame's default headings
@@ -121,6 +127,14 @@ def unknown_header(rows: list[Row], width: int) -> int | None:
     ]
     recurs = any(cell in cells for cell in filter(None, head) for cells in body)
     return wide[0] if any(not is_numeral(head[c]) for c in numeric) and not recurs else None
+
+
+def _header(rows: list[Row], width: int, has_header: bool | None) -> int | None:
+    """Which row is the header, where the user may have said whether there is one."""
+    found = None if has_header is False else unknown_header(rows, width)
+    if found is None and has_header:
+        return next(index for index, (_, cells) in enumerate(rows) if len(cells) == width)
+    return found
 
 
 def _without_row_numbers(table: list[list[str]], columns: list[int], weight: Weight) -> list[int]:
@@ -174,12 +188,12 @@ def _without_ids(table: list[list[str]], names: list[str], columns: list[int], w
     return kept
 
 
-def by_content(rows: list[Row], weight: Weight) -> Layout:
+def by_content(rows: list[Row], weight: Weight, has_header: bool | None) -> Layout:
     """The layout of two columns of vertices, and perhaps one of numbers."""
     width = usual_width(rows)[0]
     if width > _WIDEST:
         raise TadpoleError(f"the rows have {width:,} columns, and no heading names the ends; {headings.ASK}")
-    header = unknown_header(rows, width)
+    header = _header(rows, width, has_header)
     names = [str(column + 1) for column in range(width)] if header is None else rows[header][1]
     body = rows if header is None else rows[header + 1 :]
     table = [cells for _, cells in body if len(cells) == width]
@@ -194,8 +208,7 @@ def by_content(rows: list[Row], weight: Weight) -> Layout:
     if len(columns) < 2 or (len(columns) > 3 and not (named or weight is False)):
         raise TadpoleError(
             f"the rows have {len(columns)} columns; add a header that names source, target and weight, or "
-            "name the ends with ends=(A, B) or --ends A,B. If it is a matrix, its rows need the names of "
-            "its columns"
+            f"name the ends with ends=(A, B) or --ends A,B. If it is a matrix, give {how_to_state('matrix')}"
         )
     chosen = None
     if len(columns) > 2:
@@ -224,9 +237,8 @@ def doubts(rows: list[Row], layout: Layout) -> Iterator[str]:
     vertices = {cells[end] for cells in table[not layout.skip :] for end in layout.ends}
     if not layout.skip:
         known = any(not getattr(ends, "are_letters", False) for ends in headings.ends_in(first))
-        if known or (len(first) > 2 and _count_up(first, (0,)) and "0" not in vertices and _count_up(names)):
-            way = "ends=(A, B) or --ends A,B makes it that" if known else "remove it if so"
-            yield f"line {line} read as an edge, though it may be the header ({way})"
+        if known:
+            yield f"line {line} read as an edge, though it may be the header ({AS_HEADER})"
     elif word(names[layout.ends[0]]) == "start":
         for pair in headings.rivals(names, layout.ends):
             yield str(headings.in_doubt(names, [layout.ends, pair]))

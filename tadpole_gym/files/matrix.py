@@ -1,51 +1,70 @@
-"""An adjacency matrix with names along its top and its side, as pandas, R and Gephi write it."""
+"""A distance or adjacency matrix, with or without the names of its vertices."""
 
-import re
-from collections.abc import Iterable
-
-from tadpole_gym.checks import label
+from tadpole_gym.checks import MAX_EDGES, label
 from tadpole_gym.errors import TadpoleError
+from tadpole_gym.files.matrix_forms import (
+    Form,
+    cell_at,
+    columns_of_rows,
+    filled_columns,
+    is_edge,
+    named_columns,
+)
 from tadpole_gym.files.rows import Row
+from tadpole_gym.graphs.directions import on_a_matrix
 from tadpole_gym.graphs.listing import Listing
-
-_NO_EDGE = ("", "-", "na", "nan", "inf")
-_ZERO = re.compile(r"[+-]?(0+[.,]?|[.,]0)0*([eE][+-]?[0-9]+)?")
+from tadpole_gym.graphs.origin import counted
 
 
-def _is_edge(cell: str) -> bool:
-    return cell.lower() not in _NO_EDGE and not _ZERO.fullmatch(cell)
+def _columns(form: Form, body: list[Row]) -> dict[int, str]:
+    """Each vertex's name, by its column. Without names, the vertices count from 0."""
+    if form.header is not None:
+        return named_columns(form.header, form.side)
+    columns = filled_columns([cells for _, cells in body], form.side)
+    if form.side is None:
+        return {column: str(at) for at, column in enumerate(columns)}
+    return dict(zip(columns, (cells[form.side] for _, cells in body), strict=False))
 
 
-def matrix_names(sample: list[Row]) -> list[str] | None:
-    """The vertices, if the rows are named as the columns, and it is symmetric or its diagonal is empty."""
-    if len(sample) < 4:
-        return None
-    (_, head), *body = sample
-    side = [cells[0] for _, cells in body]
-    names = next((names for names in (head[1:], head) if len(set(side) & set(names)) == len(side)), None)
-    if names is None:
-        return None
-    table = {cells[0]: dict(zip(names, cells[1:], strict=False)) for _, cells in body}
-    if not any(_is_edge(table[name].get(name, "")) for name in side):
-        return names
-    symmetric = all(table[a].get(b, "") == table[b].get(a, "") for a in side for b in side)
-    return names if symmetric and not head[0] else None  # it has loops
-
-
-def read_matrix(names: list[str], rows: Iterable[Row]) -> Listing:
-    """A zero or an empty cell means no edge. One triangle is enough."""
-    listing, missing = Listing("matrix", vertices=names, declared={"cells"}), set(names)
-    if len(missing) < len(names):
-        raise TadpoleError("the matrix has two columns with one name")
-    for line, (name, *cells) in rows:
-        if name not in missing or len(cells) > len(names):
+def _row_names(form: Form, columns: dict[int, str], body: list[Row]) -> list[str]:
+    if form.header is None or form.side is None:
+        if len(body) != len(columns):
+            raise TadpoleError(f"the matrix has {len(body):,} rows and {len(columns):,} columns")
+        return list(columns.values())
+    spelled = [cell_at(cells, form.side) for _, cells in body]
+    missing, names = dict(columns), []
+    for (line, _), name, column in zip(body, spelled, columns_of_rows(columns, spelled), strict=True):
+        if column not in missing:
             raise TadpoleError(f"line {line}: the row {label(name)} does not fit the columns of the matrix")
-        missing.remove(name)
-        for other, cell in zip(names, cells, strict=False):
-            if _is_edge(cell):
-                listing.edges.append((name, other))
-                listing.lines.append(line)
-                listing.carry([("cells", cell)])
+        names.append(missing.pop(column))
     if missing:
-        raise TadpoleError(f"the matrix has a column {label(min(missing))}, but no such row")
+        raise TadpoleError(f"the matrix has a column {label(min(missing.values()))}, but no such row")
+    return names
+
+
+def read_matrix(form: Form, rows: list[Row]) -> Listing:
+    """A zero or an empty cell means no edge. One triangle is enough."""
+    body = rows[form.first_row :]
+    columns = _columns(form, body)
+    if len(set(columns.values())) < len(columns):
+        raise TadpoleError("the matrix has two vertices with one name")
+    listing = Listing("matrix", vertices=list(columns.values()), declared={"cells"})
+    for (line, cells), name in zip(body, _row_names(form, columns, body), strict=True):
+        for column, cell in enumerate(cells):
+            if column == form.side or not is_edge(cell):
+                continue
+            if column not in columns:
+                raise TadpoleError(
+                    f"line {line}: the row {label(name)} does not fit the columns of the matrix"
+                )
+            listing.edges.append((name, columns[column]))
+            listing.lines.append(line)
+            listing.carry([("cells", cell)])
+        if len(listing.edges) > 2 * MAX_EDGES + len(columns):
+            raise TadpoleError(f"the matrix has more than the {MAX_EDGES:,} edges that a graph may have")
+    if form.titles:
+        listing.remarks.append(f"{counted(form.titles, 'line')} above the matrix skipped")
+    if not form.is_named:
+        listing.remarks.append("a matrix without names, so its vertices count from 0")
+    listing.remarks += on_a_matrix(listing.vertices, listing.edges)
     return listing

@@ -4,6 +4,7 @@ SciPy reads the entries. It would set room aside for whatever a header declares,
 decimal comma, so the lines are checked first.
 """
 
+import inspect
 import io
 import re
 
@@ -12,6 +13,7 @@ import numpy as np
 from tadpole_gym.checks import choice, show
 from tadpole_gym.errors import TadpoleError
 from tadpole_gym.files.numbered import count_in, lines_of, miscounted, vertices_to
+from tadpole_gym.graphs.directions import on_a_matrix
 from tadpole_gym.graphs.listing import Listing
 
 _VALUES = {
@@ -59,8 +61,10 @@ def read_matrix_market(text: str) -> Listing:
     # The triangle that a symmetric file stores has all its edges.
     kind = "symmetric" if symmetric and dense else "general"
     head = f"%%MatrixMarket matrix {banner[2]} {field.replace('double', 'real')} {kind}\n{' '.join(size)}\n"
+    # SciPy 1.15 added this argument, and 1.18 warns without it.
+    as_an_array = {"spmatrix": False} if "spmatrix" in inspect.signature(mmread).parameters else {}
     try:
-        matrix = mmread(io.BytesIO((head + "\n".join(rows) + "\n").encode()))
+        matrix = mmread(io.BytesIO((head + "\n".join(rows) + "\n").encode()), **as_an_array)
     except (ValueError, OverflowError, IndexError) as error:
         raise TadpoleError(
             f"its entries do not fit its size ({str(error).partition(': ')[2][:80]})"
@@ -72,6 +76,8 @@ def read_matrix_market(text: str) -> Listing:
         (listing.vertices[a], listing.vertices[b]) for a, b in zip(u.tolist(), v.tolist(), strict=True)
     ]
     listing.columns = {} if field == "pattern" else {"entries": dict(enumerate(map(repr, values.tolist())))}
+    if not symmetric:
+        listing.remarks += on_a_matrix(listing.vertices, listing.edges)
     if zeros := int((values == 0).sum()):
         listing.remarks.append(f"stored zeros taken for edges of weight 0 ({zeros:,})")
     return listing

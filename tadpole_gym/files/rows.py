@@ -75,9 +75,10 @@ def usual_width(rows: list[Row]) -> tuple[int, int]:
 def _has_ends_and_numbers(rows: list[Row], separator: str) -> bool:
     """Whether most rows are two names that hold no stronger separator, and a number."""
     stronger = set(SEPARATORS[: SEPARATORS.index(separator)])
+    filled = ([cell for cell in cells if cell] for _, cells in rows)
     fitting = [
         cells
-        for _, cells in rows
+        for cells in filled
         if len(cells) > 2 and stronger.isdisjoint(cells[0] + cells[1]) and any(map(is_numeral, cells[:3]))
     ]
     return 2 * len(fitting) > len(rows)

@@ -9,10 +9,10 @@ from typing import Any, Literal
 from tadpole_gym.checks import choice, label, show, whole
 from tadpole_gym.errors import TadpoleError
 from tadpole_gym.files.atomic import PathLike, write_text
-from tadpole_gym.files.by_networkx import read_node_link
 from tadpole_gym.files.documents import parse_json, stamp, unstamp
 from tadpole_gym.files.formats import is_json, read_listings, refuse_binary
-from tadpole_gym.files.options import Reading
+from tadpole_gym.files.node_link import read_node_link
+from tadpole_gym.files.options import JSONS, Reading
 from tadpole_gym.files.text import PACKED, decode, is_guessed, marked_encoding, read_unpacked
 from tadpole_gym.files.xml import declared_encoding
 from tadpole_gym.graphs.assemble import find_name
@@ -73,13 +73,13 @@ def save(instances: AnyGraph | Iterable[AnyGraph], path: PathLike) -> None:
         )
 
 
-def _graphs_in(document: Any) -> list[AnyGraph | Listing]:
+def _graphs_in(document: Any, format: str | None) -> list[AnyGraph | Listing]:
     if isinstance(document, Mapping) and "nodes" in document:
         if "adjacency" in document:
             raise TadpoleError(
                 "it is NetworkX's adjacency JSON, which is not read; use networkx.node_link_data"
             )
-        return [read_node_link(document)]
+        return [read_node_link(document, format)]
     if isinstance(document, Mapping) and document.get("type") == "FeatureCollection":
         raise TadpoleError("it is GeoJSON, which is not read; make a graph of its lines, as OSMnx does")
     if isinstance(document, Mapping) and "elements" in document:
@@ -103,17 +103,17 @@ def _graphs_in(document: Any) -> list[AnyGraph | Listing]:
     return graphs
 
 
-def _read_json(text: str, suffix: str) -> list[AnyGraph | Listing]:
+def _read_json(text: str, suffix: str, format: str | None) -> list[AnyGraph | Listing]:
     lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip()]
     one_a_line = all(line.lstrip()[0] == "{" and line.rstrip()[-1] == "}" for _, line in lines)
     # An array may be saved under that suffix too.
     by_line = suffix in _LINES and lines[0][1].lstrip()[0] != "["
     if not (by_line or (one_a_line and len(lines) > 1)):
-        return _graphs_in(parse_json(text))
+        return _graphs_in(parse_json(text), format)
     graphs: list[AnyGraph | Listing] = []
     for number, line in lines:
         try:
-            graphs += _graphs_in(parse_json(line))
+            graphs += _graphs_in(parse_json(line), format)
         except TadpoleError as error:
             raise TadpoleError(f"line {number}: {error}") from None
     return graphs
@@ -152,9 +152,12 @@ def _read(path: Path, options: Reading) -> Iterator[AnyGraph]:
     del data
     if not text or text.isspace():
         raise TadpoleError("the file is empty")
-    if is_json(text, suffix):
+    found: Sequence[AnyGraph | Listing]
+    if options.format in JSONS or (options.format is None and is_json(text, suffix)):
         options.only("JSON")
-    found = _read_json(text, suffix) if is_json(text, suffix) else read_listings(text, plain, options)
+        found = _read_json(text, suffix, options.format)
+    else:
+        found = read_listings(text, plain, options)
     del text
     if not found:
         raise TadpoleError("the file holds no graph")
@@ -218,6 +221,8 @@ def load(
     counts: bool | None = None,
     merge_names: bool | None = None,
     coordinates: PathLike | Literal[False] | None = None,
+    format: str | None = None,
+    header: bool | None = None,
 ) -> list[Any]:
     """Read the graphs of a file, in any of the formats of docs/files.md.
 
@@ -234,6 +239,9 @@ def load(
         counts: Whether an edge list's first line counts the vertices and edges.
         merge_names: Whether names that differ only in case or spacing are one vertex.
         coordinates: The file with a DIMACS or TNTP graph's coordinates, or False for none.
+        format: The file's format, such as "edge-list", "bare-matrix" or "gexf". By default its content and
+            its suffix decide.
+        header: Whether an edge list has a header.
 
     Returns:
         A list of graphs. Each is a `Tadpole` if it can be, and else a `Graph`. Its `remarks` say what was
@@ -244,7 +252,19 @@ def load(
             Where it could be read in two ways, the message names the argument that settles it.
         OSError: If the file cannot be opened.
     """
-    options = {"start": start, "weight": weight, "encoding": encoding, "decimal": decimal, "largest": largest}
-    graphs = read(path, **options, ends=ends, counts=counts, merge_names=merge_names, coordinates=coordinates)
+    graphs = read(
+        path,
+        start=start,
+        weight=weight,
+        encoding=encoding,
+        decimal=decimal,
+        largest=largest,
+        ends=ends,
+        counts=counts,
+        merge_names=merge_names,
+        coordinates=coordinates,
+        format=format,
+        header=header,
+    )
     warn_of_cautions(str(path), (remark for graph in graphs for remark in graph.remarks), stacklevel=2)
     return graphs

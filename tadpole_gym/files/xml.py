@@ -19,6 +19,19 @@ def declared_encoding(data: bytes) -> str | None:
     return found[1].decode() if found and not found[1].lower().startswith(b"utf") else None
 
 
+def required(element: Element, name: str, line: int) -> str:
+    """An attribute that the element must have."""
+    if name not in element[1]:
+        raise TadpoleError(f"line {line}: <{element[0]}> has no {name}")
+    return element[1][name].strip()
+
+
+def root_of(text: str) -> str:
+    """The first tag, as in an `Element`, or "" if there is none."""
+    found = re.match(r"(?s)(?:\s|<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^<]*)*+<(?:[\w.-]+:)?(\w+)", text)
+    return found[1].lower() if found else ""
+
+
 def walk(
     text: str,
     opened: Callable[[list[Element], int], None],

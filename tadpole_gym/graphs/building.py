@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from tadpole_gym.checks import show
+from tadpole_gym.checks import label, show
 from tadpole_gym.errors import TadpoleError
 from tadpole_gym.graphs.assemble import ROUNDING, EdgeSet, find_name
 from tadpole_gym.graphs.field_checks import sizes_in_words
@@ -111,6 +111,33 @@ def _names(listing: Listing, remarks: list[str]) -> dict[str, str]:
     return names
 
 
+def is_a_plain_graph(listing: Listing, weight: Weight, decimal: str | None) -> bool:
+    """Whether it is connected, and nothing would have to be dropped."""
+    edges, remarks = _edges(listing, listing.weights(weight, decimal)[0], {})
+    return len(edges.components()) == 1 and not any(isinstance(remark, Caution) for remark in remarks)
+
+
+def _sign_of_misreading(listing: Listing, parts: list[list[str]]) -> str | None:
+    """What shows that a graph has these components only because its file was misread."""
+    ends = set(chain.from_iterable(listing.edges))
+    unlisted = ends.difference(listing.vertices)
+    if unlisted and not ends.issuperset(listing.vertices):
+        return f"its edges name {label(min(unlisted))}, which is none of the vertices that it lists"
+    if not listing.is_guessed:
+        return None
+    if len(parts) > 2 and 2 * len(parts[0]) <= len(ends):
+        return (
+            "those columns may not be the ends; name them with ends=(A, B) or --ends A,B, or if it is a "
+            "matrix, give format='matrix' or --format matrix"
+        )
+    if any({*part} == {*listing.edges[0]} for part in parts[1:]):
+        return (
+            f"{listing.place(0)} stands apart, so it may be no edge; header=True or --header reads it as the "
+            "header, and counts=True or --counts as the counts"
+        )
+    return None
+
+
 def build(
     listing: Listing,
     *,
@@ -138,9 +165,8 @@ def build(
         if not largest:
             ends = [remark for remark in remarks if remark.startswith("ends from")]
             facts = "; ".join([sizes_in_words(list(map(len, parts))), *ends, *alike])
-            raise TadpoleError(
-                f"the graph is not connected: {facts}; largest=True or --largest keeps the largest"
-            )
+            advice = _sign_of_misreading(listing, parts) or "largest=True or --largest keeps the largest"
+            raise TadpoleError(f"the graph is not connected: {facts}; {advice}")
         for vertex in (left_out := [*chain(*parts[1:])]):
             del edges.neighbours[vertex]
         remarks.append(

@@ -7,7 +7,8 @@ from typing import Any, Self
 from tadpole_gym.checks import show
 from tadpole_gym.errors import TadpoleError
 from tadpole_gym.graphs.building import Built, build
-from tadpole_gym.graphs.listing import Listing
+from tadpole_gym.graphs.directions import on_directions
+from tadpole_gym.graphs.listing import Listing, is_in_degrees
 from tadpole_gym.graphs.origin import Traced, warn_of_cautions
 
 
@@ -31,7 +32,7 @@ def listing_of(graph: Any, labelled: bool) -> Listing:
     if len(nodes) < len(graph):
         raise TadpoleError("it names a vertex both as a number and as text")
     listing, facts = Listing(vertices=list(nodes)), graph.graph if isinstance(graph.graph, Mapping) else {}
-    listing.place_vertices(nodes, in_degrees="epsg:4326" in str(facts.get("crs")).lower())
+    listing.place_vertices(nodes, in_degrees=is_in_degrees(str(facts.get("crs"))))
     if labelled:
         listing.name_vertices(nodes)
     for u, v, own in graph.edges(data=True):
@@ -47,6 +48,10 @@ def from_networkx(graph: Any, start: Hashable | None, weight: Any, **options: An
     if not is_networkx(graph):
         raise TadpoleError(f"expected a NetworkX graph, not {show(graph)}")
     listing = listing_of(graph, labelled=False)
+    # These are PyTorch Geometric's names.
+    listing.declared = {"edge_weight"} if "edge_weight" in listing.columns else {"edge_attr"}
+    if graph.is_directed():
+        listing.remarks += on_directions(listing.edges)
     listing.ids = {str(node): int(id_) for node, id_ in graph.nodes(data="id") if isinstance(id_, Integral)}
     asked: Any = False if weight is None or weight is False else str(weight)
     if start is not None and start in graph and str(start) not in listing.vertices:  # such as 1.0 for 1

@@ -3,7 +3,7 @@
 import math
 import re
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from decimal import Decimal
@@ -14,7 +14,7 @@ from tadpole_gym.checks import label, with_alternatives
 from tadpole_gym.errors import TadpoleError
 from tadpole_gym.graphs.field_checks import normal_form
 from tadpole_gym.graphs.numerals import is_numeral, read_weights
-from tadpole_gym.graphs.origin import counted
+from tadpole_gym.graphs.origin import Caution, counted
 
 Weight = str | Literal[False] | None
 """The name of the column or attribute with the weights, False for none, or None to find out."""
@@ -29,6 +29,12 @@ _ENDS_IN_ID = re.compile(r"[\W_](?i:id|key)$|[a-z](Id|ID)$")
 _NO_WEIGHTS = re.compile(r"(?i)(?<![a-z])(time_?stamp|unix_?ts|date|year|type|class|category)$")
 _COORDINATES = (("x", "y"), ("lon", "lat"), ("longitude", "latitude"))
 
+_SEVERAL_NUMBERS = "<several numbers>"
+_IN_DEGREES = re.compile(
+    r"(?i)epsg:+(4326|4269|4258)\b|\+proj=(longlat|latlong|lonlat|latlon)\b|crs:?84|^\s*(4326|wgs[ _]?84)\s*$"
+    r"|^\s*geog(cs|crs)\["
+)
+
 UNWEIGHTED = "unweighted, so each edge is 1"
 ASK = (
     "name the weights with weight=NAME or --weight NAME, "
@@ -41,6 +47,11 @@ def word(heading: str) -> str:
     return re.sub(r"[\W_]", "", re.split(r"[(\[]", normal_form("NFKC", heading).lower())[0])
 
 
+def is_in_degrees(crs: str) -> bool:
+    """Whether a coordinate reference system, as OSMnx or pyproj spell it, has longitudes and latitudes."""
+    return bool(_IN_DEGREES.search(crs[:10_000]))
+
+
 def is_row_identifier(heading: str) -> bool:
     """Whether a heading names a row number, an edge's own ID or a multigraph's key."""
     return bool(_ID_WORDS.fullmatch(word(heading)))
@@ -51,13 +62,28 @@ def is_identifier(heading: str) -> bool:
     return bool(is_row_identifier(heading) or _ENDS_IN_ID.search(heading.strip()))
 
 
+def _only_element(value: Any) -> Any:
+    """That of a list, an array or a tensor with just one. Any other value stays as it is."""
+    if hasattr(value, "tolist") and not isinstance(value, Real):
+        value = value.tolist()
+    while isinstance(value, list | tuple) and len(value) == 1:
+        (value,) = value
+    return value
+
+
 def _text(value: Any) -> str:
     """A value of any type, with a number's every digit. Writing out a street's geometry would take long."""
     if type(value) is float:
         return repr(value)
+    if not isinstance(value, Real):
+        value = _only_element(value)
     if value is None or isinstance(value, str | Integral):
         return "" if value is None else str(value)
-    return repr(float(value)) if isinstance(value, Real | Decimal) else f"<{type(value).__name__}>"
+    if isinstance(value, Real | Decimal):
+        return repr(float(value))
+    if isinstance(value, list | tuple) and value and all(isinstance(one, Real) for one in value):
+        return _SEVERAL_NUMBERS
+    return f"<{type(value).__name__}>"
 
 
 @dataclass
@@ -86,6 +112,8 @@ class Listing:
     points: dict[str, tuple[float, float]] = field(default_factory=dict)
     unweighted: bool = False
     """Whether the format says that no column holds weights."""
+    is_guessed: bool = False
+    """Whether nothing in the file or the options names the columns with the ends."""
     remarks: list[str] = field(default_factory=list)
     """What the reader decided."""
 
@@ -173,11 +201,21 @@ class Listing:
             self.noun == "column" or name in self.declared or word(name) in ("label", "edgelabel")
         )
 
+    def _on_unused_numbers(self) -> Iterator[str]:
+        for name, cells in self.columns.items():
+            if not is_identifier(name) and _SEVERAL_NUMBERS in cells.values():
+                yield Caution(
+                    f"the {self.noun} {label(name)!r} has several numbers for an edge, and is not used"
+                )
+
     def weights(self, asked: Weight, decimal: str | None) -> tuple[Sequence[float], list[str]]:
         """Each edge's weight, and the remarks on where those came from."""
         name = self._weight_column(asked)
         if name is None:
-            return [1.0] * len(self.edges), [UNWEIGHTED]
+            return [1.0] * len(self.edges), [
+                UNWEIGHTED,
+                *(self._on_unused_numbers() if asked is None else ()),
+            ]
         column, default = self.columns.get(name, {}), self.defaults.get(name, "")
         texts = [column.get(edge, default) for edge in range(len(self.edges))]
         if not self.lines and "" in texts:
@@ -192,6 +230,8 @@ class Listing:
                 f"number, not {weights[edge]:g}; weight=False or --unweighted ignores the weights"
             )
         remarks = [f"weights from the {self.noun} {label(name)!r}" + ", with a decimal comma" * (mark == ",")]
+        if asked is None and name == "edge_attr":  # PyTorch Geometric's name for features of any kind
+            remarks = [Caution(f"{remarks[0]} (weight=False takes none)")]
         if default and (defaulted := len(texts) - len(column)):
             remarks.append(f"its default, {label(default)}, for {counted(defaulted, 'edge')}")
         return weights, remarks

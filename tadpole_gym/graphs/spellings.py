@@ -18,7 +18,8 @@ def other_forms(names: Iterable[str]) -> dict[str, str]:
     return _variants(names, lambda name: normal_form("NFC", name))
 
 
-def _plainly(name: str) -> str:
+def plainly(name: str) -> str:
+    """A name without its case and its spacing."""
     if name.endswith(".0") and name[:-2].isdecimal():  # as pandas writes a column that once had a gap
         return name[:-2]
     return " ".join(normal_form("NFKC", name).casefold().split())
@@ -26,7 +27,7 @@ def _plainly(name: str) -> str:
 
 def other_spellings(names: Iterable[str]) -> dict[str, str]:
     """Each name that differs from an earlier one only in case, spacing or a ".0", and that one."""
-    return _variants(names, _plainly)
+    return _variants(names, plainly)
 
 
 def _could_be_one(edges: EdgeSet, group: list[str]) -> bool:

@@ -1,0 +1,35 @@
+"""A first line `0,1,2`: the header that pandas gives to columns without names, or an edge from 0 to 1."""
+
+from tadpole_gym.files.layouts import AS_HEADER, unknown_header
+from tadpole_gym.files.rows import SAMPLE, Row, usual_width
+from tadpole_gym.graphs.origin import Caution
+
+_AS_EDGE = "header=False or --no-header reads it as an edge"
+
+
+def _are_written_as_floats(cells: list[str]) -> bool:
+    """Whether one program wrote them all with decimals, so that it would not have written a plain 2."""
+    has_decimals = all("." in cell or "," in cell or "e" in cell for cell in cells)
+    return has_decimals and (len(cells) > 3 or any(cell.endswith((".0", ",0")) for cell in cells))
+
+
+def default_header(rows: list[Row], separator: str, stated: bool) -> tuple[bool | None, list[str]]:
+    """True if the first row is that header, and else None; and the remarks.
+
+    It is `stated` if the user names a column "0".
+    """
+    line, first = rows[0]
+    width = usual_width(rows[:SAMPLE])[0]
+    if first != [str(column) for column in range(width)] or len(rows) == 1:
+        return None, []
+    if stated or unknown_header(rows[:SAMPLE], width) == 0:  # then 0 and 1 are none of the first vertices
+        return True, []
+    later = [cells for _, cells in rows[1:] if len(cells) == width]
+    again = [cells[2:] for cells in later if {*cells[:2]} == {"0", "1"}]
+    if first[2:] in again:  # as an edge, it adds nothing
+        return None, []
+    if again or (width > 2 and _are_written_as_floats([cells[2] for cells in later])):
+        return True, [Caution(f"line {line} taken for the header, though it could be an edge ({_AS_EDGE})")]
+    if width == 2 and separator != ",":  # most such lists begin with 0 and 1, and pandas writes commas
+        return None, []
+    return None, [Caution(f"line {line} read as an edge, though it may be the header ({AS_HEADER})")]

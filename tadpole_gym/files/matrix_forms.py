@@ -1,0 +1,178 @@
+"""The ways in which the first rows of a table could be those of a matrix."""
+
+import re
+from collections.abc import Iterator, Sequence
+from itertools import combinations
+from typing import NamedTuple
+
+from tadpole_gym.files.rows import SAMPLE, Row
+from tadpole_gym.graphs.numerals import is_numeral
+from tadpole_gym.graphs.spellings import plainly
+
+_NO_EDGE = ("", "-", "na", "nan", "inf", "infinity", "∞")
+_ZERO = re.compile(r"[+-]?(0+[.,]?|[.,]0)0*([eE][+-]?[0-9]+)?")
+_MOST_TITLES = 10
+
+
+class Form(NamedTuple):
+    """Where a matrix stands in a table."""
+
+    titles: int
+    """How many rows stand above it."""
+    header: list[str] | None
+    """The row that names the columns, if there is one. It has a cell above the `side` too."""
+    side: int | None
+    """The column that names the rows, if there is one."""
+
+    @property
+    def first_row(self) -> int:
+        return self.titles + (self.header is not None)
+
+    @property
+    def is_named(self) -> bool:
+        return self.header is not None or self.side is not None
+
+
+def is_edge(cell: str) -> bool:
+    return cell.lower() not in _NO_EDGE and not _ZERO.fullmatch(cell)
+
+
+def _is_entry(cell: str) -> bool:
+    return cell.lower() in _NO_EDGE or is_numeral(cell)
+
+
+def cell_at(cells: Sequence[str], column: int) -> str:
+    return cells[column] if column < len(cells) else ""
+
+
+def named_columns(header: list[str], side: int | None) -> dict[int, str]:
+    """The names of the vertices, by column. A column without a heading is no vertex."""
+    return {column: name for column, name in enumerate(header) if name and column != side}
+
+
+def columns_of_rows(columns: dict[int, str], row_names: list[str]) -> list[int | None]:
+    """The column that has each row's name, as it is spelled or else in another case or spacing."""
+    exactly = {name: column for column, name in columns.items()}
+    if all(name in exactly for name in row_names):
+        return [exactly[name] for name in row_names]
+    loosely = {plainly(name): column for column, name in columns.items()}
+    if len(loosely) < len(exactly):
+        loosely = {}
+    return [exactly.get(name, loosely.get(plainly(name))) for name in row_names]
+
+
+class _Square(NamedTuple):
+    """The first rows of a matrix, with their own columns in the same order."""
+
+    entries: list[list[str]]
+
+    @classmethod
+    def of(cls, body: list[list[str]], columns: Sequence[int]) -> "_Square":
+        return cls([[cell_at(cells, column) for column in columns] for cells in body])
+
+    @property
+    def diagonal(self) -> list[str]:
+        return [row[at] for at, row in enumerate(self.entries)]
+
+    @property
+    def has_no_loops(self) -> bool:
+        return not any(map(is_edge, self.diagonal))
+
+    @property
+    def is_symmetric(self) -> bool:
+        pairs = combinations(range(len(self.entries)), 2)
+        return all(self.entries[a][b] == self.entries[b][a] for a, b in pairs)
+
+    @property
+    def is_numeric(self) -> bool:
+        return all(_is_entry(cell) for row in self.entries for cell in row)
+
+
+def _fits_both_names(form: Form, body: list[list[str]], stated: bool) -> bool:
+    """Whether each row has the name of another column."""
+    assert form.header is not None
+    assert form.side is not None
+    row_names = [cell_at(cells, form.side) for cells in body]
+    if len(set(row_names)) < len(body):
+        return False
+    found = columns_of_rows(named_columns(form.header, form.side), row_names)
+    columns = [column for column in found if column is not None]
+    if len(set(columns)) < len(body):
+        return False
+    square = _Square.of(body, columns)
+    if stated or (square.is_numeric and not any(map(is_numeral, row_names))):
+        return True
+    # Numbers as names could be an edge list's vertices, so more must speak for a matrix.
+    corner = cell_at(form.header, form.side)
+    return len(body) > 2 and (square.has_no_loops or (square.is_symmetric and not corner))
+
+
+def _with_both_names(titles: int, header: list[str], body: list[list[str]]) -> Iterator[Form]:
+    """The names of the rows are first as a rule. R writes no cell above them."""
+    yield Form(titles, header, 0)
+    yield Form(titles, ["", *header], 0)
+    spellings = set(map(plainly, header))
+    for side in range(1, len(header) + 1):
+        # Above the rows' names stands no vertex, so a row of a matrix without names is ruled out.
+        if not is_numeral(cell_at(header, side)) and plainly(cell_at(body[0], side)) in spellings:
+            yield Form(titles, header, side)
+
+
+def filled_columns(body: list[list[str]], side: int | None) -> list[int]:
+    """Those with the entries of a matrix whose columns have no names."""
+    filled = {column for cells in body for column, cell in enumerate(cells) if cell and column != side}
+    is_square = max(filled, default=0) + (side is None) <= len(body)
+    return list(range(side is not None, len(body) + (side is not None))) if is_square else sorted(filled)
+
+
+def _fits_by_position(form: Form, body: list[list[str]], is_whole: bool, stated: bool) -> bool:
+    """Whether row i belongs to column i. Unless the sample `is_whole`, more rows may follow."""
+    columns = list(named_columns(form.header, None)) if form.header else filled_columns(body, form.side)
+    if len(columns) < len(body) or (is_whole and len(columns) > len(body)):
+        return False
+    if max(map(len, body)) < len(
+        body
+    ):  # else a narrow edge list would pass for a matrix that is mostly empty
+        return False
+    square = _Square.of(body, columns[: len(body)])
+    if not square.is_numeric:
+        return False
+    marks_its_diagonal = len(body) > 3 and len(set(square.diagonal)) == 1  # as with 9999
+    return stated or square.has_no_loops or square.is_symmetric or marks_its_diagonal
+
+
+def _by_position(titles: int, rows: list[list[str]]) -> Iterator[Form]:
+    """Without names, with names above only, and with names at the side only."""
+    yield Form(titles, None, None)
+    first = [cell for cell in rows[0] if cell]
+    is_pandas_default = first == [str(column) for column in range(len(first))]
+    if len(rows) > 2 and (is_pandas_default or not any(map(_is_entry, first))):
+        yield Form(titles, rows[0], None)
+    if len(rows) > 2 and not any(_is_entry(cells[0]) for cells in rows):
+        yield Form(titles, None, 0)
+
+
+def _is_a_title(cells: list[str], width: int) -> bool:
+    """A line of text, or one that gives the matrix's size."""
+    filled = [cell for cell in cells if cell]
+    return (
+        len(filled) < min(3, width) or not any(map(is_numeral, filled)) or not all(map(_is_entry, filled[1:]))
+    )
+
+
+def matrix_forms(sample: list[Row], stated: bool = False) -> list[Form]:
+    """Those that fit with the fewest titles. A matrix that is `stated` to be one need not look like one."""
+    rows, is_whole = [cells for _, cells in sample], len(sample) < SAMPLE
+    width = max(map(len, rows), default=0)
+    for titles in range(min(_MOST_TITLES + 1, len(rows) - 1)):
+        header, body = rows[titles], rows[titles + 1 :]
+        forms = []
+        if len(body) > 1:
+            candidates = _with_both_names(titles, header, body)
+            forms += [form for form in candidates if _fits_both_names(form, body, stated)][:1]
+        for form in _by_position(titles, rows[titles:]):
+            if _fits_by_position(form, rows[form.first_row :], is_whole, stated):
+                forms.append(form)
+        if forms or not _is_a_title(header, width):
+            return forms
+    return []

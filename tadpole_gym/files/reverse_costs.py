@@ -1,0 +1,53 @@
+"""pgRouting's tables. A row has a cost for each direction, and a negative one closes that direction."""
+
+from tadpole_gym.graphs.directions import on_directions
+from tadpole_gym.graphs.listing import Listing, word
+from tadpole_gym.graphs.numerals import is_numeral
+from tadpole_gym.graphs.origin import Caution, counted
+
+
+def _reverse_columns(listing: Listing) -> dict[str, str]:
+    """Such as "reverse_cost" for "cost", and "reverse_cost_s" for "cost_s"."""
+    by_word = {word(name): name for name in listing.columns}
+    return {
+        name: by_word[reverse]
+        for own, name in by_word.items()
+        for reverse in (f"r{own}", f"rev{own}", f"reverse{own}")
+        if own.startswith("cost") and reverse in by_word
+    }
+
+
+def _is_negative(cost: str) -> bool:
+    return (
+        cost.startswith(("-", "\u2212")) and is_numeral(cost) and any(digit in cost for digit in "123456789")
+    )
+
+
+def both_directions(listing: Listing) -> bool:
+    """If the table has reverse costs, make each open direction an edge of its own. Returns whether it has."""
+    if not (reverse := _reverse_columns(listing)):
+        return False
+    rows, lines, columns = listing.edges, listing.lines, listing.columns
+    names = [name for name in columns if name not in reverse.values()]
+    cost = min(reverse, key=len)
+    listing.edges, listing.lines, listing.columns = [], [], {}
+    vertices: dict[str, None] = {}
+    closed = 0
+    for row, (u, v) in enumerate(rows):
+        forwards = {name: columns[name].get(row, "") for name in names}
+        backwards = forwards | {name: columns[other].get(row, "") for name, other in reverse.items()}
+        open_ways = [((u, v), forwards)] if not _is_negative(forwards[cost]) else []
+        if backwards[cost] and not _is_negative(backwards[cost]):
+            open_ways.append(((v, u), backwards))
+        for ends, cells in open_ways:
+            vertices |= {u: None, v: None}
+            listing.edges.append(ends)
+            listing.lines.append(lines[row])
+            listing.carry(cells.items())
+        closed += not open_ways
+    listing.vertices = list(vertices)
+    listing.remarks.append(f"the column {reverse[cost]!r} for the way back, and a negative cost for none")
+    if closed:
+        listing.remarks.append(Caution(f"{counted(closed, 'edge')} closed both ways, and dropped"))
+    listing.remarks += on_directions(listing.edges)
+    return True
