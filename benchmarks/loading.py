@@ -4,6 +4,7 @@
 
 import gzip
 import json
+import math
 import subprocess
 import sys
 import tempfile
@@ -11,6 +12,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 import networkx as nx
+import numpy as np
 
 from tadpole_gym.comparing.tables import Table
 
@@ -24,6 +26,19 @@ def numbered(head: str, row: str, tail: str = "") -> Callable[[nx.Graph, Path], 
         path.write_bytes(gzip.compress(text) if path.suffix == ".gz" else text)
 
     return write
+
+
+def ring_on_a_grid(graph: nx.Graph, path: Path) -> None:
+    """As many cells as the graph has vertices, around a wall."""
+    width = len(graph) // 2 - 1
+    rows = ["." * width, "." + "@" * (width - 2) + ".", "." * width]
+    path.write_text(f"type octile\nheight 3\nwidth {width}\nmap\n" + "\n".join(rows))
+
+
+def full_matrix(graph: nx.Graph, path: Path) -> None:
+    """Of a complete graph with about as many edges as this one."""
+    places = np.arange(math.isqrt(2 * len(graph)))
+    np.savetxt(path, 3 * abs(places - places[:, None]), fmt="%d")
 
 
 WRITERS: dict[str, Callable[[nx.Graph, Path], object]] = {
@@ -42,6 +57,9 @@ WRITERS: dict[str, Callable[[nx.Graph, Path], object]] = {
     "a.tntp": numbered("<NUMBER OF LINKS> {n}", "{} {} 900 {} 1 0.15 4 0 0 1 ;"),
     "out.konect": numbered("% sym posweighted", "{} {} {}"),
     "a.hcp": numbered("TYPE: HCP\nDIMENSION: {n}\nEDGE_DATA_SECTION", "{} {}", "-1"),
+    "a.net.xml": numbered("<net>", '<edge from="{}" to="{}"><lane length="{}"/></edge>', "</net>"),
+    "a.map": ring_on_a_grid,
+    "matrix.txt": full_matrix,
 }
 MEASURE = """
 import re, resource, sys, time, networkx, scipy.io, tadpole_gym
@@ -49,8 +67,10 @@ resource.setrlimit(resource.RLIMIT_AS, (3 * 10**9,) * 2)
 def peak(): return int(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1])
 tadpole_gym.Tadpole([1, 1, 1])
 before, began = peak(), time.process_time()
-n = tadpole_gym.load(sys.argv[1])[0].n
-print((time.process_time() - began) / n * 1e6, (peak() - before) / n)
+(graph,) = tadpole_gym.load(sys.argv[1])
+seconds, kilobytes = time.process_time() - began, peak() - before
+edges = len(graph.edges())
+print(seconds / edges * 1e6, kilobytes / edges)
 """
 
 
@@ -61,7 +81,7 @@ def main() -> None:
             graph = nx.Graph((f"v{v}", f"v{(v + 1) % n}", {"weight": 1.5 + v % 7}) for v in range(n))
             for row, (name, write) in zip(rows, WRITERS.items(), strict=True):
                 write(graph, path := Path(folder, name))
-                printed = subprocess.check_output([sys.executable, "-c", MEASURE, path])
+                printed = subprocess.check_output([sys.executable, "-W", "ignore", "-c", MEASURE, path])
                 row.append("{:.0f} µs, {:.1f} KB".format(*map(float, printed.split())))
     Table("Loading, for each edge", ["file", *(f"{n:,} edges" for n in sizes)], rows).print()
 

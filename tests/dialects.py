@@ -106,6 +106,27 @@ def hcp_by_neighbours(edges):
     return head + "".join(lists) + "-1\n"
 
 
+def graphology(edges):
+    nodes = [{"key": f"k{at}", "attributes": {"label": name}} for at, name in enumerate(vertices(edges))]
+    keys = {node["attributes"]["label"]: node["key"] for node in nodes}
+    links = [{"source": keys[u], "target": keys[v], "attributes": {"weight": w}} for u, v, w in edges]
+    return json.dumps({"options": {"type": "undirected"}, "nodes": nodes, "edges": links})
+
+
+def by_position(edges):
+    names = vertices(edges)
+    links = [{"source": names.index(u), "target": names.index(v), "value": w} for u, v, w in edges]
+    return json.dumps({"nodes": [{"id": name} for name in names], "links": links})
+
+
+def pajek_matrix(edges):
+    n = len(vertices(edges))
+    matrix = np.zeros((n, n))
+    for u, v, w in edges:
+        matrix[int(u) - 1, int(v) - 1] = w
+    return f"*Vertices {n}\n*Matrix\n" + "\n".join(" ".join(map(repr, row)) for row in matrix.tolist())
+
+
 def plain(_, u, v, w):
     return u, v, w
 
@@ -140,6 +161,17 @@ DIALECTS = {
     "counts.txt": Dialect(lines("{n} {m}\n", "{u} {v} {w}")),
     "counts, no weights.txt": Dialect(lines("{n} {m}\n", "{u} {v}"), weighted=False),
     "counts, both ways.txt": Dialect(lines("{n} {m}\n", "{u} {v} {w}\n{v} {u} {w}"), multiple=False),
+    "counts and more.txt": Dialect(lines("{n} {n} {m}\n", "{u} {v} {w}")),
+    "pgrouting.csv": Dialect(
+        table(
+            "id,source,target,cost,reverse_cost",
+            lambda at, u, v, w: (at, u, v, *[(w, -1), (-1, w), (w, w)][at % 3]),
+        )
+    ),
+    "a.net.xml": Dialect(lines("<net>\n", '<edge from="{u}" to="{v}"><lane length="{w}"/></edge>', "</net>")),
+    "graphology.json": Dialect(graphology, AWKWARD),
+    "positions.json": Dialect(by_position, AWKWARD),
+    "matrix.net": Dialect(pajek_matrix),
     "out.weighted": Dialect(lines("% asym multiposweighted\n% {m} {n} {n}\n", "{u} {v}\t{w}\t1100000000")),
     "out.timed": Dialect(lines("% sym unweighted\n", "{u} {v} 1 1100000000"), weighted=False),
     "dimacs.gr": Dialect(lines("c roads\nc\np sp {n} {twice}\nc arcs\n", "a {u} {v} {w}\na {v} {u} {w}")),

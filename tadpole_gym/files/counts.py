@@ -37,7 +37,7 @@ def _with_more_numbers(table: list[Row], asked: bool) -> tuple[bool, list[str]]:
     if n == m and _WHOLE.fullmatch(cells[2]) and int(cells[2]) in _edge_counts(rows, int(cells[2])):
         m = int(cells[2])
     fits_m = m in _edge_counts(rows, m)
-    if not (fits_m or asked):
+    if not ((fits_m and len(rows) > 1) or asked):
         return False, []
     vertices = {name for _, own in rows for name in _ends(own)}
     taken = f"line {line} taken for the counts"

@@ -10,7 +10,9 @@ _AS_EDGE = "header=False or --no-header reads it as an edge"
 def _are_written_as_floats(cells: list[str]) -> bool:
     """Whether one program wrote them all with decimals, so that it would not have written a plain 2."""
     has_decimals = all("." in cell or "," in cell or "e" in cell for cell in cells)
-    return has_decimals and (len(cells) > 3 or any(cell.endswith((".0", ",0")) for cell in cells))
+    writes_zeros = any(cell.endswith((".0", ",0")) for cell in cells)
+    writes_every_digit = any(len(cell) > 15 for cell in cells)
+    return has_decimals and (writes_zeros or writes_every_digit)
 
 
 def default_header(rows: list[Row], separator: str, stated: bool) -> tuple[bool | None, list[str]]:

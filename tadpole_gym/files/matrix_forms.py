@@ -107,6 +107,15 @@ def _fits_both_names(form: Form, body: list[list[str]], stated: bool) -> bool:
     return len(body) > 2 and (square.has_no_loops or (square.is_symmetric and not corner))
 
 
+def _has_a_stray_row(form: Form, body: list[list[str]]) -> bool:
+    """Whether it would fit but for a few rows, such as a total. Reading it as a matrix then names one."""
+    assert form.header is not None
+    row_names = [cells[0] for cells in body]
+    fitting = set(columns_of_rows(named_columns(form.header, 0), row_names)) - {None}
+    most_rows_fit = 2 * len(fitting) > len(body) and not any(map(is_numeral, row_names))
+    return most_rows_fit and all(_is_entry(cell) for cells in body for cell in cells[1:])
+
+
 def _with_both_names(titles: int, header: list[str], body: list[list[str]]) -> Iterator[Form]:
     """The names of the rows are first as a rule. R writes no cell above them."""
     yield Form(titles, header, 0)
@@ -126,19 +135,18 @@ def filled_columns(body: list[list[str]], side: int | None) -> list[int]:
 
 
 def _fits_by_position(form: Form, body: list[list[str]], is_whole: bool, stated: bool) -> bool:
-    """Whether row i belongs to column i. Unless the sample `is_whole`, more rows may follow."""
+    """Whether row i belongs to column i. Unless the `body` `is_whole`, more rows may follow."""
+    needed = len(body) + (form.side is not None)
+    if max(map(len, body)) < needed:  # else a narrow edge list would pass for a sparse matrix
+        return False
     columns = list(named_columns(form.header, None)) if form.header else filled_columns(body, form.side)
     if len(columns) < len(body) or (is_whole and len(columns) > len(body)):
         return False
-    if max(map(len, body)) < len(
-        body
-    ):  # else a narrow edge list would pass for a matrix that is mostly empty
-        return False
-    square = _Square.of(body, columns[: len(body)])
-    if not square.is_numeric:
-        return False
+    square = _Square.of(body[:SAMPLE], columns[: min(len(body), SAMPLE)])
+    if len(body) == 2 and not stated:  # any path of two edges has one of these
+        return square.has_no_loops and square.is_symmetric and square.is_numeric
     marks_its_diagonal = len(body) > 3 and len(set(square.diagonal)) == 1  # as with 9999
-    return stated or square.has_no_loops or square.is_symmetric or marks_its_diagonal
+    return square.is_numeric and (stated or square.has_no_loops or square.is_symmetric or marks_its_diagonal)
 
 
 def _by_position(titles: int, rows: list[list[str]]) -> Iterator[Form]:
@@ -152,27 +160,31 @@ def _by_position(titles: int, rows: list[list[str]]) -> Iterator[Form]:
         yield Form(titles, None, 0)
 
 
-def _is_a_title(cells: list[str], width: int) -> bool:
-    """A line of text, or one that gives the matrix's size."""
+def _is_a_title(cells: list[str]) -> bool:
+    """A line of text, or one that gives the matrix's size once or twice."""
     filled = [cell for cell in cells if cell]
-    return (
-        len(filled) < min(3, width) or not any(map(is_numeral, filled)) or not all(map(_is_entry, filled[1:]))
-    )
+    is_a_size = len(filled) <= 2 and len(set(filled)) == 1
+    return is_a_size or not any(map(is_numeral, filled)) or not all(map(_is_entry, filled[1:]))
 
 
-def matrix_forms(sample: list[Row], stated: bool = False) -> list[Form]:
+def matrix_forms(table: list[Row], is_whole: bool, stated: bool) -> list[Form]:
     """Those that fit with the fewest titles. A matrix that is `stated` to be one need not look like one."""
-    rows, is_whole = [cells for _, cells in sample], len(sample) < SAMPLE
-    width = max(map(len, rows), default=0)
+    rows = [cells for _, cells in table]
     for titles in range(min(_MOST_TITLES + 1, len(rows) - 1)):
-        header, body = rows[titles], rows[titles + 1 :]
+        header, sample = rows[titles], rows[titles + 1 : titles + SAMPLE]
         forms = []
-        if len(body) > 1:
-            candidates = _with_both_names(titles, header, body)
-            forms += [form for form in candidates if _fits_both_names(form, body, stated)][:1]
-        for form in _by_position(titles, rows[titles:]):
-            if _fits_by_position(form, rows[form.first_row :], is_whole, stated):
+        if len(sample) > 1:
+            candidates = _with_both_names(titles, header, sample)
+            forms += [form for form in candidates if _fits_both_names(form, sample, stated)][:1]
+            if not forms and _has_a_stray_row(usual := Form(titles, header, 0), sample):
+                return [usual]
+        for form in _by_position(titles, [header, *sample]):
+            # Names above that are not those at the side are a fault of the table, and no title.
+            skips_names = (
+                form.side is not None and titles > 0 and len(rows[titles - 1]) >= len(header) - 1 > 1
+            )
+            if not skips_names and _fits_by_position(form, rows[form.first_row :], is_whole, stated):
                 forms.append(form)
-        if forms or not _is_a_title(header, width):
+        if forms or not _is_a_title(header):
             return forms
     return []

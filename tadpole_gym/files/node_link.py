@@ -102,11 +102,13 @@ def read_node_link(document: Mapping[str, Any], format: str | None) -> Listing:
         raise TadpoleError(f"its links name {show(ends[0])}, and no node has that as its id, key or name")
     for node, id_ in zip(nodes, ids, strict=True):
         node["id"] = id_
+    unlisted = set() if by_position else set(map(str, set(ends).difference(ids)))
     del ends, ids
 
     whole = {**document, "multigraph": True, "directed": True}
     listing = listing_by(
         "node-link JSON", lambda networkx: networkx.node_link_graph(whole, edges=key), len(links)
     )
+    listing.unlisted = unlisted
     listing.remarks += remarks + _on_directions(document, links)
     return listing

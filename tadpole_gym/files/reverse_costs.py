@@ -31,7 +31,7 @@ def both_directions(listing: Listing) -> bool:
     names = [name for name in columns if name not in reverse.values()]
     cost = min(reverse, key=len)
     listing.edges, listing.lines, listing.columns = [], [], {}
-    vertices: dict[str, None] = {}
+    arcs = []
     closed = 0
     for row, (u, v) in enumerate(rows):
         forwards = {name: columns[name].get(row, "") for name in names}
@@ -39,15 +39,14 @@ def both_directions(listing: Listing) -> bool:
         open_ways = [((u, v), forwards)] if not _is_negative(forwards[cost]) else []
         if backwards[cost] and not _is_negative(backwards[cost]):
             open_ways.append(((v, u), backwards))
-        for ends, cells in open_ways:
-            vertices |= {u: None, v: None}
-            listing.edges.append(ends)
+        for arc, cells in open_ways:
+            arcs.append(arc)
+            listing.edges.append((u, v))  # as written, since the first name is the default start
             listing.lines.append(lines[row])
             listing.carry(cells.items())
         closed += not open_ways
-    listing.vertices = list(vertices)
     listing.remarks.append(f"the column {reverse[cost]!r} for the way back, and a negative cost for none")
     if closed:
         listing.remarks.append(Caution(f"{counted(closed, 'edge')} closed both ways, and dropped"))
-    listing.remarks += on_directions(listing.edges)
+    listing.remarks += on_directions(arcs)
     return True

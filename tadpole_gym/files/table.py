@@ -30,10 +30,10 @@ def _kind(form: Form) -> str:
     return "named-matrix" if form.is_named else "bare-matrix"
 
 
-def _forms(sample: list[Row], options: Reading) -> list[Form]:
+def _forms(rows: list[Row], options: Reading, is_whole: bool) -> list[Form]:
     if options.format == "edge-list" or options.ends:
         return []
-    forms = matrix_forms(sample, stated=options.format is not None)
+    forms = matrix_forms(rows, is_whole, stated=options.format is not None)
     if options.format in _IN_WORDS:
         return [form for form in forms if _kind(form) == options.format]
     names_a_column = isinstance(options.weight, str) and options.weight.casefold() != "cells"
@@ -47,7 +47,8 @@ def _separator(lines: list[str], options: Reading) -> str:
         lines[0] = ""
         if declared[1] in SEPARATORS:
             return declared[1]
-    candidates, asked = samples(lines, lambda sample: _forms(sample, options)), options.names_of_ends
+    candidates = samples(lines, lambda sample: _forms(sample, options, is_whole=len(sample) < SAMPLE))
+    asked = options.names_of_ends
     headed = (s for s, rows in candidates.items() if (by_names(rows, asked) if asked else by_headings(rows)))
     return next(headed, next(iter(candidates)))
 
@@ -64,9 +65,13 @@ def _between_matrices(forms: list[Form], rows: list[Row]) -> tuple[Form, list[st
     """
     named, bare = forms[0], next((form for form in forms if not form.is_named), None)
     if bare is None or named is bare:
-        return named, []
+        has_distances_as_names = any(
+            re.fullmatch(r"[0-9]*[.,][0-9]*[1-9][0-9]*", name) for name in named.header or ()
+        )
+        return named, [_doubt("named-matrix", "bare-matrix")] if has_distances_as_names else []
     (_, (corner, *names)), (_, next_row) = rows[bare.titles : bare.titles + 2]
-    if not corner and cell_at(next_row, 1):
+    lacks_its_corner = named.header == ["", corner, *names]  # as R writes it
+    if lacks_its_corner or (not corner and cell_at(next_row, 1)):
         return named, []
     if not all(re.fullmatch(r"[0-9]{1,18}", name) for name in names):
         return bare, []
@@ -100,7 +105,7 @@ def _split(content: str, options: Reading) -> Text:
 
 def read_table(content: str, options: Reading) -> Listing:
     text = _split(content, options)
-    if not (forms := _forms(text.rows[:SAMPLE], options)):
+    if not (forms := _forms(text.rows, options, is_whole=True)):
         if options.format not in (None, "edge-list"):
             options.only("a matrix")
             raise TadpoleError(
@@ -111,6 +116,8 @@ def read_table(content: str, options: Reading) -> Listing:
         return read_edge_list(text, options)
 
     form, doubts = _between_matrices(forms, text.rows)
+    if options.format == _kind(form):
+        doubts = []
     is_beyond_doubt = form.header is not None and form.side is not None and not form.titles
     if options.format is None and not is_beyond_doubt and (edges := _as_a_plain_edge_list(text, options)):
         options.only("an edge list", "counts", "header")

@@ -120,7 +120,7 @@ def is_a_plain_graph(listing: Listing, weight: Weight, decimal: str | None) -> b
 def _sign_of_misreading(listing: Listing, parts: list[list[str]]) -> str | None:
     """What shows that a graph has these components only because its file was misread."""
     ends = set(chain.from_iterable(listing.edges))
-    unlisted = ends.difference(listing.vertices)
+    unlisted = listing.unlisted or ends.difference(listing.vertices)
     if unlisted and not ends.issuperset(listing.vertices):
         return f"its edges name {label(min(unlisted))}, which is none of the vertices that it lists"
     if not listing.is_guessed:

@@ -112,6 +112,8 @@ class Listing:
     points: dict[str, tuple[float, float]] = field(default_factory=dict)
     unweighted: bool = False
     """Whether the format says that no column holds weights."""
+    unlisted: set[str] = field(default_factory=set)
+    """Those of `vertices` that the reader added, since only edges name them."""
     is_guessed: bool = False
     """Whether nothing in the file or the options names the columns with the ends."""
     remarks: list[str] = field(default_factory=list)

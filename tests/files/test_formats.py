@@ -247,6 +247,7 @@ def test_damaged_files_give_a_graph_or_a_clear_error_within_limits():
             *WRITERS,
             *DIALECTS,
             *PUBLIC.iterdir(),
+            *SAMPLES.with_name("as-saved").iterdir(),
             *SAMPLES.iterdir(),
         ],
         capture_output=True,
