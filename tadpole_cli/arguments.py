@@ -30,7 +30,7 @@ LowerBound = Annotated[
 ]
 Family = Annotated[
     str | None,
-    Option(help="A family of graphs, such as mixed, decoy or greedy-trap, or roads, cactus or grid."),
+    Option(help="A family of graphs, such as mixed, decoy or roads, or module:function."),
 ]
 Size = Annotated[str | None, Option(metavar="N|LOW-HIGH", help="Vertices in a graph of the family.")]
 Cycles = Annotated[bool, Option("--cycles", help="Plain cycles instead of tadpoles.")]
@@ -90,6 +90,12 @@ def parse_settings(pairs: Iterable[str]) -> dict[str, Any]:
         except ValueError:
             settings[name] = value
     return settings
+
+
+def prefer_modules_here() -> None:
+    """A module that a user names is sought in the working folder first, as `python -m` would."""
+    if sys.path[:1] != [here := str(Path.cwd())]:
+        sys.path.insert(0, here)
 
 
 def at_most_one(**given: object) -> None:
@@ -181,6 +187,7 @@ def one_world(
     """The world for `show` and `play`: a file's graph, an adversary, or a graph of a family."""
     from tadpole_gym import GRAPH_FAMILIES, CycleAdversary, TadpoleAdversary, generate
     from tadpole_gym.checks import whole
+    from tadpole_gym.graphs.own_families import is_a_function
 
     at_most_one(graphs=graphs or None, adversary=adversary, family=family)
     at_most_one(graphs=graphs or None, adversary=adversary, size=size)
@@ -190,7 +197,7 @@ def one_world(
         return (CycleAdversary if cycles else TadpoleAdversary)(adversary)
     drawn: World = generate(
         family or "mixed",
-        parse_size(size, None if family in GRAPH_FAMILIES else [8, 16]),
+        parse_size(size, None if family in GRAPH_FAMILIES or is_a_function(family) else [8, 16]),
         seed=seed,
         stem=not cycles,
     )[0]

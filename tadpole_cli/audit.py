@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Exit, Option
 
 from tadpole_cli import arguments as flags
+from tadpole_cli.flag_groups import IMPORTING, taking
 from tadpole_cli.policies import POLICY_HELP, Loader
 
 if TYPE_CHECKING:
@@ -51,6 +52,7 @@ def _notes(found: Audit, policy: Searcher, out: Path) -> list[str]:
     return [*notes, *[repr(found.instance)] * (found.instance.n <= 32), f"The graph is saved in {out}."]
 
 
+@taking(IMPORTING)
 def audit(
     policy: Annotated[str, Argument(help=POLICY_HELP)],
     max_vertices: Annotated[int, Option("--max-vertices", "-n", help="The largest graph to try.")] = 32,

@@ -8,7 +8,7 @@ from typer import Argument, BadParameter, Context, Exit, Option
 
 from tadpole_cli import arguments as flags
 from tadpole_cli.cutting import Cutting
-from tadpole_cli.flag_groups import CUTTING, READING, taking
+from tadpole_cli.flag_groups import CUTTING, IMPORTING, READING, taking
 from tadpole_cli.policies import POLICY_HELP, Loader, listed_methods, split
 
 DEFAULT_POLICIES = ("dfs", "advice-2bit", "advice-optimal", "ppo", "ppo-robust", "rollout")
@@ -20,11 +20,20 @@ def _graphs(given: Mapping[str, Any], cutting: Cutting) -> tuple[Iterable[Any], 
     import tadpole_gym
     from tadpole_gym.checks import MAX_GRAPHS, check_total, whole
     from tadpole_gym.graphs.families import Generated
+    from tadpole_gym.graphs.own_families import is_a_function
 
     family, count, seed, stem = given["family"] or "mixed", given["count"], given["seed"], not given["cycles"]
     general, title = family in tadpole_gym.GRAPH_FAMILIES, given["graphs"] and str(given["graphs"])
     graphs: Iterable[Any] = flags.load_graphs(given)
-    if given["sizes"] is not None:
+    if is_a_function(family):
+        if given["sizes"] is not None:
+            raise BadParameter("a family function chooses its sizes itself; group its graphs with --by size")
+        count = whole((1 if cutting else 1000) if count is None else count, "--count", 1)
+        graphs = tadpole_gym.generate(
+            family, flags.parse_size(given["size"]), count=count, seed=seed, stem=stem
+        )
+        title = family
+    elif given["sizes"] is not None:
         sizes = flags.parse_sizes(given["sizes"])
         count = whole((100 if general else 1000) if count is None else count, "--count", 1)
         parts = [Generated(family, n, count, whole(seed, "seed") + n, stem) for n in sizes]
@@ -41,7 +50,7 @@ def _graphs(given: Mapping[str, Any], cutting: Cutting) -> tuple[Iterable[Any], 
     return (cutting(graphs), cutting.title(title or family)) if cutting else (graphs, title)
 
 
-@taking(READING, CUTTING)
+@taking(READING, CUTTING, IMPORTING)
 def compare(
     context: Context,
     policies: Annotated[list[str] | None, Argument(help=POLICY_HELP, show_default=False)] = None,
@@ -75,7 +84,7 @@ def compare(
     count: Annotated[
         int | None,
         Option(
-            help="How many graphs of the family (default: 5000, 1000 if general, 1 if cut), "
+            help="How many graphs of the family (default: 5000, 1000 if general or yours, 1 if cut), "
             "or of each of --sizes (default: 1000, 100 if general)."
         ),
     ] = None,

@@ -3,10 +3,36 @@
 import inspect
 from collections.abc import Callable
 from functools import wraps
+from importlib import import_module
 from pathlib import Path
 from typing import Annotated, Any, get_args, get_type_hints
 
-from typer import Option
+from typer import BadParameter, Option
+
+from tadpole_cli.arguments import prefer_modules_here
+
+
+def _import(modules: list[str] | None) -> list[str] | None:
+    for module in modules or []:
+        prefer_modules_here()
+        try:
+            import_module(module.removesuffix(".py"))
+        except (ImportError, ValueError, TypeError) as error:
+            raise BadParameter(f"cannot import {module!r}: {error}") from error
+    return modules
+
+
+IMPORTING: dict[str, Any] = {
+    "modules": Annotated[
+        list[str] | None,
+        Option(
+            "--import",
+            metavar="MODULE",
+            callback=_import,
+            help="Import your module first, such as one that registers an observation. Repeatable.",
+        ),
+    ]
+}
 
 READING: dict[str, Any] = {
     "format": Annotated[

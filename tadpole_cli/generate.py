@@ -7,11 +7,11 @@ from typer import Argument, Context, Option
 
 from tadpole_cli import arguments as flags
 from tadpole_cli.cutting import Cutting
-from tadpole_cli.flag_groups import CUTTING, READING, taking
+from tadpole_cli.flag_groups import CUTTING, IMPORTING, READING, taking
 from tadpole_cli.policies import POLICY_HELP, Loader
 
 
-@taking(READING, CUTTING)
+@taking(READING, CUTTING, IMPORTING)
 def generate(
     context: Context,
     out: Annotated[Path, Argument(help="The .json or .jsonl file to write.")],

@@ -4,6 +4,7 @@ import io
 import logging
 import sys
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -73,6 +74,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(encoding=None if sys.stdout.isatty() else "utf-8", errors="replace")
     logging.getLogger("tadpole_gym").addHandler(_NOTES)
     logging.getLogger("tadpole_gym").setLevel(logging.INFO)
+    if (here := str(Path.cwd())) not in sys.path:
+        sys.path.append(here)  # for the modules that a user names
     try:
         return int(app(list(arguments) or ["--help"], prog_name="tadpole", standalone_mode=False) or 0)
     except (typer.Abort, KeyboardInterrupt):

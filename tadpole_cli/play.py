@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Context, Option
 
 from tadpole_cli import arguments as flags
-from tadpole_cli.flag_groups import READING, taking
+from tadpole_cli.flag_groups import IMPORTING, READING, taking
 
 if TYPE_CHECKING:
     from tadpole_gym import View
@@ -34,7 +34,7 @@ def _ask(view: View) -> int | None:
         print(f"{answer!r} is not on the frontier; choose from {', '.join(vertices)}.")
 
 
-@taking(READING)
+@taking(READING, IMPORTING)
 def play(
     context: Context,
     family: flags.Family = None,

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import glob
 import re
-import sys
 import zipfile
 from collections.abc import Iterable
 from pathlib import Path
@@ -65,8 +64,8 @@ def _named(text: str) -> Any:
     from tadpole_gym.checks import choice, imported
 
     (name, _, rest), (path, settings) = text.partition(":"), split(text)
-    if (rest or text.endswith(".zip")) and (here := str(Path.cwd())) not in sys.path:
-        sys.path.insert(0, here)  # for the user's modules
+    if rest or text.endswith(".zip"):
+        flags.prefer_modules_here()
     if name in tadpole_baselines.BASELINES and (not rest or "=" in rest):
         return tadpole_baselines.make(name, **flags.parse_settings(rest.split(",") if rest else []))
     if settings or text in tadpole_agents.AGENTS:

@@ -7,10 +7,10 @@ from typer import BadParameter, Context, Option
 
 from tadpole_cli import arguments as flags
 from tadpole_cli.cutting import Cutting
-from tadpole_cli.flag_groups import CUTTING, READING, taking
+from tadpole_cli.flag_groups import CUTTING, IMPORTING, READING, taking
 
 
-@taking(READING, CUTTING)
+@taking(READING, CUTTING, IMPORTING)
 def predictions(
     context: Context,
     family: flags.Family = None,

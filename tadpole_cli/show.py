@@ -6,13 +6,13 @@ from typing import Annotated
 from typer import Argument, Context, Option
 
 from tadpole_cli import arguments as flags
-from tadpole_cli.flag_groups import READING, taking
+from tadpole_cli.flag_groups import IMPORTING, READING, taking
 from tadpole_cli.policies import POLICY_HELP, Loader
 
 _LONGEST_WALK = 60  # that the table spells out
 
 
-@taking(READING)
+@taking(READING, IMPORTING)
 def show(
     context: Context,
     policies: Annotated[list[str], Argument(help=POLICY_HELP)],

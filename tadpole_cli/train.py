@@ -7,14 +7,14 @@ from typing import Annotated, Any
 from typer import Argument, BadParameter, Context, Exit, Option
 
 from tadpole_cli import arguments as flags
-from tadpole_cli.flag_groups import READING, taking
+from tadpole_cli.flag_groups import IMPORTING, READING, taking
 
 
 def _given(**values: Any) -> dict[str, Any]:
     return {name: value for name, value in values.items() if value is not None}
 
 
-@taking(READING)
+@taking(READING, IMPORTING)
 def train(
     context: Context,
     recipe: Annotated[

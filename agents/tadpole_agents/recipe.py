@@ -13,12 +13,13 @@ from typing import Any
 from tadpole_agents.hyperparameters import check_hyperparameters, defaults_of
 from tadpole_agents.maps import Maps
 from tadpole_agents.network import ACTIVATIONS
-from tadpole_gym import GRAPH_FAMILIES, TadpoleError, generate
+from tadpole_gym import GRAPH_FAMILIES, Graph, TadpoleError, generate
 from tadpole_gym.checks import check_total, choice, real, show, whole
 from tadpole_gym.envs.options import GRAPH_OPTIONS, Options
 from tadpole_gym.envs.registry import ENVIRONMENTS
 from tadpole_gym.files.atomic import PathLike
 from tadpole_gym.files.text import decode, read_bytes
+from tadpole_gym.graphs.own_families import is_a_function
 
 ALGORITHMS = ("ppo", "maskable-ppo", "recurrent-ppo", "dqn", "rollout", "minimax", "mixture")
 RECIPES = (
@@ -59,6 +60,11 @@ def fields_of(name_or_path: PathLike) -> dict[str, Any]:
         return tomllib.loads(decode(read_bytes(path), None))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise TadpoleError(f"{path} is not valid TOML: {error}") from None
+
+
+def _has_general_graphs(family: Any) -> bool:
+    """Of a function, its first graph tells."""
+    return isinstance(generate(family)[0], Graph) if is_a_function(family) else family in GRAPH_FAMILIES
 
 
 @dataclass(frozen=True)
@@ -127,7 +133,8 @@ class Recipe:
             json.dumps(asdict(self))
         except TypeError as error:
             raise TadpoleError(
-                f"a recipe is stored as JSON, so give every option in that form: {error}"
+                f"a recipe is stored as JSON, so give every option in that form, and a function as "
+                f"'module:function': {error}"
             ) from None
         if self.maps:
             self._check_for_maps()
@@ -227,7 +234,9 @@ class Recipe:
             TadpoleError: If there is no such recipe, it is not TOML, or a field is unknown or wrong.
         """
         data = fields_of(name_or_path)
-        if "env_id" not in data | overrides and (overrides.get("env") or {}).get("family") in GRAPH_FAMILIES:
+        if "env_id" not in data | overrides and _has_general_graphs(
+            (overrides.get("env") or {}).get("family")
+        ):
             data["env_id"] = "GraphExploration-v0"
         if "env_id" not in data | overrides and (data | overrides).get("maps"):
             data["env_id"] = "GraphExploration-v0"

@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from tadpole_gym.checks import choice, imported, size_range, with_alternatives
+from tadpole_gym.checks import choice, size_range, with_alternatives
 from tadpole_gym.envs.sources import FromAdversary, FromFamily, FromFunction, FromList, Source
 from tadpole_gym.errors import TadpoleError, UnknownOptionError
 from tadpole_gym.exploration.games import Game, game_of
@@ -15,6 +15,7 @@ from tadpole_gym.exploration.shield import stated_shield
 from tadpole_gym.files.instances import as_graph, as_graphs
 from tadpole_gym.graphs.adversaries import CycleAdversary, TadpoleAdversary
 from tadpole_gym.graphs.families import DEFAULT_SIZE
+from tadpole_gym.graphs.own_families import function_of, is_a_function
 from tadpole_gym.kernels.outcomes import DENSE, RUNNING, TERMINAL
 from tadpole_gym.policies.models.setup import Setup, setup_of
 
@@ -111,11 +112,9 @@ class Options:
             bounded = [self.game.for_rewards(graph, self.best_optima, drawn=False) for graph in instances]
             return FromList(bounded, size_range(size, stem=False)[1] if "size" in given else 0)
         self.graphs |= {"family": family, "size": size}
-        if isinstance(family, str) and ":" in family:
-            family = imported(family)
-        if callable(family):
+        if is_a_function(family):
             return FromFunction(
-                family,
+                function_of(family),
                 size_range(DEFAULT_SIZE if size is None else size, self.stem)[1],
                 partial(self.playable, drawn=True),
             )

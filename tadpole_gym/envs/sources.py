@@ -11,8 +11,8 @@ from tadpole_gym.errors import TadpoleError
 from tadpole_gym.exploration.engine import Engine
 from tadpole_gym.exploration.games import Game
 from tadpole_gym.exploration.tadpoles.asking import is_built_in
+from tadpole_gym.graphs.own_families import draw_one
 from tadpole_gym.graphs.stream import Stream
-from tadpole_gym.graphs.tadpole import AnyGraph
 from tadpole_gym.graphs.worlds import Adversary, World
 
 Generators = Callable[[int], np.random.Generator]
@@ -82,9 +82,7 @@ class FromFunction(Source):
         return "of your function"
 
     def _call(self, generator: np.random.Generator) -> Any:
-        if not isinstance(graph := self._function(generator), AnyGraph):
-            raise TadpoleError(f"a family function must return a graph, not {show(graph)}")
-        return self._playable(graph)
+        return self._playable(draw_one(self._function, generator))
 
     def next(self, stream: Stream, generator: np.random.Generator) -> Any:
         return self._call(generator)

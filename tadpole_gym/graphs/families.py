@@ -1,5 +1,6 @@
 """Seeded graphs of a named family."""
 
+import warnings
 from collections.abc import Iterator
 from typing import Any
 
@@ -18,6 +19,7 @@ from tadpole_gym.checks import (
 )
 from tadpole_gym.errors import TadpoleError
 from tadpole_gym.graphs.graph import Graph
+from tadpole_gym.graphs.own_families import FamilyFunction, draw_many, is_a_function
 from tadpole_gym.graphs.pack import stored
 from tadpole_gym.graphs.stream import Stream
 from tadpole_gym.graphs.tadpole import Tadpole
@@ -140,7 +142,12 @@ class Generated:
 
 
 def generate(
-    family: str = "mixed", size: Size | None = None, *, count: int = 1, seed: int = 0, stem: bool = True
+    family: str | FamilyFunction = "mixed",
+    size: Size | None = None,
+    *,
+    count: int = 1,
+    seed: int = 0,
+    stem: bool = True,
 ) -> list[Any]:
     """Draw graphs of a family.
 
@@ -148,9 +155,10 @@ def generate(
     options plays after `reset(seed=seed)`.
 
     Args:
-        family: One of `FAMILIES` or `GRAPH_FAMILIES`.
+        family: One of `FAMILIES` or `GRAPH_FAMILIES`. Or your own function from a NumPy generator to a graph,
+            as itself or as "module:function".
         size: The number of vertices, or an inclusive range (low, high). By default it is 8 to 32 for
-            tadpoles, and each general family has its own.
+            tadpoles, and each general family has its own. A function chooses its sizes itself.
         count: How many graphs.
         seed: A whole number from 0.
         stem: False gives plain cycles.
@@ -161,4 +169,9 @@ def generate(
     Raises:
         TadpoleError: For an unknown family, a size that it cannot have, or more than 10⁸ vertices in all.
     """
+    if is_a_function(family):
+        if size is not None:
+            warnings.warn("a family function chooses its sizes itself, so size has no effect", stacklevel=2)
+        return draw_many(family, count, seed, stem)
+    assert not callable(family)
     return list(Generated(family, size, count, seed, stem, MAX_HELD))

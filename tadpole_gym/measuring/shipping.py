@@ -7,7 +7,6 @@ some state is still left behind, each worker must first repeat a few of the call
 
 import threading
 import uuid
-from contextlib import suppress
 
 import cloudpickle
 import numpy as np
@@ -17,7 +16,7 @@ from tadpole_gym.graphs.pack import AnyPack
 from tadpole_gym.measuring.many_graphs import score
 from tadpole_gym.measuring.one_graph import episode_seeds, turn
 from tadpole_gym.measuring.workers import Workers
-from tadpole_gym.policies.copying import users_code_by_value
+from tadpole_gym.policies.copying import pickled_for_workers
 from tadpole_gym.policies.searcher import Searcher
 
 _PROBED_VERTICES = 1024
@@ -26,12 +25,10 @@ _opened = threading.local()
 
 
 def _pickled(searcher: Searcher) -> bytes:
-    """By value. If a module holds what cannot be pickled, by name, which the probes then check."""
+    """If it has to travel by name, the probes check that it arrives whole."""
     with turn(searcher):
-        with users_code_by_value(), suppress(Exception):  # a user's object may raise anything
-            return bytes(cloudpickle.dumps(searcher))
         try:
-            return bytes(cloudpickle.dumps(searcher))
+            return pickled_for_workers(searcher)
         except Exception as error:
             raise TadpoleError(
                 f"{searcher.name} cannot be sent to workers ({error}); leave out jobs and ray"

@@ -14,6 +14,7 @@ from typing import Any, TypeVar
 
 from tadpole_gym.checks import MAX_WORKERS, whole
 from tadpole_gym.errors import TadpoleError, how_to_install
+from tadpole_gym.measuring.inheritance import Inheritance
 
 T = TypeVar("T")
 
@@ -38,9 +39,13 @@ class Workers:
 
     def map(self, function: Callable[..., T], tasks: Iterable[tuple[Any, ...]]) -> Iterator[T]:
         """`function(*task)` for each task, in order. Only a few tasks are made ahead of their results."""
+        if self.local:
+            return starmap(function, tasks)
+        inheritance = Inheritance.of_this_process()
+        calls = ((inheritance, function, *task) for task in tasks)
         if self.ray is not None:
-            return _on_ray(function, tasks, self.ray)
-        return starmap(function, tasks) if self.local else _on_processes(function, iter(tasks), self.jobs)
+            return _on_ray(Inheritance.run, calls, self.ray)
+        return _on_processes(Inheritance.run, calls, self.jobs)
 
 
 def _end_with(parent: int) -> None:

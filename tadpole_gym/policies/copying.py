@@ -69,6 +69,13 @@ def users_code_by_value() -> Iterator[None]:
                 cloudpickle.unregister_pickle_by_value(module)
 
 
+def pickled_for_workers(value: Any) -> bytes:
+    """With the user's code by value. If one of their modules holds what cannot be pickled, by name."""
+    with users_code_by_value(), suppress(Exception):  # a user's object may raise anything
+        return bytes(cloudpickle.dumps(value))
+    return bytes(cloudpickle.dumps(value))
+
+
 def _global_generators() -> list[tuple[Any, Any]]:
     """A function that reads the state of each, and one that sets it."""
     pairs = [(random.getstate, random.setstate), (np.random.get_state, np.random.set_state)]

@@ -13,6 +13,7 @@ from tadpole_gym import TadpoleError, save
 from tadpole_gym.envs.options import Options
 from tadpole_gym.files.instances import as_graphs
 from tadpole_gym.graphs.origin import counted
+from tadpole_gym.graphs.own_families import is_a_function
 from tadpole_gym.policies.greedy import Greedy
 from tadpole_gym.seeding import derive_seed
 
@@ -62,7 +63,7 @@ class RunGraphs:
         if recipe._maps:
             recipe._maps.check_apart([graph for options in parts for graph in options.source.instances])
             self._lists |= {f"{role}-regions": own for role, own in recipe._maps.by_role.items()}
-        ignores_sizes = "instances" in recipe.env or ":" in str(recipe.env.get("family"))
+        ignores_sizes = "instances" in recipe.env or is_a_function(recipe.env.get("family"))
         if ignores_sizes and any(entry.keys() == {"share", "size"} for entry in recipe.mix):
             warnings.warn(
                 "a part of mix has only a size, so it plays env's instances or function, whatever their "

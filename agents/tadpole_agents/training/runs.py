@@ -28,7 +28,9 @@ from tadpole_agents.training.run_graphs import RunGraphs, check_same_graphs
 from tadpole_gym import TadpoleError, __version__
 from tadpole_gym.checks import whole
 from tadpole_gym.files.atomic import PathLike, check_writable
+from tadpole_gym.graphs.own_families import is_a_function
 from tadpole_gym.measuring.workers import Workers
+from tadpole_gym.policies.copying import is_ours
 
 
 @contextmanager
@@ -79,7 +81,7 @@ def _lists_graphs_outside(recipe: Recipe, folder: Path) -> bool:
 
 def _check_its_graphs(folder: Path) -> None:
     recipe = read_recipe(folder)
-    has_a_function = any(":" in str(given.get("family")) for given in [recipe.env, *recipe.mix])
+    has_a_function = any(is_a_function(given.get("family")) for given in [recipe.env, *recipe.mix])
     if has_a_function or _lists_graphs_outside(recipe, folder):
         check_same_graphs(recipe, folder)
 
@@ -91,6 +93,25 @@ def _with_its_own_graphs(folder: Path) -> Recipe:
         return recipe
     write_run(folder, read_run(folder) | RunGraphs(recipe, hold_out=False).write(folder))
     return read_recipe(folder)
+
+
+def _try_the_recipe(recipe: Recipe) -> None:
+    for _, given in recipe.parts():
+        recipe.options(given)
+
+
+def _check_that_workers_can_train(recipe: Recipe, workers: Workers) -> None:
+    """A worker may lack a user's function or observation. That must show before anything is written."""
+    has_a_function = any(is_a_function(given.get("family")) for given in [recipe.env, *recipe.mix])
+    if workers.local or (is_ours(recipe.options().interface.kind) and not has_a_function):
+        return
+    try:
+        list(workers.map(_try_the_recipe, [(recipe,)]))
+    except TadpoleError as error:
+        raise TadpoleError(
+            f"a worker cannot train this recipe ({error}). It needs a function in a module of its own, and "
+            "an observation that can be pickled; or leave out jobs and ray"
+        ) from None
 
 
 def _train_seeds(recipe: Recipe, folder: Path, workers: Workers, progress: Progress | None) -> None:
@@ -138,6 +159,7 @@ def resume(
     require_training()
     _check_that_no_seed_trains(folder)
     _check_its_graphs(folder)
+    _check_that_workers_can_train(read_recipe(folder), workers)
     with _locked(folder):
         recipe = _with_its_own_graphs(folder)
         if steps is not None:
@@ -180,13 +202,14 @@ def train(
         TadpoleError: If the folder exists and is not empty, or the recipe is wrong. Nothing is written then.
     """
     recipe, folder = recipe if isinstance(recipe, Recipe) else Recipe.load(recipe), Path(folder)
-    Workers(jobs, ray)
+    workers = Workers(jobs, ray)
     if folder.exists() and (folder.is_file() or any(folder.iterdir())):
         raise TadpoleError(
             f"{folder} exists, and is never overwritten; choose another folder, or resume this one"
         )
     check_writable(folder / RUN)
     learner_of(recipe)(recipe, 0, None)  # bad hyperparameters fail here, before anything is written
+    _check_that_workers_can_train(recipe, workers)
     graphs = RunGraphs(recipe)
     packages = ("gymnasium", "numpy", "numba", "torch", "stable-baselines3", "sb3-contrib")
     versions = {"tadpole-gym": __version__, "python": platform.python_version()}

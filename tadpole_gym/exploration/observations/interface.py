@@ -11,12 +11,14 @@ from typing import Any
 import numpy as np
 from gymnasium import spaces
 
-from tadpole_gym.checks import MAX_EDGES, MAX_VERTICES, choice, show, whole
+from tadpole_gym.checks import MAX_EDGES, MAX_VERTICES, choice, show, whole, with_alternatives
 from tadpole_gym.errors import TadpoleError, UnsupportedGraphError
 from tadpole_gym.exploration.games import ACTION_MODES, Game, game_with
 from tadpole_gym.exploration.views import Views
 
 _REGISTERED: dict[str, Observation] = {}
+_HOW_TO_REGISTER = "with tadpole_gym.register_observation, or in a command with --import MODULE"
+_INHERITED: set[str] = set()  # in a worker: the names that its parent registered
 
 
 class Observation(ABC):
@@ -115,7 +117,7 @@ def _same(one: Observation, other: Observation) -> bool:
 
 
 def register_observation(observation: Observation) -> None:
-    """Make an observation known by its name, in this process.
+    """Make an observation known by its name, in this process and in the workers that it starts.
 
     Args:
         observation: An instance of your subclass. It replaces another version of itself.
@@ -128,7 +130,7 @@ def register_observation(observation: Observation) -> None:
     name, version = observation.name, whole(observation.version, "an observation's version", 1)
     if type(known := _REGISTERED.get(name)).__module__.startswith("tadpole_gym."):
         raise TadpoleError(f"{name!r} is a built-in observation; choose another name")
-    if known and known.version == version and not _same(known, observation):
+    if known and known.version == version and name not in _INHERITED and not _same(known, observation):
         raise TadpoleError(
             f"another observation is registered as {name!r}, version {version}, and a model could not tell "
             "the two apart; choose another name, or raise the version"
@@ -136,10 +138,23 @@ def register_observation(observation: Observation) -> None:
     _REGISTERED[name] = observation
 
 
+def registered() -> dict[str, Observation]:
+    return dict(_REGISTERED)
+
+
+def inherit(observation: Observation) -> None:
+    """In a worker. The user's module may still be imported here, and register its own copy."""
+    _REGISTERED[observation.name] = observation
+    _INHERITED.add(observation.name)
+
+
 def observation_named(name: Any) -> Observation:
     if isinstance(name, Observation):
         raise TadpoleError("observation takes a name: call register_observation, and then give that one's")
-    return _REGISTERED[choice(name, "observation", _REGISTERED)]
+    if not (isinstance(name, str) and name in _REGISTERED):
+        known = with_alternatives(name, _REGISTERED)
+        raise TadpoleError(f"unknown observation {known}. Register your own first, {_HOW_TO_REGISTER}")
+    return _REGISTERED[name]
 
 
 @dataclass(frozen=True)
@@ -171,8 +186,7 @@ class Interface:
         """From an agent's file or a model's record, which may hold more."""
         if (name := data["observation"]) not in _REGISTERED:
             raise TadpoleError(
-                f"the policy was trained on the observation {name!r}; register that first, with "
-                "tadpole_gym.register_observation"
+                f"the policy was trained on the observation {name!r}; register that first, {_HOW_TO_REGISTER}"
             )
         if (version := data.get("observation_version", 1)) != _REGISTERED[name].version:
             raise TadpoleError(
