@@ -15,23 +15,25 @@ def _are_written_as_floats(cells: list[str]) -> bool:
     return has_decimals and (writes_zeros or writes_every_digit)
 
 
-def default_header(rows: list[Row], separator: str, stated: bool) -> tuple[bool | None, list[str]]:
-    """True if the first row is that header, and else None; and the remarks.
+def default_header(rows: list[Row], separator: str, stated: bool) -> tuple[bool, list[str]]:
+    """Whether the first row is that header, and the remarks.
 
     It is `stated` if the user names a column "0".
     """
     line, first = rows[0]
     width = usual_width(rows[:SAMPLE])[0]
     if first != [str(column) for column in range(width)] or len(rows) == 1:
-        return None, []
-    if stated or unknown_header(rows[:SAMPLE], width) == 0:  # then 0 and 1 are none of the first vertices
+        return False, []
+    header_row = unknown_header(rows[:SAMPLE], width)  # the first, if 0 and 1 are none of the first vertices
+    if stated or header_row == 0:
         return True, []
     later = [cells for _, cells in rows[1:] if len(cells) == width]
     again = [cells[2:] for cells in later if {*cells[:2]} == {"0", "1"}]
     if first[2:] in again:  # as an edge, it adds nothing
-        return None, []
+        return False, []
     if again or (width > 2 and _are_written_as_floats([cells[2] for cells in later])):
         return True, [Caution(f"line {line} taken for the header, though it could be an edge ({_AS_EDGE})")]
-    if width == 2 and separator != ",":  # most such lists begin with 0 and 1, and pandas writes commas
-        return None, []
-    return None, [Caution(f"line {line} read as an edge, though it may be the header ({AS_HEADER})")]
+    is_a_vertex = any("0" in cells[:2] for cells in later)
+    if width == 2 and (separator == " " or (separator != "," and is_a_vertex)):  # most such lists begin so
+        return False, []
+    return False, [Caution(f"line {line} read as an edge, though it may be the header ({AS_HEADER})")]

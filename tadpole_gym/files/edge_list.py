@@ -29,6 +29,7 @@ from tadpole_gym.graphs.listing import (
     Listing,
     word,
 )
+from tadpole_gym.graphs.numerals import is_numeral
 from tadpole_gym.graphs.origin import Caution, counted
 
 _MISSING = frozenset({"NA", "NULL", "NaN", "nan", "None", "\\N", "#N/A"})
@@ -93,6 +94,15 @@ def _doubts_on_edges(lines: list[str], listing: Listing) -> Iterator[str]:
         yield str(miscounted(int(declared[1]), len(listing.edges), "edges"))
 
 
+def _on_titles(titles: list[list[str]]) -> list[str]:
+    if not titles:
+        return []
+    skipped = f"{counted(len(titles), 'line')} above the table skipped"
+    if any(len(cells) > 1 and all(map(is_numeral, cells)) for cells in titles):
+        return [Caution(f"{skipped}, though not all look like titles")]
+    return [skipped]
+
+
 def _layout(sample: list[Row], options: Reading, has_header: bool | None) -> Layout:
     """`has_header` is None where the rows must show it."""
     if asked := options.names_of_ends:
@@ -128,7 +138,8 @@ def read_edge_list(text: Text, options: Reading) -> Listing:
     if has_header is not False and not str(options.weight).isdecimal():
         rows[:0] = _commented_header(lines, rows[:SAMPLE], separator, asked)
     if has_header is None and (not asked or "0" in asked):
-        has_header, on_the_header = default_header(rows, separator, stated="0" in asked)
+        is_the_default, on_the_header = default_header(rows, separator, stated="0" in asked)
+        has_header = True if is_the_default else None  # it may still have another header
         remarks += on_the_header
     sample = rows[:SAMPLE]
     layout = _layout(sample, options, has_header)
@@ -142,8 +153,8 @@ def read_edge_list(text: Text, options: Reading) -> Listing:
         "column", point_is_decimal=separator != ";", declared={*filter(None, [layout.declared])}
     )
     listing.columns = {name: {} for name in layout.others.values() if word(name) in WEIGHT_WORDS}
-    titles = [line for line, cells in sample[: layout.skip] if cells[-1:] != layout.headings[-1:]]
-    listing.remarks = remarks + [f"{counted(len(titles), 'line')} above the table skipped"] * bool(titles)
+    titles = [cells for _, cells in sample[: layout.skip] if cells[-1:] != layout.headings[-1:]]
+    listing.remarks = remarks + _on_titles(titles)
     listing.remarks += [f"a comment cut off {counted(len(cuts), 'line')}"] * bool(cuts)
     listing.remarks += map(Caution, () if asked or options.header is not None else doubts(sample, layout))
     listing.say_ends(*(layout.headings[end] for end in layout.ends))
@@ -162,6 +173,6 @@ def read_edge_list(text: Text, options: Reading) -> Listing:
         listing.carry((layout.others[c], cell) for c, cell in enumerate(cells) if c in layout.others)
     listing.remarks += map(Caution, _doubts_on_edges(lines, listing))
     listing.is_guessed = not asked and not by_headings(sample)
-    if not both_directions(listing):
+    if not both_directions(listing, options.weight):
         listing.remarks += _on_directions(text, listing)
     return listing

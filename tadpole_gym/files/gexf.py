@@ -25,6 +25,12 @@ def _read(networkx: Any, text: str) -> Any:
             element.clear()
             self.simple_graph = False  # or it would end with a copy
 
+        def add_viz(self, data: Any, element: Any) -> Any:
+            """Colours are not read, since NetworkX fails on a colour in hex."""
+            for color in element.findall("{*}color"):
+                element.remove(color)
+            return super().add_viz(data, element)
+
         def add_start_end(self, data: Any, element: Any) -> Any:
             """Times are not read."""
             return data

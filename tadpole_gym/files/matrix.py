@@ -14,12 +14,24 @@ from tadpole_gym.files.rows import Row
 from tadpole_gym.graphs.directions import on_a_matrix
 from tadpole_gym.graphs.listing import Listing
 from tadpole_gym.graphs.origin import counted
+from tadpole_gym.graphs.spellings import plainly
+
+
+def _without_r_headings(columns: dict[int, str], side: int, body: list[Row]) -> dict[int, str]:
+    """R heads the column of "New York" with "New.York", and that of 1 with "V1". The row's name counts."""
+    row_names = [cell_at(cells, side) for _, cells in body]
+    return columns | {
+        column: name
+        for name, column in zip(row_names, columns_of_rows(columns, row_names), strict=True)
+        if column is not None and plainly(name) != plainly(columns[column])
+    }
 
 
 def _columns(form: Form, body: list[Row]) -> dict[int, str]:
     """Each vertex's name, by its column. Without names, the vertices count from 0."""
     if form.header is not None:
-        return named_columns(form.header, form.side)
+        named = named_columns(form.header, form.side)
+        return named if form.side is None else _without_r_headings(named, form.side, body)
     columns = filled_columns([cells for _, cells in body], form.side)
     if form.side is None:
         return {column: str(at) for at, column in enumerate(columns)}
@@ -55,7 +67,8 @@ def read_matrix(form: Form, rows: list[Row]) -> Listing:
                 continue
             if column not in columns:
                 raise TadpoleError(
-                    f"line {line}: the row {label(name)} does not fit the columns of the matrix"
+                    f"line {line} does not fit the columns of the matrix: "
+                    f"{label(cell)} stands in column {column + 1}, which is no vertex's"
                 )
             listing.edges.append((name, columns[column]))
             listing.lines.append(line)

@@ -9,7 +9,7 @@ from tadpole_gym.files.rows import SAMPLE, Row
 from tadpole_gym.graphs.numerals import is_numeral
 from tadpole_gym.graphs.spellings import plainly
 
-_NO_EDGE = ("", "-", "na", "nan", "inf", "infinity", "∞")
+_NO_EDGE = ("", "-", "\u2013", "\u2014", "na", "n/a", "null", "nan", "inf", "infinity", "∞")
 _ZERO = re.compile(r"[+-]?(0+[.,]?|[.,]0)0*([eE][+-]?[0-9]+)?")
 _MOST_TITLES = 10
 
@@ -37,7 +37,7 @@ def is_edge(cell: str) -> bool:
     return cell.lower() not in _NO_EDGE and not _ZERO.fullmatch(cell)
 
 
-def _is_entry(cell: str) -> bool:
+def is_entry(cell: str) -> bool:
     return cell.lower() in _NO_EDGE or is_numeral(cell)
 
 
@@ -50,15 +50,27 @@ def named_columns(header: list[str], side: int | None) -> dict[int, str]:
     return {column: name for column, name in enumerate(header) if name and column != side}
 
 
+def _as_r_heads(name: str) -> list[str]:
+    """The headings that R gives to the column of a row with this name."""
+    if name.isdecimal():
+        return [f"V{name}", f"X{name}"]
+    return [re.sub(r"\W", ".", name)]
+
+
 def columns_of_rows(columns: dict[int, str], row_names: list[str]) -> list[int | None]:
-    """The column that has each row's name, as it is spelled or else in another case or spacing."""
+    """The column that has each row's name: as it is spelled, in another case or spacing, or as R heads it."""
     exactly = {name: column for column, name in columns.items()}
     if all(name in exactly for name in row_names):
         return [exactly[name] for name in row_names]
     loosely = {plainly(name): column for column, name in columns.items()}
     if len(loosely) < len(exactly):
         loosely = {}
-    return [exactly.get(name, loosely.get(plainly(name))) for name in row_names]
+
+    def column_of(name: str) -> int | None:
+        found = [exactly.get(name), loosely.get(plainly(name)), *map(exactly.get, _as_r_heads(name))]
+        return next((column for column in found if column is not None), None)
+
+    return list(map(column_of, row_names))
 
 
 class _Square(NamedTuple):
@@ -85,7 +97,7 @@ class _Square(NamedTuple):
 
     @property
     def is_numeric(self) -> bool:
-        return all(_is_entry(cell) for row in self.entries for cell in row)
+        return all(is_entry(cell) for row in self.entries for cell in row)
 
 
 def _fits_both_names(form: Form, body: list[list[str]], stated: bool) -> bool:
@@ -103,8 +115,11 @@ def _fits_both_names(form: Form, body: list[list[str]], stated: bool) -> bool:
     if stated or (square.is_numeric and not any(map(is_numeral, row_names))):
         return True
     # Numbers as names could be an edge list's vertices, so more must speak for a matrix.
-    corner = cell_at(form.header, form.side)
-    return len(body) > 2 and (square.has_no_loops or (square.is_symmetric and not corner))
+    has_no_corner = not cell_at(form.header, form.side)
+    is_numbered_above = any(map(is_numeral, form.header))
+    return len(body) > 2 and (
+        square.has_no_loops or (square.is_symmetric and has_no_corner and is_numbered_above)
+    )
 
 
 def _has_a_stray_row(form: Form, body: list[list[str]]) -> bool:
@@ -113,7 +128,7 @@ def _has_a_stray_row(form: Form, body: list[list[str]]) -> bool:
     row_names = [cells[0] for cells in body]
     fitting = set(columns_of_rows(named_columns(form.header, 0), row_names)) - {None}
     most_rows_fit = 2 * len(fitting) > len(body) and not any(map(is_numeral, row_names))
-    return most_rows_fit and all(_is_entry(cell) for cells in body for cell in cells[1:])
+    return most_rows_fit and all(is_entry(cell) for cells in body for cell in cells[1:])
 
 
 def _with_both_names(titles: int, header: list[str], body: list[list[str]]) -> Iterator[Form]:
@@ -130,8 +145,10 @@ def _with_both_names(titles: int, header: list[str], body: list[list[str]]) -> I
 def filled_columns(body: list[list[str]], side: int | None) -> list[int]:
     """Those with the entries of a matrix whose columns have no names."""
     filled = {column for cells in body for column, cell in enumerate(cells) if cell and column != side}
-    is_square = max(filled, default=0) + (side is None) <= len(body)
-    return list(range(side is not None, len(body) + (side is not None))) if is_square else sorted(filled)
+    first = 0 if side is None else 1
+    of_a_square = range(first, first + len(body))
+    # An empty column within the square is a vertex. If the entries reach beyond it, empty columns are gaps.
+    return list(of_a_square) if filled.issubset(of_a_square) else sorted(filled)
 
 
 def _fits_by_position(form: Form, body: list[list[str]], is_whole: bool, stated: bool) -> bool:
@@ -149,42 +166,74 @@ def _fits_by_position(form: Form, body: list[list[str]], is_whole: bool, stated:
     return square.is_numeric and (stated or square.has_no_loops or square.is_symmetric or marks_its_diagonal)
 
 
+def has_loops(form: Form, table: list[Row]) -> bool:
+    """Whether something stands on the diagonal of a form that fits."""
+    body = [cells for _, cells in table[form.first_row : form.first_row + SAMPLE]]
+    if form.header is None:
+        columns = filled_columns([cells for _, cells in table[form.first_row :]], form.side)
+    elif form.side is None:
+        columns = list(named_columns(form.header, None))
+    else:
+        found = columns_of_rows(
+            named_columns(form.header, form.side), [cell_at(row, form.side) for row in body]
+        )
+        columns = [column for column in found if column is not None]
+    return any(is_edge(cell_at(cells, column)) for cells, column in zip(body, columns, strict=False))
+
+
+def _are_names(cells: list[str]) -> bool:
+    """Words, or numbers that count up from 0 or 1."""
+    counting = [str(number) for number in range(len(cells) + 1)]
+    return cells in (counting[:-1], counting[1:]) or not any(map(is_entry, cells))
+
+
 def _by_position(titles: int, rows: list[list[str]]) -> Iterator[Form]:
     """Without names, with names above only, and with names at the side only."""
     yield Form(titles, None, None)
-    first = [cell for cell in rows[0] if cell]
-    is_pandas_default = first == [str(column) for column in range(len(first))]
-    if len(rows) > 2 and (is_pandas_default or not any(map(_is_entry, first))):
+    if len(rows) > 2 and _are_names([cell for cell in rows[0] if cell]):
         yield Form(titles, rows[0], None)
-    if len(rows) > 2 and not any(_is_entry(cells[0]) for cells in rows):
+    if len(rows) > 2 and _are_names([cell_at(cells, 0) for cells in rows]):
         yield Form(titles, None, 0)
 
 
 def _is_a_title(cells: list[str]) -> bool:
-    """A line of text, or one that gives the matrix's size once or twice."""
+    """Whether it can be no row of a matrix, or only gives the matrix's size, once or twice."""
     filled = [cell for cell in cells if cell]
     is_a_size = len(filled) <= 2 and len(set(filled)) == 1
-    return is_a_size or not any(map(is_numeral, filled)) or not all(map(_is_entry, filled[1:]))
+    has_numbers = any(map(is_numeral, filled))
+    has_words_after_the_first = not all(map(is_entry, filled[1:]))
+    return is_a_size or not has_numbers or has_words_after_the_first
+
+
+def _skips_a_header(form: Form, rows: list[list[str]]) -> bool:
+    """Whether its last title is as wide as the matrix. Those are names that do not match the rows' names."""
+    if form.side is None or not form.titles:
+        return False
+    entries_in_a_row = len(rows[form.titles]) - 1
+    return entries_in_a_row > 1 and len(rows[form.titles - 1]) >= entries_in_a_row
 
 
 def matrix_forms(table: list[Row], is_whole: bool, stated: bool) -> list[Form]:
     """Those that fit with the fewest titles. A matrix that is `stated` to be one need not look like one."""
     rows = [cells for _, cells in table]
+    are_plain_titles = True
     for titles in range(min(_MOST_TITLES + 1, len(rows) - 1)):
         header, sample = rows[titles], rows[titles + 1 : titles + SAMPLE]
         forms = []
-        if len(sample) > 1:
+        # Names in words, above and at the side, show a matrix whatever stands above it.
+        if len(sample) > 1 and (are_plain_titles or not any(map(is_numeral, header))):
             candidates = _with_both_names(titles, header, sample)
             forms += [form for form in candidates if _fits_both_names(form, sample, stated)][:1]
             if not forms and _has_a_stray_row(usual := Form(titles, header, 0), sample):
                 return [usual]
-        for form in _by_position(titles, [header, *sample]):
-            # Names above that are not those at the side are a fault of the table, and no title.
-            skips_names = (
-                form.side is not None and titles > 0 and len(rows[titles - 1]) >= len(header) - 1 > 1
-            )
-            if not skips_names and _fits_by_position(form, rows[form.first_row :], is_whole, stated):
-                forms.append(form)
-        if forms or not _is_a_title(header):
+        if are_plain_titles:
+            forms += [
+                form
+                for form in _by_position(titles, [header, *sample])
+                if not _skips_a_header(form, rows)
+                and _fits_by_position(form, rows[form.first_row :], is_whole, stated)
+            ]
+        if forms:
             return forms
+        are_plain_titles = are_plain_titles and _is_a_title(header)
     return []

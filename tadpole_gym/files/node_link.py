@@ -19,13 +19,16 @@ _BY_POSITION = "node-link-by-position"
 
 
 def _items(listed: Any, noun: str) -> list[Item]:
-    """Graphology nests an item's attributes. They are lifted out."""
     if not (isinstance(listed, list) and all(isinstance(item, dict) for item in listed)):
         raise TadpoleError(f"node-link JSON needs a list of objects as its {noun}")
-    for item in listed:
+    return listed
+
+
+def _lift_attributes(items: list[Item]) -> None:
+    """Graphology nests them."""
+    for item in items:
         if isinstance(item.get("attributes"), dict):
             item.update(item.pop("attributes") | item)
-    return listed
 
 
 def _hashable(key: Any) -> Any:
@@ -38,6 +41,10 @@ def _hashable(key: Any) -> Any:
 def _ends_of(links: list[Item]) -> list[Any]:
     """The source and the target of each link, in turn."""
     try:
+        for link in links:  # a simulation in D3 replaces each end by its whole node
+            link.update(
+                {end: link[end]["id"] for end in _ENDS if isinstance(link[end], dict) and "id" in link[end]}
+            )
         return [_hashable(link[end]) for link in links for end in _ENDS]
     except KeyError as error:
         raise TadpoleError(f"a link has no {error}") from None
@@ -51,6 +58,14 @@ def _ids(nodes: list[Item], ends: list[Any]) -> list[Any]:
             if set(ids).issuperset(ends):
                 return ids
     return [_hashable(node.get("id", at)) for at, node in enumerate(nodes)]
+
+
+def _by_their_text(ids: list[Any], ends: list[Any]) -> list[Any] | None:
+    """The ID that each end is written like, where the links say 1 for the ID "1", or the reverse."""
+    by_text = {str(id_): id_ for id_ in ids}
+    if set(ids).issuperset(ends) or len(by_text) < len(ids) or not all(str(end) in by_text for end in ends):
+        return None
+    return [by_text[str(end)] for end in ends]
 
 
 def _are_in_networkxs_order(ids: list[Any], ends: list[Any]) -> bool:
@@ -68,6 +83,11 @@ def _go_by_position(
         raise TadpoleError(f"its links are not all positions from 0 to {len(ids) - 1:,}")
     if format in (_BY_POSITION, "node-link-by-id") or not fit_positions or ids == list(range(len(ids))):
         return format == _BY_POSITION, []
+    if (as_ids := _by_their_text(ids, ends)) and as_ids != [ids[end] for end in ends]:
+        raise TadpoleError(
+            f"its links may give IDs ({how_to_state('node-link-by-id')}), "
+            f"or positions ({how_to_state(_BY_POSITION)})"
+        )
     if not set(ids).issuperset(ends):
         return True, ["links by the nodes' positions"]
     if not may_be_old or _are_in_networkxs_order(ids, ends):
@@ -92,12 +112,18 @@ def read_node_link(document: Mapping[str, Any], format: str | None) -> Listing:
     nodes, links = _items(document["nodes"], "'nodes'"), _items(document.get(key), "'edges' or 'links'")
     ends = _ends_of(links)
     ids = _ids(nodes, ends)
+    _lift_attributes(nodes)
+    _lift_attributes(links)
     by_position, remarks = _go_by_position(ids, ends, key == "links", format)
     if by_position:
         if len(set(ids)) < len(ids):
             raise TadpoleError("two of its nodes have one ID")
         for link in links:
             link.update({end: ids[link[end]] for end in _ENDS})
+    elif as_ids := _by_their_text(ids, ends):
+        ends = as_ids
+        for link, source, target in zip(links, ends[::2], ends[1::2], strict=True):
+            link.update(source=source, target=target)
     elif nodes and links and set(ids).isdisjoint(ends):
         raise TadpoleError(f"its links name {show(ends[0])}, and no node has that as its id, key or name")
     for node, id_ in zip(nodes, ids, strict=True):

@@ -105,6 +105,11 @@ def read_pajek(text: str) -> Listing:
     plain = [f"*vertices {len(numbers)}", *_vertex_lines(sections[0], numbers), kind, *edges]
     listing = listing_by("Pajek", lambda networkx: networkx.parse_pajek(plain))
     if len(listing.vertices) != len(numbers):
-        raise TadpoleError(f"it declares {len(numbers):,} vertices, but names {len(listing.vertices):,}")
+        cause = "; two may have one label" if len(listing.vertices) < len(numbers) else ""
+        raise TadpoleError(
+            f"it declares {len(numbers):,} vertices, but names {len(listing.vertices):,}{cause}"
+        )
+    if "weight" in listing.columns:  # Pajek's default
+        listing.defaults.setdefault("weight", "1")
     listing.remarks += remarks
     return listing

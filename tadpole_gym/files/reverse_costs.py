@@ -1,9 +1,11 @@
 """pgRouting's tables. A row has a cost for each direction, and a negative one closes that direction."""
 
 from tadpole_gym.graphs.directions import on_directions
-from tadpole_gym.graphs.listing import Listing, word
+from tadpole_gym.graphs.listing import Listing, Weight, word
 from tadpole_gym.graphs.numerals import is_numeral
 from tadpole_gym.graphs.origin import Caution, counted
+
+_MISSING = ("", "NULL", "\\N")
 
 
 def _reverse_columns(listing: Listing) -> dict[str, str]:
@@ -12,20 +14,33 @@ def _reverse_columns(listing: Listing) -> dict[str, str]:
     return {
         name: by_word[reverse]
         for own, name in by_word.items()
-        for reverse in (f"r{own}", f"rev{own}", f"reverse{own}")
+        for reverse in (f"r{own}", f"rev{own}", f"reverse{own}", f"{own}rev", f"{own}reverse")
         if own.startswith("cost") and reverse in by_word
     }
 
 
-def _is_negative(cost: str) -> bool:
-    return (
+def _is_closed(cost: str) -> bool:
+    """Whether it is negative, or missing."""
+    is_negative = (
         cost.startswith(("-", "\u2212")) and is_numeral(cost) and any(digit in cost for digit in "123456789")
     )
+    return is_negative or cost in _MISSING
 
 
-def both_directions(listing: Listing) -> bool:
-    """If the table has reverse costs, make each open direction an edge of its own. Returns whether it has."""
-    if not (reverse := _reverse_columns(listing)):
+def both_directions(listing: Listing, weight: Weight) -> bool:
+    """If the table has reverse costs, make each open direction an edge of its own. Returns whether it did.
+
+    A user who names a reverse cost as the `weight` gets that column alone.
+    """
+    reverse = _reverse_columns(listing)
+    if isinstance(weight, str) and word(weight) in map(word, reverse.values()):
+        return False
+    if not reverse:
+        unpaired = [name for name in listing.columns if word(name) == "reversecost"]
+        if unpaired and weight is None:
+            listing.remarks.append(
+                Caution(f"the column {unpaired[0]!r} is not used, since none is called 'cost'")
+            )
         return False
     rows, lines, columns = listing.edges, listing.lines, listing.columns
     names = [name for name in columns if name not in reverse.values()]
@@ -36,9 +51,9 @@ def both_directions(listing: Listing) -> bool:
     for row, (u, v) in enumerate(rows):
         forwards = {name: columns[name].get(row, "") for name in names}
         backwards = forwards | {name: columns[other].get(row, "") for name, other in reverse.items()}
-        open_ways = [((u, v), forwards)] if not _is_negative(forwards[cost]) else []
-        if backwards[cost] and not _is_negative(backwards[cost]):
-            open_ways.append(((v, u), backwards))
+        ways = [((u, v), forwards), ((v, u), backwards)]
+        has_no_costs_yet = forwards[cost] in _MISSING and backwards[cost] in _MISSING
+        open_ways = [(arc, cells) for arc, cells in ways if has_no_costs_yet or not _is_closed(cells[cost])]
         for arc, cells in open_ways:
             arcs.append(arc)
             listing.edges.append((u, v))  # as written, since the first name is the default start

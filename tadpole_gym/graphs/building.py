@@ -111,10 +111,10 @@ def _names(listing: Listing, remarks: list[str]) -> dict[str, str]:
     return names
 
 
-def is_a_plain_graph(listing: Listing, weight: Weight, decimal: str | None) -> bool:
-    """Whether it is connected, and nothing would have to be dropped."""
+def how_it_builds(listing: Listing, weight: Weight, decimal: str | None) -> tuple[bool, bool]:
+    """Whether it is connected, and whether edges would have to be dropped."""
     edges, remarks = _edges(listing, listing.weights(weight, decimal)[0], {})
-    return len(edges.components()) == 1 and not any(isinstance(remark, Caution) for remark in remarks)
+    return len(edges.components()) == 1, any(isinstance(remark, Caution) for remark in remarks)
 
 
 def _sign_of_misreading(listing: Listing, parts: list[list[str]]) -> str | None:

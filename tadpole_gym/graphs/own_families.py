@@ -28,6 +28,10 @@ def function_of(family: Any) -> FamilyFunction:
 
 def draw_one(function: FamilyFunction, generator: np.random.Generator) -> Any:
     if not isinstance(graph := function(generator), AnyGraph):
+        if hasattr(graph, "adj"):
+            raise TadpoleError(
+                "a family function must return a Tadpole or a Graph; convert it with their from_networkx"
+            )
         raise TadpoleError(f"a family function must return a graph, not {show(graph)}")
     return graph
 

@@ -238,3 +238,44 @@ def test_damage_is_named_and_not_taken_for_components(content, message):
     with pytest.raises(TadpoleError, match=re.escape(message)) as caught:
         read(content)
     assert "largest=" not in str(caught.value)
+
+
+PATH = {"A-B": 1, "B-C": 1}
+
+
+def test_graphologys_edges_name_keys_whatever_the_attributes_are_called():
+    nodes = [
+        {"key": str(at), "attributes": {"id": str((at + 1) % 3), "label": label}}
+        for at, label in enumerate("ABC")
+    ]
+    edges = [{"source": "0", "target": "1"}, {"source": "1", "target": "2"}]
+    assert edges_of(read({"nodes": nodes, "edges": edges})) == PATH
+
+
+def test_links_that_are_numbers_where_the_ids_are_text():
+    def document(ids, ends):
+        nodes = [{"id": id_, "label": label} for id_, label in zip(ids, "ABC", strict=True)]
+        return {"nodes": nodes, "links": [{"source": u, "target": v} for u, v in ends]}
+
+    assert edges_of(read(document("123", [(1, 2), (2, 3)]))) == PATH
+    assert edges_of(read(document("123", [({"id": "1"}, {"id": "2"}), ({"id": "2"}, {"id": "3"})]))) == PATH
+    both_fit = document("201", [(0, 1), (1, 2)])
+    with pytest.raises(TadpoleError, match=r"node-link-by-id.*node-link-by-position"):
+        read(both_fit)
+    assert edges_of(read(both_fit, format="node-link-by-position")) == PATH
+    assert edges_of(read(both_fit, format="node-link-by-id")) == {"B-C": 1, "A-C": 1}
+
+
+def test_a_colour_in_hex_does_not_stop_gexf():
+    nodes = "".join(f'<node id="{name}" label="{name}"><viz:color hex="#ff0000"/></node>' for name in "ABC")
+    graph = read(
+        '<gexf xmlns="http://gexf.net/1.3" xmlns:viz="http://gexf.net/1.3/viz" version="1.3"><graph>'
+        f'<nodes>{nodes}</nodes><edges><edge source="A" target="B"/><edge source="B" target="C"/></edges>'
+        "</graph></gexf>"
+    )
+    assert edges_of(graph) == PATH
+
+
+def test_an_edge_of_pajek_weighs_one_by_default():
+    graph = read('*Vertices 3\n1 "A"\n2 "B"\n3 "C"\n*Edges\n1 2\n2 3 6')
+    assert edges_of(graph) == {"A-B": 1, "B-C": 6}

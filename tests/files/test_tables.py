@@ -54,6 +54,10 @@ def frame(matrix):
     return pd.DataFrame(matrix, names, names)
 
 
+def without_zeros(matrix):
+    return pd.DataFrame(np.where(matrix, matrix, np.nan))
+
+
 def with_an_empty_column(table, at):
     return text(
         [[*cells[:at], "", *cells[at:]] for cells in (line.split(",") for line in table.splitlines())]
@@ -71,6 +75,12 @@ BARE = {
     "upper triangle": lambda m: text(np.triu(m)),
     "pandas' header": lambda m: pd.DataFrame(m).to_csv(index=False),
     "an empty column": lambda m: with_an_empty_column(text(m), 1),
+    "pandas' index": lambda m: pd.DataFrame(m).to_csv(header=False),
+    "dashes": lambda m: text([[cell or "\u2013" for cell in row] for row in m]),
+    "only below the diagonal": lambda m: without_zeros(np.tril(m)).to_csv(header=False, index=False),
+    "only above the diagonal": lambda m: without_zeros(np.triu(m)).to_csv(header=False, index=False),
+    "the same under pandas' header": lambda m: without_zeros(np.triu(m)).to_csv(index=False),
+    "R's headings": lambda m: pd.DataFrame(m).add_prefix("V").to_csv(),
 }
 NAMED = {
     "pandas": lambda m: frame(m).to_csv(),
@@ -78,6 +88,7 @@ NAMED = {
         "Distances, in km,,\nSource: a survey\n\n" + frame(m).to_csv(index_label="from / to")
     ),
     "an empty column": lambda m: with_an_empty_column(frame(m).to_csv(), 2),
+    "a title with a year": lambda m: "Distances,2024\n" + frame(m).to_csv(),
     "an empty first column": lambda m: with_an_empty_column(frame(m).to_csv(), 0),
     "columns reversed": lambda m: frame(m).iloc[:, ::-1].to_csv(),
     "names last": lambda m: text([line.split(",")[::-1] for line in frame(m).to_csv().splitlines()]),
@@ -169,10 +180,28 @@ def test_where_two_readings_fit_a_warning_names_the_option_that_settles_it(
         ("1 2 5\n1 3 6\n2 3 7", TRIANGLE),
         ("0,1,1\n1,0,1\n1,1,0", {"0-1": 1, "0-2": 1, "1-2": 1}),
         (",A,B\nA,0,5\nB,5,0", {"A-B": 5}),
+        ("25\n13 1\n16 27 2", {"0-1": 25, "0-2": 13, "1-2": 1, "0-3": 16, "1-3": 27, "2-3": 2}),
+        ('"V1" "V2" "V3"\n"1" 0 5 6\n"2" 5 0 7\n"3" 6 7 0', TRIANGLE),
+        ('"","New.York","Bern"\n"New York",0,5\n"Bern",5,0', {"Bern-New York": 5}),
+        ("1,2,3,4\n0,4,6,0\n4,0,7,0\n6,7,0,3\n0,0,3,0", TADPOLE),
+        ("source,target,weight\n0,1,5\n1,0,5\n1,2,0", {"0-1": 5, "1-2": 0}),
     ],
 )
 def test_the_only_reading_is_taken_without_a_warning(content, edges):
     assert read(content) == (edges, "")
+
+
+@pytest.mark.parametrize("header", ["", "source,target,weight\n"])
+def test_an_edge_list_that_happens_to_be_symmetric_stays_one(header):
+    edges, warning = read(header + "1,2,1\n2,1,3\n1,3,2")
+    assert edges == {"1-2": 1, "1-3": 2}
+    assert ("may be a matrix" in warning) == (header == "")
+
+
+def test_skipped_numbers_and_a_header_between_tabs_are_warned_of():
+    assert "not all look like titles" in read("4\n25\n13 1\n16 27 2")[1]
+    assert "header=True" in read("0\t1\n1\t2\n2\t3\n3\t1")[1]
+    assert read("0\t1\n1\t2\n2\t0")[1] == ""
 
 
 @pytest.mark.parametrize("index", [False, True])
@@ -193,6 +222,11 @@ def test_reverse_costs():
     assert all(words in warning for words in ("2 edges have no opposite", "1 edge closed both ways"))
     assert read(table, weight="cost_s")[0] == {edge: 10 * weight for edge, weight in TRIANGLE.items()}
     assert read(table, weight=False)[0] == dict.fromkeys(TRIANGLE, 1)
+    assert read("source,target,cost,cost_reverse\n1,2,,5\n1,3,9,6\n2,3,7,NULL")[0] == TRIANGLE
+    assert read("source,target,km,cost,reverse_cost\n1,2,5\n1,3,6\n2,3,7", weight="km") == (TRIANGLE, "")
+    named = read("source,target,cost,reverse_cost\n1,2,1,5\n1,3,1,6\n2,3,1,7", weight="reverse_cost")
+    assert named == (TRIANGLE, "")
+    assert "'reverse_cost' is not used" in read("source,target,length,reverse_cost\n1,2,1,-1\n1,3,1,6")[1]
 
 
 @pytest.mark.parametrize(
