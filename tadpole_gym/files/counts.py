@@ -37,7 +37,7 @@ def _with_more_numbers(table: list[Row], asked: bool) -> tuple[bool, list[str]]:
     if n == m and _WHOLE.fullmatch(cells[2]) and int(cells[2]) in _edge_counts(rows, int(cells[2])):
         m = int(cells[2])
     fits_m = m in _edge_counts(rows, m)
-    if not ((fits_m and len(rows) > 1) or asked):
+    if not ((fits_m and len(rows) > 1 and n > 1) or asked):
         return False, []
     vertices = {name for _, own in rows for name in _ends(own)}
     taken = f"line {line} taken for the counts"
@@ -48,14 +48,17 @@ def _with_more_numbers(table: list[Row], asked: bool) -> tuple[bool, list[str]]:
         return True, [taken if fits else Caution(f"line {line} counts {differ}")]
     if not fits:
         return False, []
-    if cells[0] == cells[1] or any({*_ends(own)} == {*cells[:2]} for _, own in rows):  # a loop, or a repeat
+    in_doubt = Caution(f"{taken}, though it could be an edge ({_AS_EDGE})")
+    if cells[0] == cells[1]:  # a loop
         return True, [taken]
+    if any({*_ends(own)} == {*cells[:2]} for _, own in rows):  # a parallel edge
+        return True, [in_doubt]
     if not _are_numbered(vertices):
         return False, []
     if m < n:  # the other rows are a tree, and many a cycle or path begins with such an edge
         return False, [Caution(f"line {line} read as an edge, though it may be the counts ({_AS_COUNTS})")]
     could_go_on = m == n + 1  # as an edge, it would lead to the next number
-    return True, [Caution(f"{taken}, though it could be an edge ({_AS_EDGE})") if could_go_on else taken]
+    return True, [in_doubt if could_go_on else taken]
 
 
 def _are_numbered(vertices: set[str]) -> bool:

@@ -166,21 +166,6 @@ def _fits_by_position(form: Form, body: list[list[str]], is_whole: bool, stated:
     return square.is_numeric and (stated or square.has_no_loops or square.is_symmetric or marks_its_diagonal)
 
 
-def has_loops(form: Form, table: list[Row]) -> bool:
-    """Whether something stands on the diagonal of a form that fits."""
-    body = [cells for _, cells in table[form.first_row : form.first_row + SAMPLE]]
-    if form.header is None:
-        columns = filled_columns([cells for _, cells in table[form.first_row :]], form.side)
-    elif form.side is None:
-        columns = list(named_columns(form.header, None))
-    else:
-        found = columns_of_rows(
-            named_columns(form.header, form.side), [cell_at(row, form.side) for row in body]
-        )
-        columns = [column for column in found if column is not None]
-    return any(is_edge(cell_at(cells, column)) for cells, column in zip(body, columns, strict=False))
-
-
 def _are_names(cells: list[str]) -> bool:
     """Words, or numbers that count up from 0 or 1."""
     counting = [str(number) for number in range(len(cells) + 1)]

@@ -13,7 +13,7 @@ from tadpole_gym.files.edge_list import Text, read_edge_list
 from tadpole_gym.files.headings import ends_in
 from tadpole_gym.files.layouts import by_headings, by_names
 from tadpole_gym.files.matrix import read_matrix
-from tadpole_gym.files.matrix_forms import Form, cell_at, has_loops, matrix_forms
+from tadpole_gym.files.matrix_forms import Form, cell_at, matrix_forms
 from tadpole_gym.files.options import Reading, how_to_state
 from tadpole_gym.files.rows import SAMPLE, SEPARATORS, Row, rows_of, samples
 from tadpole_gym.files.triangle import with_any_diagonal_restored
@@ -107,14 +107,17 @@ def _heads_the_ends(form: Form, rows: list[Row]) -> bool:
     return any(not isinstance(ends, TadpoleError) and not ends.are_letters for ends in ends_in(above))
 
 
-def _as_an_edge_list(text: Text, options: Reading, matrix_has_loops: bool) -> Listing | None:
+def _as_an_edge_list(text: Text, options: Reading, form: Form) -> Listing | None:
     """The table as an edge list, unless more speaks against that than against the matrix."""
     try:
         listing = read_edge_list(text, options)
         is_connected, drops_edges = how_it_builds(listing, options.weight, options.decimal)
+        if is_connected and drops_edges:
+            _, matrix_drops_edges = how_it_builds(read_matrix(form, text.rows), None, options.decimal)
+            return listing if matrix_drops_edges else None
     except TadpoleError:
         return None
-    return listing if is_connected and (matrix_has_loops or not drops_edges) else None
+    return listing if is_connected else None
 
 
 def _split(content: str, options: Reading) -> Text:
@@ -148,7 +151,7 @@ def read_table(content: str, options: Reading) -> Listing:
     form, doubts = _between_matrices(forms, rows)
     is_named_twice = form.header is not None and form.side is not None and not form.titles
     is_beyond_doubt = options.format is not None or is_named_twice or rows is not text.rows
-    if not is_beyond_doubt and (edges := _as_an_edge_list(text, options, has_loops(form, rows))):
+    if not is_beyond_doubt and (edges := _as_an_edge_list(text, options, form)):
         options.only("an edge list", "counts", "header")
         edges.remarks.append(_doubt("edge-list", _kind(form)))
         return edges

@@ -198,8 +198,18 @@ def test_an_edge_list_that_happens_to_be_symmetric_stays_one(header):
     assert ("may be a matrix" in warning) == (header == "")
 
 
+def test_an_edge_list_that_happens_to_have_an_empty_diagonal_stays_one():
+    edges, warning = read("von;nach;km\n0;2;1\n1;0;1\n2;2;0")
+    assert (edges, "format='named-matrix'" in warning) == ({"0-2": 1, "0-1": 1}, True)
+
+
+def test_a_row_number_is_no_count():
+    assert read("0;0;3;1\n1;4;0;2\n2;4;3;4\n3;1;3;3") == ({"0-3": 1, "0-4": 2, "3-4": 4, "1-3": 3}, "")
+
+
 def test_skipped_numbers_and_a_header_between_tabs_are_warned_of():
     assert "not all look like titles" in read("4\n25\n13 1\n16 27 2")[1]
+    assert "counts=False" in read("3 2 1\n1 2 4\n3 2 4")[1]
     assert "header=True" in read("0\t1\n1\t2\n2\t3\n3\t1")[1]
     assert read("0\t1\n1\t2\n2\t0")[1] == ""
 
