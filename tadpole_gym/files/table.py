@@ -19,6 +19,7 @@ from tadpole_gym.files.rows import SAMPLE, SEPARATORS, Row, rows_of, samples
 from tadpole_gym.files.triangle import with_any_diagonal_restored
 from tadpole_gym.graphs.building import how_it_builds
 from tadpole_gym.graphs.listing import Listing
+from tadpole_gym.graphs.numerals import is_numeral
 from tadpole_gym.graphs.origin import Caution
 
 _IN_WORDS = {
@@ -104,7 +105,16 @@ def _heads_the_ends(form: Form, rows: list[Row]) -> bool:
     if form.side is not None or not form.first_row:
         return False
     _, above = rows[form.first_row - 1]
-    return any(not isinstance(ends, TadpoleError) and not ends.are_letters for ends in ends_in(above))
+    pairs = [ends for ends in ends_in(above) if not isinstance(ends, TadpoleError) and not ends.are_letters]
+    # City1 and City2 may head the ends, but they may as well be vertices.
+    return any(not above[ends.columns[0]][-1].isdigit() for ends in pairs)
+
+
+def _is_named_twice(form: Form) -> bool:
+    """Above and at the side. Under a title, only names in words are sure."""
+    if form.header is None or form.side is None:
+        return False
+    return not form.titles or not any(map(is_numeral, form.header))
 
 
 def _as_an_edge_list(text: Text, options: Reading, form: Form) -> Listing | None:
@@ -149,8 +159,7 @@ def read_table(content: str, options: Reading) -> Listing:
         return _only_an_edge_list(text, options)
 
     form, doubts = _between_matrices(forms, rows)
-    is_named_twice = form.header is not None and form.side is not None and not form.titles
-    is_beyond_doubt = options.format is not None or is_named_twice or rows is not text.rows
+    is_beyond_doubt = options.format is not None or _is_named_twice(form) or rows is not text.rows
     if not is_beyond_doubt and (edges := _as_an_edge_list(text, options, form)):
         options.only("an edge list", "counts", "header")
         edges.remarks.append(_doubt("edge-list", _kind(form)))

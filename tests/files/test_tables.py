@@ -180,6 +180,7 @@ def test_where_two_readings_fit_a_warning_names_the_option_that_settles_it(
         ("1 2 5\n1 3 6\n2 3 7", TRIANGLE),
         ("0,1,1\n1,0,1\n1,1,0", {"0-1": 1, "0-2": 1, "1-2": 1}),
         (",A,B\nA,0,5\nB,5,0", {"A-B": 5}),
+        ("City1,City2,City3\n0,5,0\n5,0,7\n0,7,0", {"City1-City2": 5, "City2-City3": 7}),
         ("25\n13 1\n16 27 2", {"0-1": 25, "0-2": 13, "1-2": 1, "0-3": 16, "1-3": 27, "2-3": 2}),
         ('"V1" "V2" "V3"\n"1" 0 5 6\n"2" 5 0 7\n"3" 6 7 0', TRIANGLE),
         ('"","New.York","Bern"\n"New York",0,5\n"Bern",5,0', {"Bern-New York": 5}),
@@ -201,6 +202,10 @@ def test_an_edge_list_that_happens_to_be_symmetric_stays_one(header):
 def test_an_edge_list_that_happens_to_have_an_empty_diagonal_stays_one():
     edges, warning = read("von;nach;km\n0;2;1\n1;0;1\n2;2;0")
     assert (edges, "format='named-matrix'" in warning) == ({"0-2": 1, "0-1": 1}, True)
+
+
+def test_names_in_words_show_a_matrix_under_a_title():
+    assert read("km\n,A,B,C\nA,0,12,14\nB,13,0,12\nC,15,13,0")[0] == {"A-B": 12, "A-C": 14, "B-C": 12}
 
 
 def test_a_row_number_is_no_count():
