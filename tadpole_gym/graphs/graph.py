@@ -18,6 +18,7 @@ from tadpole_gym.graphs.finishing import cheapest_finish
 from tadpole_gym.graphs.integer_program import euler_walk
 from tadpole_gym.graphs.maps import Map
 from tadpole_gym.graphs.optimum import BEST, QUICK, Optimum, cycles_to_try
+from tadpole_gym.graphs.origin import set_origin
 from tadpole_gym.graphs.sparse import parts_of
 from tadpole_gym.kernels.general.optimum import solve_blocks
 from tadpole_gym.notebooks import Pictured
@@ -104,7 +105,8 @@ class Graph(Map, Pictured, convert.FromNetworkx):
         n = int(ends.max()) + 1
         if field_checks.has_a_tiny_tour(n, ends, weights):
             field_checks.warn_of_a_tiny_tour()
-        self._fill(
+        _set_fields(
+            self,
             whole(start, "start", 0, n - 1),
             ends,
             weights,
@@ -115,20 +117,11 @@ class Graph(Map, Pictured, convert.FromNetworkx):
             points=field_checks.points(points, n),
         )
 
-    def _fill(self, start: int, ends: np.ndarray, weights: np.ndarray, ids: Iterable[int]) -> None:
-        edges = Edges(sorted(zip(*np.sort(ends, axis=0).tolist(), weights.tolist(), strict=True)))
-        ids = tuple(ids)
-        vars(self).update(edges=edges, start=start, ids=ids, n=len(ids), _arrays=(ends, weights), _shared={})
-
-    @classmethod
-    def _generated(
-        cls, start: int, ends: np.ndarray, weights: np.ndarray, ids: np.ndarray, points: np.ndarray
+    @staticmethod
+    def _generated(  # ALIAS
+        start: int, ends: np.ndarray, weights: np.ndarray, ids: np.ndarray, points: np.ndarray
     ) -> Graph:
-        """Skip the checks, for a generator's output."""
-        graph = cls.__new__(cls)
-        graph._fill(start, ends, weights, ids.tolist())
-        vars(graph).update(names=None, points=tuple(map(tuple, points.tolist())) or None)
-        return graph
+        return unchecked_graph(start, ends, weights, ids, points)
 
     def __repr__(self) -> str:
         if len(self.edges) > 200:
@@ -144,21 +137,16 @@ class Graph(Map, Pictured, convert.FromNetworkx):
         ends, weights = vars(self)["_arrays"]
         return ends.copy(), weights.copy()
 
-    def _optimum(self, effort: int) -> Optimum:
-        shared: dict[int, Optimum] = vars(self)["_shared"]  # with its copies
-        if effort not in shared:
-            shared[effort] = Optimum(self.n, *self.arrays(), effort)
-        return shared[effort]
+    def _optimum(self, effort: int) -> Optimum:  # ALIAS
+        return optimum_at(self, effort)
 
-    def _with_effort(self, effort: int) -> Graph:
-        other = copy.copy(self)
-        vars(other)["_effort"] = effort
-        return other
+    def _with_effort(self, effort: int) -> Graph:  # ALIAS
+        return with_effort(self, effort)
 
     @property
     def bounds(self) -> tuple[float, float]:
         """(lower, upper) for the optimum, equal where it is proven. They are computed once, on first use."""
-        return self._optimum(self._effort).bounds
+        return optimum_at(self, self._effort).bounds
 
     @property
     def optimum(self) -> float:
@@ -177,7 +165,7 @@ class Graph(Map, Pictured, convert.FromNetworkx):
 
     def with_quick_bounds(self) -> Graph:
         """Returns the graph with the bounds that an environment has time for: exact only if it is small."""
-        return self._with_effort(QUICK)
+        return with_effort(self, QUICK)
 
     def starting_at(self, vertex: int | str) -> Graph:
         """Returns the same graph with another start. The two share their bounds.
@@ -223,13 +211,11 @@ class Graph(Map, Pictured, convert.FromNetworkx):
         Raises:
             UnsupportedGraphError: If the optimum is too costly to prove.
         """
-        _ = self._with_effort(BEST).optimum
-        return self._best_tour()
+        _ = with_effort(self, BEST).optimum
+        return tour_of_upper_bound(self)
 
-    def _best_tour(self) -> list[int]:
-        """The walk whose cost is the best upper bound."""
-        u, v = self.arrays()[0]
-        return euler_walk(u, v, self._optimum(BEST).uses(), self.start)
+    def _best_tour(self) -> list[int]:  # ALIAS
+        return tour_of_upper_bound(self)
 
     def best_next(self, position: int, unvisited: Collection[int]) -> int:
         """Returns the first new vertex on a cheapest way to finish the tour.
@@ -241,17 +227,15 @@ class Graph(Map, Pictured, convert.FromNetworkx):
         Raises:
             TadpoleError: If none is left, one is no vertex, or the cheapest way is too costly to prove.
         """
-        return self._best_order(position, field_checks.still_to_visit(position, unvisited, self.n))[0]
+        unvisited = field_checks.still_to_visit(position, unvisited, self.n)
+        return order_of_cheapest_finish(self, position, unvisited)[0]
 
-    def _best_order(self, position: int, unvisited: Collection[int]) -> list[int]:
-        """All new vertices of that walk, in the order in which it first visits them."""
-        optimum = self._optimum(BEST)
-        walk = cheapest_finish(optimum.ends, optimum.weights, optimum.blocks, position, unvisited, self.start)
-        return [vertex for vertex in dict.fromkeys(walk) if vertex in unvisited]
+    def _best_order(self, position: int, unvisited: Collection[int]) -> list[int]:  # ALIAS
+        return order_of_cheapest_finish(self, position, unvisited)
 
     @property
-    def _edge_count(self) -> int:
-        return self.arrays()[1].size
+    def _edge_count(self) -> int:  # ALIAS
+        return len(self.edges)
 
     def to_graph(self) -> Graph:
         """Returns itself, so that code can take either kind of graph."""
@@ -280,8 +264,59 @@ class Graph(Map, Pictured, convert.FromNetworkx):
 
     @classmethod
     def _of_built(cls, built: Built) -> Graph:
-        return cls(**built.graph())._traced(remarks=built.remarks)
+        return set_origin(cls(**built.graph()), remarks=built.remarks)
 
     def to_networkx(self) -> Any:
         """Returns a `networkx.Graph` with the attributes that `from_networkx` reads."""
         return convert.to_networkx(self.names or range(self.n), self.edges, self.start, self.ids, self.points)
+
+
+def _set_fields(graph: Graph, start: int, ends: np.ndarray, weights: np.ndarray, ids: Iterable[int]) -> None:
+    edges = Edges(sorted(zip(*np.sort(ends, axis=0).tolist(), weights.tolist(), strict=True)))
+    ids = tuple(ids)
+    vars(graph).update(edges=edges, start=start, ids=ids, n=len(ids), _arrays=(ends, weights), _shared={})
+
+
+def unchecked_graph(
+    start: int, ends: np.ndarray, weights: np.ndarray, ids: np.ndarray, points: np.ndarray | None = None
+) -> Graph:
+    """Make a `Graph` without the constructor's checks, from arrays that are known to be right."""
+    graph = Graph.__new__(Graph)
+    _set_fields(graph, start, ends, weights, ids.tolist())
+    pairs = () if points is None else tuple(map(tuple, points.tolist()))
+    vars(graph).update(names=None, points=pairs or None)
+    return graph
+
+
+def effort_of(graph: Graph) -> int:
+    """How much work a graph's `bounds` may take: QUICK, FIXED or BEST."""
+    effort: int = vars(graph).get("_effort", BEST)
+    return effort
+
+
+def with_effort(graph: Graph, effort: int) -> Graph:
+    """A copy of a graph whose `bounds` are computed with this effort."""
+    other = copy.copy(graph)
+    vars(other)["_effort"] = effort
+    return other
+
+
+def optimum_at(graph: Graph, effort: int) -> Optimum:
+    """What this effort finds out about a graph's optimum. It is computed once for a graph and its copies."""
+    optima: dict[int, Optimum] = vars(graph)["_shared"]
+    if effort not in optima:
+        optima[effort] = Optimum(graph.n, *graph.arrays(), effort)
+    return optima[effort]
+
+
+def tour_of_upper_bound(graph: Graph) -> list[int]:
+    """The closed walk from the start whose cost is the best upper bound on the optimum."""
+    (u, v), _ = graph.arrays()
+    return euler_walk(u, v, optimum_at(graph, BEST).uses(), graph.start)
+
+
+def order_of_cheapest_finish(graph: Graph, position: int, unvisited: Collection[int]) -> list[int]:
+    """The unvisited vertices, in the order in which a cheapest way to finish the tour first visits them."""
+    optimum = optimum_at(graph, BEST)
+    walk = cheapest_finish(optimum.ends, optimum.weights, optimum.blocks, position, unvisited, graph.start)
+    return [vertex for vertex in dict.fromkeys(walk) if vertex in unvisited]

@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Iterable
-from typing import Self
+from typing import Self, TypeVar
 
 
 class Caution(str):
@@ -26,10 +26,17 @@ class Traced:
     remarks: tuple[str, ...] = ()
     """What was decided when it was read: the columns of the ends and weights, and all that was left out."""
 
-    def _traced(self, family: str | None = None, remarks: Iterable[str] = ()) -> Self:
-        """For a graph that has just been made."""
-        if family is not None:
-            vars(self)["family"] = family
-        if remarks:
-            vars(self)["remarks"] = tuple(remarks)
-        return self
+    def _traced(self, family: str | None = None, remarks: Iterable[str] = ()) -> Self:  # ALIAS
+        return set_origin(self, family, remarks)
+
+
+TracedGraph = TypeVar("TracedGraph", bound=Traced)
+
+
+def set_origin(graph: TracedGraph, family: str | None = None, remarks: Iterable[str] = ()) -> TracedGraph:
+    """Set a graph's `family` and `remarks` in place, and return it. Only for one that has just been made."""
+    if family is not None:
+        vars(graph)["family"] = family
+    if remarks:
+        vars(graph)["remarks"] = tuple(remarks)
+    return graph

@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from tadpole_gym.graphs.graph import Graph
-from tadpole_gym.graphs.tadpole import AnyGraph, Tadpole
+from tadpole_gym.graphs.graph import Graph, unchecked_graph
+from tadpole_gym.graphs.tadpole import AnyGraph, Tadpole, unchecked_tadpole
 from tadpole_gym.kernels.general.graph_rows import SHAPE, GraphRows
 from tadpole_gym.kernels.tadpoles.hidden import GRAPH, Hidden
 from tadpole_gym.kernels.tadpoles.optimum import fill_optima
@@ -23,7 +23,7 @@ def stored(graph: np.void, weights: np.ndarray, ids: np.ndarray) -> Tadpole:
     """The graph that a row of a table describes."""
     offset, cycle_size, n, start, optimum = _SHAPE.unpack_from(graph.tobytes())
     place = slice(offset, offset + n)
-    return Tadpole._generated(weights[place].tolist(), cycle_size, start, ids[place].tolist(), optimum)
+    return unchecked_tadpole(weights[place].tolist(), cycle_size, start, ids[place].tolist(), optimum)
 
 
 def hidden_alone(graph: Tadpole) -> Hidden:
@@ -122,7 +122,7 @@ class RowPack(GraphPack):
     def of(cls, graphs: Sequence[Graph], vertices: int, edges: int) -> RowPack:
         pack = cls.blank(len(graphs), vertices, edges)
         for row, graph in enumerate(graphs):
-            pack.graphs[row] = graph.n, (m := graph._edge_count), graph.start, graph.optimum
+            pack.graphs[row] = graph.n, (m := len(graph.edges)), graph.start, graph.optimum
             pack.rows.ends[row, :, :m], pack.rows.weights[row, :m] = graph.arrays()
             pack.rows.ids[row, : graph.n] = np.argsort(np.argsort(graph.ids))
         return pack
@@ -133,7 +133,7 @@ class RowPack(GraphPack):
     def graph_at(self, row: int) -> Graph:
         (n, m, start, _), (_, ends, weights, ids) = self.graphs[row].item(), self.rows
         ranks = np.argsort(np.argsort(ids[row, :n]))
-        return Graph._generated(start, ends[row, :, :m].copy(), weights[row, :m].copy(), ranks, np.zeros(0))
+        return unchecked_graph(start, ends[row, :, :m].copy(), weights[row, :m].copy(), ranks)
 
 
 AnyPack = Pack | GraphPack

@@ -15,8 +15,9 @@ from tadpole_gym.checks import MAX_VERTICES, whole
 from tadpole_gym.errors import TadpoleError
 from tadpole_gym.graphs import convert, field_checks
 from tadpole_gym.graphs.building import Built
-from tadpole_gym.graphs.graph import Graph
+from tadpole_gym.graphs.graph import Graph, unchecked_graph
 from tadpole_gym.graphs.maps import Map
+from tadpole_gym.graphs.origin import set_origin
 from tadpole_gym.kernels.tadpoles.optimum import optimum_of
 from tadpole_gym.notebooks import Pictured
 
@@ -82,23 +83,6 @@ class Tadpole(Map, Pictured, convert.FromNetworkx):
             optimum=optimum,
         )
 
-    @classmethod
-    def _generated(
-        cls, weights: list[float], cycle_size: int, start: int, ids: list[int], optimum: float
-    ) -> Tadpole:
-        """Skip the checks, for a generator's output: they would cost as much as an episode."""
-        graph = cls.__new__(cls)
-        graph.__dict__.update(
-            cycle=tuple(weights[:cycle_size]),
-            stem=tuple(weights[cycle_size:]),
-            start=start,
-            ids=tuple(ids),
-            names=None,
-            n=len(ids),
-            optimum=optimum,
-        )
-        return graph
-
     def __repr__(self) -> str:
         ids = "" if self.ids == tuple(range(self.n)) else f", ids={list(self.ids)}"
         return f"Tadpole(cycle={list(self.cycle)}, stem={list(self.stem)}, start={self.start}{ids})"
@@ -112,17 +96,15 @@ class Tadpole(Map, Pictured, convert.FromNetworkx):
         return self.optimum, self.optimum
 
     @property
-    def _edge_count(self) -> int:
+    def _edge_count(self) -> int:  # ALIAS
         return self.n
 
     def to_graph(self) -> Graph:
         """Returns the same graph, start and IDs as a general `Graph`."""
         u, v, weights = zip(*self.edges(), strict=True)
-        graph = Graph._generated(
-            self.start, np.array([u, v]), np.array(weights), np.array(self.ids), np.zeros(0)
-        )
+        graph = unchecked_graph(self.start, np.array([u, v]), np.array(weights), np.array(self.ids))
         vars(graph)["names"] = self.names
-        return graph._traced(self.family, self.remarks)
+        return set_origin(graph, self.family, self.remarks)
 
     def starting_at(self, vertex: int | str) -> Tadpole:
         """Returns the same graph with another start.
@@ -133,9 +115,8 @@ class Tadpole(Map, Pictured, convert.FromNetworkx):
         Raises:
             TadpoleError: If there is no such vertex.
         """
-        return Tadpole(self.cycle, self.stem, self._numbered(vertex), self.ids, names=self.names)._traced(
-            self.family, self.remarks
-        )
+        other = Tadpole(self.cycle, self.stem, self._numbered(vertex), self.ids, names=self.names)
+        return set_origin(other, self.family, self.remarks)
 
     @property
     def kind(self) -> str:
@@ -195,7 +176,7 @@ class Tadpole(Map, Pictured, convert.FromNetworkx):
         at = tour.index(self.start)
         return tour[at:] + tour[: at + 1]
 
-    def _best_tour(self) -> list[int]:
+    def _best_tour(self) -> list[int]:  # ALIAS
         return self.optimal_tour()
 
     def best_next(self, position: int, unvisited: Collection[int]) -> int:
@@ -219,13 +200,8 @@ class Tadpole(Map, Pictured, convert.FromNetworkx):
         frontier = (vertex for vertex in distances if vertex in unvisited)
         return min(frontier, key=lambda vertex: distances[vertex] + self._cheapest_finish(vertex, unvisited))
 
-    def _best_order(self, position: int, unvisited: Collection[int]) -> list[int]:
-        """All new vertices of that walk, in the order in which it first visits them."""
-        order, left = [position], set(unvisited)
-        while left:
-            order.append(self.best_next(order[-1], left))
-            left.remove(order[-1])
-        return order[1:]
+    def _best_order(self, position: int, unvisited: Collection[int]) -> list[int]:  # ALIAS
+        return order_by_best_next(self, position, unvisited)
 
     def _cheapest_finish(self, position: int, unvisited: Collection[int]) -> float:
         size, ends = len(self.cycle), (position, self.start)
@@ -270,11 +246,39 @@ class Tadpole(Map, Pictured, convert.FromNetworkx):
     @classmethod
     def _of_built(cls, built: Built) -> Tadpole:
         lost = ["a tadpole or a cycle keeps no coordinates"] * bool(built.points)
-        return cls(**built.tadpole())._traced(remarks=built.remarks + lost)
+        return set_origin(cls(**built.tadpole()), remarks=built.remarks + lost)
 
     def to_networkx(self) -> Any:
         """Returns a `networkx.Graph` with the attributes that `from_networkx` reads."""
         return convert.to_networkx(self.names or range(self.n), self.edges(), self.start, self.ids)
+
+
+def unchecked_tadpole(
+    weights: list[float], cycle_size: int, start: int, ids: list[int], optimum: float
+) -> Tadpole:
+    """Make a `Tadpole` of a generator's output, without the checks: they would cost as much as an episode."""
+    graph = Tadpole.__new__(Tadpole)
+    graph.__dict__.update(
+        cycle=tuple(weights[:cycle_size]),
+        stem=tuple(weights[cycle_size:]),
+        start=start,
+        ids=tuple(ids),
+        names=None,
+        n=len(ids),
+        optimum=optimum,
+    )
+    return graph
+
+
+def order_by_best_next(graph: Tadpole, position: int, unvisited: Collection[int]) -> list[int]:
+    """The unvisited vertices, in the order in which `best_next` leads over them."""
+    order = []
+    remaining = set(unvisited)
+    while remaining:
+        position = graph.best_next(position, remaining)
+        order.append(position)
+        remaining.remove(position)
+    return order
 
 
 AnyGraph = Tadpole | Graph

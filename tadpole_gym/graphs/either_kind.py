@@ -1,0 +1,25 @@
+"""What the package asks of a graph of either kind, beyond the members that users get."""
+
+from collections.abc import Collection
+
+from tadpole_gym.graphs.graph import order_of_cheapest_finish, tour_of_upper_bound
+from tadpole_gym.graphs.tadpole import AnyGraph, Tadpole, order_by_best_next
+
+
+def edge_count(graph: AnyGraph) -> int:
+    """The number of a graph's edges."""
+    return graph.n if isinstance(graph, Tadpole) else len(graph.edges)
+
+
+def best_known_tour(graph: AnyGraph) -> list[int]:
+    """The cheapest closed walk that is known, edge by edge. Unlike `optimal_tour`, it needs no proof."""
+    if isinstance(graph, Tadpole):
+        return graph.optimal_tour()
+    return tour_of_upper_bound(graph)
+
+
+def best_visit_order(graph: AnyGraph, position: int, unvisited: Collection[int]) -> list[int]:
+    """The unvisited vertices, in the order in which a cheapest way to finish the tour first visits them."""
+    if isinstance(graph, Tadpole):
+        return order_by_best_next(graph, position, unvisited)
+    return order_of_cheapest_finish(graph, position, unvisited)
