@@ -2,6 +2,8 @@
 
 The right value is that of a plain loop in the environment that the policy last trained in. A cell of the
 matrix gives it, unless `refusal` lists the cell. Then it is refused, and its way out gives the value.
+
+Not every cell is played. The quick cells hold every pair of values, and with the slow ones every triple.
 """
 
 import copy
@@ -9,6 +11,7 @@ import sys
 from collections import namedtuple
 from functools import partial
 from itertools import combinations, product
+from operator import attrgetter
 from pathlib import Path
 from types import SimpleNamespace
 from unittest import mock
@@ -80,17 +83,40 @@ def refusal(cell):
     return "WrappedPolicy" if cell.surrounding in WRAPS else None
 
 
-def covering_every_pair(cells):
-    pairs, chosen = {cell: set(combinations(enumerate(cell), 2)) for cell in cells}, set()
-    left = set().union(*pairs.values())
-    while left:
-        chosen.add(best := max(cells, key=lambda cell: len(pairs[cell] & left)))
-        left -= pairs[best]
+def combinations_in(cells, strength):
+    """The combinations of `strength` values, each with its axis, that occur in these cells."""
+    return {values for cell in cells for values in combinations(enumerate(cell), strength)}
+
+
+def covering_array(cells, strength, start=()):
+    """The cells of `start`, and then greedily more, until they hold every combination that `cells` hold."""
+    held_by = {cell: combinations_in([cell], strength) for cell in cells}
+    chosen = set(start)
+    missing = combinations_in(cells, strength) - combinations_in(chosen, strength)
+    while missing:
+        best = max(cells, key=lambda cell: len(held_by[cell] & missing))
+        chosen.add(best)
+        missing -= held_by[best]
     return chosen
 
 
 CELLS = [cell for cell in map(Cell._make, product(*AXES.values())) if exists(cell)]
-QUICK = covering_every_pair(CELLS)
+QUICK = covering_array(CELLS, strength=2)
+QUICK_AND_SLOW = covering_array(CELLS, strength=3, start=QUICK)
+PLAYED = [
+    pytest.param(cell, id=", ".join(cell), marks=() if cell in QUICK else SLOW)
+    for cell in CELLS
+    if cell in QUICK_AND_SLOW
+]
+
+
+def test_the_quick_cells_cover_every_pair_and_all_played_cells_every_triple():
+    every = [case.values[0] for case in PLAYED]
+    quick = [case.values[0] for case in PLAYED if not case.marks]
+    for cells, strength in ((quick, 2), (every, 3)):
+        for axes in combinations(AXES, strength):
+            values_of = attrgetter(*axes)
+            assert set(map(values_of, cells)) == set(map(values_of, CELLS)), axes
 
 
 def options_of(kind, surrounding):
@@ -103,7 +129,11 @@ def env_of(kind, surrounding="nothing", in_workers=False):
         return centred(env) if surrounding == "gym wrapper" else env
 
     env = SubprocVecEnv([make], "fork") if in_workers else DummyVecEnv([make])
-    return {"statistics": VecNormalize, "vec wrapper": VecTurn}.get(surrounding, lambda env: env)(env)
+    if surrounding == "statistics":
+        return VecNormalize(env)
+    if surrounding == "vec wrapper":
+        return VecTurn(env)
+    return env
 
 
 def looks_at_everything(observation, mask):
@@ -126,7 +156,8 @@ class CountsItsSteps:
 def function_of(cell, kind):
     """The policy, and the plain loop's function."""
     env = gym.make(kind.env_id, **options_of(kind, cell.surrounding)).unwrapped
-    interface, function = env.options.interface, looks_at_everything
+    interface = env.options.interface
+    function = looks_at_everything
     if cell.policy == "function with memory":
         function = CountsItsSteps(interface.names.index("cost") if interface.observation == "features" else 0)
     policy = FunctionPolicy(copy.copy(function), masked=True, **interface.to_dict())
@@ -176,13 +207,12 @@ def trained(tmp_path_factory):
     made = {}
 
     def get(cell):
-        key = cell._replace(arrival=cell.arrival * (cell.arrival in ("closed", "run folder")), play=None)
+        needs_its_own_training = cell.arrival in ("closed", "run folder")
+        key = cell._replace(arrival=cell.arrival if needs_its_own_training else None, play=None)
         if key not in made:
-            folder, how = (
-                tmp_path_factory.mktemp("route"),
-                train_a_run if key.arrival == "run folder" else train,
-            )
-            made[key] = how(cell, KINDS[cell.kind], folder), folder
+            folder = tmp_path_factory.mktemp("route")
+            trainer = train_a_run if cell.arrival == "run folder" else train
+            made[key] = trainer(cell, KINDS[cell.kind], folder), folder
         return made[key]
 
     return get
@@ -206,10 +236,8 @@ def played(cell, kind, given, wrap, monkeypatch, capsys):
     """The graphs that the route plays, and its ratios on them."""
     is_path = isinstance(given, Path)
     if cell.policy == "arrays" and not wrap and cell.arrival != "run folder":
-        given, is_path = (
-            tadpole_agents.Network.from_model(MaskablePPO.load(given) if is_path else given),
-            False,
-        )
+        given = tadpole_agents.Network.from_model(MaskablePPO.load(given) if is_path else given)
+        is_path = False
     if is_path and cell.play != "command":
         given = tadpole_agents.load(given, wrap=wrap)
     elif wrap and not is_path:
@@ -220,20 +248,22 @@ def played(cell, kind, given, wrap, monkeypatch, capsys):
         found = audit(given, 6, kind="cactus" if cell.kind == "general" else None, budget=100)
         return [found.instance], [found.ratio]
     if cell.play != "command":
-        return kind.graphs, evaluate(given, kind.graphs, jobs=1 + (cell.play == "jobs")).ratios.tolist()
+        jobs = 2 if cell.play == "jobs" else 1
+        return kind.graphs, evaluate(given, kind.graphs, jobs=jobs).ratios.tolist()
+
     monkeypatch.setitem(sys.modules, "mine", SimpleNamespace(policy=given, wrap=wrap))
     monkeypatch.setattr("sys.path", list(sys.path))
     save(kind.graphs, "graphs.json")
-    word = f"{given}{':wrap=mine:wrap' * bool(wrap)}" if is_path else "mine:policy"
+    word = str(given) if is_path else "mine:policy"
+    if is_path and wrap:
+        word += ":wrap=mine:wrap"
     if main(["compare", word, "--graphs", "graphs.json", "--export", "ratios.csv"]):
         raise TadpoleError(capsys.readouterr().err)
     rows = Path("ratios.csv").read_text().splitlines()[-len(kind.graphs) :]
     return kind.graphs, [float(row.rpartition(",")[2]) for row in rows]
 
 
-@pytest.mark.parametrize(
-    "cell", [pytest.param(cell, id=", ".join(cell), marks=() if cell in QUICK else SLOW) for cell in CELLS]
-)
+@pytest.mark.parametrize("cell", PLAYED)
 def test_the_route_gives_the_plain_loops_ratios(cell, trained, monkeypatch, capsys):
     kind = KINDS[cell.kind]
     if cell.policy in FUNCTIONS:
@@ -243,7 +273,8 @@ def test_the_route_gives_the_plain_loops_ratios(cell, trained, monkeypatch, caps
         given = arrived(cell, kind, actor, folder)
     own = env_of(kind, cell.surrounding)
     if cell.surrounding == "statistics":
-        own.obs_rms, own.training = copy.deepcopy(actor.get_env().obs_rms), False
+        own.obs_rms = copy.deepcopy(actor.get_env().obs_rms)
+        own.training = False
 
     mistaken = {"other options": None, "nothing": "shield", "change": "shield"}.get(
         cell.surrounding, "nothing"
