@@ -9,29 +9,38 @@ import tadpole_baselines
 from tadpole_gym import Searcher, audit, evaluate, suite
 from tadpole_gym.comparing.tables import Table
 
-BUDGETS = {32: 1_200_000, 128: 150_000, 1024: 15_000}
-POLICIES = {name: tadpole_agents.load(name) for name in ("minimax", "randomized")}
-POLICIES |= {name: tadpole_baselines.make(name) for name in ("ranked", "harmonic")}
+BUDGETS = {32: 1_200_000, 128: 150_000, 1024: 15_000}  # by the most vertices
+POLICIES = {
+    "minimax": tadpole_agents.load("minimax"),
+    "randomized": tadpole_agents.load("randomized"),
+    "ranked": tadpole_baselines.make("ranked"),
+    "harmonic": tadpole_baselines.make("harmonic"),
+}
+COLUMNS = ["policy", "unit, 32", "32", "128", "1,024", "mean"]
 
 
-def row(policy: Searcher) -> list[str]:
-    first = [
-        audit(policy, 32, seed=seed, budget=BUDGETS[32], jobs=2) for seed in range(3 if policy._draw else 1)
-    ]
-    found = list(first)
+def table_row(name: str, policy: Searcher) -> list[str]:
+    """A policy's cells. Its small worst graphs are printed to standard error."""
+    seeds = 3 if policy._draw else 1
+    audits = [audit(policy, 32, seed=seed, budget=BUDGETS[32], jobs=2) for seed in range(seeds)]
+    searched = [", ".join(rounded_down(found.ratio) for found in audits)]
+
     for size in (128, 1024):
-        graphs = [one.instance for one in found]
-        found.append(audit(policy, size, start_from=graphs, budget=BUDGETS[size], jobs=2))
-    print(*(one.instance for one in found if one.instance.n <= 32), sep="\n", file=sys.stderr)
-    unit, ratios = audit(policy, 32, weights=[1], jobs=2), [one.ratio for one in found]
+        graphs = [found.instance for found in audits]
+        audits.append(audit(policy, size, start_from=graphs, budget=BUDGETS[size], jobs=2))
+        searched.append(rounded_down(max(found.ratio for found in audits)))
+
+    for found in audits:
+        if found.instance.n <= 32:
+            print(found.instance, file=sys.stderr)
+
+    unit = audit(policy, 32, weights=[1], jobs=2)
     assert unit.exact
-    larger = [rounded_down(max(ratios[:end])) for end in (len(first) + 1, len(found))]
     mean = evaluate(policy, suite("standard")).mean
-    return [f"{unit.ratio:.4f}", ", ".join(rounded_down(one.ratio) for one in first), *larger, f"{mean:.4f}"]
+    return [name, f"{unit.ratio:.4f}", *searched, f"{mean:.4f}"]
 
 
 if __name__ == "__main__":
-    rows = [[name, *row(POLICIES[name])] for name in sys.argv[1:] or POLICIES]
-    print(
-        Table("Worst expected ratios", ["policy", "unit, 32", "32", "128", "1,024", "mean"], rows).markdown()
-    )
+    names = sys.argv[1:] or list(POLICIES)
+    rows = [table_row(name, POLICIES[name]) for name in names]
+    print(Table("Worst expected ratios", COLUMNS, rows).markdown())

@@ -1,86 +1,27 @@
-"""`audit`, which runs the exact audit or the search, and replays what it found."""
+"""`audit`, which plays the graphs of a plan, simplifies the worst one, and confirms its ratio."""
 
-from collections.abc import Callable, Iterable
-from typing import Any
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
 from tadpole_gym.auditing import plans
-from tadpole_gym.auditing.confirming import MOST_REPLAYS, estimated, repeated
-from tadpole_gym.auditing.exhaustive import Step
-from tadpole_gym.auditing.finding import Audit
+from tadpole_gym.auditing.confirming import MAX_REPLAYS, confirm_deterministic, confirm_randomized
+from tadpole_gym.auditing.finding import Audit, Finding
 from tadpole_gym.auditing.scoring import Scorer
-from tadpole_gym.auditing.shrink import with_plain_ids
+from tadpole_gym.auditing.simplifying import simplify_general_graph, simplify_tadpole, with_plain_ids
 from tadpole_gym.checks import whole
 from tadpole_gym.errors import TadpoleError, UnsupportedGraphError
 from tadpole_gym.files.instances import Instances, as_graphs
 from tadpole_gym.graphs.pack import packed
+from tadpole_gym.graphs.tadpole import AnyGraph, Tadpole
 from tadpole_gym.measuring.workers import Workers
 from tadpole_gym.policies.convert import Policy
+from tadpole_gym.policies.searcher import Searcher
 from tadpole_gym.policies.shield import as_searcher
 from tadpole_gym.seeding import derive_seed
 
-_Progress = Callable[[int, int, float], None]
-
-_LEAST_TO_SIMPLIFY = 32  # plays a graph; with fewer, luck would let far milder graphs pass
-
-
-def _carry_out(
-    plan: plans.Plan, scorer: Scorer, max_vertices: int, budget: int | None, report: _Progress
-) -> Audit:
-    searcher, searches = scorer.searcher, plan.simplify is not None
-    random = plan.samples > 1 or searcher.randomized
-    # A search picks a randomised policy's graphs partly for their luck, so it looks again, and closer.
-    most = (
-        MOST_REPLAYS // (plans.SAMPLES // plans.FOLLOWED) ** 2 if searcher._has_expectation else MOST_REPLAYS
-    )
-    closer = 1 if plan.samples == 1 else max(1, min(most, plan.total // (400 * plan.searches)))
-    total = plan.total if searches else budget or scorer.episodes + plan.total + MOST_REPLAYS + 2
-    reserve = min(MOST_REPLAYS, plan.total // 5) if random else 4
-
-    def ratios_of(candidates: list[Any]) -> np.ndarray:
-        return scorer.means(packed(candidates), closer, derive_seed("audit again", scorer.seed))
-
-    worst, instance, exact, interrupted = 0.0, None, not searches, False
-    records: list[Step] = []
-    try:
-        for ratio, graph, used, sampled in plan.pieces:
-            scorer.episodes, exact = scorer.episodes + used, exact and not sampled
-            if plan.samples > 1 and searches and closer > plan.samples:
-                ratio = float(ratios_of([graph])[0])
-            if ratio > worst * (1.0 + 1e-12):
-                records.append(Step(ratio, graph, used))
-                worst, instance = ratio, graph
-            report(scorer.episodes, total, worst)
-        sure = plan.samples == 1 or closer >= _LEAST_TO_SIMPLIFY
-        if plan.simplify and sure and (spare := (total - scorer.episodes - reserve) // closer - 1) > 0:
-            for simpler, _ in plan.simplify(instance, ratios_of, min(spare, 20_000)):
-                instance = simpler
-                report(scorer.episodes, total, worst)
-    except KeyboardInterrupt:
-        if instance is None:
-            raise
-        interrupted, exact = True, False
-    assert instance is not None
-
-    if exact and not random:
-        instance = with_plain_ids(instance, ratios_of)
-    if random:
-        found = estimated(scorer, instance, exact, total - scorer.episodes)
-    else:
-        found = repeated(scorer, instance, records, total - scorer.episodes)
-    if not interrupted:
-        report(scorer.episodes, total if searches else scorer.episodes, worst)
-    return Audit(
-        ratio=found.ratio,
-        instance=found.graph,
-        exact=exact and found.exact,
-        episodes=scorer.episodes,
-        interrupted=interrupted,
-        interval=found.interval,
-        max_vertices=max_vertices,
-        budget=total if searches else None,
-    )
+_MIN_SAMPLES_TO_SIMPLIFY = 32  # with fewer plays of each graph, luck would let far milder graphs pass
+_MAX_GRAPHS_TO_SIMPLIFY = 20_000
 
 
 def audit(
@@ -126,23 +67,144 @@ def audit(
             or a policy that is not declared as randomised does not repeat its worst play.
         UnsupportedGraphError: If the policy cannot play the class.
     """
-    searcher, workers = as_searcher(policy), Workers(jobs, ray)
-    scorer, report = Scorer(searcher, whole(seed, "seed")), progress or (lambda *_: None)
-    budget = None if budget is None else whole(budget, "budget", plans.LEAST_BUDGET)
-
+    searcher = as_searcher(policy)
+    workers = Workers(jobs, ray)
+    scorer = Scorer(searcher, whole(seed, "seed"))
+    if budget is not None:
+        budget = whole(budget, "budget", plans.MIN_BUDGET)
     given = [] if start_from is None else as_graphs(start_from, "start_from")
     if given and weights is not None:
         raise TadpoleError("with weights every graph is played, so start_from has no use")
+
+    request = plans.Request(scorer, workers, max_vertices, budget, given)
     if kind is not None:
         if weights is not None or not stem:
             raise TadpoleError(
                 "kind searches real weights on general graphs, so it takes neither weights nor cycles"
             )
-        plan = plans.of_general_graphs(scorer, max_vertices, kind, given, budget, workers)
+        plan = plans.plan_general_search(request, kind)
     elif stem and searcher.cycles_only:
         raise UnsupportedGraphError(f"{searcher.name} plays only plain cycles; audit it with stem=False")
     elif weights is None:
-        plan = plans.of_tadpoles(scorer, max_vertices, stem, given, budget, workers)
+        plan = plans.plan_tadpole_search(request, stem)
     else:
-        plan = plans.of_a_class(scorer, max_vertices, weights, stem, budget, workers)
-    return _carry_out(plan, scorer, int(max_vertices), budget, report)
+        plan = plans.plan_exhaustive_audit(request, weights, stem)
+    return _Auditor(request, plan, progress).run()
+
+
+def _recheck_samples(plan: plans.Plan, searcher: Searcher) -> int:
+    """How many plays of a graph make a recheck.
+
+    A search picks a randomised policy's graphs partly for their luck, so they get a second, closer look.
+    """
+    if not plan.is_search or plan.samples == 1:
+        return 1
+    most = MAX_REPLAYS
+    if searcher._has_expectation:
+        most //= (plans.SAMPLES // plans.SAMPLES_IF_COMPUTED) ** 2
+    affordable = plan.episodes // (400 * plan.searches)
+    return max(1, min(most, affordable))
+
+
+class _Auditor:
+    """Carries out a plan, and keeps the worst graph so far."""
+
+    def __init__(
+        self, request: plans.Request, plan: plans.Plan, progress: Callable[[int, int, float], None] | None
+    ) -> None:
+        self.plan = plan
+        self.scorer = request.scorer
+        self.max_vertices = int(request.max_vertices)
+        self.progress = progress
+        self.randomized = plan.samples > 1 or self.scorer.searcher.randomized
+        self.recheck_samples = _recheck_samples(plan, self.scorer.searcher)
+        if plan.is_search:
+            self.budget = plan.episodes
+        else:
+            self.budget = request.budget or self.scorer.episodes + plan.episodes + MAX_REPLAYS + 2
+
+        self.records: list[Finding[AnyGraph]] = []  # each is worse than all before it
+        self.simplified: AnyGraph | None = None  # the last record's graph, once it is simplified
+        self.exact = not plan.is_search
+
+    @property
+    def worst_ratio(self) -> float:
+        return self.records[-1].ratio if self.records else 0.0
+
+    @property
+    def episodes_left(self) -> int:
+        return self.budget - self.scorer.episodes
+
+    def run(self) -> Audit:
+        """The whole audit. After Ctrl-C, it goes straight on to confirm the worst graph so far."""
+        interrupted = False
+        try:
+            self._play_the_plan()
+            if self.plan.is_search:
+                self._simplify(self.records[-1].graph)
+        except KeyboardInterrupt:
+            if not self.records:
+                raise
+            interrupted = True
+            self.exact = False
+
+        graph = self.records[-1].graph if self.simplified is None else self.simplified
+        if self.randomized:
+            confirmed = confirm_randomized(self.scorer, graph, self.exact, self.episodes_left)
+        else:
+            if self.exact and isinstance(graph, Tadpole):
+                graph = with_plain_ids(graph, self._recheck)
+            confirmed = confirm_deterministic(self.scorer, graph, self.records, self.episodes_left)
+
+        if not interrupted:
+            self._report(total=self.budget if self.plan.is_search else self.scorer.episodes)
+        return Audit(
+            ratio=confirmed.ratio,
+            instance=confirmed.graph,
+            exact=self.exact and confirmed.exact,
+            episodes=self.scorer.episodes,
+            interrupted=interrupted,
+            interval=confirmed.interval,
+            max_vertices=self.max_vertices,
+            budget=self.budget if self.plan.is_search else None,
+        )
+
+    def _play_the_plan(self) -> None:
+        for ratio, graph, episodes, sampled in self.plan.findings:
+            self.scorer.episodes += episodes
+            if sampled:
+                self.exact = False
+            if graph is not None:
+                if self.recheck_samples > self.plan.samples:
+                    ratio = float(self._recheck([graph])[0])
+                if ratio > self.worst_ratio * (1.0 + 1e-12):
+                    self.records.append(Finding(ratio, graph, episodes))
+            self._report(total=self.budget)
+
+    def _simplify(self, graph: AnyGraph) -> None:
+        """Simplify a search's worst graph, with the episodes that confirming it will not need."""
+        if self.plan.samples > 1 and self.recheck_samples < _MIN_SAMPLES_TO_SIMPLIFY:
+            return
+        for_confirming = min(MAX_REPLAYS, self.budget // 5) if self.randomized else 4
+        affordable = (self.episodes_left - for_confirming) // self.recheck_samples
+        tries = min(affordable - 1, _MAX_GRAPHS_TO_SIMPLIFY)  # the graph itself is rechecked first
+        if tries <= 0:
+            return
+
+        simpler_graphs: Iterable[AnyGraph]
+        if isinstance(graph, Tadpole):
+            simpler_graphs = simplify_tadpole(graph, self._recheck, tries)
+        else:
+            simpler_graphs = simplify_general_graph(graph, self.plan.kind, self._recheck, tries)
+        for simpler in simpler_graphs:
+            self.simplified = simpler
+            self._report(total=self.budget)
+
+    def _recheck(self, graphs: Sequence[AnyGraph]) -> np.ndarray:
+        """Each graph's ratio, on other seeds than those by which it was found."""
+        seed = derive_seed("audit again", self.scorer.seed)
+        return self.scorer.mean_ratios(packed(graphs), self.recheck_samples, seed)
+
+    def _report(self, total: int) -> None:
+        if self.progress:
+            self.progress(self.scorer.episodes, total, self.worst_ratio)

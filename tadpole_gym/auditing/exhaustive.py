@@ -1,85 +1,103 @@
-"""The exact audit: play every graph of a finite class."""
+"""The exhaustive audit: play every graph of a finite class."""
 
 import math
 from collections.abc import Iterator
-from typing import Any, NamedTuple
 
-from tadpole_gym.auditing.classes import GraphClass
-from tadpole_gym.auditing.scoring import expected_ratios, memoized
+from tadpole_gym.auditing.classes import Chunk, GraphClass
+from tadpole_gym.auditing.finding import Finding
+from tadpole_gym.auditing.memoizing import memoized
+from tadpole_gym.auditing.scoring import expected_ratios
 from tadpole_gym.errors import TadpoleError
+from tadpole_gym.graphs.tadpole import Tadpole
 from tadpole_gym.measuring.expectation import expect
 from tadpole_gym.measuring.shipping import ShippedSearcher
 from tadpole_gym.measuring.workers import Workers
 from tadpole_gym.policies.searcher import Searcher
 
-MAX_STEPS = {True: 2_000_000_000, False: 50_000_000}
-"""For batched searchers, and for the others. Either is a matter of minutes, not of hours."""
+# Either many steps are a matter of minutes, not of hours.
+_MAX_BATCHED_STEPS = 2_000_000_000
+_MAX_SINGLE_STEPS = 50_000_000
 
-MAX_STATES = 1_000_000_000
-"""Of all plays of all graphs, for exact expectations. That is about a quarter of an hour."""
-WIDEST = 2**17
-"""The most states of one graph at a time."""
-
-
-class Step(NamedTuple):
-    """A piece of an audit: its worst ratio, on which graph, and how many episodes it used."""
-
-    ratio: float
-    graph: Any
-    episodes: int
-    sampled: bool = False
+_MAX_STATES = 1_000_000_000
+"""The most states of all plays of all graphs, for exact expectations. They take about 15 minutes."""
+_PYTHON_LOOP_SLOWDOWN = 50
+"""How many states one counts for, if the searcher answers a batch by a loop in Python."""
+MAX_STATES_AT_ONCE = 2**17
+"""The most states of one graph that are followed at a time."""
 
 
-def can_expect(searcher: Searcher, graphs: GraphClass) -> bool:
-    """Whether exact expectations are affordable, judging by some graphs of each size."""
+def can_compute_expectations(searcher: Searcher, graphs: GraphClass) -> bool:
+    """Whether exact expected ratios are possible and affordable, judging by some graphs of each size."""
+    if not searcher._has_expectation:
+        return False
+    slowdown = _PYTHON_LOOP_SLOWDOWN if searcher.one_at_a_time else 1
     states = 0.0
-    for n in graphs.sizes if searcher._has_expectation else ():
-        found = expect(searcher, graphs.spread(n, 6), WIDEST)
-        states += found.states / len(found.exact) * graphs.count(n)
-        if not found.exact.all() or states * (50 if searcher.one_at_a_time else 1) > MAX_STATES:
+    for n in graphs.sizes:
+        sample = graphs.sample(n, 6)
+        computed = expect(searcher, sample, MAX_STATES_AT_ONCE)
+        states += computed.states / len(sample) * graphs.count(n)
+        if not computed.exact.all() or states * slowdown > _MAX_STATES:
             return False
-    return searcher._has_expectation
+    return True
+
+
+def _log10_of_size(graphs: GraphClass) -> float:
+    """About the logarithm of the number of graphs, for a class that is too large to count."""
+    n = graphs.max_vertices
+    layouts: float = 2 * n**2 if graphs.stem else 1
+    if len(graphs.weights) == 1:  # then the smaller sizes matter too
+        layouts *= n / 3
+    return math.log10(layouts) + n * math.log10(len(graphs.weights))
 
 
 def episodes_needed(searcher: Searcher, graphs: GraphClass, samples: int) -> int:
-    """How many episodes the audit plays. A class that is too large is refused."""
-    episodes = steps = 0
+    """How many episodes the audit plays, with `samples` of each graph. Refuses a class that is too large."""
+    max_steps = _MAX_BATCHED_STEPS if searcher.batched else _MAX_SINGLE_STEPS
+    episodes = 0
+    steps = 0
     for n in graphs.sizes:
         episodes += graphs.count(n) * samples
         steps += graphs.count(n) * samples * n
-        if steps > MAX_STEPS[searcher.batched]:
-            most = graphs.max_vertices
-            layouts = (2 * most**2 if graphs.stem else 1) * (most / 3 if len(graphs.weights) == 1 else 1)
-            digits = math.log10(layouts) + most * math.log10(len(graphs.weights))
+        if steps > max_steps:
             smaller = f"max_vertices={n - 1}, " if n > graphs.sizes[0] else ""
             raise TadpoleError(
-                f"the {graphs} are about 10^{digits:.0f} graphs, too many for an exact audit "
+                f"the {graphs} are about 10^{_log10_of_size(graphs):.0f} graphs, too many for an exact audit "
                 f"of {searcher.name}; try {smaller}fewer weights, or no weights, which searches instead"
             )
     return episodes
 
 
-def _worst_of(
-    shipped: ShippedSearcher, graphs: GraphClass, chunk: tuple[int, int, int], samples: int, seed: int
-) -> Step:
-    pack, episodes = graphs.pack(*chunk), (chunk[2] - chunk[1]) * samples
+def _worst_of_chunk(
+    shipped: ShippedSearcher, graphs: GraphClass, chunk: Chunk, samples: int, seed: int
+) -> Finding[Tadpole | None]:
+    """One task of the audit. Its finding has no graph if every optimum in the chunk is 0."""
+    pack = graphs.pack(*chunk)
+    episodes = (chunk.end - chunk.first) * samples
     if not len(pack):
-        return Step(0.0, None, episodes)
-    searcher, sampled = shipped.open(), samples > 1
-    if searcher._has_expectation and not sampled:
-        ratios, exact, *_ = expect(searcher, pack, WIDEST, seed)
-        sampled = not exact.all()
+        return Finding(0.0, None, episodes)
+
+    searcher = shipped.open()
+    if samples > 1:
+        ratios = expected_ratios(searcher, pack, samples, seed)
+        sampled = True
+    elif searcher._has_expectation:
+        computed = expect(searcher, pack, MAX_STATES_AT_ONCE, seed)
+        ratios = computed.ratios
+        sampled = not computed.exact.all()
     else:
-        ratios = expected_ratios(searcher if sampled else memoized(searcher), pack, samples, seed)
+        ratios = expected_ratios(memoized(searcher), pack, samples, seed)
+        sampled = False
+
     worst = int(ratios.argmax())
-    return Step(float(ratios[worst]), pack.graph_at(worst), episodes, sampled)
+    return Finding(float(ratios[worst]), pack.graph_at(worst), episodes, sampled)
 
 
-def exhaust(
+def play_every_graph(
     searcher: Searcher, graphs: GraphClass, samples: int, seed: int, workers: Workers
-) -> Iterator[Step]:
-    """The worst graph of each part of the class, with the smallest graphs first."""
-    vertices = (2**18 if searcher.batched and not searcher._has_expectation else 2**14) // samples
+) -> Iterator[Finding[Tadpole | None]]:
+    """The worst graph of each chunk of the class, with the smallest graphs first."""
+    is_quick = searcher.batched and not searcher._has_expectation
+    steps_per_task = 2**18 if is_quick else 2**14
+    chunks = graphs.chunks(steps_per_task // samples)
     shipped = ShippedSearcher(searcher, workers, graphs.probes())
-    tasks = ((shipped, graphs, chunk, samples, seed) for chunk in graphs.chunks(vertices))
-    return workers.map(_worst_of, tasks)
+    return workers.map(_worst_of_chunk, ((shipped, graphs, chunk, samples, seed) for chunk in chunks))

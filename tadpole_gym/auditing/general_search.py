@@ -1,136 +1,132 @@
-"""The search audit over general graphs, each small enough for its exact optimum: where it starts and ends."""
+"""The search over general graphs: its stages, their budgets, and the graphs that they start from."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
-from itertools import combinations, pairwise
 from typing import NamedTuple
 
-import numpy as np
-
 from tadpole_gym.auditing import tadpole_search
-from tadpole_gym.auditing.climbing import Schedule, climb
-from tadpole_gym.auditing.exhaustive import Step
-from tadpole_gym.auditing.general_population import GeneralPopulation, in_class, is_of
-from tadpole_gym.auditing.shrink import TOLERANCE, rounder, simplified
+from tadpole_gym.auditing.climbing import Schedule, SearchSetup, climb
+from tadpole_gym.auditing.finding import Finding
+from tadpole_gym.auditing.general_population import GeneralPopulation
+from tadpole_gym.auditing.kinds import KINDS, is_in_class
+from tadpole_gym.auditing.kinds import bound_on_class as bound_on_class  # ALIAS
 from tadpole_gym.errors import TadpoleError
 from tadpole_gym.graphs.families import generate
 from tadpole_gym.graphs.graph import Graph
-from tadpole_gym.measuring.workers import Workers
 from tadpole_gym.policies.searcher import Searcher
 from tadpole_gym.seeding import derive_seed
 
-MAX_VERTICES = 64
+_SMALLER_SIZES = (16, 32)  # these are searched before any larger size
+_SLOW_SEARCHERS_BUDGET = 100_000  # for each kind, at 16 vertices
+_MIN_STAGE_BUDGET = 10_000
 
-_FAMILIES = {"tree": ["tree"], "unicyclic": ["unicyclic"], "cactus": ["tree", "unicyclic", "cactus"]}
-_FAMILIES["any"] = ["unicyclic", "cactus", "roads", "lollipop", "grid"]
-_WITHIN = {"tadpole": [], "tree": [], "unicyclic": ["tadpole"], "cactus": ["tadpole", "unicyclic", "tree"]}
-_WITHIN["any"] = [*_WITHIN["cactus"], "cactus"]
-_BUDGETS = {"tree": 500_000, "unicyclic": 2_200_000, "cactus": 500_000, "any": 2_200_000}  # at 16 vertices
-_WITHOUT_BATCHES = 100_000
 _SCHEDULE = Schedule(
-    islands=2,
+    islands=2,  # a large budget gets more
     rounds=20,
     generations=60,
-    climbers=20,
-    children=5,
-    heat=0.003,
+    max_climbers=20,
+    mutants=5,
+    temperature=0.003,
     replaced=0.1,
-    apart=False,
+    isolated=False,
     head_start=0.6,
 )
 
 
 class Stage(NamedTuple):
-    """One search, over a class of graphs or "tadpole"."""
+    """One search, over the graphs of one kind and size."""
 
     kind: str
-    most: int
+    """One of `KINDS`, or "tadpole"."""
+    max_vertices: int
     budget: int
 
+    @property
+    def most(self) -> int:  # ALIAS of max_vertices
+        return self.max_vertices
+
     def includes(self, other: "Stage") -> bool:
-        return other.most <= self.most and other.kind in (self.kind, *_WITHIN[self.kind])
+        """Whether every graph of the other stage is one of this stage too."""
+        if other.max_vertices > self.max_vertices:
+            return False
+        if other.kind == self.kind:
+            return True
+        return self.kind != "tadpole" and other.kind in KINDS[self.kind].narrower
 
 
-def ladder(searcher: Searcher, kind: str, most: int, random: bool) -> list[Stage]:
-    """The smaller classes and sizes, and then this one, each with its own default budget."""
-    quick = searcher.batched and not searcher.one_at_a_time
-
-    def budget(kind: str, n: int) -> int:
-        if kind == "tadpole":
-            return tadpole_search.default_budget(searcher, n, 1 + random)
-        return max(10_000, int((_BUDGETS[kind] if quick else _WITHOUT_BATCHES) * min((n / 16) ** 4, 16 / n)))
-
-    sizes = [*(n for n in (16, 32) if n < most), most]
-    return [Stage(own, n, budget(own, n)) for n in sizes for own in (*_WITHIN[kind], kind)]
+def _default_budget(searcher: Searcher, kind: str, n: int, random: bool) -> int:
+    """The episodes of one stage. They are the most at 16 vertices."""
+    if kind == "tadpole":
+        return tadpole_search.default_budget(searcher, n, random)
+    is_quick = searcher.batched and not searcher.one_at_a_time
+    at_16_vertices = KINDS[kind].budget if is_quick else _SLOW_SEARCHERS_BUDGET
+    share = min((n / 16) ** 4, 16 / n)
+    return max(_MIN_STAGE_BUDGET, int(at_16_vertices * share))
 
 
-def _search(
-    searcher: Searcher, stage: Stage, known: list[Graph], samples: int, seed: int, workers: Workers
-) -> Iterator[Step]:
-    """It starts from the `known` graphs and from random ones."""
-    (kind, most, budget), left = stage, stage.budget // samples
-    count, seed = min(400, left // 20) // len(_FAMILIES[kind]) + 1, derive_seed(seed, kind, most)
-    graphs = list(known)
-    for name in _FAMILIES[kind]:
-        graphs += generate(name, (4, most), count=count, seed=derive_seed(seed, name))
-    with suppress(TadpoleError):
-        graphs += generate("rosenkrantz", (7, min(most, 15)))
-    everyone = GeneralPopulation.of(
-        [graph for graph in graphs if is_of(graph, kind, most)][:left], kind, most
-    )
-    schedule = _SCHEDULE._replace(islands=max(2, math.isqrt(left // 500_000)))
-    return climb(searcher, everyone, schedule, budget, samples, seed, workers)
+def default_stages(searcher: Searcher, kind: str, max_vertices: int, random: bool) -> list[Stage]:
+    """The stages of an audit, with their default budgets: smaller sizes and narrower kinds come first."""
+    smaller_sizes = [n for n in _SMALLER_SIZES if n < max_vertices]
+    stages = []
+    for n in (*smaller_sizes, max_vertices):
+        for stage_kind in (*KINDS[kind].narrower, kind):
+            stages.append(Stage(stage_kind, n, _default_budget(searcher, stage_kind, n, random)))
+    return stages
 
 
-def search_graphs(
-    searcher: Searcher, stages: list[Stage], given: list[Graph], samples: int, seed: int, workers: Workers
-) -> Iterator[Step]:
-    """Each stage starts from the worst graphs of those that it includes, so it finds at least as much."""
-    found: dict[Stage, Step] = {}
+ladder = default_stages  # ALIAS
+
+
+def search_general_graphs(
+    setup: SearchSetup, stages: list[Stage], given: list[Graph]
+) -> Iterator[Finding[Graph]]:
+    """Search in stages. Each starts from the worst graphs of those that it includes, so finds no less."""
+    worst_of: dict[Stage, Finding[Graph]] = {}
     for stage in stages:
-        known = [*given, *(step.graph for other, step in found.items() if stage.includes(other))]
-        if stage.kind == "tadpole":  # a policy may play them otherwise, so their ratios do not count yet
-            own = tadpole_search.search(searcher, stage.most, True, [], stage.budget, samples, seed, workers)
-            steps: Iterator[Step] = (step._replace(graph=step.graph.to_graph()) for step in own)
+        if stage.kind == "tadpole":
+            findings = _search_tadpole_stage(setup, stage)
         else:
-            steps = _search(searcher, stage, known, samples, seed, workers)
-        for step in steps:
-            found[stage] = max(found.get(stage, step), step, key=lambda one: one.ratio)
-            yield step._replace(ratio=0.0) if stage.kind == "tadpole" else step
+            inherited = [worst.graph for earlier, worst in worst_of.items() if stage.includes(earlier)]
+            findings = _search_stage(setup, stage, given + inherited)
+
+        for finding in findings:
+            if stage not in worst_of or finding.ratio > worst_of[stage].ratio:
+                worst_of[stage] = finding
+            if stage.kind == "tadpole":
+                # A policy may play a tadpole otherwise once it is a general graph, so this ratio is void.
+                yield finding._replace(ratio=0.0)
+            else:
+                yield finding
 
 
-def _simpler(graph: Graph, kind: str) -> Iterator[Graph | None]:
-    """With one edge contracted or dropped, or with fewer digits."""
-    edges, ids = list(graph.edges), list(graph.ids)
-    for at, (u, v, _) in enumerate(edges):
-        others = edges[:at] + edges[at + 1 :]
-        merged = [(u if x == v else x, u if y == v else y, w) for x, y, w in others]
-        yield in_class(merged, u if graph.start == v else graph.start, ids, kind, graph.n)
-        yield in_class(others, graph.start, ids, kind, graph.n)
-    for weights, *_ in rounder([weight for _, _, weight in edges], 0, 0, []):
-        yield in_class(
-            [(u, v, w) for (u, v, _), w in zip(edges, weights, strict=True)], graph.start, ids, kind, graph.n
-        )
+def _search_tadpole_stage(setup: SearchSetup, stage: Stage) -> Iterator[Finding[Graph]]:
+    """Search tadpoles, and give what is found as general graphs."""
+    tadpoles = tadpole_search.TadpoleStage(stage.max_vertices, stem=True, budget=stage.budget)
+    for finding in tadpole_search.search_tadpoles(setup, tadpoles, given=[]):
+        yield Finding(finding.ratio, finding.graph.to_graph(), finding.episodes)
 
 
-def shrink_graph(
-    graph: Graph, ratios_of: Callable[[list[Graph]], np.ndarray], budget: int, kind: str
-) -> Iterator[tuple[Graph, int]]:
-    """As `shrink`."""
-    floor = float(ratios_of([graph])[0]) * (1.0 - TOLERANCE)
-    return simplified(graph, lambda one: filter(None, _simpler(one, kind)), ratios_of, floor, budget)
+def _search_stage(setup: SearchSetup, stage: Stage, given: list[Graph]) -> Iterator[Finding[Graph]]:
+    """Search one kind and size, from the `given` graphs and from generated ones."""
+    seed = derive_seed(setup.seed, stage.kind, stage.max_vertices)
+    affordable = stage.budget // setup.samples  # graphs
+
+    graphs = given + _starting_graphs(stage, min(400, affordable // 20), seed)
+    graphs = [graph for graph in graphs if is_in_class(graph, stage.kind, stage.max_vertices)]
+    starts = GeneralPopulation.of(graphs[:affordable], stage.kind, stage.max_vertices)
+
+    islands = max(_SCHEDULE.islands, math.isqrt(affordable // 500_000))
+    return climb(setup._replace(seed=seed), starts, _SCHEDULE._replace(islands=islands), stage.budget)
 
 
-def bound_on_class(searcher: Searcher, kind: str, n: int) -> float | None:
-    """The bound on the class: that on a graph of n vertices, enough cycles and widely different weights."""
-    cliques = {"tree": [], "unicyclic": [range(3)], "cactus": [range(3), range(2, 5)], "any": [range(n)]}[
-        kind
-    ]
-    pairs = {
-        *pairwise(range(n)),
-        *(pair for clique in cliques for pair in combinations(clique, 2) if pair[1] < n),
-    }
-    return searcher.bound_on(
-        Graph((u, v, 2.0 ** (at % 800 - 400)) for at, (u, v) in enumerate(sorted(pairs)))
-    )
+def _starting_graphs(stage: Stage, count: int, seed: int) -> list[Graph]:
+    """About `count` graphs from the kind's families, and one that is hard for greedy."""
+    families = KINDS[stage.kind].families
+    per_family = count // len(families) + 1
+    graphs: list[Graph] = []
+    for family in families:
+        graphs += generate(family, (4, stage.max_vertices), count=per_family, seed=derive_seed(seed, family))
+    with suppress(TadpoleError):  # it has no graph below 7 vertices
+        graphs += generate("rosenkrantz", (7, min(stage.max_vertices, 15)))
+    return graphs

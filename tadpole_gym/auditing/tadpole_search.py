@@ -1,11 +1,13 @@
-"""The search audit over tadpoles or cycles: its budget, and the graphs that it starts from."""
+"""The search over tadpoles or cycles: its budget, and the graphs that it starts from."""
 
 from collections.abc import Iterator
 from contextlib import suppress
+from typing import NamedTuple
 
-from tadpole_gym.auditing.climbing import Schedule, climb
-from tadpole_gym.auditing.exhaustive import Step
-from tadpole_gym.auditing.tadpole_population import TadpolePopulation, TiedTadpoles
+from tadpole_gym.auditing.classes import fewest_vertices
+from tadpole_gym.auditing.climbing import Schedule, SearchSetup, climb
+from tadpole_gym.auditing.finding import Finding
+from tadpole_gym.auditing.tadpole_population import NearTiePopulation, TadpolePopulation
 from tadpole_gym.errors import UnsupportedGraphError
 from tadpole_gym.exploration.games import GENERAL
 from tadpole_gym.graphs.adversaries import CycleAdversary, TadpoleAdversary
@@ -17,61 +19,104 @@ from tadpole_gym.measuring.workers import Workers
 from tadpole_gym.policies.searcher import Searcher
 from tadpole_gym.seeding import derive_seed
 
-_CLIMBING = Schedule(
-    islands=4,
-    rounds=10,
-    generations=25,
-    climbers=0,
-    children=8,
-    heat=0.0,
-    replaced=0.5,
-    apart=True,
-    head_start=0.0,
-)
+_MAX_STARTING_GRAPHS = 4000
+_INHERITED_GRAPHS = 8  # the worst of one stage, from which the next starts
+
 _ANNEALING = Schedule(
     islands=2,
     rounds=20,
     generations=25,
-    climbers=2000,
-    children=5,
-    heat=0.003,
+    max_climbers=2000,
+    mutants=5,
+    temperature=0.003,
     replaced=0.15,
-    apart=False,
+    isolated=False,
     head_start=0.6,
 )
 
 
-def default_budget(searcher: Searcher, max_vertices: int, samples: int) -> int:
-    """Episodes that take some seconds, at any size."""
-    steps = (
-        (16_000_000 if samples == 1 or searcher._has_expectation else 64_000_000)
-        if searcher.batched and searcher._game is not GENERAL
-        else 640_000
+def _hill_climbing(max_vertices: int) -> Schedule:
+    """The schedule of climbers that never move to a milder graph."""
+    return Schedule(
+        islands=4,
+        rounds=10,
+        generations=25,
+        max_climbers=2**21 // max_vertices,
+        mutants=8,
+        temperature=0.0,
+        replaced=0.5,
+        isolated=True,
+        head_start=0.0,
     )
-    return max(2_000, (min(steps, 2_000_000) if searcher.one_at_a_time else steps) // max(max_vertices, 16))
 
 
-def _starting_graphs(
-    searcher: Searcher, max_vertices: int, stem: bool, count: int, seed: int
-) -> tuple[list[Tadpole], int]:
-    """And how many episodes against adversaries it took to find them."""
-    names = [name for name in families(stem) if smallest(name) <= max_vertices]
-    graphs: list[Tadpole] = []
-    for name in names:
-        for low in (max(4 if stem else 3, smallest(name)), max_vertices):
-            each = max(1, count // (2 * len(names)))
-            graphs += generate(name, (low, max_vertices), count=each, seed=derive_seed(seed, name), stem=stem)
-    largest = (max_vertices - 2) // 2 if stem else max_vertices - 3
-    ks = [k for k in {largest, 3 * largest // 4, largest // 2} if k >= (4 if stem else 1)]
-    for k in ks:
-        with suppress(UnsupportedGraphError):  # it needs advice, or the graph outgrew its observation
-            graphs.append(
-                run(searcher, (TadpoleAdversary if stem else CycleAdversary)(k), seed=seed).instance
-            )
-    return [graph for graph in graphs if graph.n <= max_vertices], len(ks)
+class TadpoleStage(NamedTuple):
+    """One search, over the tadpoles up to a size, or without a `stem`, over the cycles."""
+
+    max_vertices: int
+    stem: bool
+    budget: int
 
 
-def search(
+def default_budget(searcher: Searcher, max_vertices: int, random: bool = False) -> int:
+    """A number of episodes that takes some seconds, at any size. `random`: whether the ratios are means."""
+    if not searcher.batched or searcher._game is GENERAL:
+        steps = 640_000
+    elif searcher.one_at_a_time:
+        steps = 2_000_000
+    elif random and not searcher._has_expectation:
+        steps = 64_000_000
+    else:
+        steps = 16_000_000
+    return max(2_000, steps // max(max_vertices, 16))
+
+
+def search_growing_tadpoles(
+    setup: SearchSetup, stages: list[TadpoleStage], given: list[Tadpole]
+) -> Iterator[Finding[Tadpole]]:
+    """Search stage by stage. The first starts from `given`, and each other from the worst before it."""
+    for stage in stages:
+        findings = []
+        for finding in search_tadpoles(setup, stage, given):
+            yield finding
+            findings.append(finding)
+        findings.sort(key=lambda finding: finding.ratio, reverse=True)
+        given = [finding.graph for finding in findings[:_INHERITED_GRAPHS]]
+
+
+def search_tadpoles(
+    setup: SearchSetup, stage: TadpoleStage, given: list[Tadpole], annealed: int = 0
+) -> Iterator[Finding[Tadpole]]:
+    """The worst graph of each piece of one search, which climbs hills and may then anneal.
+
+    `annealed` is how many of the stage's episodes go to annealing. With 0, the budget decides.
+    """
+    annealing_budget = _annealing_budget(setup, stage, annealed)
+    climbing_budget = stage.budget - annealing_budget
+
+    seed = derive_seed("audit", setup.seed)
+    count = min(climbing_budget // setup.samples // 20, _MAX_STARTING_GRAPHS)
+    generated = _family_graphs(stage, count, seed)
+    built, adversary_episodes = _adversary_graphs(setup.searcher, stage, seed)
+    graphs = [graph for graph in generated + built if graph.n <= stage.max_vertices]
+
+    affordable = (stage.budget - adversary_episodes) // setup.samples
+    starts = TadpolePopulation.of((given + graphs)[:affordable], stage.max_vertices)
+    climbing = climb(setup, starts, _hill_climbing(stage.max_vertices), climbing_budget)
+    worst = next(climbing)
+    yield worst._replace(episodes=worst.episodes + adversary_episodes)
+    for finding in climbing:
+        yield finding
+        if finding.ratio > worst.ratio:
+            worst = finding
+
+    if annealing_budget:
+        starts = NearTiePopulation.of([worst.graph, *graphs], stage.max_vertices)
+        setup = setup._replace(seed=derive_seed(setup.seed, "annealing"))
+        yield from climb(setup, starts, _ANNEALING, annealing_budget - adversary_episodes)
+
+
+def search(  # ALIAS of search_tadpoles, with these arguments grouped
     searcher: Searcher,
     max_vertices: int,
     stem: bool,
@@ -81,42 +126,52 @@ def search(
     seed: int,
     workers: Workers,
     annealed: int = 0,
-) -> Iterator[Step]:
-    """The worst graph of each piece of the search, which together use at most `budget` episodes.
+) -> Iterator[Finding[Tadpole]]:
+    setup = SearchSetup(searcher, samples, seed, workers)
+    return search_tadpoles(setup, TadpoleStage(max_vertices, stem, budget), given, annealed)
 
-    Up to the default budget, cold climbers find the most. Annealing finds other graphs, so it gets what is
-    left beyond that, up to a half, or else the episodes that are to be `annealed`.
+
+def _annealing_budget(setup: SearchSetup, stage: TadpoleStage, asked: int) -> int:
+    """The episodes for annealing, which needs small graphs, unsampled ratios and a tenth of the budget.
+
+    Up to the default budget, hill climbing finds the most. Annealing finds other graphs, so it gets what is
+    left beyond that, up to a half, or else the episodes that are `asked` for.
     """
-    spare = annealed or min(budget - default_budget(searcher, max_vertices, samples) * 9 // 10, budget // 2)
-    spare *= samples == 1 and max_vertices <= MOST_VERTICES and spare > budget // 10
-    count = min((budget - spare) // samples // 20, 4000)
-    graphs, played = _starting_graphs(searcher, max_vertices, stem, count, derive_seed("audit", seed))
-    everyone = TadpolePopulation.of([*given, *graphs][: (budget - played) // samples], max_vertices)
-    schedule, found = _CLIMBING._replace(climbers=2**21 // max_vertices), list[Step]()
-    for step in climb(searcher, everyone, schedule, budget - spare, samples, seed, workers):
-        yield step._replace(episodes=step.episodes + played * (not found))
-        found.append(step)
-    if spare:
-        worst = max(found, key=lambda step: step.ratio).graph
-        everyone = TiedTadpoles.of([worst, *graphs], max_vertices)
-        yield from climb(
-            searcher, everyone, _ANNEALING, spare - played, samples, derive_seed(seed, "annealing"), workers
-        )
+    if setup.samples > 1 or stage.max_vertices > MOST_VERTICES:
+        return 0
+    usual_climbing = default_budget(setup.searcher, stage.max_vertices) * 9 // 10
+    episodes = asked or min(stage.budget - usual_climbing, stage.budget // 2)
+    return episodes if episodes > stage.budget // 10 else 0
 
 
-def search_upwards(
-    searcher: Searcher,
-    stages: list[tuple[int, int]],
-    stem: bool,
-    given: list[Tadpole],
-    samples: int,
-    seed: int,
-    workers: Workers,
-) -> Iterator[Step]:
-    """A search for each (size, budget), which starts from the worst graphs of the smaller ones."""
-    for size, budget in stages:
-        found = []
-        for step in search(searcher, size, stem, given, budget, samples, seed, workers):
-            yield step
-            found.append(step)
-        given = [step.graph for step in sorted(found, key=lambda step: -step.ratio)[:8]]
+def _family_graphs(stage: TadpoleStage, count: int, seed: int) -> list[Tadpole]:
+    """About `count` graphs from all families: half of them of any size, and half of the largest."""
+    largest = stage.max_vertices
+    names = [name for name in families(stage.stem) if smallest(name) <= largest]
+    graphs: list[Tadpole] = []
+    for name in names:
+        per_draw = max(1, count // (2 * len(names)))
+        least = max(fewest_vertices(stage.stem), smallest(name))
+        for sizes in ((least, largest), (largest, largest)):
+            graphs += generate(name, sizes, count=per_draw, seed=derive_seed(seed, name), stem=stage.stem)
+    return graphs
+
+
+def _adversary_graphs(searcher: Searcher, stage: TadpoleStage, seed: int) -> tuple[list[Tadpole], int]:
+    """The graphs that adversaries of up to three sizes build against the searcher, and the episodes taken."""
+    adversary: type[TadpoleAdversary | CycleAdversary]
+    if stage.stem:
+        adversary = TadpoleAdversary
+        min_k = 4
+        max_k = (stage.max_vertices - 2) // 2
+    else:
+        adversary = CycleAdversary
+        min_k = 1
+        max_k = stage.max_vertices - 3
+
+    ks = [k for k in {max_k, 3 * max_k // 4, max_k // 2} if k >= min_k]
+    graphs: list[Tadpole] = []
+    for k in ks:
+        with suppress(UnsupportedGraphError):  # it needs advice, or the graph outgrew its observation
+            graphs.append(run(searcher, adversary(k), seed=seed).instance)
+    return graphs, len(ks)
