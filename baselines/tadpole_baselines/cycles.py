@@ -1,7 +1,7 @@
 """The algorithms for plain cycles: DIST, and its randomised successor.
 
-Both take the lighter edge first, and finish by the shortest way once the cycle is known. In between
-they choose between going on and going back to the other frontier vertex, from four lengths:
+Both take the lighter edge first, and finish by the shortest path once the cycle is known. In between
+they choose between going on and turning back to the other frontier vertex, from four lengths:
 
     a   from the start to the searcher, along its arm
     b   the edge ahead
@@ -10,7 +10,7 @@ they choose between going on and going back to the other frontier vertex, from f
 """
 
 import math
-from typing import Any
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -20,47 +20,76 @@ from tadpole_gym.policies.coins import Randomized
 
 DIST_RATIO = (1 + math.sqrt(3)) / 2
 
+_Length = TypeVar("_Length", float, np.ndarray)
 
-def dist_goes_on(a: Any, b: Any, d: Any, x: Any) -> Any:
+
+def dist_goes_on(a: _Length, b: _Length, d: _Length, x: _Length) -> bool | np.ndarray:
     """DIST's rule, b <= √3 (a + d) - (X - a), for numbers or for arrays."""
-    return b + x <= (math.sqrt(3) * (a + d) + a) * TIE
+    goes_on: bool | np.ndarray = b + x <= (math.sqrt(3) * (a + d) + a) * TIE
+    return goes_on
 
 
-class _TwoArms(Searcher):
-    cycles_only = tadpoles_only = True
-    batched = memoryless = True
+class _Fork(NamedTuple):
+    """The choice between going on and turning back, with an entry for each searcher."""
 
-    def goes_on(self, a: np.ndarray, b: np.ndarray, d: np.ndarray, views: Views) -> np.ndarray:
-        raise NotImplementedError
+    a: np.ndarray
+    b: np.ndarray
+    d: np.ndarray
+    has_choice: np.ndarray
+    """False in the first step and once the cycle is known, where the searcher is greedy."""
+    ahead_is_nearest: np.ndarray
+    """Whether action 0 goes on and action 1 turns back. Otherwise it is the other way round."""
 
-    def _sides(self, views: Views) -> tuple[np.ndarray, np.ndarray]:
-        """What `goes_on` says, and the action that goes on: 0 or 1, or -1 where greedy decides."""
+    def actions(self, goes_on: np.ndarray) -> np.ndarray:
+        """The frontier actions that carry out these decisions."""
+        takes_farther = self.has_choice & (goes_on != self.ahead_is_nearest)
+        return np.where(takes_farther, 1, 0)
+
+
+class _CycleSearcher(Searcher):
+    """A searcher of plain cycles that decides from the lengths of a `_Fork`."""
+
+    cycles_only = True
+    tadpoles_only = True
+    batched = True
+    memoryless = True
+
+    def _fork(self, views: Views) -> _Fork:
         if views["junction_seen"].any() or (views["end_arm"] != NONE).any():
             raise UnsupportedGraphError(f"{self.name} plays only plain cycles, and this graph has a stem")
-        rows, home, edge = np.arange(len(views)), views["home"], views["edge"]
-        here = (views["anchor"][:, 1] == views["position"]).astype(np.int64)
-        a, b, d = home[rows, here], edge[rows, here], home[rows, 1 - here] + edge[rows, 1 - here]
-        has_choice = (views["visited"] > 1) & (views["choices"] == 2)
-        return self.goes_on(a, b, d, views), np.where(has_choice, here != views["order"][:, 0], -1)
+        rows = np.arange(len(views))
+        ahead = (views["anchor"][:, 1] == views["position"]).astype(np.int64)  # the searcher's arm: 0 or 1
+        other = 1 - ahead
+        from_start = views["home"]
+        edges = views["edge"]
+        return _Fork(
+            a=from_start[rows, ahead],
+            b=edges[rows, ahead],
+            d=from_start[rows, other] + edges[rows, other],
+            has_choice=(views["visited"] > 1) & (views["choices"] == 2),
+            ahead_is_nearest=ahead == views["order"][:, 0],
+        )
 
-    def _actions(self, goes_on: np.ndarray, onwards: np.ndarray) -> np.ndarray:
-        return np.where(onwards < 0, 0, np.where(goes_on, onwards, 1 - onwards))
 
-
-class Dist(_TwoArms):
+class Dist(_CycleSearcher):
     """DIST, by Miyazaki, Morimoto and Okabe. Its ratio, (1 + √3) / 2, is the best deterministic one."""
 
     name = "dist"
     bound = DIST_RATIO
 
-    def goes_on(self, a: np.ndarray, b: np.ndarray, d: np.ndarray, views: Views) -> np.ndarray:
-        return np.asarray(dist_goes_on(a, b, d, views["cost"]))
-
     def act_batch(self, views: Views) -> np.ndarray:
-        return self._actions(*self._sides(views))
+        fork = self._fork(views)
+        goes_on = dist_goes_on(fork.a, fork.b, fork.d, views["cost"])
+        return fork.actions(np.asarray(goes_on))
 
 
-class RandHeavyTest(_TwoArms, Randomized):
+def _chance_to_go_on(a: np.ndarray, b: np.ndarray, d: np.ndarray) -> np.ndarray:
+    """The rule of `RandHeavyTest`."""
+    is_heavy = b > (1.5 * a + d) * TIE
+    return np.asarray(np.divide(a, 2.0 * (b - a - d), out=np.ones_like(a), where=is_heavy))
+
+
+class RandHeavyTest(_CycleSearcher, Randomized):
     """By Baligács, Hązła and Volk: go on if b <= 1.5 a + d, else with probability a / (2 (b - a - d)).
 
     The bound is on its expected ratio.
@@ -70,15 +99,14 @@ class RandHeavyTest(_TwoArms, Randomized):
     bound = 1.3143
     bound_is_expected = True
 
-    def goes_on(self, a: np.ndarray, b: np.ndarray, d: np.ndarray, views: Views) -> np.ndarray:
-        """The probability."""
-        return np.asarray(np.divide(a, 2.0 * (b - a - d), out=np.ones_like(a), where=b > (1.5 * a + d) * TIE))
-
     def act_batch(self, views: Views) -> np.ndarray:
-        chance, onwards = self._sides(views)
-        return self._actions(self.coins(views) < chance, onwards)
+        fork = self._fork(views)
+        goes_on = self.coins(views) < _chance_to_go_on(fork.a, fork.b, fork.d)
+        return fork.actions(goes_on)
 
     def probabilities(self, views: Views, masks: np.ndarray) -> np.ndarray:
-        chance, onwards = self._sides(views)
-        second = np.where(onwards < 0, 0.0, np.where(onwards == 1, chance, 1.0 - chance))
-        return np.stack([1.0 - second, second, np.zeros_like(second)], axis=1)
+        fork = self._fork(views)
+        goes_on = _chance_to_go_on(fork.a, fork.b, fork.d)
+        takes_farther = np.where(fork.ahead_is_nearest, 1.0 - goes_on, goes_on)
+        takes_farther[~fork.has_choice] = 0.0
+        return np.stack([1.0 - takes_farther, takes_farther, np.zeros_like(takes_farther)], axis=1)

@@ -1,44 +1,53 @@
 """The experiment of `tadpole predictions`: what wrong predictions cost, with and without a guard."""
 
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from tadpole_baselines.advised.follow import Follow
+from tadpole_baselines.advised.orders import best_known_order, checked_error, spoiled_order
 from tadpole_baselines.robustification import robustify
 from tadpole_gym import Searcher, run
-from tadpole_gym.checks import real
+from tadpole_gym.checks import real, whole
+from tadpole_gym.graphs.tadpole import AnyGraph
 from tadpole_gym.policies.greedy import Greedy
 from tadpole_gym.policies.shield import shield
 from tadpole_gym.progress import Progress
 
+_Guard = Callable[[Searcher], Searcher]
+"""Puts a policy inside a scheme that bounds its cost."""
+
+_UNGUARDED = "follow"
+
 
 class Point(NamedTuple):
+    """The results for predictions with one error."""
+
     asked: float
+    """The error that the oracle was asked for."""
     error: float
     """The mean of what the oracle reached: following's cost over that with no error, less 1."""
     costs: dict[str, np.ndarray]
     """Each policy's cost over greedy's, on each graph."""
 
 
-def _guards(
-    lams: Sequence[float], modified: bool, slacks: Sequence[float]
-) -> dict[str, Callable[..., Searcher]]:
-    guards: dict[str, Callable[..., Searcher]] = {"follow": lambda policy: policy}
+def _guards(lams: Sequence[float], modified: bool, slacks: Sequence[float]) -> dict[str, _Guard]:
+    """The guard of each curve, by the curve's label."""
+    guards: dict[str, _Guard] = {_UNGUARDED: lambda policy: policy}
     for lam in lams:
-        guards[f"λ = {lam:g}"] = lambda policy, lam=lam: robustify(policy, lam, modified=modified)
+        guards[f"λ = {lam:g}"] = partial(robustify, lam=lam, modified=modified)
     for slack in slacks:
-        guards[f"shield, slack {slack:g}"] = lambda policy, own=slack: shield(
-            policy, slack=own, lower_bound="tree"
-        )
+        guards[f"shield, slack {slack:g}"] = partial(shield, slack=slack, lower_bound="tree")
+
     for guard in guards.values():  # bad numbers fail before the work starts
         guard(Greedy())
     return guards
 
 
 def cost_against_error(
-    graphs: Sequence[Any],
+    graphs: Sequence[AnyGraph],
     errors: Sequence[float],
     lams: Sequence[float],
     slacks: Sequence[float],
@@ -46,18 +55,28 @@ def cost_against_error(
     seed: int,
 ) -> list[Point]:
     """A point for each error. All policies get the same predictions. The i-th graph's have the seed + i."""
-    guards, errors = _guards(lams, modified, slacks), sorted({real(error, "an error") for error in errors})
-    costs, progress = np.empty((len(errors), len(guards), len(graphs))), Progress("playing predictions")
-    true_costs = np.empty(len(graphs))
-    for column, given in enumerate(graphs):
+    guards = _guards(lams, modified, slacks)
+    errors = sorted({real(error, "an error") for error in errors})
+    progress = Progress("playing predictions")
+
+    # All costs are over greedy's.
+    costs = {error: {label: np.empty(len(graphs)) for label in guards} for error in errors}
+    costs_with_no_error = np.empty(len(graphs))
+    for number, given in enumerate(graphs):
         graph = given.to_graph().with_quick_bounds()  # the optimum cancels out
-        tour, greedy = Follow()._predicted(graph), run(Greedy(), graph).cost
-        true_costs[column] = run(Follow(order=tour), graph).cost / greedy
-        for row, error in enumerate(errors):
-            progress(f"graph {column + 1:,} of {len(graphs):,}, error {error:g}")
-            policy = Follow(order=Follow(error, tour, seed + column)._predicted(graph))
-            costs[row, :, column] = [run(guard(policy), graph).cost / greedy for guard in guards.values()]
-    return [
-        Point(error, float(np.mean(own[0] / true_costs)) - 1.0, dict(zip(guards, own, strict=True)))
-        for error, own in zip(errors, costs, strict=True)
-    ]
+        best_order = best_known_order(graph)
+        greedy_cost = run(Greedy(), graph).cost
+        costs_with_no_error[number] = run(Follow(order=best_order), graph).cost / greedy_cost
+
+        for error in errors:
+            progress(f"graph {number + 1:,} of {len(graphs):,}, error {error:g}")
+            order = spoiled_order(graph, best_order, checked_error(error), whole(seed + number, "seed"))
+            follower = Follow(order=order)
+            for label, guard in guards.items():
+                costs[error][label][number] = run(guard(follower), graph).cost / greedy_cost
+
+    points = []
+    for error in errors:
+        reached = float(np.mean(costs[error][_UNGUARDED] / costs_with_no_error)) - 1.0
+        points.append(Point(error, reached, costs[error]))
+    return points

@@ -15,26 +15,32 @@ from tadpole_gym import Searcher, Tadpole, TadpoleError
 from tadpole_gym.checks import choice
 from tadpole_gym.files.instances import as_graph
 
-_BASELINES: dict[str, type[Searcher]] = {
-    baseline.name: baseline
-    for baseline in (
-        Greedy,
-        DepthFirst,
-        Random,
-        Blocking,
-        Dist,
-        RandHeavyTest,
-        TwoBitSearcher,
-        MarkedEdgeSearcher,
-        Optimal,
-        Harmonic,
-        Hierarchical,
-        Ranked,
-        Follow,
-    )
-}
-BASELINES = tuple(_BASELINES)
+_CLASSES: tuple[type[Searcher], ...] = (
+    Greedy,
+    DepthFirst,
+    Random,
+    Blocking,
+    Dist,
+    RandHeavyTest,
+    TwoBitSearcher,
+    MarkedEdgeSearcher,
+    Optimal,
+    Harmonic,
+    Hierarchical,
+    Ranked,
+    Follow,
+)
+_BY_NAME = {baseline.name: baseline for baseline in _CLASSES}
+
+BASELINES = tuple(_BY_NAME)
 """The names that `make` takes."""
+
+
+def _parameters_of(baseline: type[Searcher]) -> list[str]:
+    """The parameters that a user may give a baseline."""
+    if issubclass(baseline, Advised):  # these take only bits, which come from their oracles
+        return []
+    return list(inspect.signature(baseline).parameters)
 
 
 def make(name: str, **parameters: Any) -> Searcher:
@@ -51,14 +57,12 @@ def make(name: str, **parameters: Any) -> Searcher:
     Raises:
         TadpoleError: For an unknown name, a parameter that this baseline lacks, or a value outside its range.
     """
-    baseline = _BASELINES[choice(name, "baseline", BASELINES)]
-    # What these take is bits, which come from their oracles.
-    known = () if issubclass(baseline, Advised) else inspect.signature(baseline).parameters
+    baseline = _BY_NAME[choice(name, "baseline", BASELINES)]
+    known = _parameters_of(baseline)
     for parameter in parameters:
         if parameter not in known:
-            raise TadpoleError(
-                f"{name} has no parameter {parameter!r}; it takes {', '.join(known) or 'none'}"
-            )
+            takes = ", ".join(known) or "none"
+            raise TadpoleError(f"{name} has no parameter {parameter!r}; it takes {takes}")
     return baseline(**parameters)
 
 
@@ -75,5 +79,6 @@ def advice(name: str, instance: Tadpole) -> str:
     Raises:
         TadpoleError: If that baseline takes no advice.
     """
-    advised = [known for known, baseline in _BASELINES.items() if baseline.needs_advice]
-    return make(choice(name, "baseline with advice", advised)).advise(as_graph(instance))
+    advised = [known for known, baseline in _BY_NAME.items() if baseline.needs_advice]
+    searcher = make(choice(name, "baseline with advice", advised))
+    return searcher.advise(as_graph(instance))

@@ -1,48 +1,76 @@
 """Theorems 4 and 5: ⌈log2 n⌉ bits give ratio 1 on cycles, and one more does on tadpoles.
 
-Search depth first, and never cross the marked edge. As a number, the bits mark an edge by its place
-in the order of revelation. Edge 0, the lightest at the start, is never heavy, so 0 marks none: that
-is Shape 1. At the junction the first bit picks the new edge to take. It is 1 only in Shape 1, where
-it lifts the number beyond every edge.
+An optimal tour has Shape 1, which goes round the cycle once, or Shape 2, which leaves out one heavy edge of
+the cycle and crosses all others twice. The searcher goes depth first, and never crosses the marked edge.
+
+As a number, the bits mark an edge by its place in the order of revelation. In Shape 2 that is the heavy edge.
+Edge 0, the lightest at the start, is never heavy, so 0 marks none: that is Shape 1.
+
+At the junction the first bit picks the new edge to take, so that the stem comes before the rest of the cycle.
+It is 1 only in Shape 1, where it lifts the number beyond every edge.
 """
 
 import numpy as np
 
-from tadpole_baselines.advised.searcher import Advised, latest
+from tadpole_baselines.advised.searcher import Advised, depth_first_arm
 from tadpole_gym import Tadpole, Views
 from tadpole_gym.graphs.pack import Pack
 from tadpole_gym.kernels.jit import Record, inline, kernel
 from tadpole_gym.kernels.rules import NONE
 from tadpole_gym.kernels.tadpoles.knowledge import action_of
 
+_SHAPE_1 = 0  # the mark of no edge
+
 
 @inline
 def _edge_number(view: Record, arm: int) -> int:
-    """The place of an open arm's edge in the order of revelation."""
-    twin = view.near_twin + view.far_twin - arm
-    if (arm == view.near_twin or arm == view.far_twin) and view.stamp[arm] > view.stamp[twin]:
-        return int(view.chord)
-    return int(view.target[arm] - 1 + (view.cycle_closed and view.target[arm] > view.chord))
+    """The place of an open arm's frontier edge in the order of revelation."""
+    if arm == view.near_twin or arm == view.far_twin:
+        twin = view.near_twin + view.far_twin - arm
+        if view.stamp[arm] > view.stamp[twin]:  # this is the edge that closed the cycle
+            return int(view.chord)
+
+    # Every other edge revealed a vertex, and vertex 0 is the start.
+    target = view.target[arm]
+    if view.cycle_closed and target > view.chord:
+        return int(target)
+    return int(target - 1)
+
+
+@inline
+def _marked_arm(view: Record, mark: int) -> int:
+    """The open arm whose frontier edge is the marked one, or NONE."""
+    marked = NONE
+    if mark != _SHAPE_1:
+        for arm in range(3):
+            if view.target[arm] != NONE and _edge_number(view, arm) == mark:
+                marked = arm
+    return marked
+
+
+@inline
+def _has_just_reached_the_junction(view: Record) -> bool:
+    """Whether the last step led to the junction, and it showed two new edges. The second one is arm 2."""
+    return bool(view.home_arm != NONE and view.target[2] != NONE and view.stamp[2] == view.visited - 1)
 
 
 @kernel
-def _choose(views: np.ndarray, marks: np.ndarray, turns: np.ndarray, actions: np.ndarray) -> None:
+def _choose(views: np.ndarray, marks: np.ndarray, first_bits: np.ndarray, actions: np.ndarray) -> None:
+    """Write each searcher's action. Its mark is all its bits, read as one number."""
     for row in range(len(views)):
-        view, marked = views[row], NONE
-        for arm in range(3):
-            if marks[row] and view.target[arm] != NONE and _edge_number(view, arm) == marks[row]:
-                marked = arm
-        at_the_junction = (
-            view.home_arm != NONE and view.target[2] != NONE and view.stamp[2] == view.visited - 1
-        )
-        takes_second = turns[row] and marks[row] >= view.known - 1 + view.cycle_closed
-        arm = 2 if at_the_junction and takes_second else latest(view, marked)
+        view = views[row]
+        known_edges = view.known if view.cycle_closed else view.known - 1
+        takes_second_edge = first_bits[row] and marks[row] >= known_edges
+        if takes_second_edge and _has_just_reached_the_junction(view):
+            arm = 2
+        else:
+            arm = depth_first_arm(view, _marked_arm(view, marks[row]))
         actions[row] = 0 if arm == NONE else action_of(view, arm)
 
 
 @kernel
-def _find_marks(views: np.ndarray, is_heavy: np.ndarray, marks: np.ndarray, _: np.ndarray) -> None:
-    """The oracle: note the number of each heavy edge that has just shown. `is_heavy` has a column an arm."""
+def _note_marks(views: np.ndarray, is_heavy: np.ndarray, marks: np.ndarray, _: np.ndarray) -> None:
+    """Note the number of each heavy edge that has just been revealed. `is_heavy` has one column per arm."""
     for row in range(len(views)):
         for arm in range(3):
             if marks[row] == NONE and views[row].target[arm] != NONE and is_heavy[row, arm]:
@@ -50,27 +78,41 @@ def _find_marks(views: np.ndarray, is_heavy: np.ndarray, marks: np.ndarray, _: n
 
 
 class MarkedEdgeSearcher(Advised):
+    """The searcher of Theorems 4 and 5, and its oracle: with ⌈log2 n⌉ + 1 bits, an optimal tour."""
+
     name = "advice-optimal"
     bound = 1.0
 
     def advise_batch(self, pack: Pack) -> list[str]:
-        edges = [graph.heavy_edge for graph in pack.listed()]
-        heavy = np.array([NONE if edge is None else edge for edge in edges])
-        marks, graphs = np.where(heavy == NONE, 0, NONE), pack.graphs
-        u, v = heavy[:, None], ((heavy + 1) % graphs["cycle_size"])[:, None]
+        graphs = pack.listed()
+        edges = [graph.heavy_edge for graph in graphs]
+        heavy_edges = np.array([NONE if edge is None else edge for edge in edges])
+        marks = self._marks(pack, heavy_edges)
+
+        # In Shape 2, and from a start on the junction, the junction's edges may be taken in any order.
+        order_matters = (heavy_edges == NONE) & (pack.graphs["start"] > 0)
+        first_bits = np.where(order_matters, self.stem_edges(pack), 0)
+
+        advice = []
+        for graph, first_bit, mark in zip(graphs, first_bits.tolist(), marks.tolist(), strict=True):
+            width = (graph.n - 1).bit_length()  # ⌈log2 n⌉
+            bits = f"{mark:0{width}b}"
+            advice.append(f"{first_bit}{bits}" if graph.stem else bits)
+        return advice
+
+    def _marks(self, pack: Pack, heavy_edges: np.ndarray) -> np.ndarray:
+        """Each graph's mark: the place in which the searcher will see its heavy edge, if it has one."""
+        marks = np.where(heavy_edges == NONE, _SHAPE_1, NONE)  # NONE: not revealed yet
+        u = heavy_edges[:, None]
+        v = (u + 1) % pack.graphs["cycle_size"][:, None]
         for engine in self.rehearse(pack):
             anchors, targets = engine.true_arms()
             is_heavy = ((anchors == u) & (targets == v)) | ((anchors == v) & (targets == u))
             if is_heavy.any():
-                engine.knowledge().compute(_find_marks, is_heavy, marks)
+                engine.knowledge().compute(_note_marks, is_heavy, marks)
             if NONE not in marks:
                 break
-        turns = self.stem_edges(pack) * (heavy == NONE) * (graphs["start"] > 0)
-        facts = (column.tolist() for column in (turns, marks, graphs["n"], graphs["cycle_size"]))
-        return [
-            str(turn) * (size < n) + f"{mark:0{(n - 1).bit_length()}b}"
-            for turn, mark, n, size in zip(*facts, strict=True)
-        ]
+        return marks
 
     def act_batch(self, views: Views) -> np.ndarray:
         return np.asarray(views.compute(_choose, self._numbers, self._first_bits))

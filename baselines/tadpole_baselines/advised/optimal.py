@@ -1,28 +1,29 @@
-"""The offline optimum."""
+"""The offline optimum, as a searcher whose advice spells out every step."""
 
 from tadpole_gym import Graph, Searcher, View
 from tadpole_gym.exploration.episode import Episode
 from tadpole_gym.graphs.tadpole import AnyGraph
 
-
-def _bits_a_step(view: View) -> int:
-    return min((view.as_batch().limit - 1).bit_length(), 20)  # no graph has 2^20 vertices
+_MAX_BITS_PER_STEP = 20  # no graph has 2^20 vertices
 
 
-def _order(graph: AnyGraph) -> list[int]:
+def _bits_per_step(view: View) -> int:
+    """How many bits hold any frontier action: two on a tadpole."""
+    highest_action = view.as_batch().limit - 1
+    return min(highest_action.bit_length(), _MAX_BITS_PER_STEP)
+
+
+def _optimal_order(graph: AnyGraph) -> list[int]:
+    """The vertices in the order in which the optimal tour first visits them."""
     return list(dict.fromkeys(graph.optimal_tour()))
 
 
-def whole_tour(graph: AnyGraph) -> str:
-    """The frontier actions that visit the vertices as the optimal tour does: on a tadpole, two bits each."""
-    episode, bits = Episode(graph), []
-    width = _bits_a_step(episode.view)
-    for vertex in _order(graph)[1:]:
-        vertices = episode.vertices  # the vertex is likely among the latest
-        number = next(number for number in reversed(range(len(vertices))) if vertices[number] == vertex)
-        bits.append(f"{(action := episode.view.action_to(number)):0{width}b}")
-        episode.step(action)
-    return "".join(bits)
+def _discovery_number(vertex: int, discovered: list[int]) -> int:
+    """The view's number for a vertex of the graph. It is sought from the end, where it likely is."""
+    number = len(discovered) - 1
+    while discovered[number] != vertex:
+        number -= 1
+    return number
 
 
 class Optimal(Searcher):
@@ -30,28 +31,42 @@ class Optimal(Searcher):
 
     name = "optimal"
     bound = 1.0
-    needs_advice, tadpoles_only = True, False
+    needs_advice = True
+    tadpoles_only = False
 
     def bound_on(self, graph: Graph) -> float:
         return 1.0
 
     def advise(self, graph: AnyGraph) -> str:
-        return whole_tour(graph)
+        """The frontier actions that visit the vertices as the optimal tour does, in binary."""
+        episode = Episode(graph)
+        width = _bits_per_step(episode.view)
+        bits = []
+        for vertex in _optimal_order(graph)[1:]:
+            number = _discovery_number(vertex, episode.vertices)
+            action = episode.view.action_to(number)
+            bits.append(f"{action:0{width}b}")
+            episode.step(action)
+        return "".join(bits)
 
     def reset(self, seed: int, advice: str) -> None:
         self._bits = advice
 
     def act(self, view: View) -> int:
-        width, step = _bits_a_step(view), view.visited - 1
-        return int(self._bits[width * step : width * step + width], 2)
+        width = _bits_per_step(view)
+        first = width * (view.visited - 1)
+        return int(self._bits[first : first + width], 2)
 
     def finish(self, episode: Episode) -> int:
-        graph, vertices, view = episode.graph, episode.vertices, episode.view
+        graph = episode.graph
         assert graph is not None
-        visited, order = (
-            [vertices[number] for number in (0, *(vertex for _, vertex in view.moves))],
-            _order(graph),
-        )
+        view = episode.view
+        discovered = episode.vertices
+        visited = [discovered[0], *(discovered[number] for _, number in view.moves)]
+
+        order = _optimal_order(graph)
         if visited == order[: len(visited)]:
-            return vertices.index(order[len(visited)])
-        return vertices.index(graph.best_next(vertices[view.position], set(order) - set(visited)))
+            next_vertex = order[len(visited)]
+        else:  # the episode has left the optimal tour
+            next_vertex = graph.best_next(discovered[view.position], set(order) - set(visited))
+        return discovered.index(next_vertex)

@@ -1,12 +1,18 @@
 """Theorem 3: two bits give DIST's ratio on tadpoles. Walk the stem out and back, and the cycle by DIST.
 
-At a start on the junction, the two bits number the stem's edge. Elsewhere the first says whether the
-start is on the stem, and if not, the second picks the stem among the junction's new edges.
+    the start is        the advice is
+    on the stem         10
+    on the cycle        00 or 01: which of the junction's two new edges begins the stem
+    the junction        00, 01 or 10: which of its three edges begins the stem
+
+From a start on the stem, the searcher walks to the junction, turning round at the stem's end if it gets there
+first. It then explores the cycle by DIST, with the junction as DIST's start, and last any rest of the stem.
+From any other start it runs DIST, and breaks off to explore the stem when it first stands on the junction.
 """
 
 import numpy as np
 
-from tadpole_baselines.advised.searcher import Advised, latest, new_arm
+from tadpole_baselines.advised.searcher import Advised, arm_of_new_edge, depth_first_arm
 from tadpole_baselines.cycles import DIST_RATIO, dist_goes_on
 from tadpole_gym import Tadpole, Views
 from tadpole_gym.graphs.pack import Pack
@@ -14,53 +20,80 @@ from tadpole_gym.kernels.jit import Record, inline, kernel
 from tadpole_gym.kernels.rules import NONE
 from tadpole_gym.kernels.tadpoles.knowledge import action_of
 
-_goes_on = inline(dist_goes_on)
+_STARTS_ON_STEM = 0b10
+
+_dist_goes_on = inline(dist_goes_on)
 
 
 @inline
-def _dist(view: Record, stem: int, starts_on_stem: bool, spent: float) -> tuple[int, float]:
-    """DIST on the two other arms, from where the searcher entered the cycle: its arm, and the cost."""
-    ahead = latest(view, stem)
+def _stem_arm(view: Record, advice: int, starts_on_stem: bool) -> int:
+    """The arm that holds the stem. Before the junction is visited, that is arm 2, which is not open yet."""
+    if not view.junction_seen:
+        return 2
+    if starts_on_stem:
+        return int(view.home_arm)
+    return arm_of_new_edge(view, min(advice, 2))
+
+
+@inline
+def _cycle_is_known(view: Record, stem: int) -> bool:
+    """Whether the two arms other than the stem's have met."""
+    one_is_closed = view.target[(stem + 1) % 3] == NONE or view.target[(stem + 2) % 3] == NONE
+    return bool(view.cycle_closed or one_is_closed)
+
+
+@inline
+def _dist_step(view: Record, stem: int, starts_on_stem: bool, spent: float) -> tuple[int, float]:
+    """DIST's choice between the cycle's two arms, and what it has `spent` after that step.
+
+    Lengths count from where the searcher entered the cycle. `cycles.py` explains a, b and d.
+    """
+    ahead = depth_first_arm(view, stem)
     other = 3 - stem - ahead
-    lengths = view.reach if starts_on_stem else view.home
-    a, b, d = lengths[ahead], view.edge[ahead], lengths[other] + view.edge[other]
-    if view.stamp[ahead] == view.stamp[other] or _goes_on(a, b, d, spent):
+    from_entry = view.reach if starts_on_stem else view.home
+    a = from_entry[ahead]
+    b = view.edge[ahead]
+    d = from_entry[other] + view.edge[other]
+
+    is_first_step = view.stamp[ahead] == view.stamp[other]
+    if is_first_step or _dist_goes_on(a, b, d, spent):
         return ahead, spent + b
     return other, spent + (a + d)
 
 
 @kernel
-def _choose(views: np.ndarray, bits: np.ndarray, spent: np.ndarray, actions: np.ndarray) -> None:
+def _choose(views: np.ndarray, advice: np.ndarray, spent: np.ndarray, actions: np.ndarray) -> None:
+    """Write each searcher's action, and keep in `spent` what DIST has cost it so far."""
     for row in range(len(views)):
         view = views[row]
-        starts_on_stem = bits[row] >= 2 and not (view.junction_seen and view.home_arm == NONE)
-        stem = (
-            2
-            if not view.junction_seen
-            else view.home_arm + 0
-            if starts_on_stem
-            else new_arm(view, min(bits[row], 2))
-        )
+        starts_on_junction = view.junction_seen and view.home_arm == NONE
+        starts_on_stem = advice[row] >= _STARTS_ON_STEM and not starts_on_junction
+        stem = _stem_arm(view, advice[row], starts_on_stem)
+        nearest = view.order[0]
+
         if view.choices < 2:
-            arm = view.order[0] + 0
+            arm = nearest
         elif starts_on_stem and not view.junction_seen:
-            arm = latest(view, NONE)
+            arm = depth_first_arm(view, NONE)
         elif not starts_on_stem and view.target[stem] != NONE:
             arm = stem
-        elif view.cycle_closed or view.target[(stem + 1) % 3] == NONE or view.target[(stem + 2) % 3] == NONE:
-            arm = view.order[int(view.order[0] == stem)] + 0
+        elif _cycle_is_known(view, stem):  # finish the cycle before the rest of the stem
+            arm = view.order[1] if nearest == stem else nearest
         else:
-            arm, spent[row] = _dist(view, stem, starts_on_stem, spent[row])
+            arm, spent[row] = _dist_step(view, stem, starts_on_stem, spent[row])
         actions[row] = action_of(view, arm)
 
 
 class TwoBitSearcher(Advised):
+    """Theorem 3's searcher and its oracle: with two bits of advice, a ratio of at most (1 + √3) / 2."""
+
     name = "advice-2bit"
     bound = DIST_RATIO
 
     def advise_batch(self, pack: Pack) -> list[str]:
-        on_stem = pack.graphs["start"] >= pack.graphs["cycle_size"]
-        return [f"{number:02b}" for number in np.where(on_stem, 2, self.stem_edges(pack)).tolist()]
+        starts_on_stem = pack.graphs["start"] >= pack.graphs["cycle_size"]
+        numbers = np.where(starts_on_stem, _STARTS_ON_STEM, self.stem_edges(pack))
+        return [f"{number:02b}" for number in numbers.tolist()]
 
     def reset_batch(self, seeds: np.ndarray) -> None:
         self._spent = np.zeros(len(seeds))  # DIST's X
@@ -70,5 +103,5 @@ class TwoBitSearcher(Advised):
 
 
 def two_bits(graph: Tadpole) -> str:
-    """Theorem 3's advice."""
+    """Theorem 3's advice for a graph."""
     return TwoBitSearcher().advise(graph)
