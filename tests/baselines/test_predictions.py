@@ -20,6 +20,7 @@ def shuffled(graph):
 
 
 def first_on_the_frontier(slow, order):
+    """The action to the frontier vertex that comes first in the order."""
     frontier = [slow.discovered[number] for _, number in slow.frontier()]
     return frontier.index(min(frontier, key=order.index))
 
@@ -33,16 +34,26 @@ def test_it_goes_to_the_frontier_vertex_that_comes_first():
     assert evaluate(make("follow"), TIED).ratios == pytest.approx(1)
 
 
+def slow_shielded(graph, order, slack):
+    """The cost of following the order, with greedy's step wherever the shield forbids that."""
+    slow = SlowSearcher(graph)
+    nearest_sum = 0.0
+    while slow.frontier():
+        distances = [distance for distance, _ in slow.frontier()]
+        nearest_sum += distances[0]
+        lower_bound = sum(min(slow.neighbours[vertex].values()) for vertex in slow.visited)
+        action = first_on_the_frontier(slow, order)
+        is_allowed = slow.cost + distances[action] <= nearest_sum + slack * lower_bound
+        slow.step(action if is_allowed else 0)
+    return slow.cost
+
+
 def test_it_keeps_its_order_after_a_shield_has_overruled_it():
     overruled = 0
-    for graph in (graph.to_graph() for graph in TIED):
-        result = run(shield(make("follow", order=shuffled), slack=0.25), graph)
-        slow, nearest, overruled = SlowSearcher(graph), 0.0, overruled + result.interventions
-        while frontier := slow.frontier():
-            action, nearest = first_on_the_frontier(slow, shuffled(graph)), nearest + frontier[0][0]
-            floor = sum(min(slow.neighbours[vertex].values()) for vertex in slow.visited)
-            slow.step(action * (slow.cost + frontier[action][0] <= nearest + 0.25 * floor))
-        assert result.cost == slow.cost
+    for graph in TIED:
+        result = run(shield(make("follow", order=shuffled), slack=0.25), graph.to_graph())
+        assert result.cost == slow_shielded(graph.to_graph(), shuffled(graph), slack=0.25)
+        overruled += result.interventions
     assert overruled > 20
 
 
@@ -68,20 +79,33 @@ def test_an_order_may_be_a_walk_or_names_and_must_be_whole():
 
 
 def slow_modified(graph, order, lam):
-    """The manual's three rules. Left alone, `follow` would visit the vertices as `own` does."""
-    own, slow, credit, paid, owed = SlowSearcher(graph), SlowSearcher(graph), 0.0, 0.0, 0.0
-    while own.frontier():
-        own.step(first_on_the_frontier(own, order))
-    while frontier := slow.frontier():
-        target = next(vertex for vertex in own.visited if vertex not in slow.visited)
-        action = [slow.discovered[number] for _, number in frontier].index(target)
-        way = frontier[action][0]
-        if owed + way <= credit / lam:
-            owed += way
-        elif (action and paid < lam * (owed + way)) or (not action and paid + way < lam * credit):
-            action, credit, paid = 0, credit + frontier[0][0], paid + frontier[0][0]
+    """The cost of the modified scheme around `follow`, by the three rules of docs/predictions.md."""
+    alone = SlowSearcher(graph)
+    while alone.frontier():
+        alone.step(first_on_the_frontier(alone, order))
+
+    slow = SlowSearcher(graph)
+    all_greedy = 0.0  # N
+    phase_greedy = 0.0  # G
+    phase_free = 0.0  # B
+    while slow.frontier():
+        distances = [distance for distance, _ in slow.frontier()]
+        action = first_on_the_frontier(slow, alone.visited)
+        d = distances[action]
+        if action == 0:
+            greedy_is_due = phase_greedy + d < lam * all_greedy
         else:
-            paid = owed = 0.0
+            greedy_is_due = phase_greedy < lam * (phase_free + d)
+
+        if phase_free + d <= all_greedy / lam:
+            phase_free += d
+        elif greedy_is_due:
+            action = 0
+            all_greedy += distances[0]
+            phase_greedy += distances[0]
+        else:
+            phase_greedy = 0.0
+            phase_free = 0.0
         slow.step(action)
     return slow.cost
 
@@ -91,18 +115,24 @@ def test_the_modified_scheme_is_the_manuals_and_keeps_its_bound(lam):
     policy = robustify(make("follow", order=shuffled), lam, modified=True)
     for graph in TIED:
         assert run(policy, graph).cost == slow_modified(graph, shuffled(graph), lam)
-    wild, graph = robustify(Farthest(), lam, modified=True), generate("complete", 40)[0].with_quick_bounds()
+
+    wild = robustify(Farthest(), lam, modified=True)
+    graph = generate("complete", 40)[0].with_quick_bounds()
     assert run(wild, graph).ratio <= wild.bound_on(graph)
-    assert lam < 4 or wild.bound_on(graph) < run(Farthest(), graph).ratio
+    if lam >= 4:
+        assert wild.bound_on(graph) < run(Farthest(), graph).ratio
 
 
 def test_the_command_measures_what_the_policies_cost(capsys):
     line = "predictions --size 60 --count 2 --errors 1,0 --lams 0.5 --slacks 0.1 --out a.png --json"
     assert main(line.split()) == 0
     exact, wrong = json.loads(capsys.readouterr().out)
-    graph, policy = generate("roads", 60, count=2)[1], make("follow", error=1.0, seed=1)
+
+    graph = generate("roads", 60, count=2)[1]
+    policy = make("follow", error=1.0, seed=1)
     guarded = policy, robustify(policy, 0.5, modified=True), shield(policy, slack=0.1, lower_bound="tree")
     costs = [run(one, graph).cost / run(make("greedy"), graph).cost for one in guarded]
     assert [each[1] for each in wrong["over_greedy"].values()] == pytest.approx(costs)
-    assert (exact["error"], wrong["error"]) == pytest.approx((0, 1), abs=0.1)
+    assert exact["error"] == pytest.approx(0, abs=0.1)
+    assert wrong["error"] == pytest.approx(1, abs=0.1)
     assert Path("a.png").stat().st_size > 10_000
