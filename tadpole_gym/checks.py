@@ -23,6 +23,7 @@ MAX_PLAYED = 1_000_000_000
 """Vertices of all graphs that are made and played piece by piece."""
 
 Size = int | Sequence[int]
+"""A number of vertices, or an inclusive range (low, high) of them."""
 
 
 def show(value: object) -> str:
@@ -36,11 +37,12 @@ def show(value: object) -> str:
 def label(vertex: Hashable) -> str:
     """A vertex as it appears in a message."""
     text = str(vertex)
-    text = text if text.isprintable() else repr(text)
+    if not text.isprintable():
+        text = repr(text)
     return text if len(text) <= 40 else text[:37] + "..."
 
 
-def whole(value: Any, name: str, low: int = 0, high: int | None = None) -> int:
+def whole(value: object, name: str, low: int = 0, high: int | None = None) -> int:
     """`value` as an int, if it is a whole number from `low` to `high`."""
     if isinstance(value, int | np.integer) and not isinstance(value, bool):
         number = int(value)
@@ -50,7 +52,7 @@ def whole(value: Any, name: str, low: int = 0, high: int | None = None) -> int:
     raise TadpoleError(f"{name} must be a whole number {allowed}, not {show(value)}")
 
 
-def real(value: Any, name: str, low: float = 0.0, high: float = math.inf) -> float:
+def real(value: object, name: str, low: float = 0.0, high: float = math.inf) -> float:
     """`value` as a float, if it is a finite number from `low` to `high`."""
     if isinstance(value, numbers.Real) and not isinstance(value, bool):
         try:
@@ -60,26 +62,30 @@ def real(value: Any, name: str, low: float = 0.0, high: float = math.inf) -> flo
         if low <= number <= high and number < math.inf:
             return number + 0.0  # turns -0.0 into 0.0
     allowed = ", non-negative number" if low == 0 else f" number of at least {low:g}"
-    allowed += f", at most {high:g}" * (high < math.inf)
+    if high < math.inf:
+        allowed += f", at most {high:g}"
     raise TadpoleError(f"{name} must be a finite{allowed}, not {show(value)}")
 
 
-def listed(values: Any, name: str) -> list[Any]:
+def listed(values: object, name: str) -> list[Any]:
     """`values` as a list, if they are not empty and have an order, unlike a set or a dict."""
-    unordered = isinstance(values, str | Set | Mapping) or getattr(values, "ndim", 1) == 0
-    if unordered or not isinstance(values, Iterable) or not (found := list(values)):
-        raise TadpoleError(f"{name} must be a list that is not empty, not {show(values)}")
-    return found
+    is_unordered = isinstance(values, str | Set | Mapping)
+    is_scalar_array = getattr(values, "ndim", 1) == 0
+    if isinstance(values, Iterable) and not is_unordered and not is_scalar_array:
+        items = list(values)
+        if items:
+            return items
+    raise TadpoleError(f"{name} must be a list that is not empty, not {show(values)}")
 
 
-def choice(value: Any, name: str, allowed: Collection[str]) -> str:
+def choice(value: object, name: str, allowed: Collection[str]) -> str:
     """`value`, if it is one of `allowed`."""
     if isinstance(value, str) and value in allowed:
         return value
     raise TadpoleError(f"unknown {name} {with_alternatives(value, allowed)}")
 
 
-def with_alternatives(value: Any, allowed: Collection[str]) -> str:
+def with_alternatives(value: object, allowed: Collection[str]) -> str:
     """A wrong word, followed by the nearest right one and by all of them."""
     folded = {word.casefold(): word for word in allowed}
     close = difflib.get_close_matches(str(value).casefold(), folded, n=1)
@@ -87,21 +93,32 @@ def with_alternatives(value: Any, allowed: Collection[str]) -> str:
     return f"{show(value)}{hint}; choose from {', '.join(allowed)}"
 
 
-def size_range(size: Any, stem: bool = True, least: int = 0) -> tuple[int, int]:
-    """`size`, a number of vertices or an inclusive range of them, as a range."""
+def size_range(size: object, stem: bool = True, least: int = 0) -> tuple[int, int]:
+    """`size`, a number of vertices or an inclusive range of them, as a pair (low, high).
+
+    A tadpole has at least 4 vertices, and a graph without a `stem` 3. `least` may raise that minimum.
+    """
     pair = tuple(size) if isinstance(size, list | tuple) else (size, size)
     if len(pair) != 2 or isinstance(size, str):
         raise TadpoleError(f"size must be a number of vertices or a pair (low, high), not {show(size)}")
-    low, high = (whole(n, "size", max(least, 4 if stem else 3), MAX_VERTICES) for n in pair)
+    minimum = max(least, 4 if stem else 3)
+    low = whole(pair[0], "size", minimum, MAX_VERTICES)
+    high = whole(pair[1], "size", minimum, MAX_VERTICES)
     if low > high:
         raise TadpoleError(f"size ({low}, {high}) is reversed; give the smaller number first")
     return low, high
 
 
 def check_total(count: int, what: str, most: int, room: float, of: str, most_room: int = MAX_HELD) -> None:
-    """Refuse more than `most` things, or more than fit if each takes the `room` of so many vertices.
+    """Refuse a number of graphs, environments or the like that is too large.
 
-    `of` describes their graphs in the user's own terms.
+    Args:
+        count: How many are asked for.
+        what: Their name in the message, such as "graphs".
+        most: The limit on their number.
+        room: The memory or work that each takes, counted in vertices of a tadpole.
+        of: Their graphs in the user's own terms, for the message.
+        most_room: The limit on the room of all of them together.
     """
     if count > most:
         raise TadpoleError(f"{count:,} {what} are too many; the limit is {most:,}")

@@ -32,4 +32,5 @@ class ContradictionError(TadpoleError):
 
 
 def how_to_install(extra: str) -> str:
+    """The commands that install one of the package's extras, for a message."""
     return f"pip install 'tadpole-gym[{extra}]', or in a checkout pip install '.[{extra}]'"

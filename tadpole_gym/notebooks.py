@@ -1,24 +1,27 @@
-"""Display in notebooks."""
+"""Lets a notebook show graphs and results as pictures.
+
+The code that draws lies in a higher layer than the graphs, so this module imports neither. The package
+registers the drawing function here when it is imported.
+"""
 
 from collections.abc import Callable
-from typing import Any
 
-_draw: Callable[[Any, Any, str], bytes | None]
+_draw: Callable[..., bytes | None]
 
 
-def draw_with(function: Callable[[Any, Any, str], bytes | None]) -> None:
-    """Graphs lie below the code that draws them, so the package hands that down."""
+def draw_with(function: Callable[..., bytes | None]) -> None:
+    """Register the function that makes a PNG of a graph, an episode on it or None, and a title."""
     global _draw
     _draw = function
 
 
 class Pictured:
-    """A notebook shows this as a picture."""
+    """The base of objects that a notebook shows as a picture."""
 
     __slots__ = ()
 
-    def _subject(self) -> tuple[Any, Any, str]:
-        """The graph, any episode on it, and a title."""
+    def _subject(self) -> tuple[object, object, str]:
+        """What the picture shows: the graph, an episode on it or None, and a title."""
         return self, None, ""
 
     def _repr_png_(self) -> bytes | None:
