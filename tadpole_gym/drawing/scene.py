@@ -1,38 +1,67 @@
-"""What a picture shows, whatever draws it."""
+"""`Scene`: what a picture of an episode shows, whether text or Matplotlib draws it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
 from tadpole_gym.exploration.episode import Episode
 from tadpole_gym.exploration.view import View
 from tadpole_gym.graphs.graph import Graph
-from tadpole_gym.graphs.tadpole import Tadpole
+from tadpole_gym.graphs.tadpole import AnyGraph, Tadpole
 
-UNKNOWN, FRONTIER, VISITED = "unknown", "frontier", "visited"
+UNKNOWN = "unknown"
+FRONTIER = "frontier"
+VISITED = "visited"
 
 
-def short(number: float, digits: int = 3) -> str:
-    """With so many digits, and an exponent only where that is shorter: 1200, 0.05, 1e9."""
+def short_number(number: float, digits: int = 3) -> str:
+    """A number with so many digits, and an exponent only where that is shorter: 1200, 0.05, 1e9."""
     rounded = float(f"{number:.{digits}g}")
+    positional = np.format_float_positional(rounded, trim="-")
+    if len(positional) <= 6:
+        return positional
     mantissa, exponent = f"{rounded:.{digits - 1}e}".split("e")
-    plain = np.format_float_positional(rounded, trim="-")
-    return plain if len(plain) <= 6 else min(plain, f"{float(mantissa):g}e{int(exponent)}", key=len)
+    return min(positional, f"{float(mantissa):g}e{int(exponent)}", key=len)
+
+
+class Outline(NamedTuple):
+    """A tadpole, or what is known of one, as three paths that leave a hub. The paths do not list the hub."""
+
+    hub: int
+    """The junction, or else the vertex 0."""
+    upper: list[int]
+    """The upper half of the loop."""
+    lower: list[int]
+    """The lower half of the loop."""
+    tail: list[int]
+    """The stem, or the path that is drawn in its place until it is known."""
+    closed: bool
+    """Whether an edge joins the ends of the two halves."""
+
+    def edges(self) -> list[tuple[int, int]]:
+        """Each path's edges, from the hub outwards, and then the edge that closes the loop."""
+        edges: list[tuple[int, int]] = []
+        for path in (self.upper, self.lower, self.tail):
+            edges += pairwise([self.hub, *path])
+        if self.closed:
+            edges.append((self.upper[-1], self.lower[-1]))
+        return edges
+
+
+_NO_OUTLINE = Outline(hub=-1, upper=[], lower=[], tail=[], closed=False)
 
 
 @dataclass(frozen=True)
 class Scene:
-    """Three paths leave the hub. The two halves of the loop meet if the cycle is `closed`."""
+    """One moment of an episode, or a graph alone."""
 
-    hub: int
-    upper: list[int]
-    lower: list[int]
-    tail: list[int]
-    closed: bool
+    outline: Outline
     weights: dict[frozenset[int], float]
     status: dict[int, str]
+    """Each vertex is UNKNOWN, FRONTIER or VISITED."""
     names: dict[int, str]
     start: int
     position: int
@@ -40,88 +69,136 @@ class Scene:
     """Empty in a picture of a graph alone."""
     cost: float
     ratio: float | None
+    """None until the episode is over."""
     exact: bool = True
+    """Whether the optimum is proven. If not, the ratio is an upper bound."""
     general: bool = False
-    """If so, it has no hub and no paths."""
+    """Whether the graph is a general one, whose outline is empty."""
     graph: Graph | None = None
     """A general graph that may be shown whole."""
 
     def edges(self) -> list[tuple[int, int]]:
         if self.general:
             return [(min(edge), max(edge)) for edge in self.weights]
-        pairs = [pair for path in (self.upper, self.lower, self.tail) for pair in pairwise([self.hub, *path])]
-        return [*pairs, (self.upper[-1], self.lower[-1])] if self.closed else pairs
+        return self.outline.edges()
 
     def weight(self, u: int, v: int) -> float:
         return self.weights[frozenset((u, v))]
 
     def is_known(self, u: int, v: int) -> bool:
+        """Whether the searcher has seen the edge u-v. In a picture of a graph alone, all edges count."""
         return not self.walk or VISITED in (self.status[u], self.status[v])
+
+    @property
+    def is_under_way(self) -> bool:
+        """Whether it shows an episode that is not over."""
+        return bool(self.walk) and self.ratio is None
 
     @property
     def caption(self) -> str:
         if not self.walk:
             return f"{len(self.status):,} vertices"
-        ratio = "" if self.ratio is None else f", ratio {'≤ ' * (not self.exact)}{self.ratio:.3f}"
-        return f"cost {short(self.cost, 4 if self.cost < 1e4 else 6)}{ratio}"
+        cost = short_number(self.cost, digits=4 if self.cost < 1e4 else 6)
+        if self.ratio is None:
+            return f"cost {cost}"
+        at_most = "" if self.exact else "≤ "
+        return f"cost {cost}, ratio {at_most}{self.ratio:.3f}"
 
 
-_Shape = tuple[int, list[int], list[int], list[int], bool]
-_NO_SHAPE: _Shape = -1, [], [], [], False
+def _closed_outline(hub: int, loop: list[int], tail: list[int]) -> Outline:
+    """The outline of a cycle whose vertices after the hub are `loop`."""
+    middle = (len(loop) + 1) // 2
+    return Outline(hub, upper=loop[:middle], lower=loop[middle:][::-1], tail=tail, closed=True)
 
 
-def _halves(ring: list[int]) -> tuple[list[int], list[int]]:
-    middle = (len(ring) + 1) // 2
-    return ring[:middle], ring[: middle - 1 : -1]
-
-
-def _whole_shape(graph: Tadpole) -> _Shape:
+def _whole_outline(graph: Tadpole) -> Outline:
     size = len(graph.cycle)
-    return 0, *_halves(list(range(1, size))), list(range(size, graph.n)), True
+    return _closed_outline(0, loop=list(range(1, size)), tail=list(range(size, graph.n)))
 
 
-def _known_shape(view: View) -> _Shape:
-    """Until it is known which arm is the stem, the shortest one without the start is drawn as the tail."""
+def _known_path(neighbours: list[dict[int, float]], hub: int, first: int) -> list[int]:
+    """The vertices from the hub's neighbour `first` outwards, as far as they are known or back to the hub."""
+    path = [hub, first]
+    while path[-1] != hub and len(neighbours[path[-1]]) == 2:
+        path.append(next(vertex for vertex in neighbours[path[-1]] if vertex != path[-2]))
+    return path[1:]
+
+
+def _known_outline(view: View) -> Outline:
+    """The outline of what the searcher knows.
+
+    Until it is known which arm is the stem, the shortest one without the start is drawn as the tail.
+    """
     neighbours = [dict(view.neighbours(vertex)) for vertex in range(view.known)]
     hub = next((vertex for vertex, edges in enumerate(neighbours) if len(edges) == 3), 0)
-    paths = []
-    for first in neighbours[hub]:
-        path = [hub, first]
-        while path[-1] != hub and len(neighbours[path[-1]]) == 2:
-            path.append(next(vertex for vertex in neighbours[path[-1]] if vertex != path[-2]))
-        paths.append(path[1:])
-    if ring := next((path for path in paths if path[-1] == hub), None):
-        return hub, *_halves(ring[:-1]), next((path for path in paths if path[-1] != hub), []), True
+    paths = [_known_path(neighbours, hub, first) for first in neighbours[hub]]
+
+    loops = [path for path in paths if path[-1] == hub]
+    if loops:
+        tail = next((path for path in paths if path[-1] != hub), [])
+        return _closed_outline(hub, loops[0][:-1], tail)
     if len(paths) < 3:
-        return hub, paths[0], paths[-1] if len(paths) == 2 else [], [], False
-    tail = min(reversed(paths), key=lambda path: (not view.is_visited(path[-1]), 0 in path, len(path)))
+        lower = paths[1] if len(paths) == 2 else []
+        return Outline(hub, paths[0], lower, tail=[], closed=False)
+
+    def unlikeliness_as_stem(path: list[int]) -> tuple[bool, bool, int]:
+        is_dead_end = view.is_visited(path[-1])
+        holds_start = 0 in path
+        return not is_dead_end, holds_start, len(path)
+
+    tail = min(reversed(paths), key=unlikeliness_as_stem)
     upper, lower = (path for path in paths if path is not tail)
-    return hub, upper, lower, tail, False
+    return Outline(hub, upper, lower, tail, closed=False)
 
 
-def scene_of(episode: Episode, blind: bool = False) -> Scene:
-    """The whole graph where there is one. If not, or if `blind`, only what the searcher knows."""
-    graph: Any = None if blind else episode.graph
-    view, general = episode.view, isinstance(episode.graph, Graph)
-    vertices = episode.vertices if graph else range(view.known)
-    names = (
-        {vertex: graph.name(vertex) for vertex in range(graph.n)} if graph else {v: str(v) for v in vertices}
-    )
-    status = dict.fromkeys(names, UNKNOWN)
-    status |= {
+def _statuses(view: View, vertices: Sequence[int]) -> dict[int, str]:
+    """The status of each known vertex. `vertices` has the scene's vertex for each of the view's numbers."""
+    return {
         vertex: VISITED if view.is_visited(number) else FRONTIER for number, vertex in enumerate(vertices)
     }
+
+
+def _known_scene(episode: Episode) -> Scene:
+    """What the searcher knows, with the vertices numbered as its view does."""
+    view = episode.view
+    vertices = range(view.known)
+    general = isinstance(episode.graph, Graph)
     return Scene(
-        *(_NO_SHAPE if general else _whole_shape(graph) if graph else _known_shape(view)),
-        weights={frozenset((u, v)): weight for u, v, weight in (graph.edges() if graph else view.edges)},
-        status=status,
-        names=names,
+        outline=_NO_OUTLINE if general else _known_outline(view),
+        weights={frozenset((u, v)): weight for u, v, weight in view.edges},
+        status=_statuses(view, vertices),
+        names={vertex: str(vertex) for vertex in vertices},
+        start=0,
+        position=view.position,
+        walk=list(view.walk()),
+        cost=view.cost,
+        ratio=None,
+        general=general,
+    )
+
+
+def _whole_scene(episode: Episode, graph: AnyGraph) -> Scene:
+    """The episode on its whole graph, with the vertices numbered as the graph does."""
+    view = episode.view
+    vertices = episode.vertices
+    lower_bound, upper_bound = graph.bounds
+    return Scene(
+        outline=_NO_OUTLINE if isinstance(graph, Graph) else _whole_outline(graph),
+        weights={frozenset((u, v)): weight for u, v, weight in graph.edges()},
+        status=dict.fromkeys(range(graph.n), UNKNOWN) | _statuses(view, vertices),
+        names={vertex: graph.name(vertex) for vertex in range(graph.n)},
         start=vertices[0],
         position=vertices[view.position],
         walk=[vertices[number] for number in view.walk()],
         cost=view.cost,
-        ratio=view.cost / graph.bounds[0] if graph and episode.done else None,
-        exact=not graph or graph.bounds[0] == graph.bounds[1],
-        general=general,
-        graph=graph if general else None,
+        ratio=view.cost / lower_bound if episode.done else None,
+        exact=lower_bound == upper_bound,
+        general=isinstance(graph, Graph),
+        graph=graph if isinstance(graph, Graph) else None,
     )
+
+
+def scene_of(episode: Episode, blind: bool = False) -> Scene:
+    """An episode on its whole graph. If there is none yet, or if `blind`, only what the searcher knows."""
+    graph = None if blind else episode.graph
+    return _known_scene(episode) if graph is None else _whole_scene(episode, graph)

@@ -7,21 +7,18 @@ from tadpole_gym.checks import label
 from tadpole_gym.drawing.scene import FRONTIER, UNKNOWN, VISITED, Scene
 
 WIDTH = 100
-_LISTED = 20
 LEGEND = "(visited)  [frontier]  {unknown}  @ searcher  * start"
 
+_LISTED_VERTICES = 20  # of a general graph
+_LISTED_STEPS = 20  # of the walk
 _BRACKETS = {VISITED: ("(", ")"), FRONTIER: ("[", "]"), UNKNOWN: ("{", "}")}
 
 
 def _vertex(scene: Scene, vertex: int) -> str:
     left, right = _BRACKETS[scene.status[vertex]]
-    return (
-        left
-        + "@" * (vertex == scene.position)
-        + label(scene.names[vertex])
-        + "*" * (vertex == scene.start)
-        + right
-    )
+    searcher = "@" if vertex == scene.position else ""
+    start = "*" if vertex == scene.start else ""
+    return f"{left}{searcher}{label(scene.names[vertex])}{start}{right}"
 
 
 def _edge(scene: Scene, u: int, v: int) -> str:
@@ -29,65 +26,83 @@ def _edge(scene: Scene, u: int, v: int) -> str:
     return f"{line}{scene.weight(u, v):.3g}{line}"
 
 
-def _pieces(scene: Scene, path: list[int], fold: bool) -> list[str]:
-    """The edges and vertices of a path, from the hub outwards."""
+def _path_texts(scene: Scene, path: list[int], fold: bool) -> list[str]:
+    """The edges and vertices of a path, from the hub outwards. With `fold`, a run becomes "(7 more)"."""
+    always_shown = (scene.start, scene.position, *path[-1:])
 
-    def run_of(pair: tuple[int, int]) -> object:
-        before, vertex = pair
-        plain = (
-            fold
-            and vertex not in (scene.start, scene.position, path[-1])
-            and scene.status[before] != FRONTIER
-        )
-        return scene.status[vertex] if plain and scene.status[vertex] == scene.status[before] else vertex
+    def run_key(edge: tuple[int, int]) -> str | int:
+        """The status of an edge's outer vertex if that may be folded, and else the vertex itself."""
+        before, vertex = edge
+        status = scene.status[vertex]
+        continues_a_run = status == scene.status[before] and status != FRONTIER
+        return status if fold and continues_a_run and vertex not in always_shown else vertex
 
-    pieces = []
-    for key, group in groupby(pairwise([scene.hub, *path]), run_of):
-        pairs = list(group)
-        if len(pairs) > 1:
-            left, right = _BRACKETS[str(key)]
-            pieces += ["┄" if key == UNKNOWN else "─", f"{left}{len(pairs)} more{right}"]
+    texts = []
+    for _, run in groupby(pairwise([scene.outline.hub, *path]), run_key):
+        edges = list(run)
+        before, vertex = edges[0]
+        if len(edges) == 1:
+            texts += [_edge(scene, before, vertex), _vertex(scene, vertex)]
         else:
-            pieces += [_edge(scene, *pairs[0]), _vertex(scene, pairs[0][1])]
-    return pieces
+            status = scene.status[vertex]
+            left, right = _BRACKETS[status]
+            texts += ["┄" if status == UNKNOWN else "─", f"{left}{len(edges)} more{right}"]
+    return texts
 
 
-def _rows(scene: Scene, fold: bool) -> list[str]:
-    upper, lower = ("".join(reversed(_pieces(scene, path, fold))) for path in (scene.upper, scene.lower))
-    hub = _vertex(scene, scene.hub) + "".join(_pieces(scene, scene.tail, fold))
+def _tadpole_rows(scene: Scene, fold: bool) -> list[str]:
+    """The loop's two halves to the left of the hub, one above the other, and the tail to its right."""
+    outline = scene.outline
+    upper = "".join(reversed(_path_texts(scene, outline.upper, fold)))
+    lower = "".join(reversed(_path_texts(scene, outline.lower, fold)))
+    hub_and_tail = _vertex(scene, outline.hub) + "".join(_path_texts(scene, outline.tail, fold))
     if not lower:
-        return [upper + hub]
-    if not scene.closed:
+        return [upper + hub_and_tail]
+
+    if not outline.closed:
         width = max(len(upper), len(lower))
-        return [upper.rjust(width) + "─╮", " " * width + hub, lower.rjust(width) + "─╯"]
-    closing = f"{scene.weight(scene.upper[-1], scene.lower[-1]):.3g}"
-    width = max(len(upper), len(lower), len(closing))
+        return [
+            upper.rjust(width) + "─╮",
+            " " * width + hub_and_tail,
+            lower.rjust(width) + "─╯",
+        ]
+
+    closing_weight = f"{scene.weight(outline.upper[-1], outline.lower[-1]):.3g}"
+    width = max(len(upper), len(lower), len(closing_weight))
     return [
         f"╭─{upper.ljust(width, '─')}─╮",
-        closing.ljust(width + 2) + hub,
+        closing_weight.ljust(width + 2) + hub_and_tail,
         f"╰─{lower.ljust(width, '─')}─╯",
     ]
 
 
-def _listing(scene: Scene) -> list[str]:
-    """For a general graph: the edges at each visited vertex, or at the latest ones."""
-    visited = list(dict.fromkeys(reversed(scene.walk)))
-    edges: dict[int, list[str]] = {vertex: [] for vertex in reversed(visited[:_LISTED])}
+def _general_rows(scene: Scene) -> list[str]:
+    """A row for each visited vertex, or for each of the latest ones, with its edges."""
+    latest_first = list(dict.fromkeys(reversed(scene.walk)))
+    edges_at: dict[int, list[str]] = {vertex: [] for vertex in reversed(latest_first[:_LISTED_VERTICES])}
     for u, v in scene.edges():
         for here, there in ((u, v), (v, u)):
-            edges.get(here, []).append(_edge(scene, u, v) + _vertex(scene, there))
-    rows = [
-        shorten(f"{_vertex(scene, vertex)}: {' '.join(own)}", WIDTH, placeholder=" ...")
-        for vertex, own in edges.items()
-    ]
-    return [f"({len(visited) - _LISTED:,} more)"] * (len(visited) > _LISTED) + rows
+            if here in edges_at:
+                edges_at[here].append(_edge(scene, u, v) + _vertex(scene, there))
+
+    rows = []
+    if len(latest_first) > _LISTED_VERTICES:
+        rows.append(f"({len(latest_first) - _LISTED_VERTICES:,} more)")
+    for vertex, edges in edges_at.items():
+        rows.append(shorten(f"{_vertex(scene, vertex)}: {' '.join(edges)}", WIDTH, placeholder=" ..."))
+    return rows
 
 
 def as_text(scene: Scene, legend: str = LEGEND) -> str:
-    rows = _listing(scene) if scene.general else _rows(scene, fold=False)
-    if max(map(len, rows)) > WIDTH:
-        rows = _rows(scene, fold=True)
-    walk = "... " * (len(scene.walk) > 20) + " ".join(
-        label(scene.names[vertex]) for vertex in scene.walk[-20:]
-    )
+    """The graph, then a line with the cost and the walk's latest vertices, and then the legend."""
+    if scene.general:
+        rows = _general_rows(scene)
+    else:
+        rows = _tadpole_rows(scene, fold=False)
+        if max(map(len, rows)) > WIDTH:
+            rows = _tadpole_rows(scene, fold=True)
+
+    walk = " ".join(label(scene.names[vertex]) for vertex in scene.walk[-_LISTED_STEPS:])
+    if len(scene.walk) > _LISTED_STEPS:
+        walk = f"... {walk}"
     return "\n".join([*rows, "", f"{scene.caption}; walk: {walk}", legend, ""])

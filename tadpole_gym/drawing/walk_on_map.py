@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
+from typing import NamedTuple
 
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
@@ -13,13 +14,29 @@ from tadpole_gym.drawing.style import GREY
 
 LONG = 8
 """A way back is long if it has at least so many edges."""
-_CROSSINGS = (("#8FBEDD", 0.6), ("#3F88B8", 1.0), ("#14507D", 1.6), ("#2A2560", 2.3), ("#000000", 3.1))
-_BAND = "#FFB347", 5.5  # these are colours and widths
+
+
+class _Stroke(NamedTuple):
+    label: str
+    colour: str
+    width: float
+
+
+_NOT_CROSSED = _Stroke("not crossed", GREY, 0.3)
+_CROSSED = (
+    _Stroke("crossed once", "#8FBEDD", 0.6),
+    _Stroke("twice", "#3F88B8", 1.0),
+    _Stroke("3 times", "#14507D", 1.6),
+    _Stroke("4 times", "#2A2560", 2.3),
+    _Stroke("5 or more", "#000000", 3.1),
+)
+_WAY_BACK = _Stroke(f"way back, {LONG}+ edges", "#FFB347", 5.5)
 
 
 def long_ways_back(walk: Sequence[int]) -> list[list[int]]:
     """The longest stretches of a walk that reach no new vertex, if they have at least LONG edges."""
-    seen, ways = set[int](), list[list[int]]()
+    seen = set()
+    ways: list[list[int]] = []
     for vertex in walk:
         if vertex in seen:
             ways[-1].append(vertex)
@@ -30,30 +47,34 @@ def long_ways_back(walk: Sequence[int]) -> list[list[int]]:
 
 
 def draw_walk_on_map(axes: Axes, scene: Scene, at: Mapping[int, complex]) -> None:
-    def lines(paths: Sequence[Sequence[int]], colour: str, width: float, depth: float) -> None:
-        points = [[(at[vertex].real, at[vertex].imag) for vertex in path] for path in paths]
-        axes.add_collection(
-            LineCollection(
-                points, colors=colour, linewidths=width, capstyle="round", joinstyle="round", zorder=depth
-            )
+    """Draw a scene's walk between the positions `at`, and say what its long ways back cost."""
+
+    def draw_paths(paths: Sequence[Sequence[int]], stroke: _Stroke, zorder: float) -> None:
+        lines = LineCollection(
+            [[(at[vertex].real, at[vertex].imag) for vertex in path] for path in paths],
+            colors=stroke.colour,
+            linewidths=stroke.width,
+            capstyle="round",
+            joinstyle="round",
+            zorder=zorder,
         )
+        axes.add_collection(lines)
 
     ways = long_ways_back(scene.walk)
-    lines(ways, *_BAND, 0.5)
-    crossings = Counter((min(pair), max(pair)) for pair in pairwise(scene.walk))
-    for times, look in enumerate(_CROSSINGS, 1):
-        lines([edge for edge, count in crossings.items() if min(count, len(_CROSSINGS)) == times], *look, 3)
+    draw_paths(ways, _WAY_BACK, zorder=0.5)
+
+    crossings = Counter((min(edge), max(edge)) for edge in pairwise(scene.walk))
+    for times, stroke in enumerate(_CROSSED, 1):
+        edges = [edge for edge, count in crossings.items() if min(count, len(_CROSSED)) == times]
+        draw_paths(edges, stroke, zorder=3)
+
     if scene.cost:
         length = sum(scene.weight(*edge) for way in ways for edge in pairwise(way))
         text = f"long ways back: {len(ways):,}, with {length / scene.cost:.1%} of the cost"
         axes.text(0.5, 0.99, text, transform=axes.transAxes, ha="center", va="top", size=10)
 
 
-def key() -> list[Line2D]:
-    labels = ("crossed once", "twice", "3 times", "4 times", "5 or more")
-    looks = [
-        ("not crossed", (GREY, 0.3)),
-        *zip(labels, _CROSSINGS, strict=True),
-        (f"way back, {LONG}+ edges", _BAND),
-    ]
-    return [Line2D([], [], color=colour, lw=width, label=label) for label, (colour, width) in looks]
+def legend_entries() -> list[Line2D]:
+    """The legend's entries for a walk on a map."""
+    strokes = [_NOT_CROSSED, *_CROSSED, _WAY_BACK]
+    return [Line2D([], [], color=stroke.colour, lw=stroke.width, label=stroke.label) for stroke in strokes]

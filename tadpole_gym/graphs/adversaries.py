@@ -8,7 +8,7 @@ from tadpole_gym.kernels.tadpoles import adversaries as rules
 
 
 class _BuiltIn(Adversary):
-    """Its rules are compiled, so that a batch can follow them without Python."""
+    """An adversary whose rules are compiled, so that a batch can follow them without Python."""
 
     kind: int
     """The number by which compiled code knows its rules."""
@@ -20,7 +20,8 @@ class _BuiltIn(Adversary):
 
     def reset(self) -> None:
         self._script = np.zeros(1, rules.SCRIPT)
-        self._script["kind"], self._script["k"] = self.kind, self.k
+        self._script["kind"] = self.kind
+        self._script["k"] = self.k
 
     def reveal(self, vertex: int) -> dict[int, float]:
         return {other: weight for other, weight in rules.reveal_one(self._script, vertex) if other >= 0}

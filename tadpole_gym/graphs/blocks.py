@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from tadpole_gym.graphs.integer_program import IntegerProgram, can_solve, euler_walk
-from tadpole_gym.graphs.sparse import sparse_table
-from tadpole_gym.graphs.sweep import MOST_WORK, Sweep, by_use
+from tadpole_gym.graphs.sparse import sparse_matrix
+from tadpole_gym.graphs.sweep import MOST_WORK, Sweep, costs_by_use
 from tadpole_gym.kernels.general.optimum import lower_bound
 from tadpole_gym.progress import Progress
 
@@ -16,7 +16,7 @@ _PROGRAMS_WORK = 2e7  # about what the integer program takes on a dense block, i
 
 
 class Block(NamedTuple):
-    """Its edges are in the order of weight."""
+    """A block on the vertices 0 to n - 1. Its edges u-v are in the order of their weights w."""
 
     n: int
     u: np.ndarray
@@ -24,40 +24,19 @@ class Block(NamedTuple):
     w: np.ndarray
 
 
-def split(
+def split_blocks(
     ends: np.ndarray, weights: np.ndarray, blocks: np.ndarray, chosen: np.ndarray
 ) -> Iterator[tuple[Block, np.ndarray, np.ndarray]]:
     """The blocks of the chosen edges, each with the graph's numbers for its edges and its vertices."""
     edges = np.flatnonzero(chosen)
     edges = edges[np.lexsort((weights[edges], blocks[edges]))]
-    for own in filter(len, np.split(edges, np.flatnonzero(np.diff(blocks[edges])) + 1)):
-        vertices, places = np.unique(ends[:, own].ravel(), return_inverse=True)
-        yield Block(len(vertices), places[: len(own)], places[len(own) :], weights[own]), own, vertices
-
-
-def _by_program(
-    block: Block, needed: np.ndarray, odd: np.ndarray, progress: Progress
-) -> tuple[np.ndarray | None, float]:
-    """If only some vertices are needed, it runs on the shortest ways between those."""
-    from scipy.sparse import csgraph
-
-    scale, stops, ends = lower_bound(*block), np.flatnonzero(needed), np.flatnonzero(odd[needed]).tolist()
-    if needed.all():
-        program = IntegerProgram(*block, scale, tuple(ends))
-        return program.solve(progress), program.lower
-    distances, previous = csgraph.dijkstra(sparse_table(*block), False, stops, return_predecessors=True)
-    u, v = np.triu_indices(len(stops), 1)
-    program = IntegerProgram(len(stops), u, v, distances[:, stops][u, v], scale, tuple(ends))
-    if (legs := program.solve(progress)) is None:
-        return None, program.lower
-    uses = np.zeros_like(block.u)
-    numbers = {frozenset(pair): edge for edge, pair in enumerate(zip(block.u, block.v, strict=True))}
-    for before, after in pairwise(euler_walk(u, v, legs, ends[0] if ends else 0)):
-        vertex = stops[after]
-        while vertex != stops[before]:
-            uses[numbers[frozenset((vertex, previous[before, vertex]))]] += 1
-            vertex = previous[before, vertex]
-    return uses, program.lower
+    borders = np.flatnonzero(np.diff(blocks[edges])) + 1
+    for block_edges in np.split(edges, borders):
+        if len(block_edges) == 0:  # no edge was chosen
+            continue
+        vertices, renumbered = np.unique(ends[:, block_edges].ravel(), return_inverse=True)
+        u, v = renumbered.reshape(2, -1)
+        yield Block(len(vertices), u, v, weights[block_edges]), block_edges, vertices
 
 
 def cheapest_uses(
@@ -65,17 +44,71 @@ def cheapest_uses(
 ) -> tuple[np.ndarray | None, float]:
     """Each edge's uses in a cheapest walk, or None if no method can prove one; and any lower bound found.
 
-    By default it is closed and visits all. Otherwise it joins the two `odd` vertices, over the `needed`.
+    By default the walk is closed and visits all vertices. Otherwise it joins the two vertices of the mask
+    `odd`, over those of the mask `needed`.
     """
-    needed = np.ones(block.n, np.bool_) if needed is None else needed
-    odd, stops = np.zeros_like(needed) if odd is None else odd, int(needed.sum())
-    programmable = can_solve(stops, len(block.w) if stops == block.n else stops * (stops - 1) // 2)
-    program_first = programmable and (len(block.w) > 3 * block.n or stops < 20)
+    if needed is None:
+        needed = np.ones(block.n, np.bool_)
+    if odd is None:
+        odd = np.zeros_like(needed)
 
     def by_sweep(limit: float) -> np.ndarray | None:
-        return Sweep(block.u, block.v, needed, limit).solve(by_use(block.w), progress, odd)
+        return Sweep(block.u, block.v, needed, limit).solve(costs_by_use(block.w), progress, odd)
 
-    uses, lower = by_sweep(_PROGRAMS_WORK if program_first else MOST_WORK), 0.0
-    if uses is None and programmable:
-        uses, lower = _by_program(block, needed, odd, progress)
-    return by_sweep(MOST_WORK) if uses is None and program_first else uses, lower
+    stops = int(needed.sum())
+    program_edges = len(block.w) if stops == block.n else stops * (stops - 1) // 2
+    if not can_solve(stops, program_edges):
+        return by_sweep(MOST_WORK), 0.0
+
+    # Where the program is quick, a sweep that would take longer is tried only after it.
+    program_is_quick = len(block.w) > 3 * block.n or stops < 20
+    uses = by_sweep(_PROGRAMS_WORK if program_is_quick else MOST_WORK)
+    if uses is not None:
+        return uses, 0.0
+    uses, lower = _by_program(block, needed, odd, progress)
+    if uses is None and program_is_quick:
+        uses = by_sweep(MOST_WORK)
+    return uses, lower
+
+
+def _by_program(
+    block: Block, needed: np.ndarray, odd: np.ndarray, progress: Progress
+) -> tuple[np.ndarray | None, float]:
+    """`cheapest_uses` by the integer program.
+
+    If only some vertices are needed, it runs on the complete graph of the shortest paths between those.
+    """
+    from scipy.sparse import csgraph
+
+    scale = lower_bound(*block)
+    odd_stops = tuple(np.flatnonzero(odd[needed]).tolist())
+    if needed.all():
+        program = IntegerProgram(*block, scale, odd_stops)
+        return program.solve(progress), program.lower
+
+    stops = np.flatnonzero(needed)
+    distances, predecessors = csgraph.dijkstra(
+        sparse_matrix(*block), directed=False, indices=stops, return_predecessors=True
+    )
+    u, v = np.triu_indices(len(stops), 1)
+    program = IntegerProgram(len(stops), u, v, distances[:, stops][u, v], scale, odd_stops)
+    path_uses = program.solve(progress)
+    if path_uses is None:
+        return None, program.lower
+
+    first_stop = odd_stops[0] if odd_stops else 0
+    walk = euler_walk(u, v, path_uses, first_stop)
+    return _uses_along(block, walk, stops, predecessors), program.lower
+
+
+def _uses_along(block: Block, walk: list[int], stops: np.ndarray, predecessors: np.ndarray) -> np.ndarray:
+    """Each edge's uses in a walk from stop to stop by shortest paths. `walk` holds indices into `stops`."""
+    uses = np.zeros_like(block.u)
+    edge_between = {frozenset(pair): edge for edge, pair in enumerate(zip(block.u, block.v, strict=True))}
+    for before, after in pairwise(walk):
+        vertex = stops[after]
+        while vertex != stops[before]:
+            previous = predecessors[before, vertex]
+            uses[edge_between[frozenset((vertex, previous))]] += 1
+            vertex = previous
+    return uses

@@ -1,4 +1,4 @@
-"""Seeded graphs of a named family."""
+"""The named families of graphs, and `generate`, which draws seeded graphs from them."""
 
 import warnings
 from collections.abc import Iterator
@@ -18,16 +18,17 @@ from tadpole_gym.checks import (
     whole,
 )
 from tadpole_gym.errors import TadpoleError
-from tadpole_gym.graphs.graph import Graph
-from tadpole_gym.graphs.own_families import FamilyFunction, draw_many, is_a_function
-from tadpole_gym.graphs.pack import stored
+from tadpole_gym.graphs.graph import Graph, unchecked_graph
+from tadpole_gym.graphs.origin import set_origin
+from tadpole_gym.graphs.own_families import FamilyFunction, draw_many, is_family_function
+from tadpole_gym.graphs.pack import tadpole_in_row
 from tadpole_gym.graphs.stream import Stream
-from tadpole_gym.graphs.tadpole import Tadpole
+from tadpole_gym.graphs.tadpole import AnyGraph, Tadpole
 from tadpole_gym.kernels.general import families as general
 from tadpole_gym.kernels.tadpoles import families as tadpoles
 from tadpole_gym.kernels.tadpoles.hidden import Hidden
 
-_FIRST = np.zeros(1, np.int64)
+_FIRST_ROW = np.zeros(1, np.int64)
 
 FAMILIES = (*tadpoles.FAMILIES, *tadpoles.HARD_FAMILIES)
 """The families of tadpoles. All but "decoy" and "theorem-1" also give plain cycles."""
@@ -36,61 +37,83 @@ GRAPH_FAMILIES = general.FAMILIES
 DEFAULT_SIZE = (8, 32)
 
 _NEED_A_STEM = ("decoy", "theorem-1")
-_GRAPH_SIZES = {
+_DEFAULT_GRAPH_SIZE = (12, 24)
+_DEFAULT_GRAPH_SIZES = {
     "lollipop": (8, 20),
     "barbell": (8, 20),
     "wheel": (6, 12),
     "grid": (9, 20),
     "complete": (6, 12),
+    "rosenkrantz": (7, 15),
 }
-_GRAPH_SIZES |= {"rosenkrantz": (7, 15)}
-_SMALLEST = {"theorem-1": 6, "barbell": 6}
+_MIN_VERTICES = {"theorem-1": 6, "barbell": 6}
 
 
-def families(stem: bool) -> list[str]:
+def family_names(stem: bool) -> list[str]:
     """The names of the families of tadpoles, or of plain cycles."""
     return [name for name in FAMILIES if stem or name not in _NEED_A_STEM]
 
 
-def smallest(family: str) -> int:
+def min_vertices(family: str) -> int:
     """The fewest vertices that a family's construction needs, beyond those of any graph."""
-    return _SMALLEST.get(family, 0)
+    return _MIN_VERTICES.get(family, 0)
+
+
+families = family_names  # ALIAS
+smallest = min_vertices  # ALIAS
+
+
+def _size_in_words(low: int, high: int) -> str:
+    return f"{low}-{high}" if low < high else str(low)
 
 
 class Family:
-    """A distribution of graphs: a family's name, a range of sizes, and whether there is a stem."""
+    """A distribution of tadpoles or cycles: a family's name, a range of sizes, and whether it has stems."""
 
     def __init__(self, name: str, size: Size, stem: bool) -> None:
-        self.name = choice(name, "family" if stem else "family of cycles", families(stem))
-        self.low, self.high = size_range(size, stem, smallest(name))
-        self.stem, self.most_edges, self.is_hard = bool(stem), self.high, name in tadpoles.HARD_FAMILIES
+        self.name = choice(name, "family" if stem else "family of cycles", family_names(stem))
+        self.low, self.high = size_range(size, stem, min_vertices(name))
+        self.stem = bool(stem)
+        self.most_edges = self.high
+        self.is_hard = name in tadpoles.HARD_FAMILIES
         self.parameters = tadpoles.Parameters(FAMILIES.index(name), self.low, self.high, self.stem)
 
     def __str__(self) -> str:
-        size = f"{self.low}-{self.high}" if self.low < self.high else self.low
-        return f"{self.name} {'tadpoles' if self.stem else 'cycles'}, size {size}"
+        kind = "tadpoles" if self.stem else "cycles"
+        return f"{self.name} {kind}, size {_size_in_words(self.low, self.high)}"
 
     def fill(self, rows: np.ndarray, hidden: Hidden) -> None:
         """Each of these rows draws its next graph. The flat arrays have `high` entries a row."""
-        (tadpoles.draw_hard if self.is_hard else tadpoles.draw_random)(rows, hidden, self.parameters)
+        draw = tadpoles.draw_hard if self.is_hard else tadpoles.draw_random
+        draw(rows, hidden, self.parameters)
 
     def draw(self, stream: Stream) -> Tadpole:
-        weights, ids = np.empty(self.high), np.empty(self.high, np.int64)
-        self.fill(_FIRST, Hidden(stream.state, weights, ids))
-        return stored(stream.state[0], weights, ids)
+        """The stream's next graph."""
+        weights = np.empty(self.high)
+        ids = np.empty(self.high, np.int64)
+        self.fill(_FIRST_ROW, Hidden(stream.state, weights, ids))
+        return tadpole_in_row(stream.state[0], weights, ids)
+
+
+def _holds_a_rosenkrantz_size(low: int, high: int) -> bool:
+    """Whether a range of sizes holds one of 7, 15, 31, 63 and so on."""
+    return max(low, 7).bit_length() < (high + 1).bit_length()
 
 
 class GraphFamily:
     """A distribution of general graphs. At its default sizes, every optimum is cheap to prove."""
 
     def __init__(self, name: str, size: Size | None) -> None:
-        self.name, code = choice(name, "family of general graphs", GRAPH_FAMILIES), GRAPH_FAMILIES.index(name)
-        self.low, self.high = size_range(
-            _GRAPH_SIZES.get(name, (12, 24)) if size is None else size, least=smallest(name)
-        )
+        self.name = choice(name, "family of general graphs", GRAPH_FAMILIES)
+        if size is None:
+            size = _DEFAULT_GRAPH_SIZES.get(name, _DEFAULT_GRAPH_SIZE)
+        self.low, self.high = size_range(size, least=min_vertices(name))
+
+        code = GRAPH_FAMILIES.index(name)
         self.parameters = general.Parameters(code, self.low, self.high)
         self.most_edges = general.most_edges(code, self.high)
-        if name == "rosenkrantz" and max(self.low, 7).bit_length() >= (self.high + 1).bit_length():
+
+        if name == "rosenkrantz" and not _holds_a_rosenkrantz_size(self.low, self.high):
             raise TadpoleError(
                 "family 'rosenkrantz' has the sizes 7, 15, 31, 63 and so on; give one, or a range"
             )
@@ -100,11 +123,12 @@ class GraphFamily:
             )
 
     def __str__(self) -> str:
-        return f"{self.name}, size {self.low}" + f"-{self.high}" * (self.low < self.high)
+        return f"{self.name}, size {_size_in_words(self.low, self.high)}"
 
     def draw(self, stream: Stream) -> Graph:
+        """The stream's next graph."""
         draw = general.draw_roads if self.name == "roads" else general.draw_other
-        return Graph._generated(*draw(stream.state, self.parameters))
+        return unchecked_graph(*draw(stream.state, self.parameters))
 
 
 class Generated:
@@ -113,32 +137,32 @@ class Generated:
     def __init__(
         self, family: str, size: Size | None, count: int, seed: int, stem: bool, limit: int = MAX_PLAYED
     ) -> None:
-        if choice(family, "family", (*FAMILIES, *GRAPH_FAMILIES)) in GRAPH_FAMILIES and not stem:
-            raise TadpoleError(f"plain cycles come from the families of tadpoles, not from {family!r}")
-        self.family = (
-            GraphFamily(family, size)
-            if family in GRAPH_FAMILIES
-            else Family(family, DEFAULT_SIZE if size is None else size, stem)
-        )
-        self._seed, self._count = whole(seed, "seed"), whole(count, "count")
-        room = (
-            self.family.most_edges
-            if isinstance(self.family, GraphFamily)
-            else (self.family.low + self.family.high) / 2
-        )
+        self.family: Family | GraphFamily
+        if choice(family, "family", (*FAMILIES, *GRAPH_FAMILIES)) in GRAPH_FAMILIES:
+            if not stem:
+                raise TadpoleError(f"plain cycles come from the families of tadpoles, not from {family!r}")
+            self.family = GraphFamily(family, size)
+            room: float = self.family.most_edges
+        else:
+            self.family = Family(family, DEFAULT_SIZE if size is None else size, stem)
+            room = (self.family.low + self.family.high) / 2
+
+        self._seed = whole(seed, "seed")
+        self._count = whole(count, "count")
         check_total(self._count, "graphs", MAX_GRAPHS, room, str(self.family), limit)
 
     @property
     def room_when_kept(self) -> int:
         """What one of its graphs takes in a list, in the unit of `check_total`."""
-        return (8 if isinstance(self.family, GraphFamily) else 1) * self.family.most_edges
+        room_per_edge = 8 if isinstance(self.family, GraphFamily) else 1
+        return room_per_edge * self.family.most_edges
 
     def __len__(self) -> int:
         return self._count
 
-    def __iter__(self) -> Iterator[Any]:
+    def __iter__(self) -> Iterator[AnyGraph]:
         stream = Stream(self._seed)
-        return (self.family.draw(stream)._traced(self.family.name) for _ in range(self._count))
+        return (set_origin(self.family.draw(stream), self.family.name) for _ in range(self._count))
 
 
 def generate(
@@ -169,7 +193,7 @@ def generate(
     Raises:
         TadpoleError: For an unknown family, a size that it cannot have, or more than 10⁸ vertices in all.
     """
-    if is_a_function(family):
+    if is_family_function(family):
         if size is not None:
             warnings.warn("a family function chooses its sizes itself, so size has no effect", stacklevel=2)
         return draw_many(family, count, seed, stem)

@@ -1,4 +1,4 @@
-"""Any connected graph."""
+"""`Graph`, which is any connected graph, and `Map`, the methods that it shares with `Tadpole`."""
 
 from __future__ import annotations
 
@@ -6,20 +6,21 @@ import copy
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
+import numpy.typing as npt
 
-from tadpole_gym.checks import MAX_EDGES, MAX_VERTICES, show, whole
+from tadpole_gym.checks import Size, whole
 from tadpole_gym.errors import TadpoleError, UnsupportedGraphError
-from tadpole_gym.graphs import convert, field_checks
+from tadpole_gym.graphs import convert, field_checks, maps
 from tadpole_gym.graphs.building import Built
+from tadpole_gym.graphs.edge_set import find_name
 from tadpole_gym.graphs.finishing import cheapest_finish
 from tadpole_gym.graphs.integer_program import euler_walk
-from tadpole_gym.graphs.maps import Map
 from tadpole_gym.graphs.optimum import BEST, QUICK, Optimum, cycles_to_try
 from tadpole_gym.graphs.origin import set_origin
-from tadpole_gym.graphs.sparse import parts_of
+from tadpole_gym.graphs.sparse import is_connected
 from tadpole_gym.kernels.general.optimum import solve_blocks
 from tadpole_gym.notebooks import Pictured
 
@@ -33,36 +34,83 @@ class Edges(tuple[Edge, ...]):
         return list(self)
 
 
-def _checked(edges: Any) -> tuple[np.ndarray, np.ndarray]:
-    """The ends and the weights, with the lesser end first, in the order of the ends."""
-    triples = field_checks.as_tuple(edges, "edges")
-    if not 0 < len(triples) <= MAX_EDGES:
-        raise TadpoleError(f"a graph needs from 1 to {MAX_EDGES:,} edges, not {len(triples):,}")
-    try:
-        u, v, w = zip(*triples, strict=True)
-    except (TypeError, ValueError):
-        raise TadpoleError(
-            f"each edge must be a triple (u, v, weight), but they are {show(triples)}"
-        ) from None
-    ends = np.sort(
-        np.reshape([whole(end, "a vertex", 0, MAX_VERTICES - 1) for end in u + v], (2, -1)), axis=0
-    )
-    order = np.lexsort(ends[::-1])
-    ends, weights = (
-        np.ascontiguousarray(ends[:, order]),
-        np.array(field_checks.weights(w, "the graph's"))[order],
-    )
-    if len(loops := ends[0, ends[0] == ends[1]]):
-        raise TadpoleError(f"an edge joins {loops[0]} to itself")
-    if len(twice := np.flatnonzero(~np.diff(ends).any(axis=0))):
-        raise TadpoleError(f"the edge {ends[0, twice[0]]}-{ends[1, twice[0]]} is given twice")
-    if (found := parts_of(ends.max() + 1, *ends)).any():
-        raise TadpoleError(
-            f"the graph is not connected: {field_checks.sizes_in_words(np.bincount(found).tolist())}"
-        )
-    if not weights.all() and not parts_of(ends.max() + 1, *ends[:, weights == 0]).any():
-        raise TadpoleError("the optimal tour costs 0, so no ratio is defined; it must be positive")
-    return ends, weights
+class Map:
+    """What both kinds of graph offer as a map. Pieces and regions are always general graphs."""
+
+    n: int
+    names: tuple[str, ...] | None
+
+    if TYPE_CHECKING:
+
+        def starting_at(self, vertex: int | str) -> Self: ...
+
+        def to_graph(self) -> Graph: ...
+
+    @cached_property
+    def _network(self) -> maps.Network:
+        return maps.Network(self.n, *self.to_graph().arrays())
+
+    def _vertex_number(self, start: int | str) -> int:
+        """The number of a start that is given as a number, or as text by its name."""
+        if isinstance(start, str):
+            names = self.names or tuple(map(str, range(self.n)))
+            return names.index(find_name(start, names))
+        what = "start, unless it is a name as text," if self.names else "start"
+        return whole(start, what, 0, self.n - 1)
+
+    def starts(self, count: int, seed: int = 0) -> list[Self]:
+        """The same graph from several starts.
+
+        Args:
+            count: How many. A larger count with the same seed begins with the same starts.
+            seed: For choosing them.
+
+        Returns:
+            A graph for each of so many different random starts. They share their bounds.
+
+        Raises:
+            TadpoleError: If `count` is above n.
+        """
+        return [self.starting_at(start) for start in maps.random_starts(self.n, count, seed)]
+
+    def pieces(self, size: Size, count: int, seed: int = 0) -> list[Graph]:
+        """Cut out connected pieces, which may overlap.
+
+        Args:
+            size: A piece is so many vertices nearest to a random one, with the edges among them. It is at
+                least 3, and may be a pair (low, high).
+            count: How many pieces.
+            seed: For choosing them.
+
+        Returns:
+            A `Graph` for each, with the names and points, and a random start.
+
+        Raises:
+            TadpoleError: If `size` is above n.
+        """
+        graph = self.to_graph()
+        family = f"pieces of {graph.family}" if graph.family else "pieces"
+        parts = maps.cut_pieces(self._network, size, count, seed)
+        return [set_origin(_subgraph(graph, part), family) for part in parts]
+
+    def split(self, shares: Iterable[float], seed: int = 0) -> list[Graph]:
+        """Split it into connected regions, of which no two have a vertex in common.
+
+        Args:
+            shares: Fractions of the vertices, or whole parts such as [3, 1, 1]. Fractions that add up to less
+                than 1 leave the rest out.
+            seed: For choosing the regions.
+
+        Returns:
+            A `Graph` for each share, with the names and points, and a random start. The edges between regions
+            are lost.
+
+        Raises:
+            TadpoleError: If a region would miss its share by more than a quarter, as on a star.
+        """
+        graph = self.to_graph()
+        parts = maps.split_into_regions(self._network, shares, seed)
+        return [_subgraph(graph, part) for part in parts]
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -99,22 +147,19 @@ class Graph(Map, Pictured, convert.FromNetworkx):
         ids: Iterable[int] | None = None,
         names: Iterable[str] | None = None,
         *,
-        points: Any = None,
+        points: npt.ArrayLike | None = None,
     ) -> None:
-        ends, weights = _checked(edges)
+        ends, weights = field_checks.edges(edges)
         n = int(ends.max()) + 1
         if field_checks.has_a_tiny_tour(n, ends, weights):
             field_checks.warn_of_a_tiny_tour()
-        _set_fields(
-            self,
-            whole(start, "start", 0, n - 1),
-            ends,
-            weights,
-            range(n) if ids is None else field_checks.labels(ids, "ids", n),
-        )
+
+        start = whole(start, "start", 0, n - 1)
+        ids = range(n) if ids is None else field_checks.ids(ids, n)
+        _set_fields(self, start, ends, weights, ids)
         vars(self).update(
-            names=None if names is None else field_checks.labels(names, "names", n),
-            points=field_checks.points(points, n),
+            names=None if names is None else field_checks.names(names, n),
+            points=None if points is None else field_checks.points(points, n),
         )
 
     @staticmethod
@@ -129,7 +174,7 @@ class Graph(Map, Pictured, convert.FromNetworkx):
         ids = "" if self.ids == tuple(range(self.n)) else f", ids={list(self.ids)}"
         return f"Graph({list(self.edges)}, start={self.start}{ids})"
 
-    def __deepcopy__(self, memo: Any) -> Graph:
+    def __deepcopy__(self, memo: object) -> Graph:
         return self
 
     def arrays(self) -> tuple[np.ndarray, np.ndarray]:
@@ -177,17 +222,24 @@ class Graph(Map, Pictured, convert.FromNetworkx):
             TadpoleError: If there is no such vertex.
         """
         other = copy.copy(self)
-        vars(other)["start"] = self._numbered(vertex)
+        vars(other)["start"] = self._vertex_number(vertex)
         return other
 
     @cached_property
     def kind(self) -> str:
         """The narrowest class that it is in: "trees", "unicyclic", "cacti" or "general"."""
-        (ends, weights), cycles = self.arrays(), len(self.edges) - self.n + 1
-        if cycles < 2 or 2 * cycles >= self.n:
-            return ("trees", "unicyclic", "general")[min(cycles, 2)]
-        blocks = solve_blocks(self.n, ends[0], ends[1], weights, cycles_to_try(self.n, BEST))[2]
-        return "cacti" if (np.bincount(blocks) > 1).sum() == cycles else "general"
+        cycles = len(self.edges) - self.n + 1
+        if cycles == 0:
+            return "trees"
+        if cycles == 1:
+            return "unicyclic"
+        if 2 * cycles >= self.n:  # each cycle of a cactus adds at least two vertices
+            return "general"
+
+        (u, v), weights = self.arrays()
+        _, _, blocks, _, _ = solve_blocks(self.n, u, v, weights, cycles_to_try(self.n, BEST))
+        blocks_with_a_cycle = (np.bincount(blocks) > 1).sum()
+        return "cacti" if blocks_with_a_cycle == cycles else "general"
 
     def name(self, vertex: int) -> str:
         """Returns what to call `vertex`: its name if the graph has names, and else its number."""
@@ -195,11 +247,11 @@ class Graph(Map, Pictured, convert.FromNetworkx):
 
     @cached_property
     def _neighbours(self) -> list[list[tuple[int, float]]]:
-        lists: list[list[tuple[int, float]]] = [[] for _ in range(self.n)]
+        neighbours: list[list[tuple[int, float]]] = [[] for _ in range(self.n)]
         for u, v, weight in self.edges:
-            lists[u].append((v, weight))
-            lists[v].append((u, weight))
-        return lists
+            neighbours[u].append((v, weight))
+            neighbours[v].append((u, weight))
+        return neighbours
 
     def reveal(self, vertex: int) -> list[tuple[int, float]]:
         """Returns the edges of `vertex` as (neighbour, weight), in the order of the neighbours' IDs."""
@@ -211,7 +263,7 @@ class Graph(Map, Pictured, convert.FromNetworkx):
         Raises:
             UnsupportedGraphError: If the optimum is too costly to prove.
         """
-        _ = with_effort(self, BEST).optimum
+        _ = with_effort(self, BEST).optimum  # raises unless it is proven
         return tour_of_upper_bound(self)
 
     def _best_tour(self) -> list[int]:  # ALIAS
@@ -244,11 +296,11 @@ class Graph(Map, Pictured, convert.FromNetworkx):
     def to_dict(self) -> dict[str, Any]:
         """Returns the JSON-serialisable form, which `from_dict` and `instances=` take."""
         data = {"edges": list(map(list, self.edges)), "start": self.start, "ids": list(self.ids)}
-        extras = {
-            "names": self.names and list(self.names),
-            "points": self.points and list(map(list, self.points)),
-        }
-        return data | {name: values for name, values in extras.items() if values}
+        if self.names:
+            data["names"] = list(self.names)
+        if self.points:
+            data["points"] = list(map(list, self.points))
+        return data
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> Graph:
@@ -263,8 +315,8 @@ class Graph(Map, Pictured, convert.FromNetworkx):
         return cls(**field_checks.fields(data, ("edges", "start", "ids", "names", "points")))
 
     @classmethod
-    def _of_built(cls, built: Built) -> Graph:
-        return set_origin(cls(**built.graph()), remarks=built.remarks)
+    def _from_built(cls, built: Built) -> Graph:
+        return built.as_graph(cls)
 
     def to_networkx(self) -> Any:
         """Returns a `networkx.Graph` with the attributes that `from_networkx` reads."""
@@ -272,9 +324,36 @@ class Graph(Map, Pictured, convert.FromNetworkx):
 
 
 def _set_fields(graph: Graph, start: int, ends: np.ndarray, weights: np.ndarray, ids: Iterable[int]) -> None:
-    edges = Edges(sorted(zip(*np.sort(ends, axis=0).tolist(), weights.tolist(), strict=True)))
+    """Fill in a new graph, all but its names and points. The class is frozen, so this writes to its dict."""
+    lesser, greater = np.sort(ends, axis=0).tolist()
     ids = tuple(ids)
-    vars(graph).update(edges=edges, start=start, ids=ids, n=len(ids), _arrays=(ends, weights), _shared={})
+    vars(graph).update(
+        edges=Edges(sorted(zip(lesser, greater, weights.tolist(), strict=True))),
+        start=start,
+        ids=ids,
+        n=len(ids),
+        _arrays=(ends, weights),
+        _shared={},  # an `Optimum` for each effort, which the graph's copies share
+    )
+
+
+def _subgraph(graph: Graph, part: maps.Part) -> Graph:
+    """The graph on a part of a map. If the map has no names, its numbers become the names."""
+    vertices, ends, weights, start = part
+    if not weights.all() and is_connected(len(vertices), *ends[:, weights == 0]):
+        raise TadpoleError(
+            f"edges of weight 0 join all {len(vertices):,} vertices around {graph.name(vertices[0])}, so no "
+            "ratio is defined there; take a larger size or another seed"
+        )
+
+    id_ranks = np.argsort(np.argsort([graph.ids[vertex] for vertex in vertices]))
+    subgraph = Graph.__new__(type(graph))
+    _set_fields(subgraph, start, ends, weights, id_ranks.tolist())
+    vars(subgraph).update(
+        names=tuple(map(graph.name, vertices)),
+        points=tuple(graph.points[vertex] for vertex in vertices) if graph.points else None,
+    )
+    return subgraph
 
 
 def unchecked_graph(
@@ -311,7 +390,7 @@ def optimum_at(graph: Graph, effort: int) -> Optimum:
 
 def tour_of_upper_bound(graph: Graph) -> list[int]:
     """The closed walk from the start whose cost is the best upper bound on the optimum."""
-    (u, v), _ = graph.arrays()
+    u, v = graph.arrays()[0]
     return euler_walk(u, v, optimum_at(graph, BEST).uses(), graph.start)
 
 

@@ -13,19 +13,25 @@ from typing import Any
 
 import numpy as np
 
-from tadpole_gym.graphs.sparse import parts_of
+from tadpole_gym.graphs.sparse import component_labels
 from tadpole_gym.progress import Progress
 
-MAX_EXACT_VERTICES, MAX_EXACT_EDGES, MAX_RELAXED_EDGES = 150, 5000, 30_000
-_ROUNDS, _RELAXED_ROUNDS, _NODES = 60, 25, 2000
+MAX_EXACT_VERTICES = 150
+MAX_EXACT_EDGES = 5000
+MAX_RELAXED_EDGES = 30_000
+
+_INTEGER_ROUNDS = 60
+_RELAXED_ROUNDS = 25
+_BRANCHING_NODES = 2000  # in one round
 
 
 def can_solve(vertices: int, edges: int) -> bool:
+    """Whether a graph is small enough for the integer program."""
     return vertices <= MAX_EXACT_VERTICES and edges <= MAX_EXACT_EDGES
 
 
-def _aside(solver: Callable[[], Any], meanwhile: Callable[[], None]) -> Any:
-    """The solver does not hear Ctrl-C, so it runs on a thread that can be left behind."""
+def _run_on_a_thread(solver: Callable[[], Any], meanwhile: Callable[[], None]) -> Any:
+    """Call the solver. It does not hear Ctrl-C, so it runs on a thread that can be left behind."""
     future: Future[Any] = Future()
 
     def work() -> None:
@@ -42,94 +48,129 @@ def _aside(solver: Callable[[], Any], meanwhile: Callable[[], None]) -> Any:
 
 
 class IntegerProgram:
-    """With `odd`, the walk leads from one of those two vertices to the other. `scale` is about its cost."""
+    """The program for a walk over n vertices, whose edges u-v have the weights w.
+
+    `scale` is about the walk's cost. With `odd`, it leads from one of those two vertices to the other.
+    """
 
     def __init__(
         self, n: int, u: np.ndarray, v: np.ndarray, w: np.ndarray, scale: float, odd: tuple[int, ...] = ()
     ) -> None:
-        self._n, self._u, self._v, self._unit = n, u, v, (scale or 1.0) / 1e4
-        self._costs, self._odd = np.minimum(w / self._unit, 1e9), np.isin(np.arange(n), odd)
-        self._cuts: list[Any] = []
-        self._needs: list[np.ndarray] = []
-        self._degrees = self._add_cuts(np.arange(n), np.zeros(len(u)))
+        self._n = n
+        self._u, self._v = u, v
+        self._unit = (scale or 1.0) / 1e4
+        self._costs = np.minimum(w / self._unit, 1e9)
+        self._is_odd = np.isin(np.arange(n), odd)
+
+        self._cuts: list[Any] = []  # sparse matrices, with a row a cut and a column an edge
+        self._crossings_needed: list[np.ndarray] = []
+        self._incidence = self._add_cuts(np.arange(n), np.zeros(len(u)))  # the cuts around single vertices
         self.lower = 0.0
-
-    def _add_cuts(self, parts: np.ndarray, uses: np.ndarray) -> Any:
-        """Those around each part that `uses` crosses too seldom."""
-        from scipy.sparse import csr_array
-
-        count, edges = parts.max() + 1, np.flatnonzero(parts[self._u] != parts[self._v])
-        rows = np.concatenate([parts[self._u[edges]], parts[self._v[edges]]])
-        cuts = csr_array((np.ones(len(rows)), (rows, np.tile(edges, 2))), (count, len(uses)))
-        needs = 2.0 - np.bincount(parts, self._odd) % 2
-        broken = np.flatnonzero(cuts @ uses < needs - 1e-6) if count > 1 else np.arange(0)
-        if len(broken):
-            self._cuts.append(cuts[broken])
-            self._needs.append(needs[broken])
-        return cuts
-
-    def _round(self, whole: bool, progress: Progress) -> tuple[np.ndarray | None, bool]:
-        """Solve, and add cuts. Returns the uses if the solver finished, and whether any cut was broken."""
-        from scipy.optimize import Bounds, LinearConstraint, milp
-        from scipy.sparse import csr_array, eye_array, hstack, vstack
-
-        m, halves, cuts = len(self._u), self._n * whole, vstack(self._cuts)
-        rules = [
-            LinearConstraint(hstack([cuts, csr_array((cuts.shape[0], halves))]), np.concatenate(self._needs))
-        ]
-        if whole:
-            rules.append(
-                LinearConstraint(hstack([self._degrees, -2 * eye_array(halves)]), self._odd, self._odd)
-            )
-        solver = partial(
-            milp,
-            np.concatenate([self._costs, np.zeros(halves)]),
-            constraints=rules,
-            integrality=int(whole),
-            bounds=Bounds(0, np.repeat([2, self._n], [m, halves])),
-            options={"mip_rel_gap": 0.0, "node_limit": _NODES},
-        )
-        found = _aside(
-            solver, lambda: progress(f"a block of {self._n:,} vertices costs at least {self.lower:.6g}")
-        )
-        if found.status:
-            return None, False
-        uses, before = found.x[:m], len(self._cuts)
-        self.lower = max(self.lower, found.fun * self._unit * (1 - 1e-7))
-        for level in (0.01,) if whole else (0.01, 0.51, 0.99, 1.01):
-            self._add_cuts(parts_of(self._n, self._u[uses > level], self._v[uses > level]), uses)
-        return uses, len(self._cuts) > before
+        """The best lower bound so far."""
 
     def relax(self, progress: Progress) -> float:
-        """A lower bound."""
-        for _ in range(_RELAXED_ROUNDS if len(self._u) <= MAX_RELAXED_EDGES else 0):
-            if not self._round(False, progress)[1]:
+        """A lower bound on the optimum, from the program with fractional uses."""
+        if len(self._u) > MAX_RELAXED_EDGES:
+            return self.lower
+        for _ in range(_RELAXED_ROUNDS):
+            _, broke_a_cut = self._round(progress, integral=False)
+            if not broke_a_cut:
                 break
         return self.lower
 
     def solve(self, progress: Progress) -> np.ndarray | None:
         """Each edge's uses in an optimal walk, or None past the limits."""
         self.relax(progress)
-        for _ in range(_ROUNDS):
-            uses, broken = self._round(True, progress)
-            if not broken:
-                return None if uses is None else np.rint(uses).astype(np.int64)
+        for _ in range(_INTEGER_ROUNDS):
+            uses, broke_a_cut = self._round(progress, integral=True)
+            if uses is None:
+                return None
+            if not broke_a_cut:
+                return np.asarray(np.rint(uses), np.int64)
         return None
+
+    def _add_cuts(self, components: np.ndarray, uses: np.ndarray) -> Any:
+        """Add the cut around each component that `uses` crosses too seldom. Returns all components' cuts."""
+        from scipy.sparse import csr_array
+
+        count = components.max() + 1
+        between = np.flatnonzero(components[self._u] != components[self._v])
+        rows = np.concatenate([components[self._u[between]], components[self._v[between]]])
+        cuts = csr_array((np.ones(len(rows)), (rows, np.tile(between, 2))), (count, len(uses)))
+        if count == 1:
+            return cuts
+
+        needed = 2.0 - np.bincount(components, self._is_odd) % 2  # 1 around just one end of the walk
+        broken = np.flatnonzero(cuts @ uses < needed - 1e-6)
+        if len(broken):
+            self._cuts.append(cuts[broken])
+            self._crossings_needed.append(needed[broken])
+        return cuts
+
+    def _solver(self, integral: bool) -> Callable[[], Any]:
+        """SciPy's solver, with the program so far as its arguments.
+
+        The variables are the edges' uses. The integral program also has half of each vertex's degree.
+        """
+        from scipy.optimize import Bounds, LinearConstraint, milp
+        from scipy.sparse import csr_array, eye_array, hstack, vstack
+
+        half_degrees = self._n if integral else 0
+        cuts = vstack(self._cuts)
+        padded_cuts = hstack([cuts, csr_array((cuts.shape[0], half_degrees))])
+        constraints = [LinearConstraint(padded_cuts, np.concatenate(self._crossings_needed))]
+        if integral:
+            parities = hstack([self._incidence, -2 * eye_array(half_degrees)])
+            constraints.append(LinearConstraint(parities, self._is_odd, self._is_odd))
+        return partial(
+            milp,
+            np.concatenate([self._costs, np.zeros(half_degrees)]),
+            constraints=constraints,
+            integrality=int(integral),
+            bounds=Bounds(0, np.repeat([2, self._n], [len(self._u), half_degrees])),
+            options={"mip_rel_gap": 0.0, "node_limit": _BRANCHING_NODES},
+        )
+
+    def _round(self, progress: Progress, integral: bool) -> tuple[np.ndarray | None, bool]:
+        """Solve, and add cuts. Returns the uses if the solver finished, and whether any cut was broken."""
+
+        def report() -> None:
+            progress(f"a block of {self._n:,} vertices costs at least {self.lower:.6g}")
+
+        solution = _run_on_a_thread(self._solver(integral), report)
+        if solution.status != 0:
+            return None, False
+        uses = solution.x[: len(self._u)]
+        self.lower = max(self.lower, solution.fun * self._unit * (1 - 1e-7))
+
+        # Broken cuts are sought around the components of the edges whose uses pass a threshold.
+        cuts_before = len(self._cuts)
+        thresholds = (0.01,) if integral else (0.01, 0.51, 0.99, 1.01)
+        for threshold in thresholds:
+            is_used = uses > threshold
+            self._add_cuts(component_labels(self._n, self._u[is_used], self._v[is_used]), uses)
+        return uses, len(self._cuts) > cuts_before
 
 
 def euler_walk(u: np.ndarray, v: np.ndarray, uses: np.ndarray, start: int) -> list[int]:
-    """A walk from `start` that crosses each edge so many times, by Hierholzer's algorithm."""
-    edges: dict[int, list[tuple[int, int]]] = {}
-    for number, (a, b) in enumerate(
-        zip(np.repeat(u, uses).tolist(), np.repeat(v, uses).tolist(), strict=True)
-    ):
-        edges.setdefault(a, []).append((b, number))
-        edges.setdefault(b, []).append((a, number))
-    stack, walk, crossed = [start], [], set()
+    """A walk from `start` that crosses each edge u-v `uses` times, by Hierholzer's algorithm."""
+    # Each use becomes an edge of its own, which is listed at both ends as (neighbour, edge).
+    pairs = zip(np.repeat(u, uses).tolist(), np.repeat(v, uses).tolist(), strict=True)
+    edges_at: dict[int, list[tuple[int, int]]] = {}
+    for edge, (a, b) in enumerate(pairs):
+        edges_at.setdefault(a, []).append((b, edge))
+        edges_at.setdefault(b, []).append((a, edge))
+
+    stack = [start]
+    walk = []
+    crossed = set()
     while stack:
-        if not edges.get(stack[-1]):
+        untried = edges_at.get(stack[-1])
+        if not untried:
             walk.append(stack.pop())
-        elif (edge := edges[stack[-1]].pop())[1] not in crossed:
-            crossed.add(edge[1])
-            stack.append(edge[0])
+            continue
+        neighbour, edge = untried.pop()
+        if edge not in crossed:
+            crossed.add(edge)
+            stack.append(neighbour)
     return walk[::-1]

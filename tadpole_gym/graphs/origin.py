@@ -10,15 +10,18 @@ class Caution(str):
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+    """A count with its noun, such as "1 loop" or "2,000 loops"."""
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
 def warn_of_cautions(source: str, remarks: Iterable[str], stacklevel: int) -> None:
-    if cautions := [remark for remark in dict.fromkeys(remarks) if isinstance(remark, Caution)]:
+    """Give one warning that lists the `Caution`s among the remarks, if there are any."""
+    cautions = [remark for remark in dict.fromkeys(remarks) if isinstance(remark, Caution)]
+    if cautions:
         warnings.warn(f"{source}: {'; '.join(cautions)}", stacklevel=stacklevel + 1)
 
 
-class Traced:
+class HasOrigin:
     """A graph that knows its origin, which plays no part in comparisons."""
 
     family: str | None = None
@@ -30,10 +33,10 @@ class Traced:
         return set_origin(self, family, remarks)
 
 
-TracedGraph = TypeVar("TracedGraph", bound=Traced)
+GraphT = TypeVar("GraphT", bound=HasOrigin)
 
 
-def set_origin(graph: TracedGraph, family: str | None = None, remarks: Iterable[str] = ()) -> TracedGraph:
+def set_origin(graph: GraphT, family: str | None = None, remarks: Iterable[str] = ()) -> GraphT:
     """Set a graph's `family` and `remarks` in place, and return it. Only for one that has just been made."""
     if family is not None:
         vars(graph)["family"] = family

@@ -9,33 +9,46 @@ from itertools import groupby
 from typing import Any
 
 import numpy as np
+import numpy.typing as npt
 
+from tadpole_gym.graphs.either_kind import edge_count
 from tadpole_gym.graphs.graph import Graph, unchecked_graph
 from tadpole_gym.graphs.tadpole import AnyGraph, Tadpole, unchecked_tadpole
 from tadpole_gym.kernels.general.graph_rows import SHAPE, GraphRows
 from tadpole_gym.kernels.tadpoles.hidden import GRAPH, Hidden
 from tadpole_gym.kernels.tadpoles.optimum import fill_optima
 
-_SHAPE = struct.Struct("qqiid")  # the first fields of a GRAPH; NumPy's own access would slow each reset
+# The first fields of a GRAPH: offset, cycle_size, n, start and optimum. NumPy's own access to them would
+# slow each reset.
+_HEADER = struct.Struct("qqiid")
+
+_CHUNK_GRAPHS = 2048
+_CHUNK_VERTICES = 2**21
+_CHUNK_PADDED_EDGES = 2**20
 
 
-def stored(graph: np.void, weights: np.ndarray, ids: np.ndarray) -> Tadpole:
-    """The graph that a row of a table describes."""
-    offset, cycle_size, n, start, optimum = _SHAPE.unpack_from(graph.tobytes())
-    place = slice(offset, offset + n)
-    return unchecked_tadpole(weights[place].tolist(), cycle_size, start, ids[place].tolist(), optimum)
+def tadpole_in_row(row: np.void, weights: np.ndarray, ids: np.ndarray) -> Tadpole:
+    """The graph that a GRAPH record describes, with the flat arrays that it points into."""
+    offset, cycle_size, n, start, optimum = _HEADER.unpack_from(row.tobytes())
+    entries = slice(offset, offset + n)
+    return unchecked_tadpole(weights[entries].tolist(), cycle_size, start, ids[entries].tolist(), optimum)
 
 
-def hidden_alone(graph: Tadpole) -> Hidden:
+def hidden_of(graph: Tadpole) -> Hidden:
     """The arrays of a `Pack` of one graph."""
     graphs = np.zeros(1, GRAPH)
-    _SHAPE.pack_into(graphs.view(np.uint8).data, 0, 0, len(graph.cycle), graph.n, graph.start, graph.optimum)
+    buffer = graphs.view(np.uint8).data
+    _HEADER.pack_into(buffer, 0, 0, len(graph.cycle), graph.n, graph.start, graph.optimum)
     return Hidden(graphs, np.array(graph.cycle + graph.stem), np.array(graph.ids, np.int64))
+
+
+stored = tadpole_in_row  # ALIAS
+hidden_alone = hidden_of  # ALIAS
 
 
 @dataclass(frozen=True)
 class Pack:
-    """A table of graphs whose rows point into `weights` and `ids`."""
+    """Tadpoles or cycles, as a table of GRAPH records that point into `weights` and `ids`."""
 
     graphs: np.ndarray
     weights: np.ndarray
@@ -43,26 +56,41 @@ class Pack:
 
     @classmethod
     def of(cls, tadpoles: Sequence[Tadpole]) -> Pack:
-        graphs, weights, ids, offset = np.zeros(len(tadpoles), GRAPH), list[float](), list[int](), []
+        """Pack a list of graphs."""
+        offsets = []
+        weights: list[float] = []
+        ids: list[int] = []
         for graph in tadpoles:
-            offset.append(len(ids))
+            offsets.append(len(ids))
             weights += graph.cycle + graph.stem
             ids += graph.ids
-        graphs["offset"], graphs["cycle_size"] = offset, [len(graph.cycle) for graph in tadpoles]
-        for name in ("n", "start", "optimum"):
-            graphs[name] = [getattr(graph, name) for graph in tadpoles]
+
+        graphs = np.zeros(len(tadpoles), GRAPH)
+        graphs["offset"] = offsets
+        graphs["cycle_size"] = [len(graph.cycle) for graph in tadpoles]
+        graphs["n"] = [graph.n for graph in tadpoles]
+        graphs["start"] = [graph.start for graph in tadpoles]
+        graphs["optimum"] = [graph.optimum for graph in tadpoles]
         return cls(graphs, np.array(weights, np.float64), np.array(ids, np.int64))
 
     @classmethod
     def of_rows(
-        cls, n: object, cycle_size: object, start: object, weights: np.ndarray, ids: np.ndarray
+        cls,
+        n: npt.ArrayLike,
+        cycle_size: npt.ArrayLike,
+        start: npt.ArrayLike,
+        weights: np.ndarray,
+        ids: np.ndarray,
     ) -> Pack:
-        """From matrices with a row a graph, of which the first `n` columns count."""
+        """Pack matrices with a row a graph, of which the first `n` columns count."""
         count, width = weights.shape
         flat_ids = np.broadcast_to(ids, weights.shape).astype(np.int64, order="C").ravel()
+
         graphs = np.zeros(count, GRAPH)
-        graphs["offset"], graphs["n"] = np.arange(count) * width, n
-        graphs["cycle_size"], graphs["start"] = cycle_size, start
+        graphs["offset"] = np.arange(count) * width
+        graphs["n"] = n
+        graphs["cycle_size"] = cycle_size
+        graphs["start"] = start
         fill_optima(graphs, weights.ravel())
         return cls(graphs, weights.ravel(), flat_ids)
 
@@ -70,12 +98,14 @@ class Pack:
         return len(self.graphs)
 
     def take(self, rows: np.ndarray) -> Pack:
+        """A pack of the graphs in these rows. It shares the flat arrays."""
         return Pack(self.graphs.take(rows), self.weights, self.ids)
 
     def graph_at(self, row: int) -> Tadpole:
-        return stored(self.graphs[row], self.weights, self.ids)
+        return tadpole_in_row(self.graphs[row], self.weights, self.ids)
 
     def is_exact(self) -> bool:
+        """Whether all optima are proven, as those of tadpoles always are."""
         return True
 
     def listed(self) -> list[Tadpole]:
@@ -83,7 +113,7 @@ class Pack:
 
 
 class GraphPack:
-    """General graphs, with what measuring asks of a `Pack`."""
+    """General graphs in a list, with the methods that measuring asks of a `Pack`."""
 
     def __init__(self, graphs: Sequence[Graph]) -> None:
         self._listed = list(graphs)
@@ -93,6 +123,7 @@ class GraphPack:
         return len(self.graphs)
 
     def take(self, rows: np.ndarray) -> GraphPack:
+        """A pack of the graphs in these rows."""
         return GraphPack([self._listed[row] for row in rows])
 
     def graph_at(self, row: int) -> Graph:
@@ -100,30 +131,39 @@ class GraphPack:
 
     def is_exact(self) -> bool:
         """Whether all optima are proven."""
-        return all(len(set(graph.bounds)) == 1 for graph in self.listed())
+        bounds = (graph.bounds for graph in self.listed())
+        return all(lower == upper for lower, upper in bounds)
 
     def listed(self) -> list[Graph]:
         return [self.graph_at(row) for row in range(len(self))]
 
 
 class RowPack(GraphPack):
-    """Small ones that stay in matrices, and have their optima."""
+    """Small general graphs that stay in matrices, a row for each, and have their optima."""
 
     def __init__(self, rows: GraphRows) -> None:
-        self.rows, self.graphs = rows, rows.shapes
+        self.rows = rows
+        self.graphs = rows.shapes
 
     @classmethod
     def blank(cls, count: int, vertices: int, edges: int) -> RowPack:
-        """Beyond a graph's own, its row has spare IDs for when it grows."""
-        ends, ids = np.zeros((count, 2, edges), np.int64), np.tile(np.arange(vertices), (count, 1))
-        return cls(GraphRows(np.zeros(count, SHAPE), ends, np.zeros((count, edges)), ids))
+        """A pack of empty rows. Beyond a graph's own IDs, its row has spare ones for when it grows."""
+        shapes = np.zeros(count, SHAPE)
+        ends = np.zeros((count, 2, edges), np.int64)
+        weights = np.zeros((count, edges))
+        ids = np.tile(np.arange(vertices), (count, 1))
+        return cls(GraphRows(shapes, ends, weights, ids))
 
     @classmethod
     def of(cls, graphs: Sequence[Graph], vertices: int, edges: int) -> RowPack:
+        """Pack graphs into rows with room for so many vertices and edges. Ranks replace their IDs."""
         pack = cls.blank(len(graphs), vertices, edges)
         for row, graph in enumerate(graphs):
-            pack.graphs[row] = graph.n, (m := len(graph.edges)), graph.start, graph.optimum
-            pack.rows.ends[row, :, :m], pack.rows.weights[row, :m] = graph.arrays()
+            ends, weights = graph.arrays()
+            m = len(weights)
+            pack.graphs[row] = graph.n, m, graph.start, graph.optimum
+            pack.rows.ends[row, :, :m] = ends
+            pack.rows.weights[row, :m] = weights
             pack.rows.ids[row, : graph.n] = np.argsort(np.argsort(graph.ids))
         return pack
 
@@ -131,29 +171,44 @@ class RowPack(GraphPack):
         return RowPack(GraphRows(*(array.take(rows, axis=0) for array in self.rows)))
 
     def graph_at(self, row: int) -> Graph:
-        (n, m, start, _), (_, ends, weights, ids) = self.graphs[row].item(), self.rows
-        ranks = np.argsort(np.argsort(ids[row, :n]))
-        return unchecked_graph(start, ends[row, :, :m].copy(), weights[row, :m].copy(), ranks)
+        n, m, start, _ = self.graphs[row].item()
+        ends = self.rows.ends[row, :, :m].copy()
+        weights = self.rows.weights[row, :m].copy()
+        id_ranks = np.argsort(np.argsort(self.rows.ids[row, :n]))
+        return unchecked_graph(start, ends, weights, id_ranks)
 
 
 AnyPack = Pack | GraphPack
 
 
 def packed(graphs: Sequence[Any]) -> AnyPack:
-    """Graphs of one type."""
+    """Pack graphs that are all `Tadpole`s or all `Graph`s."""
     return GraphPack(graphs) if isinstance(graphs[0], Graph) else Pack.of(graphs)
 
 
-def pieces(graphs: Iterable[AnyGraph]) -> Iterator[list[AnyGraph]]:
+def chunks(graphs: Iterable[AnyGraph]) -> Iterator[list[AnyGraph]]:
     """The graphs in lists of one type and of bounded size. The cuts never depend on the workers."""
-    for general, run in groupby(graphs, lambda graph: isinstance(graph, Graph)):
-        piece, size, largest = list[AnyGraph](), 0, 0
+    for are_general, run in groupby(graphs, lambda graph: isinstance(graph, Graph)):
+        chunk: list[AnyGraph] = []
+        vertices = 0
+        most_edges = 0
         for graph in run:
-            largest = max(largest, len(graph.edges) if isinstance(graph, Graph) else 0)
-            if piece and (len(piece) == 2048 or size >= 2**21 or (len(piece) + 1) * largest > 2**20):
-                yield piece
-                # Each row has room for the largest.
-                piece, size, largest = ([], 0, len(graph.edges()) * general)
-            piece.append(graph)
-            size += graph.n
-        yield piece
+            # Among general graphs, each row has room for the edges of the largest.
+            edges = edge_count(graph) if are_general else 0
+            most_edges = max(most_edges, edges)
+            is_full = (
+                len(chunk) == _CHUNK_GRAPHS
+                or vertices >= _CHUNK_VERTICES
+                or (len(chunk) + 1) * most_edges > _CHUNK_PADDED_EDGES
+            )
+            if chunk and is_full:
+                yield chunk
+                chunk = []
+                vertices = 0
+                most_edges = edges
+            chunk.append(graph)
+            vertices += graph.n
+        yield chunk
+
+
+pieces = chunks  # ALIAS

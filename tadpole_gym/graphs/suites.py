@@ -5,38 +5,50 @@ from typing import Any, NamedTuple
 
 from tadpole_gym.checks import choice
 from tadpole_gym.graphs.families import generate
+from tadpole_gym.graphs.tadpole import AnyGraph
 from tadpole_gym.kernels.tadpoles.families import HARD_FAMILIES
 from tadpole_gym.seeding import derive_seed
 
 
 class _Part(NamedTuple):
+    """The graphs that a suite has from one family."""
+
     family: str
     size: tuple[int, int] | None
     graphs: int
     stem: bool = True
 
 
-_MIXED = ("unit", "uniform", "lognormal", "heavy-edge", "decoy")
-_SUITES = {
-    "standard": [_Part(family, (8, 32), 2000) for family in _MIXED],
-    "large": [_Part(family, (64, 1024), 200) for family in _MIXED],
-    "adversarial": [_Part(family, (8, 256), 50) for family in HARD_FAMILIES]
-    + [_Part(family, (8, 256), 25, stem=False) for family in ("greedy-trap", "dfs-trap")],
-}
-SUITES = tuple(_SUITES)
-"""The suites of tadpoles, without "general", which `suite` takes too."""
+_RANDOM = ("unit", "uniform", "lognormal", "heavy-edge", "decoy")
 _GENERAL = ("tree", "unicyclic", "cactus", "lollipop", "barbell", "wheel", "grid", "roads", "complete")
-_SUITES["general"] = [*(_Part(family, None, 200) for family in _GENERAL), _Part("rosenkrantz", (7, 63), 8)]
+_SUITES = {
+    "standard": [_Part(family, (8, 32), 2000) for family in _RANDOM],
+    "large": [_Part(family, (64, 1024), 200) for family in _RANDOM],
+    "adversarial": [
+        *(_Part(family, (8, 256), 50) for family in HARD_FAMILIES),
+        _Part("greedy-trap", (8, 256), 25, stem=False),
+        _Part("dfs-trap", (8, 256), 25, stem=False),
+    ],
+    "general": [
+        *(_Part(family, None, 200) for family in _GENERAL),
+        _Part("rosenkrantz", (7, 63), 8),
+    ],
+}
+SUITES = ("standard", "large", "adversarial")
+"""The suites of tadpoles, without "general", which `suite` takes too."""
 ALL_SUITES = tuple(_SUITES)
 
 
 @cache
-def _build(name: str) -> tuple[tuple[str, Any], ...]:
-    return tuple(
-        (family if stem else f"{family} (cycles)", graph)
-        for index, (family, size, count, stem) in enumerate(_SUITES[name])
-        for graph in generate(family, size, count=count, seed=derive_seed("suite", name, index), stem=stem)
-    )
+def _labelled_graphs(name: str) -> tuple[tuple[str, AnyGraph], ...]:
+    """Each graph of a suite, after the name of its family."""
+    labelled = []
+    for index, part in enumerate(_SUITES[name]):
+        seed = derive_seed("suite", name, index)
+        graphs = generate(part.family, part.size, count=part.graphs, seed=seed, stem=part.stem)
+        family = part.family if part.stem else f"{part.family} (cycles)"
+        labelled += [(family, graph) for graph in graphs]
+    return tuple(labelled)
 
 
 def suite(name: str) -> list[Any]:
@@ -51,7 +63,7 @@ def suite(name: str) -> list[Any]:
     Raises:
         TadpoleError: For any other name.
     """
-    return [graph for _, graph in _build(choice(name, "suite", ALL_SUITES))]
+    return [graph for _, graph in _labelled_graphs(choice(name, "suite", ALL_SUITES))]
 
 
 def suite_families(name: str) -> list[str]:
@@ -66,10 +78,13 @@ def suite_families(name: str) -> list[str]:
     Raises:
         TadpoleError: For an unknown suite.
     """
-    return [family for family, _ in _build(choice(name, "suite", ALL_SUITES))]
+    return [family for family, _ in _labelled_graphs(choice(name, "suite", ALL_SUITES))]
 
 
-def suite_of(graphs: list[Any]) -> str | None:
+def suite_of(graphs: list[AnyGraph]) -> str | None:
     """The name of the suite that has just these graphs, if one has."""
-    sized = (name for name, parts in _SUITES.items() if sum(part.graphs for part in parts) == len(graphs))
-    return next((name for name in sized if suite(name) == graphs), None)
+    for name, parts in _SUITES.items():
+        count = sum(part.graphs for part in parts)
+        if count == len(graphs) and suite(name) == graphs:
+            return name
+    return None

@@ -4,63 +4,115 @@ import math
 
 import numpy as np
 
-from tadpole_gym.graphs.sparse import sparse_table
+from tadpole_gym.graphs.sparse import sparse_matrix
 from tadpole_gym.graphs.stream import Stream
 from tadpole_gym.kernels.general.heap import ENTRY
 from tadpole_gym.kernels.sweep import links, plan, tables
 from tadpole_gym.progress import Progress
 
 MOST_WORK = 5e8
-"""In pairs of states, of which about 50 million take a second."""
+"""The limit on a sweep's work, in pairs of states, of which about 50 million take a second."""
 MOST_STATES = 2**23  # of 32 bytes
 MOST_EDGES = 200_000
 
-_SLICE = 2**22  # of work, after which Ctrl-C is heard
-_ATTEMPTS, _HEAT = 12, 0.35
+_WORK_SLICE = 2**22  # after so much work, Ctrl-C is heard
+_PLAN_ATTEMPTS = 12
+_ANNEALING_HEAT = 0.35
+
+
+def _empty_plan(edges: int) -> plan.Plan:
+    nodes = 2 * edges - 1
+    return plan.Plan(
+        np.empty((nodes, 2), np.int64),
+        np.empty(nodes, np.int64),
+        np.empty((nodes, plan.ROOM), np.int32),
+        np.empty(nodes, float),
+    )
 
 
 def _best_plan(u: np.ndarray, v: np.ndarray, needed: np.ndarray, limit: float) -> plan.Plan | None:
-    """It is improved for as long as that is likely to cost less than it saves."""
-    n, m, states = len(needed), len(u), Stream(0).state
-    best, least, spent = None, math.inf, 0.0
-    for _ in range(_ATTEMPTS if 2 <= m <= MOST_EDGES else 0):
-        nodes = 2 * m - 1
-        shapes = ((nodes, 2), np.int64), (nodes, np.int64), ((nodes, plan.ROOM), np.int32), (nodes, float)
-        tried = plan.Plan(*(np.empty(*shape) for shape in shapes))
-        if not plan.eliminate(tried, u, v, needed, states) or tried.work.sum() > 3000 * limit:
+    """The plan with the least work that is found, or None if that passes the limit or is too wide.
+
+    The search goes on for as long as it is likely to cost less than it saves.
+    """
+    n, m = len(needed), len(u)
+    if not 2 <= m <= MOST_EDGES:
+        return None
+
+    random_state = Stream(0).state
+    best = None
+    least_work = math.inf
+    search_work = 0.0
+    for _ in range(_PLAN_ATTEMPTS):
+        candidate = _empty_plan(m)
+        if not plan.eliminate(candidate, u, v, needed, random_state):
             break
-        rounds = int(min(min(least, tried.work.sum(), limit) / 50, 2e6) / m)
-        plan.anneal(tried, n, rounds, _HEAT, states)
-        if tried.work.sum() < least:
-            best, least = tried, float(tried.work.sum())
-        spent += 3.0 * (rounds + 30) * m
-        if min(least, limit) < 6 * spent or least > 20 * limit:
+        if candidate.work.sum() > 3000 * limit:
             break
-    return best if best and least <= limit and best.widths.max() <= plan.WIDEST else None
+
+        work_at_stake = min(least_work, candidate.work.sum(), limit)
+        rounds = int(min(work_at_stake / 50, 2e6) / m)
+        plan.anneal(candidate, n, rounds, _ANNEALING_HEAT, random_state)
+        if candidate.work.sum() < least_work:
+            best = candidate
+            least_work = float(candidate.work.sum())
+
+        search_work += 3.0 * (rounds + 30) * m
+        if min(least_work, limit) < 6 * search_work or least_work > 20 * limit:
+            break
+
+    if best is None or least_work > limit or best.widths.max() > plan.WIDEST:
+        return None
+    return best
+
+
+def _empty_tables(sweep_plan: plan.Plan, order: np.ndarray) -> tables.Tables:
+    return tables.Tables(
+        states=np.empty(4 * tables.MOST_FOUND, tables.STATE),
+        starts=np.empty((2**sweep_plan.widths + 1).sum(), np.int32),
+        first=np.empty_like(order),
+        found=np.empty(tables.MOST_FOUND, tables.STATE),
+        slots=np.full(2 * tables.MOST_FOUND, -1, np.int64),
+        heap=np.empty(tables.MOST_FOUND, ENTRY),
+    )
 
 
 class Sweep:
-    """For a connected graph, whose edges may be parallel, and walks over its `needed` vertices.
+    """A planned sweep of a connected graph, whose edges may be parallel, for walks over `needed` vertices.
 
     Its `work` is the predicted one, and infinite if that passes the `limit`.
     """
 
     def __init__(self, u: np.ndarray, v: np.ndarray, needed: np.ndarray, limit: float = MOST_WORK) -> None:
-        self._u, self._v, self._needed, self._limit = u, v, needed, limit
+        self._u, self._v = u, v
+        self._needed = needed
+        self._limit = limit
         self._plan = _best_plan(u, v, needed, limit)
-        self.work = float(self._plan.work.sum()) if self._plan else math.inf
+        self.work = math.inf if self._plan is None else float(self._plan.work.sum())
 
-    def _prices(self, doubling: np.ndarray) -> links.Prices:
-        """A vertex that is not needed belongs to the nearest that is, as in Mehlhorn's Steiner trees."""
-        n, u, v = len(self._needed), self._u, self._v
-        base, reach = np.arange(n), np.zeros(n)
-        if not self._needed.all():
+    def _prices(self, doubling_costs: np.ndarray) -> links.Prices:
+        """What it costs to link vertices by edges that are used twice.
+
+        A vertex that is not needed belongs to the nearest that is, as in Mehlhorn's Steiner trees.
+        """
+        n = len(self._needed)
+        u, v = self._u, self._v
+        if self._needed.all():
+            nearest = np.arange(n)
+            distance = np.zeros(n)
+        else:
             from scipy.sparse import csgraph
 
-            table, needed = sparse_table(n, u, v, doubling), np.flatnonzero(self._needed)
-            reach, _, base = csgraph.dijkstra(table, False, needed, return_predecessors=True, min_only=True)
-            base = base.astype(np.int64)
-        return links.Prices(base, reach, *links.unions(n, base[u], base[v], reach[u] + doubling + reach[v]))
+            distance, _, nearest = csgraph.dijkstra(
+                sparse_matrix(n, u, v, doubling_costs),
+                directed=False,
+                indices=np.flatnonzero(self._needed),
+                return_predecessors=True,
+                min_only=True,
+            )
+            nearest = nearest.astype(np.int64)
+        link_costs = distance[u] + doubling_costs + distance[v]
+        return links.Prices(nearest, distance, *links.unions(n, nearest[u], nearest[v], link_costs))
 
     def solve(
         self, costs: np.ndarray, progress: Progress, odd: np.ndarray | None = None
@@ -69,31 +121,41 @@ class Sweep:
 
         `costs` has a row an edge, with what 0, 1 and 2 uses cost. The `odd` vertices have odd degrees.
         """
-        if (own := self._plan) is None:
+        sweep_plan = self._plan
+        if sweep_plan is None:
             return None
-        costs, order = costs - costs.min(axis=1, keepdims=True), plan.children_first(own)
-        walks = tables.Walks(costs, self._needed, np.zeros_like(self._needed) if odd is None else odd)
-        prices, cursors = self._prices(np.maximum(costs[:, 2] - costs[:, 0], 0.0)), np.zeros(1, tables.CURSOR)
-        room = tables.Tables(
-            states=np.empty(4 * tables.MOST_FOUND, tables.STATE),
-            starts=np.empty((2**own.widths + 1).sum(), np.int32),
-            first=np.empty_like(order),
-            found=np.empty(tables.MOST_FOUND, tables.STATE),
-            slots=np.full(2 * tables.MOST_FOUND, -1, np.int64),
-            heap=np.empty(tables.MOST_FOUND, ENTRY),
-        )
-        while (work := int(cursors["work"][0])) < 4 * self._limit + _SLICE:
-            outcome = tables.fill_tables(own, order, walks, prices, room, cursors, work + _SLICE)
+        if odd is None:
+            odd = np.zeros_like(self._needed)
+
+        costs = costs - costs.min(axis=1, keepdims=True)
+        walks = tables.Walks(costs, self._needed, odd)
+        prices = self._prices(np.maximum(costs[:, 2] - costs[:, 0], 0.0))
+        order = plan.children_first(sweep_plan)
+        memory = _empty_tables(sweep_plan, order)
+        cursors = np.zeros(1, tables.CURSOR)
+
+        work = 0
+        while work < 4 * self._limit + _WORK_SLICE:
+            outcome = tables.fill_tables(
+                sweep_plan, order, walks, prices, memory, cursors, work + _WORK_SLICE
+            )
             if outcome == tables.FINISHED:
-                return np.asarray(tables.trace(own, order, room.states, int(cursors["states"][0]) - 1))
-            if outcome == tables.NEEDS_ROOM and len(room.states) < MOST_STATES:
-                room = room._replace(states=np.resize(room.states, 2 * len(room.states)))
+                last_state = int(cursors["states"][0]) - 1
+                return np.asarray(tables.trace(sweep_plan, order, memory.states, last_state))
+            if outcome == tables.NEEDS_ROOM and len(memory.states) < MOST_STATES:
+                memory = memory._replace(states=np.resize(memory.states, 2 * len(memory.states)))
             elif outcome != tables.PAUSED:
                 break
-            progress(f"{own.work[order[: cursors['done'][0]]].sum() / self.work:.0%} of a sweep")
+
+            finished_nodes = order[: cursors["done"][0]]
+            progress(f"{sweep_plan.work[finished_nodes].sum() / self.work:.0%} of a sweep")
+            work = int(cursors["work"][0])
         return None
 
 
-def by_use(weights: np.ndarray) -> np.ndarray:
+def costs_by_use(weights: np.ndarray) -> np.ndarray:
     """What 0, 1 and 2 uses of each edge cost."""
     return np.outer(weights, np.arange(3.0))
+
+
+by_use = costs_by_use  # ALIAS

@@ -1,4 +1,4 @@
-"""The graph, and its optimal tour."""
+"""`Tadpole`: a cycle with a stem, or a plain cycle. Its optimal tour has a closed form."""
 
 from __future__ import annotations
 
@@ -15,8 +15,7 @@ from tadpole_gym.checks import MAX_VERTICES, whole
 from tadpole_gym.errors import TadpoleError
 from tadpole_gym.graphs import convert, field_checks
 from tadpole_gym.graphs.building import Built
-from tadpole_gym.graphs.graph import Graph, unchecked_graph
-from tadpole_gym.graphs.maps import Map
+from tadpole_gym.graphs.graph import Graph, Map, unchecked_graph
 from tadpole_gym.graphs.origin import set_origin
 from tadpole_gym.kernels.tadpoles.optimum import optimum_of
 from tadpole_gym.notebooks import Pictured
@@ -61,24 +60,28 @@ class Tadpole(Map, Pictured, convert.FromNetworkx):
         *,
         names: Iterable[str] | None = None,
     ) -> None:
-        cycle, stem = field_checks.as_tuple(cycle, "cycle"), field_checks.as_tuple(stem, "stem")
+        cycle = field_checks.as_tuple(cycle, "cycle")
+        stem = field_checks.as_tuple(stem, "stem")
         n = len(cycle) + len(stem)
         if len(cycle) < 3:
             raise TadpoleError(f"a cycle needs at least 3 edges, not {len(cycle)}")
         if n > MAX_VERTICES:
             raise TadpoleError(f"a graph may have at most {MAX_VERTICES:,} vertices, not {n:,}")
-        cycle, stem = field_checks.weights(cycle, "cycle"), field_checks.weights(stem, "stem")
+
+        cycle = field_checks.weights(cycle, "cycle")
+        stem = field_checks.weights(stem, "stem")
         optimum = optimum_of(np.array(cycle + stem), len(cycle))
         if optimum == 0.0:
             raise TadpoleError("the optimal tour costs 0, so no ratio is defined; it must be positive")
         if optimum < field_checks.TINY:
             field_checks.warn_of_a_tiny_tour()
+
         self.__dict__.update(
             cycle=cycle,
             stem=stem,
             start=whole(start, "start", 0, n - 1),
-            ids=tuple(range(n)) if ids is None else field_checks.labels(ids, "ids", n),
-            names=None if names is None else field_checks.labels(names, "names", n),
+            ids=tuple(range(n)) if ids is None else field_checks.ids(ids, n),
+            names=None if names is None else field_checks.names(names, n),
             n=n,
             optimum=optimum,
         )
@@ -87,7 +90,7 @@ class Tadpole(Map, Pictured, convert.FromNetworkx):
         ids = "" if self.ids == tuple(range(self.n)) else f", ids={list(self.ids)}"
         return f"Tadpole(cycle={list(self.cycle)}, stem={list(self.stem)}, start={self.start}{ids})"
 
-    def __deepcopy__(self, memo: Any) -> Tadpole:
+    def __deepcopy__(self, memo: object) -> Tadpole:
         return self
 
     @property
@@ -115,7 +118,7 @@ class Tadpole(Map, Pictured, convert.FromNetworkx):
         Raises:
             TadpoleError: If there is no such vertex.
         """
-        other = Tadpole(self.cycle, self.stem, self._numbered(vertex), self.ids, names=self.names)
+        other = Tadpole(self.cycle, self.stem, self._vertex_number(vertex), self.ids, names=self.names)
         return set_origin(other, self.family, self.remarks)
 
     @property
@@ -127,7 +130,8 @@ class Tadpole(Map, Pictured, convert.FromNetworkx):
     def heavy_edge(self) -> int | None:
         """The cycle edge that outweighs the rest of the cycle, if there is one."""
         edge = self.cycle.index(max(self.cycle))
-        return edge if self.cycle[edge] > math.fsum(self.cycle[:edge] + self.cycle[edge + 1 :]) else None
+        rest = math.fsum(self.cycle[:edge] + self.cycle[edge + 1 :])
+        return edge if self.cycle[edge] > rest else None
 
     @property
     def shape(self) -> int:
@@ -141,19 +145,28 @@ class Tadpole(Map, Pictured, convert.FromNetworkx):
     def edges(self) -> list[tuple[int, int, float]]:
         """Returns all edges as (vertex, vertex, weight): the cycle's, and then the stem's."""
         size = len(self.cycle)
-        return [(a, (a + 1) % size, weight) for a, weight in enumerate(self.cycle)] + [
-            (size + b - 1 if b else 0, size + b, weight) for b, weight in enumerate(self.stem)
+        cycle_edges = [(a, (a + 1) % size, weight) for a, weight in enumerate(self.cycle)]
+        stem_edges = [
+            (end - 1 if end > size else 0, end, weight) for end, weight in enumerate(self.stem, size)
         ]
+        return cycle_edges + stem_edges
 
     def reveal(self, vertex: int) -> list[tuple[int, float]]:
         """Returns the edges of `vertex` as (neighbour, weight), in the order of the neighbours' IDs."""
-        cycle, stem, ids = self.cycle, self.stem, self.ids
+        cycle = self.cycle
+        stem = self.stem
+        ids = self.ids
         size = len(cycle)
+
         if vertex == 0:
-            edges = [(1, cycle[0]), (size - 1, cycle[-1]), *((size, weight) for weight in stem[:1])]
+            edges = [(1, cycle[0]), (size - 1, cycle[-1])]
+            if stem:
+                edges.append((size, stem[0]))
             return sorted(edges, key=lambda edge: ids[edge[0]])
+
         if vertex < size:
-            back, ahead = (vertex - 1, cycle[vertex - 1]), ((vertex + 1) % size, cycle[vertex])
+            back = (vertex - 1, cycle[vertex - 1])
+            ahead = ((vertex + 1) % size, cycle[vertex])
         else:
             back = (vertex - 1 if vertex > size else 0, stem[vertex - size])
             if vertex == self.n - 1:
@@ -163,18 +176,18 @@ class Tadpole(Map, Pictured, convert.FromNetworkx):
 
     def optimal_tour(self) -> list[int]:
         """Returns a cheapest closed walk over all vertices, edge by edge, from the start to the start."""
+        size = len(self.cycle)
+        heavy = self.heavy_edge
 
-        def there_and_back(path: range) -> list[int]:
-            return [0, *path, *reversed(path[:-1])] if path else []
-
-        size, heavy = len(self.cycle), self.heavy_edge
-        tour = there_and_back(range(size, self.n))
+        tour = _there_and_back(range(size, self.n))
         if heavy is None:
             tour += range(size)
         else:
-            tour += there_and_back(range(1, heavy + 1)) + there_and_back(range(size - 1, heavy, -1))
-        at = tour.index(self.start)
-        return tour[at:] + tour[: at + 1]
+            tour += _there_and_back(range(1, heavy + 1))
+            tour += _there_and_back(range(size - 1, heavy, -1))
+
+        first = tour.index(self.start)
+        return tour[first:] + tour[: first + 1]
 
     def _best_tour(self) -> list[int]:  # ALIAS
         return self.optimal_tour()
@@ -190,46 +203,29 @@ class Tadpole(Map, Pictured, convert.FromNetworkx):
             TadpoleError: If none is left, or one is no vertex.
         """
         unvisited = field_checks.still_to_visit(position, unvisited, self.n)
-        distances, queue = dict[int, float](), [(0.0, position)]
-        while queue:
-            distance, vertex = heapq.heappop(queue)
-            if vertex not in distances:
-                distances[vertex] = distance
-                for other, weight in () if vertex in unvisited else self.reveal(vertex):
-                    heapq.heappush(queue, (distance + weight, other))
-        frontier = (vertex for vertex in distances if vertex in unvisited)
-        return min(frontier, key=lambda vertex: distances[vertex] + self._cheapest_finish(vertex, unvisited))
+        frontier = _frontier_distances(self, position, unvisited)
+
+        def total_cost(vertex: int) -> float:
+            needed = {*unvisited, vertex, self.start}
+            finish = _finish_on_cycle(self, vertex, needed) + _finish_on_stem(self, vertex, needed)
+            return frontier[vertex] + finish
+
+        return min(frontier, key=total_cost)
 
     def _best_order(self, position: int, unvisited: Collection[int]) -> list[int]:  # ALIAS
         return order_by_best_next(self, position, unvisited)
 
-    def _cheapest_finish(self, position: int, unvisited: Collection[int]) -> float:
-        size, ends = len(self.cycle), (position, self.start)
-        depth = [0.0] * size + list(accumulate(self.stem))
-        needed = {*unvisited, *ends}
-        depths = [depth[vertex] for vertex in needed]
-        stem = 2 * (max(depths) - min(depths)) - abs(depth[position] - depth[self.start])
-        # An edge that outweighs the rest of the cycle is no better than that rest, and would swamp the sums.
-        rest = math.fsum(sorted(self.cycle)[:-1])
-        along = [0.0, *accumulate(min(weight, rest) for weight in self.cycle)]
-        stops = sorted({vertex * (vertex < size) for vertex in needed})
-        low, high = sorted(vertex * (vertex < size) for vertex in ends)
-        length, arc = along[-1], along[high] - along[low]
-        best = length + min(arc, length - arc)  # all the way round, or else not across one gap between stops
-        for before, after in pairwise([*stops, stops[0] + size]):
-            gap = along[after % size] - along[before] + length * (after >= size)
-            best = min(best, 2 * (length - gap) - (length - arc if low <= before < high else arc))
-        return best + stem
-
     def to_dict(self) -> dict[str, Any]:
         """Returns the JSON-serialisable form, which `from_dict` and `instances=` take."""
-        data = {
+        data: dict[str, Any] = {
             "cycle": list(self.cycle),
             "stem": list(self.stem),
             "start": self.start,
             "ids": list(self.ids),
         }
-        return data if self.names is None else data | {"names": list(self.names)}
+        if self.names is not None:
+            data["names"] = list(self.names)
+        return data
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> Tadpole:
@@ -244,13 +240,25 @@ class Tadpole(Map, Pictured, convert.FromNetworkx):
         return cls(**field_checks.fields(data, ("cycle", "stem", "start", "ids", "names")))
 
     @classmethod
-    def _of_built(cls, built: Built) -> Tadpole:
-        lost = ["a tadpole or a cycle keeps no coordinates"] * bool(built.points)
-        return set_origin(cls(**built.tadpole()), remarks=built.remarks + lost)
+    def _from_built(cls, built: Built) -> Tadpole:
+        return built.as_tadpole(cls)
 
     def to_networkx(self) -> Any:
         """Returns a `networkx.Graph` with the attributes that `from_networkx` reads."""
         return convert.to_networkx(self.names or range(self.n), self.edges(), self.start, self.ids)
+
+
+AnyGraph = Tadpole | Graph
+
+
+def tadpole_or_graph(built: Built) -> AnyGraph:
+    """A `Tadpole` of what was read if that is a tadpole or a cycle, and else a `Graph`."""
+    if built.edges.is_tadpole():
+        return built.as_tadpole(Tadpole)
+    return built.as_graph(Graph)
+
+
+either_kind = tadpole_or_graph  # ALIAS
 
 
 def unchecked_tadpole(
@@ -281,9 +289,59 @@ def order_by_best_next(graph: Tadpole, position: int, unvisited: Collection[int]
     return order
 
 
-AnyGraph = Tadpole | Graph
+def _there_and_back(path: range) -> list[int]:
+    """The walk from the junction to the end of `path` and back, without its last step to the junction."""
+    return [0, *path, *reversed(path[:-1])] if path else []
 
 
-def either_kind(built: Built) -> AnyGraph:
-    """A `Tadpole` if it is a tadpole or a cycle, and else a `Graph`."""
-    return (Tadpole if built.edges.is_tadpole() else Graph)._of_built(built)
+def _frontier_distances(graph: Tadpole, position: int, unvisited: set[int]) -> dict[int, float]:
+    """The distance to each unvisited vertex that a path over visited ones reaches, the nearest first."""
+    frontier = {}
+    settled = set()
+    queue = [(0.0, position)]
+    while queue:
+        distance, vertex = heapq.heappop(queue)
+        if vertex in settled:
+            continue
+        settled.add(vertex)
+        if vertex in unvisited:
+            frontier[vertex] = distance
+            continue
+        for neighbour, weight in graph.reveal(vertex):
+            heapq.heappush(queue, (distance + weight, neighbour))
+    return frontier
+
+
+def _finish_on_stem(graph: Tadpole, position: int, needed: set[int]) -> float:
+    """What a cheapest walk from `position` over the `needed` vertices to the start pays on the stem."""
+    depth = [0.0] * len(graph.cycle) + list(accumulate(graph.stem))
+    needed_depths = [depth[vertex] for vertex in needed]
+    span = max(needed_depths) - min(needed_depths)
+    crossed_once = abs(depth[position] - depth[graph.start])
+    return 2 * span - crossed_once
+
+
+def _finish_on_cycle(graph: Tadpole, position: int, needed: set[int]) -> float:
+    """What a cheapest walk from `position` over the `needed` vertices to the start pays on the cycle.
+
+    A vertex of the stem counts as the junction. The walk either goes all the way round, or leaves out one
+    gap between two consecutive needed vertices.
+    """
+    size = len(graph.cycle)
+    # An edge that outweighs the rest of the cycle is no better than that rest, and would swamp the sums.
+    rest = math.fsum(sorted(graph.cycle)[:-1])
+    along = [0.0, *accumulate(min(weight, rest) for weight in graph.cycle)]
+    length = along[-1]
+
+    stops = sorted({vertex if vertex < size else 0 for vertex in needed})
+    low, high = sorted(vertex if vertex < size else 0 for vertex in (position, graph.start))
+    arc = along[high] - along[low]
+
+    best = length + min(arc, length - arc)
+    for before, after in pairwise([*stops, stops[0] + size]):
+        gap = along[after % size] - along[before]
+        if after >= size:
+            gap += length
+        crossed_once = length - arc if low <= before < high else arc
+        best = min(best, 2 * (length - gap) - crossed_once)
+    return best

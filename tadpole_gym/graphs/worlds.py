@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 from tadpole_gym.checks import show, whole
 from tadpole_gym.errors import ContradictionError, TadpoleError
-from tadpole_gym.graphs.assemble import EdgeSet
+from tadpole_gym.graphs.edge_set import EdgeSet
 from tadpole_gym.graphs.graph import Graph
 from tadpole_gym.graphs.tadpole import Tadpole
 
@@ -34,6 +34,7 @@ class Adversary(ABC):
 
 
 World = Tadpole | Graph | Adversary
+"""What an episode is played on."""
 
 
 class Referee:
@@ -44,9 +45,9 @@ class Referee:
         self.start = adversary.start
         self.adversary = adversary
         self.answers: dict[int, dict[int, float]] = {}
-        self._known = EdgeSet()
+        self._known: EdgeSet[int] = EdgeSet()
         self._visited: set[int] = set()
-        self._seen = {"junction": 0, "dead end": 0, "cycle": 0}
+        self._seen = {"junction": 0, "dead end": 0, "cycle": 0}  # a tadpole has at most one of each
 
     def reveal(self, vertex: int) -> list[tuple[int, float]]:
         """A vertex's edges as (neighbour, weight), in the order of the neighbours' IDs."""
@@ -59,33 +60,42 @@ class Referee:
             ) from None
 
     def _record(self, vertex: int, answer: Mapping[int, float]) -> list[tuple[int, float]]:
+        """Add an answer to what is known, and refuse it if no tadpole and no cycle fits any more."""
         if not isinstance(answer, Mapping):
             raise TadpoleError(f"it must be a mapping from neighbour to weight, not {show(answer)}")
+
         edges = self._known.add_vertex(vertex)
         for other, weight in answer.items():
             whole(other, "a vertex", -(2**63), 2**63 - 1)
             if other not in edges:
                 if other in self._visited:
                     raise TadpoleError(f"vertex {other} was visited, and showed no edge to it")
-                self._seen["cycle"] += other in self._known.neighbours
+                if other in self._known.neighbours:
+                    self._seen["cycle"] += 1
             self._known.add(vertex, other, weight, "it")
         self._visited.add(vertex)
-        if not 1 <= len(edges) <= 3:
-            raise TadpoleError(f"it has degree {len(edges)}, and a tadpole's degrees are 1, 2 and 3")
-        self._seen["junction"] += len(edges) == 3
-        self._seen["dead end"] += len(edges) == 1
+
+        degree = len(edges)
+        if not 1 <= degree <= 3:
+            raise TadpoleError(f"it has degree {degree}, and a tadpole's degrees are 1, 2 and 3")
+        if degree == 3:
+            self._seen["junction"] += 1
+        elif degree == 1:
+            self._seen["dead end"] += 1
         for what, count in self._seen.items():
             if count > 1:
                 raise TadpoleError(f"it makes a second {what}")
+
         self.answers[vertex] = dict(edges)
         return sorted(edges.items())
 
     def graph(self) -> Tadpole:
         """The graph that the adversary built, once every vertex is visited."""
+        ids = {vertex: vertex for vertex in self._visited}
         try:
-            parts = self._known.tadpole(self.start, {vertex: vertex for vertex in self._visited})
-            del parts["names"]
-            return Tadpole(**parts)
+            arguments = self._known.tadpole_arguments(self.start, ids)
+            del arguments["names"]
+            return Tadpole(**arguments)
         except TadpoleError as error:
             raise ContradictionError(f"the adversary's graph is impossible: {error}") from None
 
@@ -94,7 +104,8 @@ class Recording(Adversary):
     """Gives the answers that a referee has heard, to replay its episode."""
 
     def __init__(self, referee: Referee) -> None:
-        self.start, self._answers = referee.start, referee.answers
+        self.start = referee.start
+        self._answers = referee.answers
 
     def reveal(self, vertex: int) -> Mapping[int, float]:
         return self._answers[vertex]
@@ -104,19 +115,25 @@ class NumberedWorld:
     """Asks a world from Python, and numbers its vertices as a view does."""
 
     def __init__(self, world: Tadpole | Referee) -> None:
-        self.world, self.vertices = world, [world.start]
+        self.world = world
+        self.vertices = [world.start]
         """The world's name for each number."""
         self.visited: set[int] = set()
         self._numbers = {world.start: 0}
 
     def visit(self, number: int) -> list[tuple[int, float]]:
         """A vertex's new edges: those to known vertices first, and then by weight and by ID."""
-        vertex, numbers, shown = self.vertices[number], self._numbers, []
+        numbers = self._numbers
+        vertex = self.vertices[number]
         self.visited.add(vertex)
-        for other, weight in sorted(self.world.reveal(vertex), key=lambda e: (e[0] not in numbers, e[1])):
+
+        # The world gives the edges in the order of the IDs, and the sort is stable.
+        edges = sorted(self.world.reveal(vertex), key=lambda edge: (edge[0] not in numbers, edge[1]))
+        new_edges = []
+        for other, weight in edges:
             if other not in numbers:
                 numbers[other] = len(self.vertices)
                 self.vertices.append(other)
             if other not in self.visited:
-                shown.append((numbers[other], weight))
-        return shown
+                new_edges.append((numbers[other], weight))
+        return new_edges
