@@ -1,3 +1,5 @@
+"""Scenes as text, as frames of an environment, as replays, and in notebooks."""
+
 from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
@@ -22,6 +24,11 @@ from tadpole_gym.drawing.text import as_text
 from tadpole_gym.exploration.episode import Episode
 
 
+def sorted_ends(edges):
+    """The edges without their weights, their directions and their order."""
+    return sorted(sorted(edge[:2]) for edge in edges)
+
+
 def test_the_text_shows_the_tadpole():
     env = gym.make("Tadpole-v0", render_mode="ansi", instances=[Tadpole([2, 3, 4, 5], [1, 6], 2)])
     env.reset()
@@ -41,19 +48,18 @@ def test_a_blind_scene_has_just_the_known_edges(graph, random):
     while not episode.done:
         episode.step(random.randrange(episode.choices))
         scene = scene_of(episode, blind=True)
-        assert sorted(map(sorted, scene.edges())) == sorted(sorted(edge[:2]) for edge in episode.view.edges)
+        assert sorted_ends(scene.edges()) == sorted_ends(episode.view.edges)
         assert positions(scene).keys() == set(range(episode.view.known))
         assert "{" not in as_text(scene, legend="")
-    assert sorted(map(sorted, scene_of(episode).edges())) == sorted(
-        sorted(edge[:2]) for edge in graph.edges()
-    )
+    assert sorted_ends(scene_of(episode).edges()) == sorted_ends(graph.edges())
 
 
 @pytest.mark.parametrize(("cycle", "stem"), [(3, 1), (3, 197), (199, 1), (100, 100), (12, 20)])
 def test_vertices_keep_apart_and_text_fits(cycle, stem):
     episode = Episode(Tadpole([1] * cycle, [1] * stem, 1))
     points = np.array(list(positions(scene_of(episode)).values()))
-    assert np.abs(points[:, None] - points)[np.triu_indices(len(points), 1)].min() > 0.25
+    distances = np.abs(points[:, None] - points)
+    assert distances[np.triu_indices(len(points), 1)].min() > 0.25
     assert max(map(len, as_text(scene_of(episode)).splitlines())) <= 100
 
 
@@ -91,7 +97,8 @@ def test_record_video():
         env.step(0)
     env.close()
     with moviepy.VideoFileClip(next(Path("videos").glob("*.mp4"))) as clip:
-        assert (clip.size, clip.n_frames) == ([640, 480], 5)
+        assert clip.size == [640, 480]
+        assert clip.n_frames == 5
 
 
 def test_replays_in_every_format():
@@ -100,7 +107,9 @@ def test_replays_in_every_format():
     for suffix in ("gif", "png", "svg", "pdf"):
         assert save_replay(policies, graph, f"a.{suffix}")[0].cost == 14
     with Image.open("a.gif") as gif, Image.open("a.png") as png:
-        assert (gif.n_frames, gif.size, png.size) == (4, (1280, 480), (1920, 720))
+        assert gif.n_frames == 4
+        assert gif.size == (1280, 480)
+        assert png.size == (1920, 720)
     assert ElementTree.parse("a.svg").getroot().tag.endswith("svg")
     assert Path("a.pdf").read_bytes().startswith(b"%PDF")
 
@@ -115,13 +124,16 @@ def test_opposite_tours_look_different_and_arrows_follow_the_walk():
     scene = scene_of(run(make("greedy"), Tadpole([1, 1, 1, 1], [1]))._episode)
     backwards = replace(scene, walk=scene.walk[::-1])
     assert not np.array_equal(pixels(draw([scene], [""])), pixels(draw([backwards], [""])))
-    arrows, at = draw([scene], [""]).axes[0].collections[-1], positions(scene)
+
+    arrows = draw([scene], [""]).axes[0].collections[-1]
+    at = positions(scene)
     steps = [at[v] - at[u] for u, v in pairwise(scene.walk)]
     assert sorted(np.angle(arrows.U + 1j * arrows.V)) == pytest.approx(sorted(np.angle(steps)), abs=1e-6)
 
 
 def test_four_policies_fill_a_square_and_the_legend_has_only_what_is_shown():
-    figure = draw([scene_of(run(make("greedy"), Tadpole([1, 1e9, 1200]))._episode)] * 4, "abcd")
+    result = run(make("greedy"), Tadpole([1, 1e9, 1200]))
+    figure = draw([scene_of(result._episode)] * 4, "abcd")
     assert len({axes.get_position().x0 for axes in figure.axes}) == 2
     assert [text.get_text() for text in figure.legends[0].texts] == ["visited", "start", "first step", "last"]
     assert {"1e9", "1200"} <= {text.get_text() for text in figure.axes[0].texts}
@@ -140,6 +152,9 @@ def test_general_graphs_results_and_audits_display_as_pictures(family):
     pictures = [thing._repr_png_() for thing in (graph, result, Audit(1.5, graph, False, 1))]
     assert len(set(pictures)) == 3
     assert all(picture.startswith(b"\x89PNG") for picture in pictures)
+
     at = np.array(list(positions(scene_of(result._episode)).values()))
     assert len(set(at.round(3))) == graph.n
-    assert not graph.points or np.ptp(at / (np.array(graph.points) @ [1, 1j])) == pytest.approx(0, abs=1e-9)
+    if graph.points:
+        scales = at / (np.array(graph.points) @ [1, 1j])
+        assert np.ptp(scales) == pytest.approx(0, abs=1e-9)

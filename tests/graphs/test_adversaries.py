@@ -1,3 +1,5 @@
+"""The built-in adversaries force their bounds, and a user's adversary is held to a tadpole."""
+
 import copy
 import re
 from fractions import Fraction
@@ -19,9 +21,19 @@ def test_the_best_of_all_plays_has_the_exact_guarantee():
     assert min(every_play(TadpoleAdversary(4))) == pytest.approx(15 / 11)
 
 
+def situation(episode):
+    """All that the rest of an episode against the tadpole adversary depends on."""
+    view = episode.view
+    arms = frozenset((arm.distance, arm.home, arm.reach) for arm in view.boundary)
+    adversary = episode.engine._adversaries.referees[0].adversary
+    depths = tuple(adversary._script["depths"][0])
+    return arms, depths, view.known, view.stem_end_seen
+
+
 def best_ratio(k):
-    """Every play, but of those that reach one situation only the cheapest goes on."""
-    level, ratios = [Episode(TadpoleAdversary(k))], []
+    """The least ratio of all plays. Of those that reach one situation, only the cheapest goes on."""
+    level = [Episode(TadpoleAdversary(k))]
+    ratios = []
     while level:
         cheapest = {}
         for before in level:
@@ -31,13 +43,7 @@ def best_ratio(k):
                 if episode.done:
                     ratios.append(Fraction(int(episode.view.cost), int(episode.graph.optimum)))
                     continue
-                arms = frozenset(arm[3:6] for arm in episode.view.boundary)
-                key = (
-                    arms,
-                    tuple(episode.engine._adversaries.referees[0].adversary._script["depths"][0]),
-                    episode.view.known,
-                    episode.view.stem_end_seen,
-                )
+                key = situation(episode)
                 if key not in cheapest or episode.view.cost < cheapest[key].view.cost:
                     cheapest[key] = episode
         level = list(cheapest.values())
@@ -71,22 +77,25 @@ def test_the_built_graph_costs_the_same_again(policy, adversary):
     assert (again.cost, again.walk) == (result.cost, result.walk)
     assert tour_cost(result.instance, result.walk) == pytest.approx(result.cost)
     assert result.instance.n <= adversary.max_vertices
-    assert result.ratio >= (
-        2 - 7 / (2 * adversary.k + 3) if result.instance.stem else SQRT3_RATIO - 0.87 / (adversary.k + 1)
-    )
+    if result.instance.stem:
+        assert result.ratio >= 2 - 7 / (2 * adversary.k + 3)
+    else:
+        assert result.ratio >= SQRT3_RATIO - 0.87 / (adversary.k + 1)
 
 
-def test_the_junction_appears_on_whichever_side_goes_deep():
-    for first in (0, 1):
-        result = run(
-            FunctionPolicy(lambda observation, first=first: first * (observation[5] == 0)),
-            TadpoleAdversary(6),
-        )
-        assert result.instance.ids[result.walk[1]] == 1 + first
-        assert result.walk[6] == 0
+@pytest.mark.parametrize("first_action", [0, 1])
+def test_the_junction_appears_on_whichever_side_goes_deep(first_action):
+    def policy(observation):
+        return first_action if observation[5] == 0 else 0
+
+    result = run(FunctionPolicy(policy), TadpoleAdversary(6))
+    assert result.instance.ids[result.walk[1]] == 1 + first_action
+    assert result.walk[6] == 0
 
 
 class Script(Adversary):
+    """Gives fixed answers."""
+
     def __init__(self, answers=None):
         self.answers = answers or {0: {1: 1, 2: 2}, 1: {2: 5, 3: 1}}
 

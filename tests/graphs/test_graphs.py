@@ -1,3 +1,5 @@
+"""Tadpoles, their optima, their families and their suites."""
+
 import math
 import pickle
 import re
@@ -17,8 +19,10 @@ GREEDY = tadpole_baselines.make("greedy")
 
 
 def test_the_optimum_is_held_karp_on_both_shapes():
-    found = [graph for stem in (True, False) for graph in generate("mixed", (4, 8), count=150, stem=stem)]
-    assert min(Counter(graph.shape for graph in found)[shape] for shape in (1, 2)) > 50
+    found = generate("mixed", (4, 8), count=150) + generate("mixed", (4, 8), count=150, stem=False)
+    shapes = Counter(graph.shape for graph in found)
+    assert shapes[1] > 50
+    assert shapes[2] > 50
     for graph in found:
         assert graph.optimum == pytest.approx(held_karp(graph), rel=1e-12)
 
@@ -34,7 +38,8 @@ def test_the_optimal_tour_is_a_tour_that_costs_the_optimum(graph):
 
 
 def test_a_tie_between_the_shapes_is_shape_1():
-    assert (Tadpole([1, 2, 3]).shape, Tadpole([1, 2, 3.5]).shape) == (1, 2)
+    assert Tadpole([1, 2, 3]).shape == 1
+    assert Tadpole([1, 2, 3.5]).shape == 2
 
 
 def test_a_graph_is_an_immutable_value():
@@ -91,10 +96,11 @@ def test_bad_input_names_the_value_and_what_is_allowed(make, message):
 def test_greedy_has_the_mean_of_an_independent_implementation(family, mean):
     """Those means come from 20,000 graphs too, so the two samples may differ by a few standard errors."""
     result = evaluate(GREEDY, generate(family, count=20_000))
-    assert abs(result.mean - mean) < 0.0005 + 3.5 * math.sqrt(2 / 20_000) * result.ratios.std()
+    standard_error = math.sqrt(2 / 20_000) * result.ratios.std()
+    assert abs(result.mean - mean) < 0.0005 + 3.5 * standard_error
 
 
-def test_families_have_their_distributions():
+def test_weights_have_their_distributions():
     def weights(family):
         return np.concatenate([graph.cycle + graph.stem for graph in generate(family, count=1500)])
 
@@ -102,9 +108,15 @@ def test_families_have_their_distributions():
     assert stats.kstest(np.log(weights("lognormal")) / 1.5, "norm").pvalue > 0.001
     heavy = [max(g.cycle) / (sum(g.cycle) - max(g.cycle)) for g in generate("heavy-edge", count=1500)]
     assert stats.kstest(heavy, stats.uniform(1, 2).cdf).pvalue > 0.001
+
+
+def test_shapes_starts_and_ids_are_uniform():
     counts = Counter((len(g.cycle), g.start, g.ids) for g in generate("unit", 5, count=24_000))
     assert len(counts) == 2 * 5 * 120
     assert stats.chisquare(list(counts.values())).pvalue > 0.001
+
+
+def test_a_decoy_has_a_short_stem_and_starts_far_from_it():
     decoys = generate("decoy", 24, count=1000)
     assert {len(graph.stem) for graph in decoys} == {1, 2, 3}
     assert {graph.start for graph in decoys if len(graph.cycle) == 21} == set(range(7, 15))
@@ -115,7 +127,10 @@ def test_every_family_gives_valid_graphs_of_every_size(family):
     for n in range(6, 40):
         for graph in generate(family, n, count=5):
             checked = Tadpole.from_dict(graph.to_dict())
-            assert (graph.n, bool(graph.stem), graph, graph.optimum) == (n, True, checked, checked.optimum)
+            assert graph.n == n
+            assert graph.stem
+            assert graph == checked
+            assert graph.optimum == checked.optimum
 
 
 def test_the_hard_families_are_hard():

@@ -21,6 +21,7 @@ every_map = pytest.mark.parametrize("graph", MAPS, ids=["named", "tadpole", "gri
 
 
 def by_names(graph):
+    """The graph in NetworkX, with its names as the nodes."""
     whole = nx.Graph()
     whole.add_weighted_edges_from((graph.name(u), graph.name(v), w) for u, v, w in graph.edges())
     return whole
@@ -30,14 +31,16 @@ def assert_is_part_of(part, graph):
     assert nx.utils.graphs_equal(by_names(part), by_names(graph).subgraph(part.names))
     assert Graph(part.edges, part.start, part.ids) == part  # which checks that it is connected
     numbers = [graph.starting_at(name).start for name in part.names]
-    assert sorted(numbers, key=graph.ids.__getitem__) == [
-        n for _, n in sorted(zip(part.ids, numbers, strict=True))
-    ]
-    points = getattr(graph, "points", None)
-    assert part.points == (points and tuple(points[number] for number in numbers))
+    by_ids_in_part = [number for _, number in sorted(zip(part.ids, numbers, strict=True))]
+    assert by_ids_in_part == sorted(numbers, key=lambda number: graph.ids[number])
+    if getattr(graph, "points", None):
+        assert part.points == tuple(graph.points[number] for number in numbers)
+    else:
+        assert part.points is None
 
 
 def is_a_ball(names, whole):
+    """Whether these vertices are the nearest to one of them."""
     for centre in names:
         distances = nx.single_source_dijkstra_path_length(whole, centre)
         outside = [distance for name, distance in distances.items() if name not in names]
@@ -58,7 +61,9 @@ def test_a_piece_is_the_vertices_nearest_to_one_with_all_their_edges(graph):
 
 def test_pieces_stay_connected_among_ties_and_weights_of_zero():
     for graph in random_graphs(80, 14, (0, *[1] * 9), extra=0.2):
-        for piece in graph.pieces(7, 3) if graph.n > 7 else ():
+        if graph.n <= 7:
+            continue
+        for piece in graph.pieces(7, 3):
             assert_is_part_of(piece, graph)
     with pytest.raises(TadpoleError, match="no ratio is defined"):
         Graph([(v, v + 1, v // 9) for v in range(10)]).pieces(3, 20)
@@ -67,14 +72,21 @@ def test_pieces_stay_connected_among_ties_and_weights_of_zero():
 @every_map
 @pytest.mark.parametrize(
     ("shares", "fractions"),
-    [([0.6, 0.2, 0.2],) * 2, ([1, 3], [0.25, 0.75]), ([0.2, 0.3],) * 2, ([1.0],) * 2, ([0.1] * 10,) * 2],
+    [
+        ([0.6, 0.2, 0.2], [0.6, 0.2, 0.2]),
+        ([1, 3], [0.25, 0.75]),
+        ([0.2, 0.3], [0.2, 0.3]),
+        ([1.0], [1.0]),
+        ([0.1] * 10, [0.1] * 10),
+    ],
     ids=str,
 )
 def test_regions_are_connected_apart_and_of_their_shares(graph, shares, fractions):
     regions = graph.split(shares, seed=3)
     assert [region.n / graph.n for region in regions] == pytest.approx(fractions, rel=0.25)
     assert all(set(one.names).isdisjoint(other.names) for one, other in combinations(regions, 2))
-    assert (sum(region.n for region in regions) == graph.n) == (sum(fractions) > 0.99)
+    covers_the_map = sum(region.n for region in regions) == graph.n
+    assert covers_the_map == (sum(fractions) > 0.99)
     for region in regions:
         assert_is_part_of(region, graph)
 
@@ -95,8 +107,8 @@ def test_starts_share_their_bounds():
 
 @every_map
 def test_a_seed_gives_the_same_graphs_from_a_stored_map_and_they_can_be_stored(graph):
-    def cut(own, seed):
-        return [own.starts(3, seed), own.pieces((5, 9), 3, seed), own.split([2, 1], seed)]
+    def cut(whole, seed):
+        return [whole.starts(3, seed), whole.pieces((5, 9), 3, seed), whole.split([2, 1], seed)]
 
     save([graph], "map.json")
     assert cut(graph, 1) == cut(load("map.json")[0], 1)
