@@ -6,18 +6,17 @@ kernel takes from another file. So the checksum is part of the name under which 
 
 import inspect
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
-from typing import Any
 
 import numpy as np
 
 _FOLDER = Path(__file__).parent
 _FILES = [path for path in sorted(_FOLDER.rglob("*.py")) if path.stem.isidentifier() and path.is_file()]
 
-OF_THIS_FOLDER = f"{zlib.crc32(b''.join(path.read_bytes() for path in _FILES)):08x}"
-"""It is enough for the kernels in this folder, which import nothing from the rest of the package."""
+FOLDER_CHECKSUM = f"{zlib.crc32(b''.join(path.read_bytes() for path in _FILES)):08x}"
+"""A checksum of this folder's sources. It covers their kernels, which import nothing else of the package."""
 
 
 def _names_in(code: CodeType) -> Iterator[str]:
@@ -28,29 +27,41 @@ def _names_in(code: CodeType) -> Iterator[str]:
             yield from _names_in(constant)
 
 
-def _values_named(namespace: dict[str, Any], names: list[str], opened: set[ModuleType]) -> Iterator[Any]:
+def _values_named(
+    namespace: dict[str, object], names: list[str], searched: set[ModuleType]
+) -> Iterator[object]:
     """The values of these names. A module among them is searched for the same names."""
     for name in names:
         value = namespace.get(name)
         if not isinstance(value, ModuleType):
             yield value
-        elif value not in opened and value.__name__.partition(".")[0] not in ("numpy", "numba"):
-            opened.add(value)
-            yield from _values_named(vars(value), names, opened)
+            continue
+        package = value.__name__.partition(".")[0]
+        if value not in searched and package not in ("numpy", "numba"):
+            searched.add(value)
+            yield from _values_named(vars(value), names, searched)
 
 
-def _ingredients(value: Any, seen: set[FunctionType]) -> Iterator[bytes]:
+def _function_ingredients(function: FunctionType, seen: set[FunctionType]) -> Iterator[bytes]:
+    """Bytes that change with a function's code, its defaults, and the globals and closure that it uses."""
+    code = function.__code__
+    if function in seen or Path(code.co_filename).is_relative_to(_FOLDER):
+        yield function.__name__.encode()
+        return
+
+    seen.add(function)
+    used = tuple(_values_named(function.__globals__, list(_names_in(code)), set()))
+    enclosed = tuple(cell.cell_contents for cell in function.__closure__ or ())
+    yield from _ingredients((code, function.__defaults__, used, enclosed), seen)
+
+
+def _ingredients(value: object, seen: set[FunctionType]) -> Iterator[bytes]:
     """Bytes that change whenever a constant does, or a function, or anything that the function uses."""
-    value = inspect.unwrap(value)
+    if callable(value):
+        value = inspect.unwrap(value)
+
     if isinstance(value, FunctionType):
-        if value in seen or Path(value.__code__.co_filename).is_relative_to(_FOLDER):
-            yield value.__name__.encode()
-            return
-        seen.add(value)
-        names = list(_names_in(value.__code__))
-        used = tuple(_values_named(value.__globals__, names, set()))
-        enclosed = tuple(cell.cell_contents for cell in value.__closure__ or ())
-        yield from _ingredients((value.__code__, value.__defaults__, used, enclosed), seen)
+        yield from _function_ingredients(value, seen)
     elif isinstance(value, CodeType):
         yield value.co_code
         yield from _ingredients((value.co_names, value.co_consts), seen)
@@ -65,7 +76,7 @@ def _ingredients(value: Any, seen: set[FunctionType]) -> Iterator[bytes]:
         yield repr(value).encode()
 
 
-def checksum_of(kernel: Any) -> str:
-    """Call this once the kernel's module has run, so that all its globals are there."""
+def checksum_of(kernel: Callable[..., object]) -> str:
+    """A kernel's checksum, which ends in FOLDER_CHECKSUM. Its module must have run, to define its globals."""
     own = zlib.crc32(b"\0".join(_ingredients(kernel, set())))
-    return f"{own:08x}{OF_THIS_FOLDER}"
+    return f"{own:08x}{FOLDER_CHECKSUM}"

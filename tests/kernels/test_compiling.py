@@ -1,9 +1,11 @@
 """Kernels compile whatever the surroundings, only when they are needed, and play alike until they do."""
 
+import gc
 import os
 import shutil
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
 
 import gymnasium as gym
@@ -15,22 +17,14 @@ import tadpole_gym
 import test_playthroughs
 from helpers import SLOW, assert_same
 from reference import any_graphs, random_graphs
-from tadpole_gym.exploration import actions
 from tadpole_gym.kernels import uncompiled
-from tadpole_gym.kernels.general.families import draw_roads
-from tadpole_gym.kernels.general.optimum import solve_blocks
-from tadpole_gym.kernels.tadpoles import batch_step, families, outcomes, stepping
+from tadpole_gym.kernels.loading import LazyKernel
 
 OPTIMUM = "import tadpole_gym as t; print(t.Tadpole([1, 2, 9], [4]).optimum)"
-AT_ONCE = [
-    *(actions.all_below, batch_step.step_batch, families.draw_random),
-    *(outcomes.outcome_of, outcomes.fill_outcomes, stepping.start_all, stepping.move_all),
-    *(draw_roads, solve_blocks),
-]
 
 
 def python(code, **variables):
-    """With a cache of its own."""
+    """Run code in a new Python process, with a kernel cache of its own and these environment variables."""
     environment = os.environ | {"NUMBA_CACHE_DIR": "cache"} | variables
     done = subprocess.run([sys.executable, "-c", code], env=environment, text=True, capture_output=True)
     assert done.returncode == 0, done.stderr
@@ -38,6 +32,7 @@ def python(code, **variables):
 
 
 def cached():
+    """The names of the kernels in that cache."""
     return {path.name.split(".")[1].rsplit("_", 1)[0] for path in Path("cache").rglob("*.nbi")}
 
 
@@ -55,9 +50,9 @@ def test_a_disabled_jit_a_lock_link_and_a_damaged_cache_do_no_harm():
 
 
 HELPERS = """
-from tadpole_gym.kernels.jit import inline
+from tadpole_gym.kernels.jit import subroutine
 import constants
-@inline
+@subroutine
 def helper(x):
     return x + constants.STEP
 """
@@ -152,28 +147,32 @@ env.step(0), env.reset()
     assert cached() == {"draw_random", "start_all", "move_all", "outcome_of"}
 
 
+@pytest.fixture(scope="module")
+def python_first():
+    """Every kernel that may run uncompiled."""
+    for env_id in ("Tadpole-v0", "GraphExploration-v0"):
+        gym.make_vec(env_id)  # which imports its kernels
+    return [found for found in gc.get_objects() if type(found) is LazyKernel and found.python_first]
+
+
 @pytest.fixture
-def in_python(monkeypatch):
-    """A function that makes all of AT_ONCE run uncompiled, and returns the list of their calls."""
-    calls = []
+def in_python(monkeypatch, python_first):
+    """A function that makes every `python_first` kernel run uncompiled. It returns a set of those that do."""
+    called = set()
+
+    def run(kernel, *arguments):
+        called.add(kernel)
+        if uncompiled.is_running():
+            return kernel.source(*arguments)
+        return uncompiled.run(kernel.source, arguments)
 
     def switch(patch=monkeypatch):
-        for function in AT_ONCE:
-            bare, (kernel,) = function.__wrapped__, function.__closure__
-            patch.setattr(
-                kernel.cell_contents,
-                "entry",
-                lambda *given, bare=bare: calls.append(bare) or uncompiled.run(bare, given),
-            )
+        for kernel in python_first:
+            patch.setattr(kernel, "entry", partial(run, kernel))
         patch.setattr(uncompiled, "seconds_left", 0.0)
-        return calls
+        return called
 
     return switch
-
-
-def test_these_are_all_that_run_uncompiled():
-    sources = Path(tadpole_gym.__file__).parent.rglob("*.py")
-    assert sum(path.read_text().count("\n@at_once") for path in sources) == len(AT_ONCE)
 
 
 TADPOLE_CASES = [case for case in test_playthroughs.CASES if case.startswith(("Tadpole", "Cycle"))]
@@ -183,9 +182,9 @@ TADPOLE_CASES = [case for case in test_playthroughs.CASES if case.startswith(("T
     "case", [pytest.param(case, marks=SLOW if at % 19 else ()) for at, case in enumerate(TADPOLE_CASES)]
 )
 def test_uncompiled_kernels_play_the_recorded_episodes(case, in_python):
-    calls = in_python()
+    called = in_python()
     test_playthroughs.test_it_plays_as_it_was_recorded(case)
-    assert calls or ("Adversary" in case and "shield" in case)
+    assert called or ("Adversary" in case and "shield" in case)
 
 
 @settings(max_examples=60)
@@ -202,14 +201,39 @@ def test_uncompiled_kernels_agree_on_extreme_weights(in_python, graph):
         assert_same(play(), compiled)
 
 
-def test_uncompiled_kernels_draw_and_solve_the_same_general_graphs(in_python):
-    def solved():
-        graphs = [
-            *tadpole_gym.generate("roads", count=30),
-            *random_graphs(40, 9, (0, 0.1, 0.2, 0.3), extra=0.1),
-        ]
-        return [(graph, graph.points, graph.bounds, graph.optimal_tour()) for graph in graphs]
+def play_tadpoles():
+    """Some episodes of one environment, and of a batch."""
+    rng = np.random.default_rng(0)
+    env = gym.make("Tadpole-v0")
+    batch = gym.make_vec("Tadpole-v0", 4)
+    results = [env.reset(seed=0), batch.reset(seed=0)]
+    results += [env.step(int(action)) for action in rng.integers(3, size=3)]
+    results += [batch.step(actions) for actions in rng.integers(3, size=(80, 4))]
+    return results
 
-    compiled, calls = solved(), in_python()
-    assert solved() == compiled
-    assert {call.__name__ for call in calls} == {"draw_roads", "solve_blocks"}
+
+def solve_general_graphs():
+    graphs = [
+        *tadpole_gym.generate("roads", count=30),
+        *random_graphs(40, 9, (0, 0.1, 0.2, 0.3), extra=0.1),
+    ]
+    return [(graph, graph.points, graph.bounds, graph.optimal_tour()) for graph in graphs]
+
+
+def test_every_kernel_that_may_run_uncompiled_gives_the_same_results_so(in_python, python_first):
+    plays = play_tadpoles()
+    solutions = solve_general_graphs()
+
+    called = in_python()
+    assert_same(play_tadpoles(), plays)
+    assert solve_general_graphs() == solutions
+    assert [kernel.source.__name__ for kernel in python_first if kernel not in called] == []
+
+
+def test_an_uncompiled_kernel_can_call_compiled_ones(monkeypatch, python_first):
+    plays = play_tadpoles()
+
+    (step_batch,) = [kernel for kernel in python_first if kernel.source.__name__ == "step_batch"]
+    monkeypatch.setattr(uncompiled, "seconds_left", 0.0)
+    monkeypatch.setattr(step_batch, "entry", lambda *arguments: uncompiled.run(step_batch.source, arguments))
+    assert_same(play_tadpoles(), plays)

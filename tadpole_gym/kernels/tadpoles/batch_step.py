@@ -2,18 +2,15 @@
 
 import numpy as np
 
-from tadpole_gym.kernels.jit import at_once, for_kernels
+from tadpole_gym.kernels.jit import kernel
 from tadpole_gym.kernels.outcomes import Outcomes
 from tadpole_gym.kernels.tadpoles.families import Parameters, draw_random
 from tadpole_gym.kernels.tadpoles.hidden import Hidden
 from tadpole_gym.kernels.tadpoles.outcomes import fill_outcomes
 from tadpole_gym.kernels.tadpoles.stepping import Episodes, move_all, start_all
 
-_move, _draw, _start = for_kernels(move_all), for_kernels(draw_random), for_kernels(start_all)
-_fill = for_kernels(fill_outcomes)
 
-
-@at_once
+@kernel(check_types=False, python_first=True)
 def step_batch(
     rows: np.ndarray,
     actions: np.ndarray,
@@ -25,10 +22,15 @@ def step_batch(
     out: Outcomes,
     over: np.ndarray,
 ) -> int:
-    """As `Engine.step_batch`, on a random family with frontier actions."""
-    (views, graphs, weights, ids, _), (reward, limit) = episodes, rules
+    """`Engine.step_batch` for a random family with frontier actions.
+
+    It moves in `rows` unless `actions` is empty, begins new episodes in the rows `ended`, and then reports
+    and returns as `fill_outcomes` does.
+    """
+    views, graphs, weights, ids, _ = episodes
+    reward_kind, limit = rules
     if len(actions):
-        _move(rows, actions, episodes, limit)
-    _draw(ended, Hidden(graphs, weights, ids), family)
-    _start(ended, episodes)
-    return _fill(rows, views, graphs, reward, limit, features, out, over)
+        move_all(rows, actions, episodes, limit)
+    draw_random(ended, Hidden(graphs, weights, ids), family)
+    start_all(ended, episodes)
+    return fill_outcomes(rows, views, graphs, reward_kind, limit, features, out, over)
