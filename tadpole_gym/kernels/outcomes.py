@@ -1,23 +1,29 @@
-"""What an environment reports after a step, in either game: the reward, and the entries of `info`."""
+"""What an environment reports after a step, in either game: the reward, and the entries of `info`.
+
+With each kind of reward, an episode's rewards add up to minus its competitive ratio. A step may be reported
+more than once, and gets the same reward each time.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from tadpole_gym.kernels.jit import Record, inline
+from tadpole_gym.kernels.jit import Record, subroutine
 
-TERMINAL, DENSE, RUNNING = range(3)
-"""Kinds of reward. The last is the dense one against an adversary, whose optimum is not fixed yet."""
+# The kinds of reward.
+TERMINAL = 0
+DENSE = 1
+RUNNING = 2  # the dense one against an adversary, whose optimum is not fixed yet
 
 Outcome = tuple[float, float, bool, float, float, bool]
-"""The reward, the cost, whether the action was masked, the ratio, the optimum, and whether that is exact.
+"""One episode's reward, cost, whether the action was masked, ratio, optimum, and whether that is exact.
 
-The last three are 0 until the end.
+The last three are 0 until the end. It is a plain tuple, which a kernel returns faster than a named one.
 """
 
 
 class Outcomes(NamedTuple):
-    """With a row an episode. From `action_mask` on, they are the entries of `info`."""
+    """A batch's outcomes, with a row an episode. From `action_mask` on, they are the entries of `info`."""
 
     reward: np.ndarray
     terminated: np.ndarray
@@ -45,47 +51,54 @@ class GraphArrays(NamedTuple):
     visited: np.ndarray
 
 
-@inline
+@subroutine
 def _reward(view: Record, graph: Record, kind: int) -> float:
+    """The latest step's reward. It is written `0.0 - x`, since `-x` could be a negative zero."""
     cost: float = view.cost
     if kind == DENSE:
         return float(0.0 - (cost - graph.cost_before) / graph.optimum)
+
     ratio: float = cost / graph.optimum if view.done else 0.0
     if kind == TERMINAL:
         return 0.0 - ratio
-    if graph.due_at != graph.steps:
-        graph.paid, graph.due_at = graph.due, graph.steps
-    # The known weight stands in for the optimum.
-    charge: float = (ratio if view.done or not cost else cost / view.known_weight) - graph.paid
+
+    if graph.due_at != graph.steps:  # the first report of this step
+        graph.paid = graph.due
+        graph.due_at = graph.steps
+    if not view.done and cost != 0.0:
+        ratio = cost / view.known_weight  # which stands in for the optimum
+    charge: float = ratio - graph.paid
     graph.due = graph.paid + charge
     return 0.0 - charge
 
 
-@inline
-def outcome(view: Record, graph: Record, reward: int) -> Outcome:
-    ratio, optimum = (view.cost / graph.optimum, graph.optimum) if view.done else (0.0, 0.0)
-    return (
-        _reward(view, graph, reward),
-        view.cost,
-        graph.illegal,
-        ratio,
-        optimum,
-        view.done and not graph.inexact,
-    )
+@subroutine
+def outcome(view: Record, graph: Record, reward_kind: int) -> Outcome:
+    """The outcome of an episode's latest step."""
+    reward = _reward(view, graph, reward_kind)
+    if not view.done:
+        return reward, view.cost, graph.illegal, 0.0, 0.0, False
+    return reward, view.cost, graph.illegal, view.cost / graph.optimum, graph.optimum, not graph.inexact
 
 
-@inline
-def write_outcome(view: Record, graph: Record, reward: int, limit: int, out: Outcomes, row: int) -> bool:
-    """All but the mask, into arrays of zeros. Returns whether the episode is over."""
-    cost, illegal, done, cut = view.cost, graph.illegal, view.done, graph.steps >= limit
-    out.reward[row], out.cost[row], out.illegal_action[row] = _reward(view, graph, reward), cost, illegal
-    if not done | cut:
+@subroutine
+def write_outcome(view: Record, graph: Record, reward_kind: int, limit: int, out: Outcomes, row: int) -> bool:
+    """Write a step's outcome, without the mask, into a row of zeros. Returns whether the episode is over."""
+    cost = view.cost
+    illegal = graph.illegal
+    terminated = view.done
+    truncated = graph.steps >= limit
+
+    out.reward[row] = _reward(view, graph, reward_kind)
+    out.cost[row] = cost
+    out.illegal_action[row] = illegal
+    if not (terminated | truncated):
         return False
-    out.terminated[row], out.truncated[row] = done, cut
-    if done:
-        out.ratio[row], out.optimum[row], out.exact[row] = (
-            cost / graph.optimum,
-            graph.optimum,
-            not graph.inexact,
-        )
+
+    out.terminated[row] = terminated
+    out.truncated[row] = truncated
+    if terminated:
+        out.ratio[row] = cost / graph.optimum
+        out.optimum[row] = graph.optimum
+        out.exact[row] = not graph.inexact
     return True

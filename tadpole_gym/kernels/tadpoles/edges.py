@@ -1,127 +1,176 @@
-"""Episodes with edge actions, in any kind of world."""
+"""Episodes with edge actions, in any kind of world.
+
+An action takes one of the *exits*, the edges at the searcher. An exit to an unvisited vertex is a visit,
+which `visits.py` makes. Any other only changes the distances. After each step, the row's PLACE record lists
+the exits, and the *hops*: the next vertex on the shortest path to each frontier vertex, and home.
+
+For the shield it also keeps the *aims*: the frontier actions as they were at the latest visit. An aim lapses
+once the searcher leaves the shortest path to it.
+"""
 
 import numpy as np
 
-from tadpole_gym.kernels.jit import Record, hot, inline, shared
+from tadpole_gym.kernels.jit import Record, kernel, subroutine
+from tadpole_gym.kernels.primitives import pick, widen
 from tadpole_gym.kernels.rules import NONE, begin_step
-from tadpole_gym.kernels.tadpoles.knowledge import action_of, go_home, rank
+from tadpole_gym.kernels.tadpoles.knowledge import action_of, go_home, order_actions
 from tadpole_gym.kernels.tadpoles.stepping import Episodes
-from tadpole_gym.kernels.tadpoles.trail import ABSENT, Trails, is_looped, neighbours, tree_hop, way
+from tadpole_gym.kernels.tadpoles.trail import (
+    ABSENT,
+    Trails,
+    is_cycle_visited,
+    neighbours,
+    shortest_path,
+    tree_hop,
+)
 from tadpole_gym.kernels.tadpoles.visits import finish_visits
 
 PATIENCE = 2
-"""A searcher has stalled after this many steps per known vertex with no new visit."""
+"""A searcher has stalled after this many steps per known vertex with no new visit. Greedy then finishes."""
 
 
-@inline
-def _hop(view: Record, place: Record, trail: np.ndarray, vertex: int, then: int) -> int:
-    """The next vertex on the searcher's way to a visited one. If it stands there, `then`."""
-    here = view.position + 0
+@subroutine
+def _hop_towards(view: Record, place: Record, trail: np.ndarray, vertex: int, if_there: int) -> int:
+    """The next vertex on the searcher's shortest path to a visited one, or `if_there` if it stands there."""
+    here = widen(view.position)
     if here == vertex:
-        return then
-    _, before, after = way(place, trail, here, vertex, is_looped(place, trail))
-    return (
-        after if here == before else tree_hop(view, place, trail, here, vertex if before == NONE else before)
-    )
+        return if_there
+
+    path = shortest_path(place, trail, here, vertex, is_cycle_visited(place, trail))
+    if here == path.shortcut_from:
+        return path.shortcut_to
+    waypoint = vertex if path.shortcut_from == NONE else path.shortcut_from
+    return tree_hop(view, place, trail, here, waypoint)
 
 
-@inline
-def _relocate(view: Record, place: Record, trail: np.ndarray, vertex: int, paid: float) -> None:
-    """Move to a visited vertex."""
-    looped = is_looped(place, trail)
-    view.cost += paid
-    view.position, view.home_distance = vertex, way(place, trail, vertex, 0, looped)[0]
+@subroutine
+def _walk_to(view: Record, place: Record, trail: np.ndarray, vertex: int, weight: float) -> None:
+    """Cross an edge of this weight to a visited vertex, and measure all distances from there."""
+    view.cost += weight
+    view.position = vertex
+
+    round_cycle = is_cycle_visited(place, trail)
+    view.home_distance = shortest_path(place, trail, vertex, 0, round_cycle).length
     for arm in range(3):
-        view.distance[arm] = way(place, trail, vertex, view.anchor[arm] + 0, looped)[0] + view.edge[arm]
-    rank(view)
+        to_anchor = shortest_path(place, trail, vertex, widen(view.anchor[arm]), round_cycle)
+        view.distance[arm] = to_anchor.length + view.edge[arm]
+    order_actions(view)
 
 
-@shared
-def _survey(view: Record, place: Record, trail: np.ndarray) -> None:
+@subroutine(inline=False)
+def _update_place(view: Record, place: Record, trail: np.ndarray) -> None:
+    """Write the exits, the hops and the aims for the vertex where the searcher stands."""
     place.exits = 0
-    for action, (vertex, weight) in enumerate(neighbours(view, place, trail, view.position + 0)):
-        place.exits += vertex != ABSENT
-        place.exit[action], place.exit_weight[action] = vertex, weight
-        place.exit_is_new[action] = vertex != ABSENT and trail[vertex].chain == NONE
-    place.home_hop = _hop(view, place, trail, 0, NONE)
+    for action, edge in enumerate(neighbours(view, place, trail, widen(view.position))):
+        exists = edge.end != ABSENT
+        place.exits += pick(exists, 1, 0)
+        place.exit[action] = edge.end
+        place.exit_weight[action] = edge.weight
+        place.exit_is_new[action] = exists and trail[edge.end].chain == NONE
+
+    place.home_hop = _hop_towards(view, place, trail, 0, NONE)
     for action in range(3):
         arm = view.order[action]
-        on_offer = action < view.choices
-        place.hop[action] = (
-            _hop(view, place, trail, view.anchor[arm] + 0, view.target[arm]) if on_offer else NONE
-        )
+        if action < view.choices:
+            place.hop[action] = _hop_towards(view, place, trail, widen(view.anchor[arm]), view.target[arm])
+        else:
+            place.hop[action] = NONE
+
+    just_visited = place.idle == 0
     for aim in range(3):
-        if place.idle == 0:
-            place.aim_cost, place.aim_arm[aim] = view.cost, view.order[aim]
+        if just_visited:
+            place.aim_cost = view.cost
+            place.aim_arm[aim] = view.order[aim]
             place.aim_distance[aim] = view.distance[view.order[aim]]
-        if (aim < max(view.choices, 1)) and (place.idle == 0 or place.aim_hop[aim] == view.position):
-            place.aim_hop[aim] = (
-                place.hop[action_of(view, place.aim_arm[aim])] if view.choices else place.home_hop
-            )
+
+        is_on_path = just_visited or place.aim_hop[aim] == view.position
+        if is_on_path and aim < view.choices:
+            place.aim_hop[aim] = place.hop[action_of(view, place.aim_arm[aim])]
+        elif is_on_path and aim == 0:  # all is visited
+            place.aim_hop[aim] = place.home_hop
         else:
             place.aim_hop[aim] = NONE
 
 
-@inline
+@subroutine
 def exit_to(place: Record, vertex: int) -> int:
     """The edge action that leads to a neighbour."""
-    return int(place.exit[1] == vertex) + 2 * int(place.exit[2] == vertex)
+    return pick(place.exit[1] == vertex, 1, 0) + pick(place.exit[2] == vertex, 2, 0)
 
 
-@inline
-def _cross(view: Record, place: Record, trail: np.ndarray, script: Record, action: int) -> None:
-    """Walk to a visited vertex at once, and else begin a visit."""
-    vertex = place.exit[action] + 0
+@subroutine
+def _take_exit(view: Record, place: Record, trail: np.ndarray, script: Record, action: int) -> None:
+    """Walk to a visited vertex at once. For an unvisited one, or after a stall, note a visit to make."""
+    vertex = widen(place.exit[action])
     if place.exit_is_new[action]:
         for arm in range(3):
             if view.target[arm] == vertex and view.anchor[arm] == view.position:
-                script.arm, script.crossing = arm, True
+                script.arm = arm
+                script.crossing = True
         return
-    place.came_from, place.idle = view.position, place.idle + 1
-    _relocate(view, place, trail, vertex, place.exit_weight[action])
+
+    place.came_from = view.position
+    place.idle += 1
+    _walk_to(view, place, trail, vertex, place.exit_weight[action])
+
     script.stalled = place.idle >= PATIENCE * view.known
-    if not view.choices and (script.stalled or vertex == 0):
+    if view.choices == 0 and (script.stalled or vertex == 0):
         go_home(view)
     elif script.stalled:
-        script.arm, script.crossing = view.order[0], False
+        script.arm = view.order[0]
+        script.crossing = False
 
 
-@hot
+@kernel(check_types=False)
 def cross_all(
     rows: np.ndarray, actions: np.ndarray, episodes: Episodes, scripts: np.ndarray, trails: Trails, limit: int
 ) -> tuple[int, int]:
-    """As `visit_all`. Where a shield forbade an action, `actions` has ~ the one that stands in."""
-    waiting = ended = 0
+    """Take an edge action in each of these rows, or finish its visit.
+
+    An action that is not legal acts as 0. Where a shield forbade one, `actions` holds `~stand_in`, and the
+    stand-in is taken. Returns how many episodes wait for an answer from Python, and how many ended.
+    """
+    waiting = 0
+    ended = 0
     for row in rows:
-        view, graph, script, place = (
-            episodes.views[row],
-            episodes.graphs[row],
-            scripts[row],
-            trails.places[row],
-        )
+        view = episodes.views[row]
+        graph = episodes.graphs[row]
+        script = scripts[row]
+        place = trails.places[row]
+
         if script.arm == NONE:
             if view.done or graph.steps >= limit:
                 continue
-            fine = 0 <= actions[row] < place.exits
-            action = actions[row] if fine else max(~actions[row], 0)
-            episodes.logs[row, begin_step(view, graph, fine)] = action
-            _cross(view, place, trails.spots[row], script, action)
+            is_allowed = 0 <= actions[row] < place.exits
+            action = actions[row] if is_allowed else max(~actions[row], 0)
+            step = begin_step(view, graph, is_allowed)
+            episodes.logs[row, step] = action
+            _take_exit(view, place, trails.spots[row], script, action)
+
         finish_visits(episodes, script, trails, row)
         if script.arm == NONE:
-            _survey(view, place, trails.spots[row])
-        waiting, ended = waiting + (script.arm != NONE), ended + view.done
+            _update_place(view, place, trails.spots[row])
+        else:
+            waiting += 1
+        if view.done:
+            ended += 1
     return waiting, ended
 
 
-@hot
-def survey(rows: np.ndarray, views: np.ndarray, trails: Trails) -> None:
-    """Fill in what edge actions need where each searcher now stands."""
+@kernel(check_types=False)
+def update_places(rows: np.ndarray, views: np.ndarray, trails: Trails) -> None:
+    """Write the exits, the hops and the aims in each of these rows, as is needed after a start."""
     for row in rows:
-        _survey(views[row], trails.places[row], trails.spots[row])
+        _update_place(views[row], trails.places[row], trails.spots[row])
 
 
-@hot
+survey = update_places  # ALIAS
+
+
+@kernel(check_types=False)
 def mask_exits(rows: np.ndarray, views: np.ndarray, places: np.ndarray, masks: np.ndarray) -> None:
+    """Write the masks of the legal edge actions. Action 0 stays legal after the end."""
     for row in rows:
+        legal = 1 if views[row].done else places[row].exits
         for action in range(3):
-            masks[row, action] = action < (1 if views[row].done else places[row].exits)
+            masks[row, action] = action < legal

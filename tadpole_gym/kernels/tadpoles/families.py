@@ -1,12 +1,16 @@
-"""The families of tadpoles. Any change here changes seeded graphs, and needs a new environment version."""
+"""The families of tadpoles. Any change here changes seeded graphs, and needs a new environment version.
+
+Each row draws from the random stream in its own graph record, so its graphs do not depend on the other rows.
+The order of the draws is part of what a seed means.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from tadpole_gym.kernels.jit import Record, at_once, hot, inline, kernel
+from tadpole_gym.kernels.jit import Record, kernel, subroutine
 from tadpole_gym.kernels.primitives import greater, index
-from tadpole_gym.kernels.stream import ahead, between, exp, fill_normal, skip, uniform
+from tadpole_gym.kernels.stream import between, exp, fill_normal, reserve_draws, uniform, uniform_at
 from tadpole_gym.kernels.tadpoles import hard_families
 from tadpole_gym.kernels.tadpoles.hidden import Hidden
 from tadpole_gym.kernels.tadpoles.optimum import optimum
@@ -16,9 +20,11 @@ UNIT, UNIFORM, LOGNORMAL, HEAVY_EDGE, DECOY, MIXED = range(6)
 HARD_FAMILIES = ("theorem-1", "greedy-trap", "doubling", "dfs-trap")
 THEOREM_1, GREEDY_TRAP, DOUBLING, DFS_TRAP = range(6, 10)
 
+_LOGNORMAL_SIGMA = 1.5
+
 
 class Parameters(NamedTuple):
-    """A family, and its range of sizes."""
+    """A family's number, its least and greatest number of vertices, and whether its graphs have a stem."""
 
     family: int
     low: int
@@ -26,89 +32,108 @@ class Parameters(NamedTuple):
     stem: bool
 
 
-@inline
+@subroutine
 def _draw_weights(graph: Record, weights: np.ndarray, family: int) -> None:
+    """Fill one graph's `weights` as a random family has them."""
     if family == LOGNORMAL:
         fill_normal(graph, weights)
         for edge in range(len(weights)):
-            weights[edge] = exp(1.5 * weights[edge])
+            weights[edge] = exp(_LOGNORMAL_SIGMA * weights[edge])
     elif family == UNIFORM or family == HEAVY_EDGE:  # noqa: SIM109
-        stream = skip(graph, len(weights))
+        stream = reserve_draws(graph, len(weights))
         for edge in range(len(weights)):
-            weights[edge] = 1.0 - ahead(stream, edge + 1)
+            weights[edge] = 1.0 - uniform_at(stream, edge + 1)
     else:
         for edge in range(len(weights)):
             weights[edge] = 1.0
-    if family == HEAVY_EDGE:
+
+    if family == HEAVY_EDGE:  # one edge of the cycle weighs 1 to 3 times as much as its others together
         heavy = between(graph, 0, graph.cycle_size - 1)
-        weights[heavy] = rest = 0.0
+        weights[heavy] = 0.0
+        rest = 0.0
         for edge in range(graph.cycle_size):
             rest += weights[edge]
         weights[heavy] = (1.0 + 2.0 * uniform(graph)) * rest
 
 
-@inline
-def _sample(graph: Record, weights: np.ndarray, ids: np.ndarray, parameters: Parameters) -> None:
-    """Draw the next graph of `graph.stream` into the place at `graph.offset`."""
+@subroutine
+def _draw_graph(graph: Record, all_weights: np.ndarray, all_ids: np.ndarray, parameters: Parameters) -> None:
+    """Draw the next graph of `graph.stream` into its record, and into the arrays at `graph.offset`."""
     family, low, high, stem = parameters
     if family == MIXED:
         family = between(graph, UNIT, DECOY if stem else HEAVY_EDGE)
+
     n = between(graph, low, high)
-    if family == DECOY:
+    if family == DECOY:  # a short stem, and a start in the third of the cycle that is furthest from it
         cycle_size = n - between(graph, 1, greater(1, n // 8))
         start = between(graph, cycle_size // 3, cycle_size - cycle_size // 3)
     else:
         cycle_size = between(graph, 3, n - 1) if stem else n
         start = between(graph, 0, n - 1)
-    graph.n, graph.cycle_size, graph.start = n, cycle_size, start
-    weights, ids = weights[graph.offset : graph.offset + n], ids[graph.offset : graph.offset + n]
+    graph.n = n
+    graph.cycle_size = cycle_size
+    graph.start = start
+
+    weights = all_weights[graph.offset : graph.offset + n]
+    ids = all_ids[graph.offset : graph.offset + n]
     _draw_weights(graph, weights, family)
-    stream = skip(graph, n)
+
+    stream = reserve_draws(graph, n)
     for vertex in range(n):  # an inside-out Fisher-Yates shuffle
-        other = index(ahead(stream, vertex + 1) * (vertex + 1))
+        other = index(uniform_at(stream, vertex + 1) * (vertex + 1))
         ids[vertex] = ids[other]
         ids[other] = vertex
     graph.optimum = optimum(weights, cycle_size)
 
 
-@at_once
+@kernel(check_types=False, python_first=True)
 def draw_random(rows: np.ndarray, hidden: Hidden, parameters: Parameters) -> None:
-    """Each row draws its next graph into a place of its own."""
+    """Draw each row's next graph from one of FAMILIES. A row owns `parameters.high` array entries."""
     for row in rows:
-        hidden.graphs[row].offset = row * parameters.high
-        _sample(hidden.graphs[row], hidden.weights, hidden.ids, parameters)
+        graph = hidden.graphs[row]
+        graph.offset = row * parameters.high
+        _draw_graph(graph, hidden.weights, hidden.ids, parameters)
 
 
-@hot
+@kernel(check_types=False)
 def draw_hard(rows: np.ndarray, hidden: Hidden, parameters: Parameters) -> None:
-    """The same for a family that is hard by construction."""
-    (graphs, weights, ids), (family, low, high, stem) = hidden, parameters
+    """Draw each row's next graph from one of HARD_FAMILIES, into the same entries as `draw_random` does."""
+    family, low, high, stem = parameters
     for row in rows:
-        graph = graphs[row]
-        graph.offset, graph.n, graph.start = row * high, between(graph, low, high), 0
-        own_weights, own_ids = (
-            weights[row * high : row * high + graph.n],
-            ids[row * high : row * high + graph.n],
-        )
-        for vertex in range(graph.n):
-            own_weights[vertex], own_ids[vertex] = 1.0, vertex
-        graph.cycle_size = graph.n - stem
+        graph = hidden.graphs[row]
+        offset = row * high
+        n = between(graph, low, high)
+        weights = hidden.weights[offset : offset + n]
+        ids = hidden.ids[offset : offset + n]
+
+        # The plain graph that each family changes.
+        graph.offset = offset
+        graph.n = n
+        graph.cycle_size = n - 1 if stem else n
+        graph.start = 0
+        for vertex in range(n):
+            weights[vertex] = 1.0
+            ids[vertex] = vertex
+
         if family == THEOREM_1:
-            hard_families.theorem_1(graph, own_ids)
+            hard_families.theorem_1(graph, ids)
         elif family == GREEDY_TRAP:
-            hard_families.greedy_trap(graph, own_weights, own_ids, stem)
+            hard_families.greedy_trap(graph, weights, ids, stem)
         elif family == DOUBLING:
-            hard_families.doubling(graph, own_weights, own_ids, stem)
+            hard_families.doubling(graph, weights, ids, stem)
         else:
-            hard_families.dfs_trap(graph, own_weights, stem)
-        graph.optimum = optimum(own_weights, graph.cycle_size)
+            hard_families.dfs_trap(graph, weights, stem)
+        graph.optimum = optimum(weights, graph.cycle_size)
 
 
 @kernel
 def draw_listed(rows: np.ndarray, graphs: np.ndarray, pool: np.ndarray) -> None:
-    """Each row draws one of the pool's graphs."""
+    """Give each of these rows one of the pool's graphs, uniformly at random. Its weights are not copied."""
     for row in rows:
         graph = graphs[row]
         chosen = pool[between(graph, 0, len(pool) - 1)]
-        graph.offset, graph.optimum = chosen.offset, chosen.optimum
-        graph.n, graph.cycle_size, graph.start = chosen.n, chosen.cycle_size, chosen.start
+        graph.offset = chosen.offset
+        graph.n = chosen.n
+        graph.cycle_size = chosen.cycle_size
+        graph.start = chosen.start
+        graph.optimum = chosen.optimum

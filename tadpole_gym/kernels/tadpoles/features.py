@@ -2,165 +2,219 @@
 
 Every feature lies in [0, 1]. Lengths are shares of the known weight, and counts are squashed by
 x / (x + c). docs/environments.md defines each entry.
+
+A row has the entries of the whole view, then a group for each of the three frontier actions, and with edge
+actions a group for each of the three exits. The three named tuples below give each entry's name and column.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
-from tadpole_gym.kernels.jit import Record, inline, kernel
+from tadpole_gym.kernels.jit import Record, kernel, subroutine
 from tadpole_gym.kernels.outcomes import GraphArrays
-from tadpole_gym.kernels.primitives import greater, index, lesser
+from tadpole_gym.kernels.primitives import greater, index, lesser, pick
 from tadpole_gym.kernels.rules import NEGLIGIBLE, NONE, reciprocal
-from tadpole_gym.kernels.tadpoles.trail import Trails
-from tadpole_gym.kernels.tadpoles.trail import edge as known_edge
+from tadpole_gym.kernels.tadpoles.trail import Trails, known_edge
 
-GENERAL = (
-    "known_vertices",
-    "known_vertices_large",
-    "known_weight",
-    "heaviest",
-    "lightest",
-    "cost",
-    "home_distance",
-    "junction_seen",
-    "stem_end_seen",
-    "cycle_closed",
-    "junction_home",
-    "junction_depth",
-)
-PER_ACTION = (
-    "present",
-    "distance",
-    "detour",
-    "edge",
-    "edge_to_mean",
-    "home",
-    "reach",
-    "depth",
-    "holds_start",
-    "closes_cycle",
-)
-FEATURE_NAMES = (*GENERAL, *(f"{name}_{action}" for action in range(3) for name in PER_ACTION))
+
+class _ViewColumns(NamedTuple):
+    known_vertices: int = 0
+    known_vertices_large: int = 1
+    known_weight: int = 2
+    heaviest: int = 3
+    lightest: int = 4
+    cost: int = 5
+    home_distance: int = 6
+    junction_seen: int = 7
+    stem_end_seen: int = 8
+    cycle_closed: int = 9
+    junction_home: int = 10
+    junction_depth: int = 11
+
+
+class _ActionColumns(NamedTuple):
+    present: int = 0
+    distance: int = 1
+    detour: int = 2
+    edge: int = 3
+    edge_to_mean: int = 4
+    home: int = 5
+    reach: int = 6
+    depth: int = 7
+    holds_start: int = 8
+    closes_cycle: int = 9
+
+
+class _ExitColumns(NamedTuple):
+    present: int = 0
+    weight: int = 1
+    unvisited: int = 2
+    came_from: int = 3
+    to_home: int = 4
+    to_first: int = 5
+    to_second: int = 6
+    to_third: int = 7
+
+
+_VIEW = _ViewColumns()
+_ACTION = _ActionColumns()
+_EXIT = _ExitColumns()
+
+
+def _for_each_action(names: tuple[str, ...], prefix: str = "") -> tuple[str, ...]:
+    return tuple(f"{prefix}{name}_{action}" for action in range(3) for name in names)
+
+
+FEATURE_NAMES = _VIEW._fields + _for_each_action(_ACTION._fields)
+EDGE_FEATURE_NAMES = FEATURE_NAMES + _for_each_action(_EXIT._fields, prefix="edge_")
 FEATURES = len(FEATURE_NAMES)
-PER_EDGE = ("present", "weight", "unvisited", "came_from", "to_home", "to_first", "to_second", "to_third")
-EDGE_FEATURE_NAMES = (*FEATURE_NAMES, *(f"edge_{name}_{action}" for action in range(3) for name in PER_EDGE))
-_FIRST, _STRIDE = len(GENERAL), len(PER_ACTION)
 
-_FLAGS = np.array([0.0, 1.0], np.float32)  # a load is cheaper than a conversion
+# Two tables, since a load is cheaper than a conversion or a division.
+_FLAGS = np.array([0.0, 1.0], np.float32)
 _BY_4, _BY_8, _BY_16, _BY_256 = range(4)
-_HALVES, _COUNTS = np.array([4, 8, 16, 256], np.float32), np.arange(64, dtype=np.float32)
-_SQUASHED = _COUNTS / (_COUNTS + _HALVES[:, None])  # and than a division
+_HALVES = np.array([4, 8, 16, 256], np.float32)  # the count that each of those scales squashes to 1/2
+_COUNTS = np.arange(64, dtype=np.float32)
+_SQUASHED = _COUNTS / (_COUNTS + _HALVES[:, None])
 
 
-@inline
+@subroutine
 def _squash(x: float, half: float) -> np.float32:
+    """x / (x + half)."""
     return np.float32(x) / np.float32(x + half)
 
 
-@inline
-def _squash_count(count: int, kind: int) -> np.float32:
+@subroutine
+def _squash_count(count: int, scale: int) -> np.float32:
+    """count / (count + c), where `scale` is one of _BY_4 to _BY_256 and names c."""
     if count < _SQUASHED.shape[1]:
-        return _SQUASHED[kind, index(count)]  # type: ignore[no-any-return]
-    return np.float32(count) / (np.float32(count) + _HALVES[kind])  # type: ignore[no-any-return]
+        return _SQUASHED[scale, index(count)]  # type: ignore[no-any-return]
+    return np.float32(count) / (np.float32(count) + _HALVES[scale])  # type: ignore[no-any-return]
 
 
-@inline
+@subroutine
 def _flag(condition: bool) -> np.float32:
+    """1 if the condition holds, and else 0."""
     return np.float32(_FLAGS[index(condition)])
 
 
-@inline
-def _describe_action(view: Record, action: int, share: float, mean: float, out: np.ndarray) -> None:
-    arm, at = view.order[action], _FIRST + action * _STRIDE
-    distance, edge = view.distance[arm], view.edge[arm]
-    home, detour = view.home[arm] + edge, greater(distance - view.distance[view.order[0]], 0.0)
+@subroutine
+def _describe_action(view: Record, action: int, per_known: float, mean_share: float, out: np.ndarray) -> None:
+    """Write a legal frontier action's group of features, over zeros."""
+    arm = view.order[action]
+    distance = view.distance[arm]
+    detour = greater(distance - view.distance[view.order[0]], 0.0)
+    edge = view.edge[arm]
+    home = view.home[arm] + edge
     if arm == view.near_twin:
         home = lesser(home, view.home[view.far_twin] + view.edge[view.far_twin])
-    out[at] = 1.0
-    out[at + 1] = distance * share
-    out[at + 2] = action and _squash(detour * share, 4.0 * mean)
-    out[at + 3] = edge * share
-    out[at + 4] = _squash(edge * share, mean)
-    out[at + 5] = home * share
-    out[at + 6] = view.reach[arm] * share
-    out[at + 7] = _squash_count(view.depth[arm], _BY_4)
-    out[at + 8] = _flag(arm == view.home_arm)
-    out[at + 9] = _flag(arm == view.near_twin)
+
+    at = len(_VIEW) + action * len(_ACTION)
+    out[at + _ACTION.present] = 1.0
+    out[at + _ACTION.distance] = distance * per_known
+    if action > 0:  # the nearest vertex is no detour
+        out[at + _ACTION.detour] = _squash(detour * per_known, 4.0 * mean_share)
+    out[at + _ACTION.edge] = edge * per_known
+    out[at + _ACTION.edge_to_mean] = _squash(edge * per_known, mean_share)
+    out[at + _ACTION.home] = home * per_known
+    out[at + _ACTION.reach] = view.reach[arm] * per_known
+    out[at + _ACTION.depth] = _squash_count(view.depth[arm], _BY_4)
+    out[at + _ACTION.holds_start] = _flag(arm == view.home_arm)
+    out[at + _ACTION.closes_cycle] = _flag(arm == view.near_twin)
 
 
-@inline
+@subroutine
 def describe(view: Record, out: np.ndarray) -> None:
     """Write the features of a view, in the order of FEATURE_NAMES."""
-    weighty = view.heaviest > NEGLIGIBLE
-    share = 1.0 / view.known_weight if weighty else 0.0
-    per_heaviest = 1.0 / view.heaviest if weighty else 0.0
-    mean = 1.0 / (view.known - 1 + view.cycle_closed)  # the mean edge's share
-    out[0] = _squash_count(view.known, _BY_16)
-    out[1] = _squash_count(view.known, _BY_256)
-    out[2] = view.known_weight * per_heaviest * mean
-    out[3] = view.heaviest * share
-    out[4] = view.lightest * per_heaviest
-    out[5] = _squash(view.cost * share, 1.0)
-    out[6] = view.home_distance * share
-    out[7] = _flag(view.junction_seen)
-    out[8] = _flag(view.end_arm != NONE)
-    out[9] = _flag(view.cycle_closed)
-    out[10] = view.junction_home * share
-    out[11] = _squash_count(view.junction_depth, _BY_8)
-    for entry in range(_FIRST, FEATURES):  # an absent action is all zeros
-        out[entry] = 0.0
+    has_weight = view.heaviest > NEGLIGIBLE
+    per_known = 1.0 / view.known_weight if has_weight else 0.0
+    per_heaviest = 1.0 / view.heaviest if has_weight else 0.0
+    known_edges = view.known - 1 + pick(view.cycle_closed, 1, 0)
+    mean_share = 1.0 / known_edges  # the mean edge's share of the known weight
+
+    out[_VIEW.known_vertices] = _squash_count(view.known, _BY_16)
+    out[_VIEW.known_vertices_large] = _squash_count(view.known, _BY_256)
+    out[_VIEW.known_weight] = view.known_weight * per_heaviest * mean_share
+    out[_VIEW.heaviest] = view.heaviest * per_known
+    out[_VIEW.lightest] = view.lightest * per_heaviest
+    out[_VIEW.cost] = _squash(view.cost * per_known, 1.0)
+    out[_VIEW.home_distance] = view.home_distance * per_known
+    out[_VIEW.junction_seen] = _flag(view.junction_seen)
+    out[_VIEW.stem_end_seen] = _flag(view.end_arm != NONE)
+    out[_VIEW.cycle_closed] = _flag(view.cycle_closed)
+    out[_VIEW.junction_home] = view.junction_home * per_known
+    out[_VIEW.junction_depth] = _squash_count(view.junction_depth, _BY_8)
+
+    for column in range(len(_VIEW), FEATURES):  # an absent action is all zeros
+        out[column] = 0.0
+    # No loop, so that each copy of the inlined code has constant columns.
     if view.choices > 0:
-        _describe_action(view, 0, share, mean, out)
+        _describe_action(view, 0, per_known, mean_share, out)
     if view.choices > 1:
-        _describe_action(view, 1, share, mean, out)
+        _describe_action(view, 1, per_known, mean_share, out)
     if view.choices > 2:
-        _describe_action(view, 2, share, mean, out)
+        _describe_action(view, 2, per_known, mean_share, out)
 
 
 @kernel
 def describe_all(rows: np.ndarray, views: np.ndarray, out: np.ndarray) -> None:
+    """Write the features of these rows' views, in the order of FEATURE_NAMES."""
     for row in rows:
         describe(views[index(row)], out[index(row)])
 
 
 @kernel
 def describe_exits(rows: np.ndarray, views: np.ndarray, places: np.ndarray, out: np.ndarray) -> None:
-    """The entries that edge actions add: what each edge at the searcher is, and where it leads."""
+    """Write the features that edge actions add: what each edge at the searcher is, and where it leads."""
     for row in rows:
-        place, share = places[row], reciprocal(views[row].known_weight)
+        place = places[row]
+        per_known = reciprocal(views[row].known_weight)
         for action in range(3):
-            vertex, at = place.exit[action], FEATURES + action * len(PER_EDGE)
-            out[row, at] = _flag(action < place.exits)
-            out[row, at + 1] = place.exit_weight[action] * share
-            out[row, at + 2] = _flag(place.exit_is_new[action])
-            out[row, at + 3] = _flag(vertex == place.came_from)
-            out[row, at + 4] = _flag(vertex == place.home_hop)
-            for aim in range(3):
-                out[row, at + 5 + aim] = _flag(vertex == place.hop[aim])
+            vertex = place.exit[action]
+            at = FEATURES + action * len(_EXIT)
+            out[row, at + _EXIT.present] = _flag(action < place.exits)
+            out[row, at + _EXIT.weight] = place.exit_weight[action] * per_known
+            out[row, at + _EXIT.unvisited] = _flag(place.exit_is_new[action])
+            out[row, at + _EXIT.came_from] = _flag(vertex == place.came_from)
+            out[row, at + _EXIT.to_home] = _flag(vertex == place.home_hop)
+            out[row, at + _EXIT.to_first] = _flag(vertex == place.hop[0])
+            out[row, at + _EXIT.to_second] = _flag(vertex == place.hop[1])
+            out[row, at + _EXIT.to_third] = _flag(vertex == place.hop[2])
 
 
 @kernel
 def describe_graphs(
     rows: np.ndarray, views: np.ndarray, trails: Trails, by_edge: bool, out: GraphArrays
 ) -> bool:
-    """The `graph` observation, into arrays of zeros. Returns whether the padding was enough."""
+    """Write the `graph` observation into arrays of zeros. Returns whether the padding was enough."""
     for row in rows:
-        view, place = views[row], trails.places[row]
+        view = views[row]
+        place = trails.places[row]
         if view.known > out.known.shape[1]:
             return False
+
         for vertex in range(view.known):
-            out.known[row, vertex] = out.visited[row, vertex] = 1
+            out.known[row, vertex] = 1
+            out.visited[row, vertex] = 1  # which the frontier takes back below
+
         per_heaviest = reciprocal(view.heaviest)
-        for at in range(view.known - 1 + view.cycle_closed):
-            out.edge_from[row, at], out.edge_to[row, at], weight = known_edge(
-                view, place, trails.spots[row], at
-            )
-            out.edge_known[row, at], out.edge_weight[row, at] = 1, weight * per_heaviest
+        known_edges = view.known - 1 + pick(view.cycle_closed, 1, 0)
+        for edge in range(known_edges):
+            u, v, weight = known_edge(view, place, trails.spots[row], edge)
+            out.edge_from[row, edge] = u
+            out.edge_to[row, edge] = v
+            out.edge_known[row, edge] = 1
+            out.edge_weight[row, edge] = weight * per_heaviest
+
         for action in range(3):
             target = view.target[view.order[action]] if action < view.choices else NONE
             if target != NONE:
-                out.frontier[row, target], out.visited[row, target] = 1, 0
-            exit_ = place.exit[action] if action < place.exits else NONE
-            out.action_vertex[row, action] = exit_ if by_edge else target
-        out.position[row, view.position], spent = 1, view.cost * reciprocal(view.known_weight)
-        out.cost[row, 0] = spent / (spent + 1.0)
+                out.frontier[row, target] = 1
+                out.visited[row, target] = 0
+            neighbour = place.exit[action] if action < place.exits else NONE
+            out.action_vertex[row, action] = neighbour if by_edge else target
+
+        out.position[row, view.position] = 1
+        cost_share = view.cost * reciprocal(view.known_weight)
+        out.cost[row, 0] = cost_share / (cost_share + 1.0)
     return True

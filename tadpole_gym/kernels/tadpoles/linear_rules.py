@@ -9,35 +9,69 @@ from itertools import permutations
 
 import numpy as np
 
-from tadpole_gym.kernels.jit import Record, inline, kernel
+from tadpole_gym.kernels.jit import Record, kernel, subroutine
+from tadpole_gym.kernels.primitives import pick, widen
 from tadpole_gym.kernels.rules import NONE, TIE
 from tadpole_gym.kernels.tadpoles.shield import safe_moves
-from tadpole_gym.kernels.tadpoles.stepping import Episodes, advance, opening, start
+from tadpole_gym.kernels.tadpoles.stepping import Episodes, advance, start, start_edges
 
 PHASES = ("before the junction", "three arms", "stem done", "cycle closed")
+_BEFORE_JUNCTION, _THREE_ARMS, _STEM_DONE, _CYCLE_CLOSED = range(len(PHASES))
+
 TERMS = ("walked", "reach", "edge", "home", "walked_if_home", "behind")
+_WALKED, _REACH, _EDGE, _HOME, _WALKED_IF_HOME, _BEHIND = range(len(TERMS))
+
 SHAPE = len(PHASES), 3, len(TERMS)
+"""The shape of a rule."""
+
 RANKINGS = np.array(list(permutations(range(3))))
+"""Every way to give the three arms their ranks."""
+
+_ALL_ACTIONS = 0b111
 
 
-@inline
-def _action(view: Record, rule: np.ndarray, ranks: np.ndarray, bits: int) -> int:
-    """Of those whose bit is set, the one with the least score. Of equal ones it is the nearest."""
+@subroutine
+def _phase(view: Record) -> int:
+    if view.cycle_closed:
+        return _CYCLE_CLOSED
+    if view.end_arm != NONE:
+        return _STEM_DONE
+    return _THREE_ARMS if view.junction_seen else _BEFORE_JUNCTION
+
+
+@subroutine
+def _choose(view: Record, rule: np.ndarray, ranks: np.ndarray, allowed: int) -> int:
+    """The action with the least score among those whose bit is set in `allowed`. On a tie, the nearest."""
     if view.choices < 2:
         return 0
-    phase = 3 if view.cycle_closed else 2 if view.end_arm != NONE else int(view.junction_seen)
+
+    phase = _phase(view)
     walked = view.reach[0] + view.reach[1] + view.reach[2]
-    behind = view.reach[view.end_arm] if phase == 2 else view.junction_home
-    best, least = 0, np.inf
+    behind = view.reach[view.end_arm] if phase == _STEM_DONE else view.junction_home
+
+    best = 0
+    least_score = np.inf
     for action in range(view.choices):
-        arm, place = view.order[action] + 0, 0
+        arm = widen(view.order[action])
+        place = 0
         for other in range(view.choices):
-            place += ranks[view.order[other]] < ranks[arm]
-        by, distance = rule[phase, int(arm == view.near_twin) if phase == 3 else place], view.distance[arm]
-        score = distance + (by[0] + by[4] * (arm == view.home_arm)) * walked
-        score += by[1] * view.reach[arm] + by[2] * view.edge[arm] + by[3] * view.home[arm] + by[5] * behind
-        if bits >> action & 1 and score + (TIE - 1.0) * distance < least:
-            best, least = action, score
+            place += pick(ranks[view.order[other]] < ranks[arm], 1, 0)
+        if phase == _CYCLE_CLOSED:
+            place = 1 if arm == view.near_twin else 0
+
+        factors = rule[phase, place]
+        distance = view.distance[arm]
+        holds_start = arm == view.home_arm  # it multiplies, since to pick between floats would be a branch
+        score = distance + (factors[_WALKED] + factors[_WALKED_IF_HOME] * holds_start) * walked
+        score += (
+            factors[_REACH] * view.reach[arm]
+            + factors[_EDGE] * view.edge[arm]
+            + factors[_HOME] * view.home[arm]
+            + factors[_BEHIND] * behind
+        )
+        if allowed >> action & 1 and score + (TIE - 1.0) * distance < least_score:
+            best = action
+            least_score = score
     return best
 
 
@@ -45,20 +79,21 @@ def _action(view: Record, rule: np.ndarray, ranks: np.ndarray, bits: int) -> int
 def choose_all(
     views: np.ndarray, rule: np.ndarray, ranks: np.ndarray, allowed: np.ndarray, actions: np.ndarray
 ) -> None:
+    """Write the rule's action for each view. `allowed` has each view's allowed actions, a bit each."""
     for row in range(len(views)):
-        actions[row] = _action(views[row], rule, ranks, allowed[row])
+        actions[row] = _choose(views[row], rule, ranks, allowed[row])
 
 
 @kernel
 def play_all(episodes: Episodes, rule: np.ndarray, ranks: np.ndarray, bound: float) -> None:
-    """Each row's episode, from its beginning to its end. A `bound` above 0 is a shield's."""
+    """Play each row's episode by a rule, from its beginning to its end. A `bound` above 0 is a shield's."""
     views, graphs, weights, ids, _ = episodes
     for row in range(len(views)):
-        view, graph = views[row], graphs[row]
-        a, b, c = opening(graph, weights, ids)
-        start(view, graph, a, b, c)
+        view = views[row]
+        graph = graphs[row]
+        start(view, graph, start_edges(graph, weights, ids))
         while not view.done:
-            action = _action(view, rule, ranks, 7)
-            if action and bound:
-                action = _action(view, rule, ranks, safe_moves(view, bound))
+            action = _choose(view, rule, ranks, _ALL_ACTIONS)
+            if action != 0 and bound != 0.0:  # a shield always allows action 0
+                action = _choose(view, rule, ranks, safe_moves(view, bound))
             advance(view, graph, weights, ids, action)

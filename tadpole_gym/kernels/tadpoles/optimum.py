@@ -1,18 +1,24 @@
-"""The cost of a tadpole's optimal tour."""
+"""The cost of a tadpole's optimal tour.
+
+That tour walks the stem twice. It walks the cycle once (Shape 1), or twice without its heaviest edge
+(Shape 2), whichever is cheaper.
+"""
 
 import numpy as np
 
-from tadpole_gym.kernels.jit import inline, kernel
+from tadpole_gym.kernels.jit import kernel, subroutine
 from tadpole_gym.kernels.primitives import greater, lesser
 
 
-@inline
+@subroutine
 def optimum(weights: np.ndarray, cycle_size: int) -> float:
-    """The cycle once (Shape 1) or twice without its heaviest edge (Shape 2), and the stem twice."""
-    heaviest = rest = stem = 0.0
+    """The optimum of the tadpole with these weights, of which the first `cycle_size` are the cycle's."""
+    heaviest = 0.0
+    rest = 0.0  # of the cycle; a sum, since its total minus the heaviest edge would lose small weights
+    stem = 0.0
     for edge in range(len(weights)):
-        on_cycle = weights[edge] * (edge < cycle_size)
-        rest += lesser(heaviest, on_cycle)  # a sum, since total minus heaviest would lose small weights
+        on_cycle = weights[edge] * (edge < cycle_size)  # a branch or a second loop would be mispredicted
+        rest += lesser(heaviest, on_cycle)
         heaviest = greater(heaviest, on_cycle)
         stem += weights[edge] - on_cycle
     return float(rest + lesser(heaviest, rest) + 2.0 * stem)
@@ -20,11 +26,13 @@ def optimum(weights: np.ndarray, cycle_size: int) -> float:
 
 @kernel
 def optimum_of(weights: np.ndarray, cycle_size: int) -> float:
+    """`optimum`, for Python to call."""
     return optimum(weights, cycle_size)
 
 
 @kernel
 def fill_optima(graphs: np.ndarray, weights: np.ndarray) -> None:
+    """Write each graph's optimum into its record."""
     for row in range(len(graphs)):
         graph = graphs[row]
         graph.optimum = optimum(weights[graph.offset : graph.offset + graph.n], graph.cycle_size)

@@ -1,89 +1,127 @@
 """Rollouts on the hidden graph: what each allowed action would have cost, if the network plays on.
 
 The network is given a view's features and nothing else. The graph only answers, as in any episode.
+All random numbers come from the graph's stream. A set of actions is a number with a bit for each.
 """
 
 import math
 
 import numpy as np
 
-from tadpole_gym.kernels.jit import Record, inline, kernel, shared
-from tadpole_gym.kernels.network import Net, Player, States, best_of, forward
+from tadpole_gym.kernels.jit import Record, kernel, subroutine
+from tadpole_gym.kernels.network import INPUTS, OUTPUTS, Net, Player, States, best_of, forward
 from tadpole_gym.kernels.stream import uniform
 from tadpole_gym.kernels.tadpoles.features import describe
 from tadpole_gym.kernels.tadpoles.knowledge import legal_moves
 from tadpole_gym.kernels.tadpoles.shield import safe_moves
 from tadpole_gym.kernels.tadpoles.stepping import Episodes, advance
 
+_ALL_ACTIONS = 0b111
+_ONLY_NEAREST = 0b001
+_UNKNOWN = -1.0  # in place of a ratio
+
 
 @kernel
 def choose_all(views: np.ndarray, net: Net, masked: bool, actions: np.ndarray) -> None:
-    """The network's frontier action on the features, wherever there is a choice."""
+    """Write the network's best frontier action for each view that has a choice; a legal one if `masked`."""
     for row in range(len(views)):
-        if views[row].choices > 1:
-            describe(views[row], net.room[0])
+        view = views[row]
+        if view.choices > 1:
+            describe(view, net.room[INPUTS])
             forward(net)
-            actions[row] = best_of(net.room[2, :3], legal_moves(views[row]) if masked else 7)
+            allowed = legal_moves(view) if masked else _ALL_ACTIONS
+            actions[row] = best_of(net.room[OUTPUTS, :3], allowed)
 
 
-@inline
-def drawn(scores: np.ndarray, bits: int, sharpness: float, coin: float) -> int:
-    """One of the actions whose bit is set, with a probability in proportion to exp(sharpness · score)."""
-    top, total, chosen = scores[best_of(scores, bits)], 0.0, 0
+@subroutine
+def _sample(scores: np.ndarray, allowed: int, sharpness: float, coin: float) -> int:
+    """Draw an allowed action by a `coin` in [0, 1), with chances in proportion to exp(sharpness · score)."""
+    top = scores[best_of(scores, allowed)]
+    total = 0.0
     for action in range(len(scores)):
-        total += math.exp(sharpness * (scores[action] - top)) if bits >> action & 1 else 0.0
-    total *= coin
+        if allowed >> action & 1:
+            total += math.exp(sharpness * (scores[action] - top))
+
+    left = total * coin
+    chosen = 0
     for action in range(len(scores)):
-        if bits >> action & 1 and total >= 0.0:
-            chosen, total = action, total - math.exp(sharpness * (scores[action] - top))
+        if allowed >> action & 1 and left >= 0.0:
+            chosen = action
+            left -= math.exp(sharpness * (scores[action] - top))
     return chosen
 
 
-@shared
+@subroutine(inline=False)
 def _decide(view: Record, graph: Record, player: Player) -> tuple[int, int]:
-    """The network's action, and the allowed ones, a bit each. Its coin comes from the graph's stream."""
-    bits = safe_moves(view, player.shield) if player.shield > 0.0 else legal_moves(view)
+    """The network's action, and the allowed actions. It draws one random number, even if it needs none."""
+    allowed = safe_moves(view, player.shield) if player.shield > 0.0 else legal_moves(view)
     coin = uniform(graph)
-    if bits == 1:
-        return 0, bits
-    describe(view, player.net.room[0])
+    if allowed == _ONLY_NEAREST:
+        return 0, allowed
+
+    describe(view, player.net.room[INPUTS])
     forward(player.net)
-    scores = player.net.room[2, :3]
-    return drawn(scores, bits, 1.0, coin) if player.samples else best_of(scores, bits), bits
+    scores = player.net.room[OUTPUTS, :3]
+    if player.samples:
+        return _sample(scores, allowed, 1.0, coin), allowed
+    return best_of(scores, allowed), allowed
 
 
-@shared
+@subroutine(inline=False)
 def _advance(view: Record, graph: Record, weights: np.ndarray, ids: np.ndarray, action: int) -> None:
+    """One copy of `advance` for both of its callers here, which compiles sooner than two."""
     advance(view, graph, weights, ids, action)
+
+
+@subroutine
+def _ratio_after(view: Record, graph: Record, action: int, spare: Episodes, player: Player) -> float:
+    """The ratio that an episode ends with if it takes `action` and the network plays on.
+
+    It is played on a copy in the one row of `spare`. The stream is copied too, so all rollouts from a state
+    get the same random numbers.
+    """
+    spare.views[0] = view
+    spare.graphs[0] = graph
+    copied_view = spare.views[0]
+    copied_graph = spare.graphs[0]
+    while not copied_view.done:
+        _advance(copied_view, copied_graph, spare.weights, spare.ids, action)
+        action, _ = _decide(copied_view, copied_graph, player)
+    return float(copied_view.cost / graph.optimum)
 
 
 @kernel
 def roll_out(episodes: Episodes, spare: Episodes, player: Player, states: States) -> int:
-    """Play each started episode to its end, and keep some of its states. Returns how many in all.
+    """Play each started episode to its end, and keep some of its states. Returns how many are kept in all.
 
-    The rollouts from a state are played in the one row of `spare`, and all get the same coins.
+    `spare` has one view and one graph record to play rollouts in, and the weights and IDs of `episodes`.
     """
-    (views, graphs, weights, ids, _), (features, ratios) = episodes, states
+    views, graphs, weights, ids, _ = episodes
+    features, ratios = states
     count = 0
     for row in range(len(views)):
-        view, graph = views[row], graphs[row]
-        own_ratio = -1.0  # if the network plays on, once that is known
+        view = views[row]
+        graph = graphs[row]
+        own_ratio = _UNKNOWN  # if the network plays on; while it is known, it saves a rollout
+
         while not view.done:
-            action, bits = _decide(view, graph, player)
-            if bits > 1 and uniform(graph) * graph.n < player.kept and count < len(ratios):
+            action, allowed = _decide(view, graph, player)
+            has_choice = allowed > _ONLY_NEAREST
+
+            if has_choice and uniform(graph) * graph.n < player.kept and count < len(ratios):
                 describe(view, features[count])
                 for first in range(3):
-                    ratios[count, first] = own_ratio if first == action else np.nan
-                    if bits >> first & 1 and not ratios[count, first] > 0.0:
-                        spare.views[0], spare.graphs[0] = view, graph
-                        other, its_graph, move = spare.views[0], spare.graphs[0], first
-                        while not other.done:
-                            _advance(other, its_graph, weights, ids, move)
-                            move = _decide(other, its_graph, player)[0]
-                        ratios[count, first] = other.cost / graph.optimum
-                own_ratio = -1.0 if player.samples else ratios[count, action]
+                    ratio = own_ratio if first == action else np.nan
+                    is_known = ratio > 0.0
+                    if allowed >> first & 1 and not is_known:
+                        ratio = _ratio_after(view, graph, first, spare, player)
+                    ratios[count, first] = ratio
+                own_ratio = _UNKNOWN if player.samples else ratios[count, action]
                 count += 1
-            if bits > 1 and uniform(graph) * graph.n < player.wander:
-                action, own_ratio = drawn(player.net.room[0, :3], bits, 0.0, uniform(graph)), -1.0
+
+            if has_choice and uniform(graph) * graph.n < player.wander:
+                any_scores = player.net.room[INPUTS, :3]  # a sharpness of 0 makes all actions equally likely
+                action = _sample(any_scores, allowed, 0.0, uniform(graph))
+                own_ratio = _UNKNOWN
             _advance(view, graph, weights, ids, action)
     return count

@@ -1,39 +1,59 @@
-"""Which episodes have reached the same state, by whatever way."""
+"""Hashes that tell which episodes have reached the same state, by whatever path.
 
-from typing import Any
+Episodes with equal keys have the same future, so an exact expectation can merge them and play on with one.
+"""
 
 import numpy as np
 
-from tadpole_gym.kernels.jit import inline, kernel
+from tadpole_gym.kernels.jit import Record, kernel, subroutine
+from tadpole_gym.kernels.primitives import pick
 from tadpole_gym.kernels.stream import scramble
 
+_DROPPED_BITS = 12
 
-@inline
-def mixed(key: Any, value: Any) -> Any:
+
+@subroutine
+def hash_with(key: np.uint64, value: float) -> np.uint64:
+    """A hash of a key and one more whole number."""
     return scramble(key + np.uint64(np.int64(value)) + np.uint64(1))
 
 
-@inline
-def _leading_bits(value: float) -> Any:
-    """Sums of the same weights in another order differ only in their last bits."""
-    return (np.float64(value).view(np.int64) + 2048) >> 12
+mixed = hash_with  # ALIAS
+
+
+@subroutine
+def _leading_bits(length: float) -> int:
+    """A length's bits, rounded: sums of the same weights in another order differ only in their last bits."""
+    bits = int(np.float64(length).view(np.int64))
+    return (bits + (1 << _DROPPED_BITS - 1)) >> _DROPPED_BITS
+
+
+@subroutine
+def _discovery_order(view: Record) -> int:
+    """A bit for each comparison of the searcher's numbers that may break a tie."""
+    bits = 0
+    for arm in range(3):
+        bits = 2 * bits + pick(view.anchor[arm] == view.position, 1, 0)
+        for other in range(3):
+            bits = 2 * bits + pick(view.target[arm] < view.target[other], 1, 0)
+            bits = 2 * bits + pick(view.target[arm] < view.anchor[other], 1, 0)
+            bits = 2 * bits + pick(view.anchor[arm] < view.anchor[other], 1, 0)
+    return bits
 
 
 @kernel
 def fill_state_keys(views: np.ndarray, graphs: np.ndarray, owners: np.ndarray, keys: np.ndarray) -> None:
-    """A hash of all that a policy's probabilities, the shield and the rest of the episode depend on."""
+    """Write a hash of all that a policy's probabilities, the shield and the rest of each episode depend on.
+
+    `owners` tells the graphs apart: it has the same number for episodes on the same graph.
+    """
     for row in range(len(views)):
-        view, graph = views[row], graphs[row]
-        key = mixed(mixed(np.uint64(owners[row]), _leading_bits(view.cost)), _leading_bits(view.nearest_sum))
-        ties = 0  # ties go by the order of discovery
+        view = views[row]
+        graph = graphs[row]
+        key = hash_with(np.uint64(owners[row]), _leading_bits(view.cost))
+        key = hash_with(key, _leading_bits(view.nearest_sum))
         for arm in range(3):
-            key = mixed(key, graph.target[arm] + (np.int64(graph.anchor[arm]) << 32))
-            ties = 2 * ties + (view.anchor[arm] == view.position)
-            for other in range(3):
-                ties = (
-                    4 * ties
-                    + 2 * (view.target[arm] < view.target[other])
-                    + (view.target[arm] < view.anchor[other])
-                )
-                ties = 2 * ties + (view.anchor[arm] < view.anchor[other])
-        keys[row] = mixed(mixed(key, ties), view.junction_depth * 16 + view.home_arm * 4 + view.near_twin)
+            frontier_edge = graph.target[arm] + (np.int64(graph.anchor[arm]) << 32)
+            key = hash_with(key, frontier_edge)
+        key = hash_with(key, _discovery_order(view))
+        keys[row] = hash_with(key, view.junction_depth * 16 + view.home_arm * 4 + view.near_twin)

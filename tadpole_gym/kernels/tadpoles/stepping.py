@@ -1,19 +1,20 @@
-"""Episodes on fixed graphs with frontier moves: here a graph answers a view's question."""
+"""Episodes on fixed graphs with frontier actions. This is where a hidden graph answers a visit.
+
+The graph's record follows the view arm by arm: `graph.target[arm]` and `graph.anchor[arm]` are the same
+vertices as `view.target[arm]` and `view.anchor[arm]`, in the graph's numbers (see `hidden.py`). That is all
+it takes to translate an answer, since a new edge leads either to a new vertex or to another arm's target.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from tadpole_gym.kernels.jit import Record, at_once, inline
-from tadpole_gym.kernels.primitives import index, pick
+from tadpole_gym.kernels.jit import Record, kernel, subroutine
+from tadpole_gym.kernels.primitives import index, pick, widen
 from tadpole_gym.kernels.rules import NONE, begin_episode, begin_step
-from tadpole_gym.kernels.tadpoles.knowledge import begin, travel
+from tadpole_gym.kernels.tadpoles.knowledge import MISSING, Edge, NewEdges, begin, move_to_target
 
-Edge = tuple[int, float]
-MISSING: Edge = (NONE, 0.0)
-
-Answer = tuple[int, int, float, int, float]
-"""How many new edges a visit shows, and the far end, in the view's numbers, and weight of two."""
+_JUNCTION = 0  # in the graph's numbers
 
 
 class Episodes(NamedTuple):
@@ -26,126 +27,163 @@ class Episodes(NamedTuple):
     logs: np.ndarray
 
 
-@inline
-def _edges(graph: Record, weights: np.ndarray, vertex: int) -> tuple[Edge, Edge, Edge]:
-    """A vertex's edges. Those that it lacks come last, and lead to NONE."""
-    size, at = int(graph.cycle_size), graph.offset
-    if vertex == 0:
-        stem = (size, weights[at + size]) if size < graph.n else MISSING
-        return (size - 1, weights[at + size - 1]), (1, weights[at]), stem
-    on_stem = int(vertex >= size)
-    inwards = (0 if vertex == size else vertex - 1, weights[at + vertex - 1 + on_stem])
+@subroutine
+def _edges_at(graph: Record, weights: np.ndarray, vertex: int) -> tuple[Edge, Edge, Edge]:
+    """A vertex's edges, in the graph's numbers. Those that it lacks come last, and are MISSING."""
+    size = widen(graph.cycle_size)
+    offset = graph.offset
+    if vertex == _JUNCTION:
+        stem = Edge(size, weights[offset + size]) if size < graph.n else MISSING
+        return Edge(size - 1, weights[offset + size - 1]), Edge(1, weights[offset]), stem
+
+    on_stem = vertex >= size
+    inward_edge = offset + pick(on_stem, vertex, vertex - 1)
+    inwards = Edge(_JUNCTION if vertex == size else vertex - 1, weights[inward_edge])
     if vertex == graph.n - 1 and on_stem:
         return inwards, MISSING, MISSING
-    outwards = (0 if vertex == size - 1 else vertex + 1, weights[at + vertex + on_stem])
+    outwards = Edge(_JUNCTION if vertex == size - 1 else vertex + 1, weights[inward_edge + 1])
     return inwards, outwards, MISSING
 
 
-@inline
+@subroutine
 def _in_order(graph: Record, ids: np.ndarray, a: Edge, b: Edge) -> tuple[Edge, Edge]:
-    """Vertices that are discovered together are numbered by weight, and then by ID."""
-    if b[0] != NONE and (b[1], ids[graph.offset + b[0]]) < (a[1], ids[graph.offset + a[0]]):
+    """Two edges by weight, and then by their ends' IDs: the order in which those ends are numbered."""
+    if b.end != NONE and (b.weight, ids[graph.offset + b.end]) < (a.weight, ids[graph.offset + a.end]):
         return b, a
     return a, b
 
 
-@inline
-def opening(graph: Record, weights: np.ndarray, ids: np.ndarray) -> tuple[Edge, Edge, Edge]:
-    a, b, c = _edges(graph, weights, int(graph.start))
+@subroutine
+def start_edges(graph: Record, weights: np.ndarray, ids: np.ndarray) -> tuple[Edge, Edge, Edge]:
+    """The start's edges, in the order in which their ends are numbered."""
+    a, b, c = _edges_at(graph, weights, widen(graph.start))
     a, b = _in_order(graph, ids, a, b)
     b, c = _in_order(graph, ids, b, c)
     a, b = _in_order(graph, ids, a, b)
     return a, b, c
 
 
-@inline
-def start(view: Record, graph: Record, a: Edge, b: Edge, c: Edge) -> None:
-    """Stand on the start, which has these edges."""
-    graph.target[0], graph.target[1], graph.target[2] = a[0], b[0], c[0]
-    graph.anchor[0] = graph.anchor[1] = graph.anchor[2] = graph.start
+@subroutine
+def start(view: Record, graph: Record, edges: tuple[Edge, Edge, Edge]) -> None:
+    """Begin an episode on the start, which has these edges."""
+    a, b, c = edges
+    graph.target[0], graph.target[1], graph.target[2] = a.end, b.end, c.end
+    for arm in range(3):
+        graph.anchor[arm] = graph.start
+
     begin_episode(graph)
-    begin(view, 1 + (b[0] != NONE) + (c[0] != NONE), a[1], b[1], c[1])
+    degree = 1 + pick(b.end != NONE, 1, 0) + pick(c.end != NONE, 1, 0)
+    begin(view, degree, a.weight, b.weight, c.weight)
 
 
-@inline
-def _number(view: Record, graph: Record, vertex: int) -> int:
-    """The searcher's number for a vertex on the frontier. For any other, the next free number."""
+@subroutine
+def _searchers_number(view: Record, graph: Record, vertex: int) -> int:
+    """The searcher's number for a vertex on the frontier. For any other vertex, the next free number."""
     number: int = view.known
     for arm in range(3):
         number = pick(graph.target[arm] == vertex, view.target[arm], number)
-    return number + 0
+    return widen(number)
 
 
-@inline
+@subroutine
 def _without(vertex: int, a: Edge, b: Edge, c: Edge) -> tuple[Edge, Edge]:
-    return (b, c) if a[0] == vertex else (a, c) if b[0] == vertex else (a, b)
+    """Two of three edges: those that do not lead to `vertex`, or else the first two."""
+    if a.end == vertex:
+        return b, c
+    if b.end == vertex:
+        return a, c
+    return a, b
 
 
-@inline
-def numbered(view: Record, graph: Record, arm: int, a: Edge, b: Edge) -> Answer:
-    """The answer for a visit to an arm's target, whose edges go on to `a` and `b` in the world's numbers."""
+@subroutine
+def translate_answer(view: Record, graph: Record, arm: int, a: Edge, b: Edge) -> NewEdges:
+    """Translate the edges onwards from an arm's target into the searcher's numbers. Updates `graph` too."""
     vertex = graph.target[arm]
-    if arm == view.near_twin or arm == view.far_twin:
+    if arm == view.near_twin or arm == view.far_twin:  # the twin's edge is not new
         twin = view.near_twin + view.far_twin - arm
         a, b = _without(graph.anchor[twin], a, b, MISSING)
         graph.target[twin] = NONE
-    u, v = _number(view, graph, a[0]), _number(view, graph, b[0])
-    if b[0] != NONE:  # the junction: a neighbour that is known already keeps its number and comes first
-        if u == v:
-            v += 1
-        elif v < u:
-            a, b, u, v = b, a, v, u
-        graph.target[2], graph.anchor[2] = b[0], vertex
-    graph.target[arm], graph.anchor[arm] = a[0], vertex
-    return int(a[0] != NONE) + int(b[0] != NONE), u, a[1], v, b[1]
+
+    a_number = _searchers_number(view, graph, a.end)
+    b_number = _searchers_number(view, graph, b.end)
+    total = pick(a.end != NONE, 1, 0)
+    if b.end != NONE:  # at the junction
+        total += 1
+        if a_number == b_number:  # both ends are new
+            b_number += 1
+        elif b_number < a_number:  # an end that is known already keeps its number, and comes first
+            a, b = b, a
+            a_number, b_number = b_number, a_number
+        graph.target[2] = b.end
+        graph.anchor[2] = vertex
+
+    graph.target[arm] = a.end
+    graph.anchor[arm] = vertex
+    return NewEdges(total, Edge(a_number, a.weight), Edge(b_number, b.weight))
 
 
-@inline
-def ask_graph(view: Record, graph: Record, weights: np.ndarray, ids: np.ndarray, arm: int) -> Answer:
-    a, b, c = _edges(graph, weights, int(graph.target[arm]))
+@subroutine
+def ask_graph(view: Record, graph: Record, weights: np.ndarray, ids: np.ndarray, arm: int) -> NewEdges:
+    """The edges that a fixed graph shows when an arm's target is visited."""
+    a, b, c = _edges_at(graph, weights, widen(graph.target[arm]))
     a, b = _without(graph.anchor[arm], a, b, c)
     a, b = _in_order(graph, ids, a, b)
-    return numbered(view, graph, arm, a, b)
+    return translate_answer(view, graph, arm, a, b)
 
 
-@inline
+@subroutine
 def advance(view: Record, graph: Record, weights: np.ndarray, ids: np.ndarray, action: int) -> None:
-    """A legal frontier action. Most visits show just the one edge that goes on, and take a short cut."""
-    arm = view.order[index(action)] + 0
-    vertex, size = graph.target[arm], graph.cycle_size
+    """Take a legal frontier action."""
+    arm = widen(view.order[index(action)])
+    vertex = graph.target[arm]
+    size = graph.cycle_size
     on_stem = vertex >= size
-    if (vertex == 0) | (vertex == pick(on_stem, graph.n - 1, 0)) | (arm == view.near_twin):
-        count, u, u_weight, v, v_weight = ask_graph(view, graph, weights, ids, arm)
-        travel(view, arm, count, u, u_weight, v, v_weight)
+    is_stem_end = on_stem & (vertex == graph.n - 1)
+    if (vertex == _JUNCTION) | is_stem_end | (arm == view.near_twin):
+        move_to_target(view, arm, ask_graph(view, graph, weights, ids, arm))
         return
-    inner, outer = pick(vertex == size, 0, vertex - 1), pick(vertex == size - 1, 0, vertex + 1)
-    outwards = graph.anchor[arm] == inner
-    onward = pick(outwards, outer, inner)
-    weight = weights[np.uint64(graph.offset + vertex - 1 + on_stem + outwards)]
-    number = _number(view, graph, onward)
-    graph.target[arm], graph.anchor[arm] = onward, vertex
-    travel(view, arm, 1, number, weight, NONE, 0.0)
+
+    # Any other visit shows just the one edge that goes on. This is `ask_graph` for that case, with no branch.
+    inner = pick(vertex == size, _JUNCTION, vertex - 1)
+    outer = pick(vertex == size - 1, _JUNCTION, vertex + 1)
+    goes_outwards = graph.anchor[arm] == inner
+    onward = pick(goes_outwards, outer, inner)
+    edge = vertex - 1 + pick(on_stem, 1, 0) + pick(goes_outwards, 1, 0)
+    weight = weights[np.uint64(graph.offset + edge)]  # unsigned as by `index`, but it may need 64 bits
+    number = _searchers_number(view, graph, onward)
+
+    graph.target[arm] = onward
+    graph.anchor[arm] = vertex
+    move_to_target(view, arm, NewEdges(1, Edge(number, weight), MISSING))
 
 
-@at_once
+@kernel(check_types=False, python_first=True)
 def start_all(rows: np.ndarray, episodes: Episodes) -> None:
+    """Begin an episode in each of these rows, on the graph that the row holds."""
     for row in rows:
-        a, b, c = opening(episodes.graphs[row], episodes.weights, episodes.ids)
-        start(episodes.views[row], episodes.graphs[row], a, b, c)
+        graph = episodes.graphs[row]
+        start(episodes.views[row], graph, start_edges(graph, episodes.weights, episodes.ids))
 
 
-@at_once
+@kernel(check_types=False, python_first=True)
 def move_all(rows: np.ndarray, actions: np.ndarray, episodes: Episodes, limit: int) -> int:
-    """One step in each of a run of rows that is neither finished nor at its `limit`. Returns how many ended.
+    """Take a step in each row that is neither finished nor at its `limit`. Returns how many episodes ended.
 
-    An action that is not legal, or is negative because a shield forbade it, acts as 0.
+    The rows must be consecutive. An action that is not legal, or is negative because a shield forbade it,
+    acts as 0.
     """
-    (views, graphs, weights, ids, logs), ended = episodes, 0
+    views, graphs, weights, ids, logs = episodes
+    ended = 0
     for row in range(index(rows[0]), index(rows[0] + len(rows))):
-        view, graph = views[row], graphs[row]
-        if not view.done and graph.steps < limit:
-            fine = index(actions[row]) < view.choices
-            action = logs[row, index(begin_step(view, graph, fine))] = pick(fine, actions[row], 0)
-            advance(view, graph, weights, ids, action)
-            ended += view.done
+        view = views[row]
+        graph = graphs[row]
+        if view.done or graph.steps >= limit:
+            continue
+
+        is_allowed = index(actions[row]) < view.choices  # a negative action becomes a large one
+        action = pick(is_allowed, actions[row], 0)
+        step = begin_step(view, graph, is_allowed)
+        logs[row, index(step)] = action
+        advance(view, graph, weights, ids, action)
+        ended += pick(view.done, 1, 0)
     return ended
