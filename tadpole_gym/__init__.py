@@ -30,9 +30,10 @@ from tadpole_gym.graphs.worlds import Adversary
 from tadpole_gym.measuring.evaluation import Evaluation, evaluate
 from tadpole_gym.measuring.one_graph import Result, run
 from tadpole_gym.policies.function import FunctionPolicy
-from tadpole_gym.policies.models.policy import ModelPolicy
-from tadpole_gym.policies.models.wrapped import WrappedPolicy
 from tadpole_gym.policies.searcher import Searcher
+from tadpole_gym.sb3.hooks import supply_hooks
+from tadpole_gym.sb3.model_policy import ModelPolicy
+from tadpole_gym.sb3.wrapped_policy import WrappedPolicy
 
 __version__ = "0.3.0"
 
@@ -79,6 +80,7 @@ __all__ = [
 ]
 
 released.keep_moved_modules(__name__)
+supply_hooks()
 
 
 def _portrait(graph: Any, episode: Any, title: str) -> bytes | None:

@@ -8,6 +8,7 @@ from tadpole_agents.network import Network
 from tadpole_agents.recipe import RECIPES, Recipe
 from tadpole_agents.sb3.extra import require_training
 from tadpole_agents.training.runs import resume, train
+from tadpole_gym.measuring.run_folders import read_run_folder
 
 if TYPE_CHECKING:
     from tadpole_agents.sb3.vec_env import TadpoleVecEnv
@@ -25,6 +26,8 @@ __all__ = [
     "resume",
     "train",
 ]
+
+read_run_folder.supply(load_seeds)
 
 
 def make_vec_env(

@@ -12,15 +12,13 @@ from tadpole_agents.network import Network
 from tadpole_gym import TadpoleError
 from tadpole_gym.checks import real
 from tadpole_gym.exploration.observations import Interface
-from tadpole_gym.exploration.shield import (
-    Shield,
-    as_options,
-)
+from tadpole_gym.exploration.shield import Shield
+from tadpole_gym.exploration.shield_options import as_options
+from tadpole_gym.exploration.task import stored_shield
 from tadpole_gym.files.atomic import replacing, write_text
 from tadpole_gym.files.documents import read_document, stamp
 from tadpole_gym.kernels.tadpoles.linear_rules import SHAPE
-from tadpole_gym.policies.linear_rule import RuleMixture
-from tadpole_gym.policies.models.setup import shield_in
+from tadpole_gym.policies.linear_rule import RuleMixture, arrays_of
 
 VERSION = 3
 """An agent is written as the earliest version that can describe it."""
@@ -40,8 +38,8 @@ def write_agent(
     description |= {"origin": origin} | (options if interface.choices else {})
     version = 3 if "lower_bound" in options else 2 if interface.choices else 1
     if isinstance(policy, RuleMixture):
-        arrays, version = {"rules": policy._rules, "weights": policy._weights}, 3
-        description["rules"] = len(policy._rules)
+        arrays, version = arrays_of(policy), 3
+        description["rules"] = len(arrays["rules"])
     elif policy:
         for depth, (weight, bias) in enumerate(policy.layers):
             arrays[f"weight_{depth}"], arrays[f"bias_{depth}"] = weight, bias
@@ -63,7 +61,7 @@ def read_description(folder: Path) -> dict[str, Any]:
         real(description["origin"]["validation"], "its validation ratio")
     except (KeyError, TypeError, TadpoleError) as error:
         raise TadpoleError(f"{folder / DESCRIPTION} lacks a field, or has a wrong one: {error}") from None
-    return description | {"shield": shield_in(description["interface"] | description)}
+    return description | {"shield": stored_shield(description["interface"] | description)}
 
 
 def read_arrays(path: Path) -> dict[str, np.ndarray]:

@@ -16,12 +16,15 @@ from tadpole_agents.run_files import (
 from tadpole_agents.sb3.model_files import load_model, statistics_beside
 from tadpole_agents.seen_graphs import SeenGraphs
 from tadpole_gym import ModelPolicy, Searcher, TadpoleError, WrappedPolicy
-from tadpole_gym.exploration.shield import stated_shield
+from tadpole_gym.exploration.shield import level_of
+from tadpole_gym.exploration.shield_options import stated_shield
+from tadpole_gym.exploration.task import stored_shield
 from tadpole_gym.files.atomic import PathLike
-from tadpole_gym.policies.models.evidence import has_record
-from tadpole_gym.policies.models.recording import reads_masks
-from tadpole_gym.policies.models.setup import STAMP, shield_in
+from tadpole_gym.policies.player import OwnSearcher, declared_game, set_seen_graphs, shield_kind
 from tadpole_gym.policies.shield import as_searcher
+from tadpole_gym.sb3.evidence import has_record
+from tadpole_gym.sb3.recording import reads_masks
+from tadpole_gym.sb3.setup import STAMP
 
 AGENTS = ("ppo", "ppo-robust", "rollout", "randomized", "explorer", "streets", "minimax")
 """The shipped agents, which `load` takes by name."""
@@ -42,7 +45,7 @@ def _options_of_its_run(model: Any, path: Path) -> dict[str, Any]:
         description = read_description(folder)
         actions, shield = description["interface"]["actions"], description["shield"]
     elif stamp := getattr(model.action_space, STAMP, None):
-        actions, shield = stamp["actions"], shield_in(stamp)
+        actions, shield = stamp["actions"], stored_shield(stamp)
     else:
         return {}
     return {"actions": actions, "wrap": False} | (
@@ -50,7 +53,7 @@ def _options_of_its_run(model: Any, path: Path) -> dict[str, Any]:
     )
 
 
-def _model_policy(path: Path, name: str, deterministic: bool | None, stated: dict[str, Any]) -> Searcher:
+def _model_policy(path: Path, name: str, deterministic: bool | None, stated: dict[str, Any]) -> OwnSearcher:
     model = load_model(path)
     if _is_from_our_loop(model):
         stated = {"masked": reads_masks(model)} | stated
@@ -118,14 +121,15 @@ def load(
     )
     if path.is_file():
         agent = _model_policy(path, path.stem, deterministic, shields | of_a_model)
-        agent._seen_graphs = SeenGraphs.of_run_around(path)
+        set_seen_graphs(agent, SeenGraphs.of_run_around(path))
         return as_searcher(agent)
     if of_a_model:
         raise TadpoleError(f"normalization, wrap, actions and masked only go with a .zip, not with {name}")
     agent = _stored_agent(best_seed_folder(path) if (path / RUN).exists() else path, name, deterministic)
-    agent._seen_graphs = SeenGraphs.of_run_around(path)
+    set_seen_graphs(agent, SeenGraphs.of_run_around(path))
     if shields:
-        agent.trained_shield = stated_shield(agent._shield_kind, shields.get("shield"), slack)
+        kind = shield_kind(declared_game(agent))
+        agent.trained_shield = level_of(stated_shield(kind, shields.get("shield"), slack))
     if (path / RUN).exists():
         agent.origin = best_seed_in_words(path)
         agent.name += f" ({agent.origin})" * (len(seed_folders(path)) > 1)
@@ -158,7 +162,7 @@ def load_seeds(run: PathLike, **options: Any) -> dict[int, Searcher]:
     return agents
 
 
-def _stored_agent(path: Path, name: str, deterministic: bool | None) -> Searcher:
+def _stored_agent(path: Path, name: str, deterministic: bool | None) -> OwnSearcher:
     if not (path / DESCRIPTION).exists():
         raise TadpoleError(
             f"{path} is not the folder of a run or an agent: it has no {RUN} and no {DESCRIPTION}"
@@ -168,7 +172,7 @@ def _stored_agent(path: Path, name: str, deterministic: bool | None) -> Searcher
         if deterministic:
             raise TadpoleError(f"{name} draws a rule for each episode, so it cannot play deterministically")
         drawing = read_rules(path, description, name)
-        drawing.trained_shield = description["shield"]
+        drawing.trained_shield = level_of(description["shield"])
         return drawing
     if not description["network"]:
         return _model_policy(path / MODEL, name, deterministic, {})
@@ -177,5 +181,5 @@ def _stored_agent(path: Path, name: str, deterministic: bool | None) -> Searcher
             f"{name} ranks its actions and has no probabilities to sample; play it deterministically"
         )
     agent = read_network(path, description, name, deterministic)
-    agent.trained_shield = description["shield"]
+    agent.trained_shield = level_of(description["shield"])
     return agent

@@ -12,8 +12,8 @@ from tadpole_gym.exploration.observations import Interface
 from tadpole_gym.kernels.general.rollouts import fill_inputs
 from tadpole_gym.kernels.network import Net, forward_all
 from tadpole_gym.kernels.tadpoles.rollouts import choose_all
-from tadpole_gym.policies.coins import draw
 from tadpole_gym.policies.observer import Observer
+from tadpole_gym.policies.sampling import sample
 
 ACTIVATIONS = ("tanh", "relu")
 
@@ -199,4 +199,4 @@ class Network(Observer):
         )
         chances = self.chances(observation, masks)
         coins = np.random.random(chances.size // self.width)  # noqa: NPY002  (the generator that Stable-Baselines3 seeds)
-        return draw(chances.reshape(-1, self.width), coins).reshape(chances.shape[:-1]), None
+        return sample(chances.reshape(-1, self.width), coins).reshape(chances.shape[:-1]), None

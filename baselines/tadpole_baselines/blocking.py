@@ -15,7 +15,7 @@ import math
 
 import numpy as np
 
-from tadpole_gym import Graph, Searcher, View, Views
+from tadpole_gym import Graph, View, Views
 from tadpole_gym.checks import choice, real
 from tadpole_gym.exploration.games import GENERAL
 from tadpole_gym.exploration.general.views import GeneralViews
@@ -23,6 +23,7 @@ from tadpole_gym.kernels.general.knowledge import Knowledge, row_of, search
 from tadpole_gym.kernels.jit import Record, inline, kernel
 from tadpole_gym.kernels.rules import NONE, TIE
 from tadpole_gym.kernels.tadpoles.knowledge import action_of
+from tadpole_gym.policies.player import OwnSearcher
 
 _BLOCKED = -1
 
@@ -122,7 +123,7 @@ def _is_planar(graph: Graph) -> bool:
     return graph.kind != "general" or bool(networkx.is_planar(graph.to_networkx()))
 
 
-class Blocking(Searcher):
+class Blocking(OwnSearcher):
     """Of several edges that may be crossed, it takes one at y first, and then the lightest.
 
     With `order="id"` it takes the one whose far end has the least ID instead, and an edge at exactly
@@ -135,9 +136,10 @@ class Blocking(Searcher):
     def __init__(self, delta: float = -0.5, order: str = "lightest") -> None:
         self.delta, self.order = real(delta, "delta", -1.0), choice(order, "order", ("lightest", "id"))
         # Fritsch, for unicyclic graphs
-        self._set_proven_bound(3.0 if (self.delta, order) == (-0.5, "lightest") else None)
+        self._declare_proven_bound(3.0 if (self.delta, order) == (-0.5, "lightest") else None)
         if order == "id":
-            self.batched, self._game = False, GENERAL
+            self.batched = False
+            self._declare_game(GENERAL)
 
     def bound_on(self, graph: Graph) -> float | None:
         if self.order == "id":

@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from tadpole_gym import Searcher, TadpoleError
 from tadpole_gym.checks import listed, real, show
 from tadpole_gym.policies.convert import Policy
-from tadpole_gym.policies.draws import Draw, Mixture
 from tadpole_gym.policies.linear_rule import RuleMixture, ranked_rule
+from tadpole_gym.policies.mixture import Mixture, draw_among
 from tadpole_gym.policies.shield import as_searcher
 
 
@@ -33,7 +33,7 @@ def mixture(policies: Iterable[Policy], weights: Iterable[float] | None = None) 
             f"{show(shares)}"
         )
     names = ", ".join(searcher.name for searcher in searchers[:4]) + ", ..." * (len(searchers) > 4)
-    return Mixture(Draw.of(searchers, [share / max(shares) for share in shares]), f"mixture({names})")
+    return Mixture(draw_among(searchers, [share / max(shares) for share in shares]), f"mixture({names})")
 
 
 class Ranked(RuleMixture):

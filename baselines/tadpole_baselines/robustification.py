@@ -8,30 +8,33 @@ Their experiments use a modified scheme, which may skip greedy's steps on credit
 it, and proves its bound.
 """
 
-from collections.abc import Sequence
 from typing import Any
 
 from tadpole_gym import Graph, Searcher, TadpoleError, View
 from tadpole_gym.checks import real, show
 from tadpole_gym.exploration.actions import action_number
-from tadpole_gym.exploration.games import TADPOLES
+from tadpole_gym.exploration.games import GENERAL
 from tadpole_gym.exploration.general.simulation import Simulation
-from tadpole_gym.graphs.worlds import World
+from tadpole_gym.exploration.task import Task, misfit
 from tadpole_gym.policies.convert import Policy
 from tadpole_gym.policies.greedy import greedys_bound
+from tadpole_gym.policies.player import OwnSearcher, Player, player_of
 from tadpole_gym.policies.shield import as_searcher
 
 
-class Robustified(Searcher):
-    general, tadpoles_only, _scheme = True, False, "robustify"
+class Robustified(OwnSearcher):
+    general = True
+    tadpoles_only = False
+    _scheme = "robustify"
 
     def __init__(self, policy: Policy, lam: float) -> None:
         self.policy = inner = as_searcher(policy)
         self.lam, self.name = real(lam, "lam", 1e-9), f"{inner.name} + {self._scheme}"
         self.randomized, self.needs_advice = inner.randomized, inner.needs_advice
         self.origin = inner.origin
-        self._draw = inner._draw and inner._draw.mapped(lambda part: type(self)(part, lam))
-        if inner._game is TADPOLES or inner.actions != "frontier":
+        player = player_of(inner)
+        self._drawn = player.draw and player.draw.mapped(lambda part: type(self)(part, lam))
+        if misfit(player.task, Task(GENERAL, "frontier")):
             raise TadpoleError(
                 f"robustify is for policies of general graphs, and {inner.name} is for tadpoles"
             )
@@ -40,11 +43,10 @@ class Robustified(Searcher):
     def core(self) -> Searcher:
         return self.policy.core
 
-    def _check_memory(self, graphs: Sequence[Any]) -> None:
-        self.policy._check_memory(graphs)
-
-    def _check_for_one_episode(self, world: World) -> None:
-        self.policy._check_for_one_episode(world)
+    def _equip(self, player: Player) -> None:
+        super()._equip(player)
+        player.draw = self._drawn
+        player.memory = player_of(self.policy).memory
 
     def bound_on(self, graph: Graph) -> float:
         return (2.0 + 1.0 / self.lam) * greedys_bound(graph.n)

@@ -10,6 +10,7 @@ from tadpole_gym.kernels.jit import kernel
 from tadpole_gym.kernels.rules import NONE
 from tadpole_gym.policies.coins import Randomized
 from tadpole_gym.policies.greedy import Greedy
+from tadpole_gym.policies.player import Player
 
 __all__ = ["DepthFirst", "Greedy", "Harmonic", "Random"]
 
@@ -56,7 +57,10 @@ class Random(Randomized):
     """Go to a frontier vertex that is chosen uniformly at random."""
 
     name = "random"
-    _whole_frontier = True
+
+    def _equip(self, player: Player) -> None:
+        super()._equip(player)
+        player.needs_whole_frontier = True
 
     def act_batch(self, views: Views) -> np.ndarray:
         return np.asarray(self.coins(views) * views["choices"]).astype(np.int64)

@@ -32,6 +32,10 @@ class Batch:
         self._parts = np.array_split(self.engine.rows, min(threads, count))
         self._buffers = [np.empty_like(rows) for rows in self._parts]
         self._over = [rows[:0] for rows in self._parts]
+        self.latest_actions = np.full(count, -1)
+        """Those of the latest step. The environment around the batch sets them, for a `LatestStep`."""
+        self.latest_observations: Any = None
+        """A copy of the latest observations, kept only if a user's code made them."""
 
     def use(self, options: Options) -> None:
         """Play the graphs of these options from the next episodes on."""

@@ -1,5 +1,7 @@
 """The environments' options, checked once for the single environment and the batch alike."""
 
+from __future__ import annotations
+
 import copy
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
@@ -7,17 +9,21 @@ from functools import partial
 from typing import Any
 
 from tadpole_gym.checks import choice, size_range, with_alternatives
+from tadpole_gym.envs.inspection import Configuration
 from tadpole_gym.envs.sources import FromAdversary, FromFamily, FromFunction, FromList, Source
 from tadpole_gym.errors import TadpoleError, UnknownOptionError
 from tadpole_gym.exploration.games import Game, game_of
 from tadpole_gym.exploration.observations.interface import Interface, observation_named
-from tadpole_gym.exploration.shield import stated_shield
+from tadpole_gym.exploration.shield import Shield
+from tadpole_gym.exploration.shield_options import stated_shield
+from tadpole_gym.exploration.task import Task
 from tadpole_gym.files.instances import as_graph, as_graphs
 from tadpole_gym.graphs.adversaries import CycleAdversary, TadpoleAdversary
+from tadpole_gym.graphs.either_kind import edge_count
 from tadpole_gym.graphs.families import DEFAULT_SIZE
 from tadpole_gym.graphs.own_families import function_of, is_a_function
+from tadpole_gym.graphs.tadpole import AnyGraph, Tadpole
 from tadpole_gym.kernels.outcomes import DENSE, RUNNING, TERMINAL
-from tadpole_gym.policies.models.setup import Setup, setup_of
 
 RENDER_MODES = ("ansi", "rgb_array", "human")
 
@@ -25,115 +31,177 @@ GRAPH_OPTIONS = ("family", "size", "instances")
 ADVERSARY_OPTIONS = ("k", "adversary")
 OTHER_OPTIONS = ("actions", "choices", "observation", "optimum", "reward", "shield", "slack", "lower_bound")
 
+_UNKNOWN_SIZE = 3
+"""The `max_vertices` of an interface without padding, where an adversary does not tell its size."""
+
+
+def _without_none(options: Mapping[str, Any]) -> dict[str, Any]:
+    """An option that is None counts as not given."""
+    return {name: value for name, value in options.items() if value is not None}
+
+
+def _check_names(given: Iterable[str], adaptive: bool, also: Iterable[str]) -> None:
+    of_the_source = ADVERSARY_OPTIONS if adaptive else GRAPH_OPTIONS
+    allowed = (*of_the_source, *OTHER_OPTIONS, "render_mode", *also)
+    for name in given:
+        if name not in allowed:
+            raise UnknownOptionError(f"unexpected keyword argument {with_alternatives(name, allowed)}")
+
 
 class Options:
-    """Without `stem`, the graphs are plain cycles. With `adaptive`, an adversary builds them."""
+    """An environment's checked options.
+
+    Args:
+        given: The user's options.
+        game: The environment's game.
+        stem: False if its graphs are plain cycles.
+        adaptive: Whether an adversary builds its graphs.
+        also: The names of further options, which the caller reads.
+
+    Attributes:
+        task: What is played.
+        source: Where the worlds come from.
+        graphs: The options that chose the graphs, with their defaults.
+        best_optima: Whether the option `optimum` is "best".
+        dense: Whether the option `reward` is "dense".
+        reward: The kind of reward, as kernels take it.
+    """
 
     def __init__(
         self, given: Mapping[str, Any], game: Game, stem: bool, adaptive: bool, also: Iterable[str] = ()
     ) -> None:
-        allowed = (*(ADVERSARY_OPTIONS if adaptive else GRAPH_OPTIONS), *OTHER_OPTIONS, "render_mode", *also)
-        for name in given:
-            if name not in allowed:
-                raise UnknownOptionError(f"unexpected keyword argument {with_alternatives(name, allowed)}")
-        given = {name: value for name, value in given.items() if value is not None}
-        self.game, self.stem, self.adaptive = game, stem, adaptive
+        _check_names(given, adaptive, also)
+        given = _without_none(given)
+        self.game = game
+        self.stem = stem
+        self.adaptive = adaptive
         self.best_optima = choice(given.get("optimum", "quick"), "optimum", ("quick", "best")) == "best"
+
         self.graphs: dict[str, Any] = dict.fromkeys(GRAPH_OPTIONS)
-        """The options that chose the graphs, with their defaults."""
         self.source = self._read_adversary(given) if adaptive else self._read_graphs(given)
-        self.interface = self._read_interface(given)
+        interface = self._read_interface(given)
+
         self.dense = choice(given.get("reward", "dense"), "reward", ("dense", "terminal")) == "dense"
-        self.reward = TERMINAL if not self.dense else RUNNING if adaptive else DENSE
-        self.shield = stated_shield(
+        self.reward = TERMINAL
+        if self.dense:
+            self.reward = RUNNING if adaptive else DENSE
+
+        shield = stated_shield(
             game.shield, given.get("shield"), given.get("slack"), "this environment", given.get("lower_bound")
         )
-        self.render_mode = (
-            choice(given["render_mode"], "render_mode", RENDER_MODES) if "render_mode" in given else None
-        )
+        self.task = Task.of(interface, shield)
 
-    def _read_interface(self, given: Mapping[str, Any]) -> Interface:
-        kind, vertices = observation_named(given.get("observation", "features")), self.source.vertices
-        if kind.padded and vertices is None:
-            raise TadpoleError(
-                f"the {kind.name} observation needs the adversary's max_vertices for its padding"
-            )
-        edges = self.game.edge_padding(vertices or 3, self.source.edges) if kind.padded else None
-        choices = self.game.choices(given.get("choices"))
-        return Interface(given.get("actions", "frontier"), kind.name, vertices or 3, choices, edges)
+        self.render_mode: str | None = None
+        if "render_mode" in given:
+            self.render_mode = choice(given["render_mode"], "render_mode", RENDER_MODES)
 
-    def setup(self) -> Setup:
+    @property
+    def interface(self) -> Interface:
+        """The task's interface, which an environment always has."""
+        assert self.task.interface
+        return self.task.interface
+
+    @property
+    def shield(self) -> Shield | None:
+        """The task's shield."""
+        return self.task.shield
+
+    @property
+    def configuration(self) -> Configuration:
         """What a model that is trained with these options carries."""
-        return setup_of(self.interface, "dense" if self.dense else "terminal", self.shield)
+        return Configuration(self.task, "dense" if self.dense else "terminal")
 
     @property
     def room(self) -> int:
         """What each environment of a batch holds, as `Game.room` counts it."""
-        interface, source = self.interface, self.source
-        own = source.family or interface.actions == "edge" or interface.kind.needs_trail
-        return self.game.room(interface.max_vertices if own else 1, source.edges)
+        interface = self.interface
+        has_own_arrays = self.source.family or interface.actions == "edge" or interface.kind.needs_trail
+        return self.game.room(interface.max_vertices if has_own_arrays else 1, self.source.edges)
 
-    def with_graphs(self, family: Any = None, size: Any = None, instances: Any = None) -> "Options":
-        """These options with other graphs. What is not given stays, and so does the observation's padding."""
-        if self.adaptive:
-            raise TadpoleError("this environment plays an adversary, which builds its own graphs")
-        if self.source.instances and size is not None and family is None and instances is None:
-            raise TadpoleError("the environment plays a list of instances; give a family with the size")
-        asked = {"family": family, "size": size, "instances": instances}
-        kept = (
-            {} if instances is not None else self.graphs if family is None else {"size": self.graphs["size"]}
-        )
-        other = copy.copy(self)
-        other.graphs = dict.fromkeys(GRAPH_OPTIONS)
-        other.source = source = other._read_graphs(
-            {k: v for given in (kept, asked) for k, v in given.items() if v is not None}
-        )
-        self._check_padding(source.vertices or 3, source.edges)
-        if not self.interface.kind.padded:
-            other.interface = replace(self.interface, max_vertices=source.vertices or 3)
-        return other
+    def _read_interface(self, given: Mapping[str, Any]) -> Interface:
+        kind = observation_named(given.get("observation", "features"))
+        if kind.padded and self.source.vertices is None:
+            raise TadpoleError(
+                f"the {kind.name} observation needs the adversary's max_vertices for its padding"
+            )
+        vertices = self.source.vertices or _UNKNOWN_SIZE
+        edges = self.game.edge_padding(vertices, self.source.edges) if kind.padded else None
+        choices = self.game.choices(given.get("choices"))
+        return Interface(given.get("actions", "frontier"), kind.name, vertices, choices, edges)
 
-    def _read_adversary(self, given: dict[str, Any]) -> Source:
+    def _read_adversary(self, given: Mapping[str, Any]) -> Source:
         if "k" in given and "adversary" in given:
             raise TadpoleError("k belongs to the built-in adversary; give k or adversary, not both")
         built_in = partial(TadpoleAdversary if self.stem else CycleAdversary, given.get("k", 10))
         return FromAdversary(given.get("adversary", built_in))
 
-    def _read_graphs(self, given: dict[str, Any]) -> Source:
-        family, size = (
-            given.get("family", self.game.default_family),
-            given.get("size", self.game.default_size),
-        )
+    def _read_graphs(self, given: Mapping[str, Any]) -> Source:
+        """The source that `given` names. Its options are noted in `graphs`."""
         if "instances" in given:
-            if "family" in given:
-                raise TadpoleError("give family or instances, not both")
-            instances = [self._adopted(graph) for graph in as_graphs(given["instances"])]
-            self.graphs |= {"instances": instances, "size": given.get("size")}
-            bounded = [self.game.for_rewards(graph, self.best_optima, drawn=False) for graph in instances]
-            return FromList(bounded, size_range(size, stem=False)[1] if "size" in given else 0)
+            return self._read_instances(given)
+        family = given.get("family", self.game.default_family)
+        size = given.get("size", self.game.default_size)
         self.graphs |= {"family": family, "size": size}
-        if is_a_function(family):
-            return FromFunction(
-                function_of(family),
-                size_range(DEFAULT_SIZE if size is None else size, self.stem)[1],
-                partial(self.playable, drawn=True),
-            )
-        return FromFamily(self.game, family, size, self.stem, self.best_optima)
+        if not is_a_function(family):
+            return FromFamily(self.game, family, size, self.stem, self.best_optima)
+        function = function_of(family)
+        _, padding = size_range(DEFAULT_SIZE if size is None else size, self.stem)
+        return FromFunction(function, padding, partial(self.playable, drawn=True))
 
-    def _adopted(self, graph: Any) -> Any:
-        if (own := self.game.adopted(graph)) is None:
+    def _read_instances(self, given: Mapping[str, Any]) -> Source:
+        if "family" in given:
+            raise TadpoleError("give family or instances, not both")
+        instances = [self._adopted(graph) for graph in as_graphs(given["instances"])]
+        self.graphs |= {"instances": instances, "size": given.get("size")}
+        with_bounds = [self.game.for_rewards(graph, self.best_optima, drawn=False) for graph in instances]
+        padding = 0
+        if "size" in given:
+            _, padding = size_range(given["size"], stem=False)
+        return FromList(with_bounds, padding)
+
+    def with_graphs(self, family: Any = None, size: Any = None, instances: Any = None) -> Options:
+        """These options with other graphs. What is not given stays, and so does the observation's padding."""
+        if self.adaptive:
+            raise TadpoleError("this environment plays an adversary, which builds its own graphs")
+        if self.source.instances and size is not None and family is None and instances is None:
+            raise TadpoleError("the environment plays a list of instances; give a family with the size")
+        if instances is not None:
+            kept = {}
+        elif family is not None:
+            kept = {"size": self.graphs["size"]}
+        else:
+            kept = self.graphs
+        asked = {"family": family, "size": size, "instances": instances}
+
+        changed = copy.copy(self)
+        changed.play_graphs(_without_none(kept) | _without_none(asked))
+        return changed
+
+    def play_graphs(self, given: Mapping[str, Any]) -> None:
+        """Replace the source, in place, by the one that the `given` graph options name."""
+        self.graphs = dict.fromkeys(GRAPH_OPTIONS)
+        self.source = self._read_graphs(given)
+        vertices = self.source.vertices or _UNKNOWN_SIZE
+        self._check_padding(vertices, self.source.edges)
+        if not self.interface.kind.padded:
+            self.task = Task.of(replace(self.interface, max_vertices=vertices), self.shield)
+
+    def _adopted(self, graph: AnyGraph) -> AnyGraph:
+        """A graph in the form of this environment's game."""
+        adopted: AnyGraph | None = self.game.adopted(graph)
+        if adopted is None:
             other = game_of(graph)
             raise TadpoleError(f"this environment plays {self.game}; for {other}, use {other.env_id}")
-        if not self.stem and own.stem:
+        if not self.stem and isinstance(adopted, Tadpole) and adopted.stem:
             raise TadpoleError(
                 "this environment plays plain cycles, but the graph has a stem; use Tadpole-v0"
             )
-        return own
+        return adopted
 
     def _check_padding(self, vertices: int, edges: int) -> None:
         interface = self.interface
         padded = f"but the {interface.observation} observation is padded to"
-        if edges > (interface.max_edges or edges):
+        if interface.max_edges and edges > interface.max_edges:
             raise TadpoleError(
                 f"a graph may have {edges} edges, {padded} {interface.max_edges}; make the environment with "
                 "the densest graphs that it is to play"
@@ -144,47 +212,16 @@ class Options:
                 "environment with a larger size"
             )
 
-    def playable(self, graph: Any, drawn: bool = False) -> Any:
-        """A graph in this environment's form, if that can play it."""
-        self._check_padding(graph.n, graph._edge_count)
+    def playable(self, graph: AnyGraph, drawn: bool = False) -> Any:
+        """A graph in this environment's form, if that can play it. `drawn` says that a family made it."""
+        self._check_padding(graph.n, edge_count(graph))
         return self.game.for_rewards(self._adopted(graph), self.best_optima, drawn)
 
     def requested(self, reset_options: Mapping[str, Any] | None, also: Iterable[str] = ()) -> Any:
-        """The graph that `reset(options=...)` asks for, if any."""
+        """The graph that `reset(options=...)` asks for, or None. `also` names the caller's own options."""
         if not reset_options:
             return None
         for name in reset_options:
             choice(name, "reset option", ("instance", "minari_autoseed", *also))
         graph = reset_options.get("instance")
         return None if graph is None else self.playable(as_graph(graph))
-
-
-def _graph_option(name: str) -> property:
-    return property(lambda env: env.options.graphs[name], lambda env, value: env.set_graphs(**{name: value}))
-
-
-class Curriculum:
-    """For an environment or a batch: `set_graphs`, and attributes that call it when they are set.
-
-    Attributes:
-        options: Its checked options.
-        family: That option. Setting it calls `set_graphs`.
-        size: Likewise.
-        instances: Likewise.
-    """
-
-    options: Options
-    family, size, instances = map(_graph_option, GRAPH_OPTIONS)
-
-    def set_graphs(self, *, family: Any = None, size: Any = None, instances: Any = None) -> None:
-        """Play other graphs from the next episode on. An option that is not given stays as it is.
-
-        Args:
-            family: A family's name, or a function from a NumPy generator to a graph.
-            size: A number of vertices, or a range (low, high).
-            instances: In place of a family, a list of graphs or a file.
-
-        Raises:
-            TadpoleError: For graphs that this environment cannot play, or that outgrow its padding.
-        """
-        self.options = self.options.with_graphs(family, size, instances)

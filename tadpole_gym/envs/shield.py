@@ -1,24 +1,21 @@
 """The shield around an environment. docs/shield.md has the proof."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeVar
 
 import gymnasium as gym
 import numpy as np
 
+from tadpole_gym.envs.shield_slot import HasShield, ShieldSlot, bound_property, slot_of
 from tadpole_gym.envs.single import TadpoleEnv
 from tadpole_gym.errors import TadpoleError
-from tadpole_gym.exploration.shield import (
-    TWO,
-    Bound,
-    Slack,
-    option_property,
-    stated_shield,
-    tightest,
-)
+from tadpole_gym.exploration.shield import Slack, tightest
+from tadpole_gym.exploration.shield_options import DEFAULT_BOUND, stated_shield
+
+T = TypeVar("T")
 
 
-class ShieldWrapper(gym.Wrapper[Any, Any, Any, Any], gym.utils.RecordConstructorArgs):
+class ShieldWrapper(HasShield, gym.Wrapper[Any, Any, Any, Any], gym.utils.RecordConstructorArgs):
     """Narrows the action mask to what the shield allows, like the options `shield=` and `slack=`.
 
     Any other action becomes greedy's step, and sets `info["illegal_action"]`. The environment itself applies
@@ -34,37 +31,45 @@ class ShieldWrapper(gym.Wrapper[Any, Any, Any, Any], gym.utils.RecordConstructor
         TadpoleError: For a batch, or a shield of the other kind of graph.
     """
 
-    bound, slack = option_property(Bound), option_property(Slack)
+    bound = bound_property()
 
     def __init__(
         self,
         env: gym.Env[Any, Any],
-        bound: float = TWO,
+        bound: float = DEFAULT_BOUND,
         *,
         slack: float | None = None,
         lower_bound: str | None = None,
     ) -> None:
-        if not isinstance(base := env.unwrapped, TadpoleEnv):
+        base = env.unwrapped
+        if not isinstance(base, TadpoleEnv):
             raise TadpoleError(
                 f"ShieldWrapper wraps one environment, not {env}; a batch takes shield= or slack="
             )
-        self._base, self._shield_kind = base, (kind := base._shield_kind)
-        slack = kind.default if slack is None and lower_bound and kind is Slack else slack
-        own = stated_shield(kind, bound, slack, "this environment", lower_bound) or kind(kind.default)
-        recorded: Any = {kind.__name__.lower(): own.value} | (
-            {"lower_bound": lower_bound} if lower_bound else {}
-        )
-        gym.utils.RecordConstructorArgs.__init__(self, **recorded)
-        gym.Wrapper.__init__(self, env)
-        self._shield = tightest(own, base.options.shield)
+        kind = slot_of(base).kind
+        if kind is Slack and slack is None and lower_bound:
+            slack = Slack.default
+        shield = stated_shield(kind, bound, slack, "this environment", lower_bound) or kind(kind.default)
 
-    def _shielded(self, call: Callable[..., Any], *arguments: Any, **keywords: Any) -> Any:
-        own = self._base._shield
-        self._base._shield = tightest(self._shield, own)
+        arguments: dict[str, Any] = {"slack" if kind is Slack else "bound": shield.value}
+        if lower_bound:
+            arguments["lower_bound"] = lower_bound
+        gym.utils.RecordConstructorArgs.__init__(self, **arguments)
+        gym.Wrapper.__init__(self, env)
+
+        self._base = base
+        self._base_slot = slot_of(base)
+        self._slot = ShieldSlot(kind, tightest(shield, base.options.shield))
+
+    def _shielded(self, call: Callable[..., T], *arguments: Any, **keywords: Any) -> T:
+        """Make a call while the environment inside has this wrapper's shield."""
+        base_slot = self._base_slot
+        own = base_slot.shield
+        base_slot.shield = tightest(self._slot.shield, own)
         try:
             return call(*arguments, **keywords)
         finally:
-            self._base._shield = own
+            base_slot.shield = own
 
     def reset(self, *, seed: int | None = None, options: dict[str, Any] | None = None) -> Any:
         """Returns the environment's `reset` with `seed` and `options`, and with the narrower mask."""

@@ -11,25 +11,33 @@ import numpy as np
 from gymnasium.error import ResetNeeded
 
 from tadpole_gym.checks import whole
-from tadpole_gym.envs.options import RENDER_MODES, Curriculum, Options
+from tadpole_gym.envs.curriculum import Curriculum
+from tadpole_gym.envs.inspection import (
+    Configuration,
+    Inspectable,
+    LatestStep,
+    space_marker_for,
+    training_setup_under,
+)
+from tadpole_gym.envs.options import RENDER_MODES, Options
 from tadpole_gym.envs.rendering import Rendering
+from tadpole_gym.envs.shield_slot import HasShield, ShieldSlot, bound_property
 from tadpole_gym.exploration.actions import action_number
 from tadpole_gym.exploration.episode import Episode
 from tadpole_gym.exploration.games import TADPOLES, Game
 from tadpole_gym.exploration.observations import rows_of
-from tadpole_gym.exploration.shield import Bound, Shield, Slack, option_property
+from tadpole_gym.exploration.shield import Shield, level_of
 from tadpole_gym.exploration.view import View
 from tadpole_gym.graphs.stream import Stream
 from tadpole_gym.graphs.worlds import World
-from tadpole_gym.policies.copying import is_ours
-from tadpole_gym.policies.models.recording import Stamp, record_trainings
-from tadpole_gym.policies.models.setup import STAMP, Setup, with_shield
-from tadpole_gym.policies.models.survey import Exchange, Surveyable
-from tadpole_gym.policies.models.wrappers import with_wrappers
+from tadpole_gym.ownership import is_ours
 from tadpole_gym.released import calling_wrappers
 
+StepResult = tuple[Any, float, bool, bool, dict[str, Any]]
+"""The observation, the reward, terminated, truncated and the `info`."""
 
-class TadpoleEnv(Curriculum, Rendering, Surveyable, gym.Env[Any, Any]):
+
+class TadpoleEnv(Curriculum, Rendering, HasShield, Inspectable, gym.Env[Any, Any]):
     """Explore an unknown tadpole: visit every vertex, and return to the start.
 
     ## Actions
@@ -59,10 +67,6 @@ class TadpoleEnv(Curriculum, Rendering, Surveyable, gym.Env[Any, Any]):
     and `set_graphs` changes the graphs of later episodes.
     docs/environments.md has the details.
 
-    Attributes:
-        shield: The option as it was given, or None.
-        slack: Likewise.
-
     Raises:
         TadpoleError: For an unknown option, or a value that it cannot have.
     """
@@ -74,26 +78,32 @@ class TadpoleEnv(Curriculum, Rendering, Surveyable, gym.Env[Any, Any]):
     adaptive: ClassVar[bool] = False
     """Whether it plays against an adversary."""
     _game: ClassVar[Game] = TADPOLES
-    shield, slack = option_property(Bound), option_property(Slack)
+    shield = bound_property()
 
     def __init__(self, **options: Any) -> None:
         self.options = self.read_options(options)
         self.metadata = dict(self.metadata)
         self.render_mode = self.options.render_mode
-        self.action_space = gym.spaces.Discrete(self.options.interface.width)
-        self.observation_space = self.options.interface.space()
-        self._shield, self._shield_kind = self.options.shield, self._game.shield
-        self._width = self.options.interface.width
         self.next_world: World | None = None
         """If set, the next episode's world."""
-        self._setup: Any = Stamp(self.options.setup())
-        self._episodes = 0
-        self._received = -1  # the latest action, and the shield that was in force for it
-        self._applied: Shield | None = None
-        self._shown: Any = None  # the latest observation, if a user's code made it
-        self._has_users_observation = not is_ours(self.options.interface.kind)
+
+        interface = self.options.interface
+        self.action_space = gym.spaces.Discrete(interface.width)
+        self.observation_space = interface.space()
+        self._mark_space = space_marker_for(self.options.configuration)
+        self._width = interface.width
+        self._slot = ShieldSlot(self._game.shield, self.options.shield)
+
         self._stream: Stream | None = None
         self._episode: Episode | None = None
+        self._episode_interface = interface
+
+        # For `_latest_step`. Our own observations can be made again, but a user's code might notice that.
+        self._episode_count = 0
+        self._latest_action = -1
+        self._latest_shield: Shield | None = None
+        self._keeps_observation = not is_ours(interface.kind)
+        self._latest_observation: Any = None
 
     @classmethod
     def read_options(cls, given: Mapping[str, Any], also: Iterable[str] = ()) -> Options:
@@ -104,15 +114,11 @@ class TadpoleEnv(Curriculum, Rendering, Surveyable, gym.Env[Any, Any]):
         """
         return Options(given, cls._game, cls.stem, cls.adaptive, also)
 
-    def _stamped(self, space: gym.Space[Any]) -> gym.Space[Any]:
-        record_trainings()
-        setattr(space, STAMP, self._setup)
-        return space
-
     @property
     def action_space(self) -> gym.Space[Any]:
         """A `Discrete` space."""
-        return self._stamped(self._action_space)
+        self._mark_space(self._action_space)
+        return self._action_space
 
     @action_space.setter
     def action_space(self, space: gym.Space[Any]) -> None:
@@ -121,27 +127,36 @@ class TadpoleEnv(Curriculum, Rendering, Surveyable, gym.Env[Any, Any]):
     @property
     def observation_space(self) -> gym.Space[Any]:
         """A `Box` in [0, 1], or a `Dict` for the graph observations."""
-        return self._stamped(self._observation_space)
+        self._mark_space(self._observation_space)
+        return self._observation_space
 
     @observation_space.setter
     def observation_space(self, space: gym.Space[Any]) -> None:
         self._observation_space = space
 
     @property
-    def training_setup(self) -> Setup:
+    def training_setup(self) -> Any:
         """The options, and the wrappers through whose `get_wrapper_attr` this is read."""
-        return self._setup_under(calling_wrappers())
+        return training_setup_under(self, calling_wrappers())
 
-    def _setup_under(self, wrappers: list[Any]) -> Setup:
-        return with_wrappers(with_shield(self.options.setup(), self._shield), [*wrappers, self])
+    def _configuration(self) -> Configuration:
+        task, reward = self.options.configuration
+        return Configuration(task._replace(shield=self._slot.shield), reward)
 
-    def _exchange(self, shield: Shield | None) -> Exchange:
+    def _latest_step(self, shield: Shield | None) -> LatestStep:
         views = self.episode.engine.knowledge()
-        seen = (
-            self._shown if self._has_users_observation else rows_of(self.options.interface.observe(views), 0)
+        if self._keeps_observation:
+            observation = self._latest_observation
+        else:
+            observation = rows_of(self.options.interface.observe(views), 0)
+        return LatestStep(
+            action=self._latest_action,
+            shield=self._latest_shield,
+            episode=self._episode_count,
+            steps=self.episode.steps,
+            observation=observation,
+            mask=views.masks(level_of(shield))[0],
         )
-        mask = views.masks(shield)[0]
-        return Exchange(self._received, self._applied, self._episodes, self.episode.steps, seen, mask)
 
     @property
     def episode(self) -> Episode:
@@ -177,14 +192,18 @@ class TadpoleEnv(Curriculum, Rendering, Surveyable, gym.Env[Any, Any]):
             self._stream = Stream(int(self.np_random.integers(2**63)))
         elif seed is not None or self._stream is None:
             self._stream = Stream(self.np_random_seed)
-        interface, world = self.options.interface, self.next_world or requested
-        self.next_world, self._episodes = None, self._episodes + 1
-        world = world or self.options.source.next(self._stream, self.np_random)
+
+        world = self.next_world or requested or self.options.source.next(self._stream, self.np_random)
+        self.next_world = None
+        interface = self.options.interface
         self._episode = Episode(world, interface.actions, interface.width, interface.kind.needs_trail)
-        observation, _, _, _, info = self._report(self._episode)
+        self._episode_interface = interface
+        self._episode_count += 1
+
+        observation, _, _, _, info = self._report(self._episode, self._slot.shield)
         return observation, info
 
-    def step(self, action: Any) -> tuple[Any, float, bool, bool, dict[str, Any]]:
+    def step(self, action: Any) -> StepResult:
         """Take an action.
 
         Args:
@@ -202,16 +221,17 @@ class TadpoleEnv(Curriculum, Rendering, Surveyable, gym.Env[Any, Any]):
             raise ResetNeeded("no episode is in play; call reset() before step()")
         if type(action) is not int or not 0 <= action < self._width:
             action = action_number(action, self._width)
-        self._received = action
-        self._applied = self._shield
-        episode.step(action, self._shield)
-        return self._report(episode)
+        shield = self._slot.shield
+        self._latest_action = action
+        self._latest_shield = shield
+        episode.step(action, shield)
+        return self._report(episode, shield)
 
-    def _report(self, episode: Episode) -> tuple[Any, float, bool, bool, dict[str, Any]]:
-        observation, mask, outcome = episode.report(self.options.interface, self._shield, self.options.reward)
+    def _report(self, episode: Episode, shield: Shield | None) -> StepResult:
+        observation, mask, outcome = episode.report(self._episode_interface, shield, self.options.reward)
         reward, cost, illegal, ratio, optimum, exact = outcome
-        if self._has_users_observation:
-            self._shown = copy.deepcopy(observation)
+        if self._keeps_observation:
+            self._latest_observation = copy.deepcopy(observation)
         if self.render_mode == "human":
             self.render()
         info = {
@@ -226,7 +246,8 @@ class TadpoleEnv(Curriculum, Rendering, Surveyable, gym.Env[Any, Any]):
 
     def action_masks(self) -> np.ndarray:
         """Returns which actions are allowed, as booleans, for MaskablePPO."""
-        return np.asarray(self.episode.engine.knowledge().masks(self._shield)[0])
+        views = self.episode.engine.knowledge()
+        return np.asarray(views.masks(level_of(self._slot.shield))[0])
 
 
 class CycleEnv(TadpoleEnv):

@@ -11,17 +11,17 @@ from typing import Any
 import numpy as np
 from gymnasium.error import ResetNeeded
 
+from tadpole_gym.envs.inspection import Configuration, Inspectable, LatestStep, training_setup_under
 from tadpole_gym.envs.options import ADVERSARY_OPTIONS, GRAPH_OPTIONS, OTHER_OPTIONS
 from tadpole_gym.envs.rendering import Rendering
 from tadpole_gym.errors import TadpoleError
 from tadpole_gym.exploration.engine import Engine
 from tadpole_gym.exploration.episode import Episode
 from tadpole_gym.exploration.observations import rows_of
-from tadpole_gym.exploration.shield import Shield, as_options
+from tadpole_gym.exploration.shield import Shield, level_of
+from tadpole_gym.exploration.shield_options import as_options
 from tadpole_gym.exploration.view import View
 from tadpole_gym.graphs.worlds import World
-from tadpole_gym.policies.models.setup import Setup
-from tadpole_gym.policies.models.survey import Exchange, Surveyable
 
 
 def single_spec(batch: Any) -> Any:
@@ -50,7 +50,7 @@ class EpisodeCopy:
             yield self.episode
 
 
-class SubEnv(Rendering, Surveyable):
+class SubEnv(Rendering, Inspectable):
     """Has the attributes of a single environment, and whatever else a user sets on it."""
 
     def __init__(self, batch: Any, row: int) -> None:
@@ -93,23 +93,28 @@ class SubEnv(Rendering, Surveyable):
 
     @property
     def training_setup(self) -> Any:
-        return self.options.setup()
+        return training_setup_under(self, [])
 
-    def _setup_under(self, wrappers: list[Any]) -> Setup:
-        setup: Setup = self.options.setup()
-        return setup
+    def _configuration(self) -> Configuration:
+        configuration: Configuration = self.options.configuration
+        return configuration
 
-    def _exchange(self, shield: Shield | None) -> Exchange:
-        batch, row = self._batch, self._row
-        engine = batch.batch.engine
-        views = engine.knowledge().take(np.array([row]))
-        if batch._shown is None:
-            seen = rows_of(self.options.interface.observe(views), 0)
+    def _latest_step(self, shield: Shield | None) -> LatestStep:
+        batch = self._batch.batch
+        row = self._row
+        views = batch.engine.knowledge().take(np.array([row]))
+        if batch.latest_observations is None:
+            observation = rows_of(self.options.interface.observe(views), 0)
         else:
-            seen = rows_of(batch._shown, row)
-        episode, steps = (int(engine.counts(name)[row]) for name in ("episode", "steps"))
-        mask = views.masks(shield)[0]
-        return Exchange(int(batch._received[row]), self.options.shield, episode, steps, seen, mask)
+            observation = rows_of(batch.latest_observations, row)
+        return LatestStep(
+            action=int(batch.latest_actions[row]),
+            shield=self.options.shield,
+            episode=int(batch.engine.counts("episode")[row]),
+            steps=int(batch.engine.counts("steps")[row]),
+            observation=observation,
+            mask=views.masks(level_of(shield))[0],
+        )
 
     @property
     def episode(self) -> Episode:
@@ -127,7 +132,7 @@ class SubEnv(Rendering, Surveyable):
 
     def action_masks(self) -> np.ndarray:
         views = self._batch.batch.engine.knowledge().take(np.array([self._row]))
-        return np.asarray(views.masks(self.options.shield)[0])
+        return np.asarray(views.masks(level_of(self.options.shield))[0])
 
     def get_wrapper_attr(self, name: str) -> Any:
         return getattr(self, name)

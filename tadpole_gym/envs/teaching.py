@@ -13,6 +13,7 @@ from gymnasium.error import ResetNeeded
 from tadpole_gym.checks import show
 from tadpole_gym.envs.best_play import BestPlay
 from tadpole_gym.envs.shield import ShieldWrapper
+from tadpole_gym.envs.shield_slot import slot_of
 from tadpole_gym.envs.single import TadpoleEnv
 from tadpole_gym.envs.sub_env import EpisodeCopy
 from tadpole_gym.envs.vector import TadpoleVectorEnv
@@ -20,61 +21,82 @@ from tadpole_gym.errors import TadpoleError
 from tadpole_gym.exploration.actions import action_array, action_number
 from tadpole_gym.exploration.engine import Engine
 from tadpole_gym.exploration.episode import Episode
-from tadpole_gym.exploration.shield import (
-    Shield,
-    tightest,
-)
+from tadpole_gym.exploration.shield import Shield, level_of, tightest
+from tadpole_gym.exploration.task import misfit
+from tadpole_gym.exploration.views import Views
 from tadpole_gym.graphs.tadpole import AnyGraph
 from tadpole_gym.graphs.worlds import World
-from tadpole_gym.measuring.one_graph import advice_for, check_memory, episode_seeds, turn
+from tadpole_gym.measuring.one_graph import check_memory, episode_seeds, lock_of
 from tadpole_gym.policies.convert import Policy
 from tadpole_gym.policies.function import FunctionPolicy
-from tadpole_gym.policies.memory import GRAPHS
+from tadpole_gym.policies.memory import TRIAL_GRAPHS, UseCounter
+from tadpole_gym.policies.player import player_of
 from tadpole_gym.policies.searcher import Searcher
-from tadpole_gym.policies.shield import Shielded, as_searcher, within
+from tadpole_gym.policies.shield import Shielded, as_searcher, inside, shield_of
 from tadpole_gym.seeding import derive_seed
 
 
-class _Shadow:
+class _RowTeacher:
     """A searcher of its own for one row. It sees each state of the row's episodes once, as if it played."""
 
     def __init__(self, searcher: Searcher, shield: Shield | None) -> None:
-        self._use, self._shield = searcher.core._latest_use, shield
-        self._searcher = searcher if searcher.memoryless or self._use is not None else copy.deepcopy(searcher)
-        self._copy, self._choice = EpisodeCopy(), 0
-        self._best: BestPlay | None = None
+        self._shares_memory = player_of(searcher.core).memory.copies_share_memory
+        needs_a_copy = not (searcher.memoryless or self._shares_memory)
+        self._searcher = copy.deepcopy(searcher) if needs_a_copy else searcher
+        self._level = level_of(shield)
+        self._uses = UseCounter.count
+        self._follower = EpisodeCopy()
+        self._choice = 0
+        self._best_play: BestPlay | None = None
 
-    def _consult(self, episode: Episode) -> None:
-        searcher, view = self._searcher, episode.view
-        own = view if searcher.actions == view.actions else view.by_frontier()
-        self._choice = action_number(searcher.act(own), view.as_batch().limit)
-        if own is not view:
-            self._choice = view.frontier[self._choice if self._choice < len(view.frontier) else 0].vertex
+    def _may_have_lost_its_memory(self) -> bool:
+        """Whether a shared searcher may have served another episode since this row's last step."""
+        if self._searcher.memoryless or not self._shares_memory:
+            return False
+        core = self._searcher.core
+        is_all_counted = isinstance(core, FunctionPolicy) and not core.memoryless
+        return self._uses != UseCounter.count or not is_all_counted
+
+    def _begin(self, episode: Episode, seed: int) -> None:
+        searcher = self._searcher
+        searcher.reset(seed, player_of(searcher).advice_for(episode))
+        # A searcher that is told everything may want a walk that the environment does not allow.
+        views = episode.view.as_batch()
+        is_restricted = views.limit > views.width or self._level is not None
+        self._best_play = None
+        if is_restricted and searcher.finish(episode) is not None:
+            self._best_play = BestPlay(episode.graph, views.width, self._level)
+
+    def _ask(self, episode: Episode) -> None:
+        """Let the searcher choose, if this is a state in which it would."""
+        if episode.done:
+            return
+        searcher = self._searcher
+        view = episode.view
+        limit = view.as_batch().limit
+        if searcher.actions == view.actions:
+            self._choice = action_number(searcher.act(view), limit)
+        elif view.frontier and not episode.between_visits:
+            action = action_number(searcher.act(view.by_frontier()), limit)
+            self._choice = view.frontier[action if action < len(view.frontier) else 0].vertex
 
     def choice(self, engine: Engine, row: int, world: Callable[[], World], seed: int) -> int:
         """The action, or for frontier actions in an episode of edge actions, the vertex to go to."""
-        searcher = self._searcher
-        if self._use is not None and not searcher.memoryless:
-            # It holds a function, so it is shared. If it may have served another episode, this is replayed.
-            only_the_functions = isinstance(searcher.core, FunctionPolicy) and not searcher.core.memoryless
-            if self._use != searcher.core._latest_use or not only_the_functions:
-                self._copy = EpisodeCopy()
-        for episode in self._copy.catch_up(engine, row, world):
+        if self._may_have_lost_its_memory():
+            self._follower = EpisodeCopy()  # which replays the episode from its beginning
+        for episode in self._follower.catch_up(engine, row, world):
             if not episode.steps:
-                searcher.reset(seed, advice_for(searcher, episode))
-                views = episode.view.as_batch()
-                limited = (views.limit > views.width or self._shield) and searcher.finish(episode) is not None
-                self._best = BestPlay(episode.graph, views.width, self._shield) if limited else None
-            translated = searcher.actions != engine.actions
-            if not episode.done and not (
-                translated and (episode.between_visits or not episode.view.frontier)
-            ):
-                self._consult(episode)
-        episode, self._use = self._copy.episode, searcher.core._latest_use
-        finish = self._best.next_vertex if self._best else searcher.finish
-        if episode.view.as_batch()["choices"][0] and (best := finish(episode)) is not None:
-            return best if engine.actions == "edge" else episode.view.action_to(best)
-        return self._choice
+                self._begin(episode, seed)
+            self._ask(episode)
+        self._uses = UseCounter.count
+
+        episode = self._follower.episode
+        if not episode.view.as_batch()["choices"][0]:
+            return self._choice
+        best = self._best_play.next_vertex(episode) if self._best_play else self._searcher.finish(episode)
+        if best is None:
+            return self._choice
+        return best if engine.actions == "edge" else episode.view.action_to(best)
 
 
 class _Teacher:
@@ -83,95 +105,128 @@ class _Teacher:
     def __init__(
         self, searcher: Searcher, env: TadpoleEnv | TadpoleVectorEnv, shield: Shield | None, seed: int
     ) -> None:
-        if searcher.actions == "edge" and env.options.interface.actions != "edge":
+        task = player_of(searcher).task
+        wrong_part = misfit(task, env.options.task)
+        if wrong_part == "actions":
             raise TadpoleError(
                 f"{searcher.name} takes edge actions, so it can teach only with actions='edge'"
             )
-        if searcher._game not in (None, env.options.game):
-            raise TadpoleError(f"{searcher.name} is for {searcher._game}, and this environment is not")
+        if wrong_part == "game":
+            raise TadpoleError(f"{searcher.name} is for {task.game}, and this environment is not")
         if isinstance(searcher, Shielded):
-            shield, searcher = tightest(searcher.level, shield), searcher.policy
-        self._shield, self._searcher = shield, within(searcher, shield) if shield else searcher
-        self._env, self._seeds = env, episode_seeds(seed, getattr(env, "num_envs", 1))
-        self._shadows: list[_Shadow] = []
+            shield = tightest(shield_of(searcher), shield)
+            searcher = searcher.policy
+
+        self._searcher = inside(searcher, shield) if shield else searcher
+        self._shield = shield
+        self._env = env
+        self._first_seeds = episode_seeds(seed, getattr(env, "num_envs", 1))
+        self._row_teachers: list[_RowTeacher] = []
         self._engine: Engine | None = None
-        self._engines = 0  # how many have come before
-        self._state = np.zeros((0, len(self._seeds)))
-        self._choices = np.zeros(len(self._seeds), np.int64)
+        self._engines_seen = 0  # a single environment has a new engine for each episode
+
+        # With frontier actions in an episode of edge actions: each row's target, and when it was chosen.
+        self._targets = np.zeros(len(self._first_seeds), np.int64)
+        self._chosen_at: np.ndarray | None = None
 
     def _world(self, row: int) -> World:
         env = self._env
         return env.episode.world if isinstance(env, TadpoleEnv) else env.batch.engine.world(row)
 
     def _choose(self, engine: Engine) -> np.ndarray:
-        """What `_Shadow.choice` gives, for each row."""
-        searcher, views = (
-            self._searcher,
-            engine.knowledge().with_actions(self._searcher.actions).with_width(self._searcher.width),
-        )
-        episodes = (engine.counts("episode") + (self._engines - 2)).astype(np.uint64)
-        seeds = self._seeds + episodes * np.uint64(len(self._seeds))
-        if not (searcher.batched and searcher.memoryless) or (
-            searcher.needs_trail and not engine.known_graph
-        ):
-            self._shadows = self._shadows or [_Shadow(searcher, self._shield) for _ in seeds]
-            pairs = enumerate(zip(self._shadows, seeds.tolist(), strict=True))
-            return np.array(
-                [one.choice(engine, row, partial(self._world, row), seed) for row, (one, seed) in pairs]
-            )
+        """What `_RowTeacher.choice` gives, for each row."""
+        searcher = self._searcher
+        earlier_episodes = (engine.counts("episode") - 1 + self._engines_seen - 1).astype(np.uint64)
+        seeds = self._first_seeds + earlier_episodes * np.uint64(len(self._first_seeds))
+        lacks_trail = searcher.needs_trail and not engine.known_graph
+        if lacks_trail or not (searcher.batched and searcher.memoryless):
+            return self._choose_row_by_row(engine, seeds.tolist())
+
+        views = engine.knowledge().with_actions(searcher.actions).with_width(searcher.width)
         searcher.reset_batch(seeds)
         actions = action_array(searcher.act_batch(views), len(views), views.limit)
         if searcher.actions == engine.actions:
             return actions
-        chosen = views.by_action("target")[engine.rows, np.where(actions < views["choices"], actions, 0)]
-        state = np.stack([episodes, views["visited"].astype(np.uint64)])  # a choice stands until a new visit
-        stands = (state == self._state).all(axis=0) if len(self._state) else False
-        self._state, self._choices = state, np.where(stands, self._choices, chosen)
-        return self._choices
+        return self._standing_targets(views, actions, earlier_episodes)
+
+    def _choose_row_by_row(self, engine: Engine, seeds: list[int]) -> np.ndarray:
+        if not self._row_teachers:
+            self._row_teachers = [_RowTeacher(self._searcher, self._shield) for _ in seeds]
+        choices = [
+            row_teacher.choice(engine, row, partial(self._world, row), seeds[row])
+            for row, row_teacher in enumerate(self._row_teachers)
+        ]
+        return np.array(choices)
+
+    def _standing_targets(self, views: Views, actions: np.ndarray, episodes: np.ndarray) -> np.ndarray:
+        """The vertices that frontier `actions` go to. A row keeps its target until it visits a new vertex."""
+        legal_actions = np.where(actions < views["choices"], actions, 0)
+        targets = views.by_action("target")[np.arange(len(views)), legal_actions]
+        now = np.stack([episodes, views["visited"].astype(np.uint64)])
+        if self._chosen_at is not None:
+            stands = (now == self._chosen_at).all(axis=0)
+            targets = np.where(stands, self._targets, targets)
+        self._targets = targets.astype(np.int64)
+        self._chosen_at = now
+        return self._targets
+
+    def _check_memory(self) -> None:
+        if player_of(self._searcher.core).memory.is_pending:
+            worlds = [self._world(row) for row in range(min(len(self._first_seeds), TRIAL_GRAPHS))]
+            check_memory(self._searcher, [world for world in worlds if isinstance(world, AnyGraph)])
 
     def __call__(self) -> np.ndarray:
         env = self._env
         engine = env.episode.engine if isinstance(env, TadpoleEnv) else env.batch.engine
         if not engine.counts("episode").all():
             raise ResetNeeded("no episode has begun; call reset() first")
-        if self._engine is None and not self._searcher.core._examined:
-            worlds = map(self._world, range(min(len(self._seeds), GRAPHS)))
-            check_memory(self._searcher, [world for world in worlds if isinstance(world, AnyGraph)])
-        self._engine, self._engines = engine, self._engines + (engine is not self._engine)
-        with turn(self._searcher):
-            choices, views = self._choose(engine), engine.knowledge()
+        if self._engine is None:
+            self._check_memory()
+        if engine is not self._engine:
+            self._engine = engine
+            self._engines_seen += 1
+
+        with lock_of(self._searcher):
+            choices = self._choose(engine)
+        views = engine.knowledge()
         if self._searcher.actions != engine.actions:
             choices = views.exits_towards(choices)
-        allowed, stand_ins = views.judge(choices, self._shield)
-        if (allowed & (choices >= views.width)).any():
+
+        allowed, greedys = views.judge(choices, level_of(self._shield))
+        has_an_action = choices < views.width
+        if (allowed & ~has_an_action).any():
             warnings.warn(
                 f"{self._searcher.name} goes to a vertex beyond the environment's {views.width} choices, so "
                 "greedy's step is taught there; raise choices to teach its own play",
                 stacklevel=3,
             )
-        return np.where(allowed & (choices < views.width), choices, stand_ins)
+        return np.where(allowed & has_an_action, choices, greedys)
 
 
-def _teachers(searcher: Searcher, env: Any, seed: int, shield: Shield | None = None) -> list[_Teacher]:
-    """One for each environment or batch inside `env`."""
-    if isinstance(env, TadpoleEnv | TadpoleVectorEnv):
-        own = env._shield if isinstance(env, TadpoleEnv) else env.options.shield
-        return [_Teacher(searcher, env, tightest(shield, own), seed)]
+def _teachers(searcher: Searcher, env: object, seed: int, shield: Shield | None = None) -> list[_Teacher]:
+    """One for each environment or batch inside `env`. `shield` is that of the wrappers outside it."""
+    if isinstance(env, TadpoleEnv):
+        return [_Teacher(searcher, env, tightest(shield, slot_of(env).shield), seed)]
+    if isinstance(env, TadpoleVectorEnv):
+        return [_Teacher(searcher, env, tightest(shield, env.options.shield), seed)]
     if isinstance(env, gym.ActionWrapper | gym.vector.VectorActionWrapper):
         raise TadpoleError(
             f"{type(env).__name__} changes actions, so a teacher's would not arrive as they are"
         )
-    shield = tightest(env._shield, shield) if isinstance(env, ShieldWrapper) else shield
-    parts = getattr(env, "__dict__", {})
-    if inner := next((parts[name] for name in ("env", "venv") if name in parts), None):
-        return _teachers(searcher, inner, seed, shield)
-    if not (several := parts.get("batches") or parts.get("envs")):
+    if isinstance(env, ShieldWrapper):
+        shield = tightest(slot_of(env).shield, shield)
+
+    attributes = getattr(env, "__dict__", {})
+    wrapped = attributes.get("env", attributes.get("venv"))
+    if wrapped:
+        return _teachers(searcher, wrapped, seed, shield)
+    parts = attributes.get("batches") or attributes.get("envs")
+    if not parts:
         raise TadpoleError(f"a teacher needs a Tadpole Gym environment in this process, not {show(env)}")
-    return [
-        one
-        for at, part in enumerate(several)
-        for one in _teachers(searcher, part, derive_seed(seed, at), shield)
-    ]
+    teachers = []
+    for index, part in enumerate(parts):
+        teachers += _teachers(searcher, part, derive_seed(seed, index), shield)
+    return teachers
 
 
 def teacher(policy: Policy, env: Any, *, seed: int = 0) -> Callable[[], Any]:

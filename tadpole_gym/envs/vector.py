@@ -13,18 +13,19 @@ from gymnasium.vector.utils import batch_space
 
 from tadpole_gym.checks import MAX_ENVS, MAX_WORKERS, check_total, choice, show, whole
 from tadpole_gym.envs.batch import Batch
+from tadpole_gym.envs.curriculum import Curriculum
 from tadpole_gym.envs.general import GraphExplorationEnv
-from tadpole_gym.envs.options import GRAPH_OPTIONS, Curriculum, Options
+from tadpole_gym.envs.inspection import space_marker_for
+from tadpole_gym.envs.options import GRAPH_OPTIONS, Options
 from tadpole_gym.envs.single import CycleAdversaryEnv, CycleEnv, TadpoleAdversaryEnv, TadpoleEnv
 from tadpole_gym.envs.sub_env import SubEnv
 from tadpole_gym.errors import TadpoleError
 from tadpole_gym.exploration.actions import action_array
 from tadpole_gym.exploration.engine import NO_LIMIT
 from tadpole_gym.exploration.observations import rows_of
+from tadpole_gym.exploration.shield import level_of
 from tadpole_gym.kernels.outcomes import Outcomes
-from tadpole_gym.policies.copying import is_ours
-from tadpole_gym.policies.models.recording import record_trainings
-from tadpole_gym.policies.models.setup import STAMP
+from tadpole_gym.ownership import is_ours
 
 Info = dict[str, Any]
 
@@ -73,11 +74,9 @@ class TadpoleVectorEnv(Curriculum, VectorEnv[Any, Any, Any]):
         self.single_observation_space = options.interface.space()
         self.action_space = batch_space(self.single_action_space, num_envs)
         self.observation_space = batch_space(self.single_observation_space, num_envs)
-        setattr(self.single_action_space, STAMP, options.setup())
-        record_trainings()
+        mark_space = space_marker_for(options.configuration)
+        mark_space(self.single_action_space)
         self.batch = Batch(num_envs, options, threads, limit)
-        self._received = np.full(num_envs, -1)  # the latest actions
-        self._shown: Any = None  # the latest observations, if a user's code made them
         self._has_users_observation = not is_ours(options.interface.kind)
         self._all = np.ones((6, num_envs), np.bool_)
         self._started, self._width = False, options.interface.width
@@ -125,7 +124,7 @@ class TadpoleVectorEnv(Curriculum, VectorEnv[Any, Any, Any]):
         observations, out = self.batch.reset(np.flatnonzero(mask), graph)
         self._started = True
         if self._has_users_observation:
-            self._shown = copy.deepcopy(observations)
+            self.batch.latest_observations = copy.deepcopy(observations)
         if self.render_mode == "human":
             self.render()
         return observations, _partial_info(out, np.flatnonzero(mask))
@@ -136,14 +135,15 @@ class TadpoleVectorEnv(Curriculum, VectorEnv[Any, Any, Any]):
         mode, batch = self.autoreset_mode, self.batch
         if mode is _DISABLED and len(batch.over):
             raise ResetNeeded('an episode has ended; call reset(options={"reset_mask": ...}) before step()')
-        self._received = actions = action_array(actions, self.num_envs, self._width)
+        actions = action_array(actions, self.num_envs, self._width)
+        batch.latest_actions = actions
         observations, out = batch.step(actions)
         info = _info(out, self._all.copy())
         if mode is _SAME_STEP and len(batch.over):
             info |= self._final(observations, out, batch.over)
             batch.renew(observations, out)
         if self._has_users_observation:
-            self._shown = copy.deepcopy(observations)
+            self.batch.latest_observations = copy.deepcopy(observations)
         if self.render_mode == "human":
             self.render()
         return observations, out.reward, out.terminated, out.truncated, info
@@ -160,7 +160,7 @@ class TadpoleVectorEnv(Curriculum, VectorEnv[Any, Any, Any]):
 
     def action_masks(self) -> np.ndarray:
         """Which actions are allowed, as booleans with a row an environment."""
-        return np.asarray(self.batch.engine.knowledge().masks(self.options.shield))
+        return np.asarray(self.batch.engine.knowledge().masks(level_of(self.options.shield)))
 
     @cached_property
     def envs(self) -> list[SubEnv]:

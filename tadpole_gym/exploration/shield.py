@@ -1,72 +1,126 @@
 """A shield forbids the actions after which a competitive ratio could no longer be proven.
 
-Its mask is `Views.masks`, its test is in each game's kernels, and docs/shield.md has the proofs.
+This file has the record that says which shield is meant. Each game's kernels have its test, and
+docs/shield.md has the proofs.
 """
 
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, ClassVar, Self
 
-from tadpole_gym.checks import choice, real
+from tadpole_gym.checks import real
 from tadpole_gym.errors import TadpoleError
 
 
-class Shield(float):
-    """As a number it is its *level*, which masks and kernels take. The lower, the tighter; 0 is no shield."""
+@dataclass(frozen=True)
+class Shield(ABC):
+    """A `Bound` on tadpoles, or a `Slack` on general graphs. Where there is no shield, None stands."""
+
+    value: float
+    """The bound or the slack."""
 
     option: ClassVar[str]
-    """The option by which users name it."""
-    lowest: ClassVar[float]
-    """The level at the value 0."""
+    """The name of the option that takes the value."""
     default: ClassVar[float]
-    value: float
-    """That of the option."""
-    _sign: ClassVar[float] = 1.0
+    """The value where a user gives none."""
+    level_offset: ClassVar[float]
+    """What `level` adds to the value."""
 
-    def __new__(cls, value: float) -> Self:
-        shield = super().__new__(cls, cls.lowest + value)
-        shield.value = value
-        return shield
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self.value,)
+    @cached_property
+    def level(self) -> Level:
+        """The shield as one number, as users see it: the bound, or 1 + the slack. The lower, the tighter."""
+        return Level(self)
 
     @classmethod
-    def at(cls, level: float | None) -> Self | None:
-        """The one with this level."""
+    def from_level(cls, level: float | None) -> Self | None:
+        """The shield of this class that has `level`. None and 0 stand for no shield."""
         if not level:
             return None
-        return level if isinstance(level, cls) else cls(level - cls.lowest)
+        if isinstance(level, Level) and isinstance(level.shield, cls):
+            return level.shield
+        return cls(level - cls.level_offset)
+
+    @property
+    def counts_in_trees(self) -> bool:
+        """Whether its lower bound on the optimum is a spanning tree of the known graph."""
+        return False
+
+    @property
+    @abstractmethod
+    def for_kernels(self) -> float:
+        """The number by which its game's kernels take it. They take 0 for no shield."""
 
 
+@dataclass(frozen=True)
 class Bound(Shield):
-    """On tadpoles, the ratio stays within this."""
+    """On tadpoles and cycles, the ratio stays within the value."""
 
-    option, lowest, default = "shield", 0.0, 2.0
+    option = "shield"
+    default = 2.0
+    level_offset = 0.0
 
-    def __new__(cls, bound: Any) -> Self:
-        if (value := real(bound, "a shield's bound")) < 2.0:
+    def __post_init__(self) -> None:
+        value = real(self.value, "a shield's bound")
+        if value < 2.0:
             raise TadpoleError(
                 f"a shield's bound must be at least 2, not {value:g}: "
                 "by Theorem 1, no deterministic searcher can promise less on tadpoles"
             )
-        return super().__new__(cls, value)
+        object.__setattr__(self, "value", value)
+
+    @cached_property
+    def for_kernels(self) -> float:
+        return self.value
 
 
+@dataclass(frozen=True)
 class Slack(Shield):
-    """On general graphs, the ratio stays within greedy's bound plus this."""
+    """On general graphs, the ratio stays within greedy's bound plus the value."""
 
-    option, lowest, default = "slack", 1.0, 1.0
+    lower_bound: str = "lightest"
+    """What the slack is a multiple of: "lightest", or "tree", which allows more and keeps the same ratio."""
 
-    def __new__(cls, slack: Any) -> Self:
-        return super().__new__(cls, real(slack, "slack"))
+    option = "slack"
+    default = 1.0
+    level_offset = 1.0
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "value", real(self.value, "slack"))
+
+    @property
+    def counts_in_trees(self) -> bool:
+        return self.lower_bound == "tree"
+
+    @cached_property
+    def for_kernels(self) -> float:
+        """1 + the slack, with a minus sign for the tree."""
+        level = float(self.level)
+        return -level if self.counts_in_trees else level
 
 
-class TreeSlack(Slack):
-    """The slack counts in spanning trees of the known graph, which allows more, and keeps the same bound."""
+class Level(float):
+    """A shield where the public interface has a number: `Shielded.level`, `trained_shield`, `Views.masks`.
 
-    _sign = -1.0
+    A number cannot say which lower bound a slack has, so this one carries its `shield` along.
+    """
+
+    shield: Shield
+
+    def __new__(cls, shield: Shield) -> Self:
+        level = super().__new__(cls, shield.level_offset + shield.value)
+        level.shield = shield
+        return level
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Level, (replace(self.shield),)  # a copy, without the cached level that points back here
 
     def __eq__(self, other: object) -> bool:
-        return type(other) is not Slack and float(self) == other
+        if isinstance(other, Level) and self.shield.counts_in_trees != other.shield.counts_in_trees:
+            return False
+        return float(self) == other
 
     def __ne__(self, other: object) -> bool:
         return not self == other
@@ -75,75 +129,30 @@ class TreeSlack(Slack):
         return hash(float(self))
 
 
-def for_kernels(shield: float | None) -> float:
-    """A shield as the kernels of general graphs take it: its level, and negative with the tree."""
-    return (shield or 0.0) * getattr(shield, "_sign", 1.0)
+def level_of(shield: Shield | None) -> Level | None:
+    """A shield's `level`, or None for no shield."""
+    return shield.level if shield else None
 
 
-class _LeftOut(float):
-    """Tells a bound that was left out from one that was given."""
-
-
-TWO = _LeftOut(2.0)
-
-
-def is_given(value: Any) -> bool:
-    return not (value is None or value is False or isinstance(value, _LeftOut))
-
-
-def stated_shield(
-    kind: type[Shield], bound: Any, slack: Any, subject: str = "this policy", lower_bound: Any = None
-) -> Shield | None:
-    """The shield that a user names, where the game has this `kind`. None and False name none."""
-    named = [(one, value) for one, value in ((Bound, bound), (Slack, slack)) if is_given(value)]
-    if len(named) > 1:
-        raise TadpoleError(
-            "a shield has a bound on tadpoles, or a slack on general graphs, and both were given"
-        )
-    if named and named[0][0] is not kind:
-        raise TadpoleError(f"{subject} is for {takes(kind)}")
-    if lower_bound is not None:
-        choice(lower_bound, "lower_bound", ("lightest", "tree"))
-        if not is_given(slack):
-            raise TadpoleError("lower_bound belongs to the shield of general graphs, so give a slack too")
-    return (TreeSlack if lower_bound == "tree" else kind)(named[0][1]) if named else None
-
-
-def takes(kind: type[Shield]) -> str:
-    if kind is Bound:
-        return "tadpoles, so its shield takes a bound (shield=), and no slack"
-    return "general graphs, so its shield takes a slack (slack=), and no bound: none is proven there"
+def for_kernels(shield: Shield | None) -> float:
+    """A shield's number for the kernels, or 0 for no shield."""
+    return shield.for_kernels if shield else 0.0
 
 
 def tightest(*shields: Shield | None) -> Shield | None:
-    """The one that allows only what all others allow."""
+    """Of some shields of one game, the one that allows only what all others allow.
+
+    Raises:
+        TadpoleError: If none does.
+    """
     given = [shield for shield in shields if shield]
-    least = min(given, key=lambda shield: (float(shield), isinstance(shield, TreeSlack)), default=None)
-    if isinstance(least, TreeSlack) and not all(isinstance(shield, TreeSlack) for shield in given):
+    if not given:
+        return None
+    least = min(given, key=lambda shield: (float(shield.level), shield.counts_in_trees))
+    if least.counts_in_trees and not all(shield.counts_in_trees for shield in given):
         raise TadpoleError(
             "a shield with lower_bound='tree' and one with a larger slack without it do not nest, since "
             "neither is tighter; take one off, as with load(name, shield=False), or in the command "
             "NAME:shield=false"
         )
     return least
-
-
-def as_options(shield: Shield | None) -> dict[str, Any]:
-    """`shield`, `slack` and any `lower_bound`, as an environment takes them and files hold them."""
-    options: dict[str, Any] = {"shield": None, "slack": None} | (
-        {shield.option: shield.value} if shield else {}
-    )
-    return options | ({"lower_bound": "tree"} if isinstance(shield, TreeSlack) else {})
-
-
-def option_property(kind: type[Shield]) -> property:
-    """The value of that option, for a class that has `_shield` and `_shield_kind`. It may be set."""
-
-    def change(owner: Any, value: Any) -> None:
-        if kind is Bound:  # on general graphs, this is how release 0.2 took 1 + the slack
-            owner._shield = owner._shield_kind.at(value)
-        elif is_given(value) or owner._shield_kind is Slack:
-            kept = as_options(owner._shield).get("lower_bound") if is_given(value) else None
-            owner._shield = stated_shield(owner._shield_kind, None, value, "this environment", kept)
-
-    return property(lambda owner: as_options(owner._shield)[kind.option], change)

@@ -5,7 +5,6 @@ number then tells its graph's hidden size. So only our own searchers, which do n
 A user's code gets the episodes in a shuffled order, which does not depend on the graphs.
 """
 
-from collections import deque
 from collections.abc import Iterator
 from itertools import islice
 from typing import NamedTuple
@@ -17,16 +16,21 @@ from tadpole_gym.exploration.engine import NO_LIMIT, Engine
 from tadpole_gym.exploration.games import game_of
 from tadpole_gym.exploration.views import Views
 from tadpole_gym.graphs.pack import AnyPack
-from tadpole_gym.policies.copying import is_ours
+from tadpole_gym.ownership import is_ours
 from tadpole_gym.policies.greedy import Greedy
+from tadpole_gym.policies.player import Player
 from tadpole_gym.policies.searcher import Searcher
 from tadpole_gym.seeding import derive_seed
 
 
 class Scores(NamedTuple):
+    """The results of one episode on each of some graphs."""
+
     ratios: np.ndarray
     steps: int
+    """The steps of all episodes together."""
     interventions: int
+    """In how many of those a shield overruled the policy."""
 
 
 class CannotWaitError(Exception):
@@ -56,6 +60,15 @@ def batch_steps(searcher: Searcher, pack: AnyPack) -> Iterator[Engine]:
         yield engine
 
 
+def _play_first_rows(searcher: Searcher, pack: AnyPack) -> Engine:
+    """For a searcher that may see finished episodes."""
+    states = batch_steps(searcher, pack)
+    engine = next(states)
+    for _ in states:
+        pass
+    return engine
+
+
 def _play_in_fixed_rows(searcher: Searcher, pack: AnyPack) -> Engine:
     """With frontier actions, for a searcher that may keep state by row, and must see no finished episode.
 
@@ -63,11 +76,13 @@ def _play_in_fixed_rows(searcher: Searcher, pack: AnyPack) -> Engine:
     """
     engine = _engine_for(searcher, pack)
     last_steps = engine.counts("n") - 2
-    for step, count in enumerate(islice(engine.unfinished(), last_steps.max() + 1)):
+    counts = islice(engine.unfinished(), last_steps.max() + 1)
+    for step, count in enumerate(counts):
         try:
             actions = _actions(searcher, engine.knowledge(count))
         except Exception as error:
-            if last_steps[:count].min() < step:
+            some_are_waiting = last_steps[:count].min() < step
+            if some_are_waiting:
                 raise CannotWaitError from error
             raise
         engine.step_but_for(last_steps <= step, actions)
@@ -79,36 +94,47 @@ def _play_unfinished_rows(searcher: Searcher, pack: AnyPack) -> Engine:
     """For a function or a model without memory, which can be asked about any of the episodes."""
     engine = _engine_for(searcher, pack)
     actions = np.zeros_like(engine.rows)
-    rows = engine.rows
-    while len(rows):
+    unfinished = engine.rows
+    while len(unfinished):
         views = engine.knowledge()
-        actions[rows] = _actions(searcher, views if len(rows) == len(pack) else views.take(rows))
+        if len(unfinished) < len(pack):
+            views = views.take(unfinished)
+        actions[unfinished] = _actions(searcher, views)
+
         engine.reserve_step()
-        if engine.move(engine.rows[rows[0] : rows[-1] + 1], actions, None, NO_LIMIT):
-            rows = np.flatnonzero(~engine.done)
+        span = engine.rows[unfinished[0] : unfinished[-1] + 1]
+        ended = engine.move(span, actions, None, NO_LIMIT)
+        if ended:
+            unfinished = np.flatnonzero(~engine.done)
     return engine
 
 
-def _play(searcher: Searcher, pack: AnyPack) -> Engine:
-    """Returns the finished engine."""
-    if searcher._runs_users_code:
-        if searcher.memoryless and is_ours(searcher) and is_ours(searcher.core):
-            return _play_unfinished_rows(searcher, pack)
-        if searcher.actions == "frontier":
-            return _play_in_fixed_rows(searcher, pack)
-    return deque(batch_steps(searcher, pack), maxlen=1).pop()
+def _play(player: Player, pack: AnyPack) -> Engine:
+    """Play all episodes in the quickest way that is safe for this player, and return the finished engine."""
+    searcher = player.searcher
+    if not player.runs_users_code:
+        return _play_first_rows(searcher, pack)
+    if searcher.memoryless and is_ours(searcher) and is_ours(searcher.core):
+        return _play_unfinished_rows(searcher, pack)
+    if searcher.actions == "frontier":
+        return _play_in_fixed_rows(searcher, pack)
+    return _play_first_rows(searcher, pack)
 
 
-def score_in_one_batch(searcher: Searcher, pack: AnyPack, seeds: np.ndarray) -> Scores:
-    if searcher._runs_users_code:
+def score_in_one_batch(player: Player, pack: AnyPack, seeds: np.ndarray) -> Scores:
+    """Play one episode on each graph of `pack`, with the matching one of `seeds`."""
+    if player.runs_users_code:
         order = np.random.default_rng(derive_seed("rows")).permutation(len(pack))
     else:
         order = np.argsort(-pack.graphs["n"], kind="stable")
     pack = pack.take(order)
+
+    searcher = player.searcher
     advice = searcher.advise_batch(pack) if searcher.needs_advice else [""] * len(pack)
     searcher.reset_batch(seeds[order])
     searcher.take_advice(advice)
-    engine = _play(searcher, pack)
+    engine = _play(player, pack)
+
     ratios = np.empty(len(pack))
     ratios[order] = engine.ratios
     return Scores(ratios, int(engine.counts("steps").sum()), searcher.interventions)

@@ -11,17 +11,23 @@ import numpy as np
 from tadpole_gym.files.instances import Instances, as_graphs
 from tadpole_gym.graphs.families import Generated
 from tadpole_gym.graphs.pack import AnyPack, packed, pieces
+from tadpole_gym.graphs.tadpole import AnyGraph
 from tadpole_gym.measuring.batches import Scores
 from tadpole_gym.measuring.many_graphs import score
 from tadpole_gym.measuring.one_graph import check_memory, episode_seeds
 from tadpole_gym.measuring.shipping import ShippedSearcher
 from tadpole_gym.measuring.workers import Workers
 from tadpole_gym.policies.convert import Policy
+from tadpole_gym.policies.player import player_of
+from tadpole_gym.policies.searcher import Searcher
 from tadpole_gym.policies.shield import as_searcher
+
+_PROBES = 64
+"""On at most so many graphs, a worker shows that it plays the searcher as the caller does."""
 
 
 def student(freedom: float) -> float:
-    """The standard errors that make a 95% interval, with so many degrees of freedom."""
+    """How many standard errors make a 95% confidence interval, with so many degrees of freedom."""
     from scipy.special import stdtrit
 
     return float(stdtrit(freedom, 0.975))
@@ -29,11 +35,12 @@ def student(freedom: float) -> float:
 
 def mean_interval(values: np.ndarray) -> tuple[float, float]:
     """Student's 95% confidence interval for the mean. One value alone gives (-inf, inf)."""
-    count, mean = len(values), float(np.mean(values))
+    count = len(values)
+    mean = float(np.mean(values))
     if count < 2:
         return -math.inf, math.inf
-    half = float(student(count - 1) * np.std(values, ddof=1)) / math.sqrt(count)
-    return mean - half, mean + half
+    half_width = float(student(count - 1) * np.std(values, ddof=1)) / math.sqrt(count)
+    return mean - half_width, mean + half_width
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,13 +50,13 @@ class Evaluation:
     ratios: np.ndarray = field(repr=False)
     """The ratio on each graph."""
     mean: float
-    """Their mean."""
+    """The mean ratio."""
     interval: tuple[float, float]
     """The 95% confidence interval of the mean, as (low, high)."""
     worst: float
-    """The highest of them."""
+    """The highest ratio."""
     worst_instance: Any = field(repr=False)
-    """The graph that has it."""
+    """The graph that has the highest ratio."""
     intervention_rate: float
     """The share of steps in which a shield overruled the policy."""
     exact: bool = True
@@ -57,9 +64,20 @@ class Evaluation:
 
 
 def _score_piece(shipped: ShippedSearcher, pack: AnyPack, seeds: np.ndarray) -> tuple[Scores, bool]:
-    """And whether all optima are proven, which would otherwise have to be found again outside the worker."""
+    """The scores, and whether all optima are proven. Only the worker that found the optima knows that."""
     scores = score(shipped.open(), pack, seeds)
     return scores, pack.is_exact()
+
+
+def _checked_and_shipped(
+    searcher: Searcher, workers: Workers, first_graphs: list[AnyGraph], episodes: int
+) -> ShippedSearcher:
+    """Check a searcher's memory on the first graphs of an evaluation, and make it ready for the workers."""
+    if episodes > 1:
+        check_memory(searcher, first_graphs)
+    player_of(searcher).memory.before_one_episode(first_graphs[0])
+    stride = len(first_graphs) // _PROBES + 1
+    return ShippedSearcher(searcher, workers, packed(first_graphs[::stride]))
 
 
 def evaluate(
@@ -82,31 +100,45 @@ def evaluate(
         TadpoleError: If there is no graph, the policy gives something that is no action, or its play depends
             on earlier episodes.
     """
-    searcher, workers = as_searcher(policy), Workers(jobs, ray)
+    searcher = as_searcher(policy)
+    workers = Workers(jobs, ray)
     graphs = instances if isinstance(instances, Generated) else as_graphs(instances)
-    seeds, waiting = episode_seeds(seed, len(graphs)), deque[list[Any]]()
+    seeds = episode_seeds(seed, len(graphs))
+    pieces_in_play: deque[list[AnyGraph]] = deque()  # generated graphs are kept only while they are played
 
     def tasks() -> Iterator[tuple[ShippedSearcher, AnyPack, np.ndarray]]:
-        shipped, first = None, 0
+        shipped = None
+        first = 0
         for piece in pieces(graphs):
-            waiting.append(piece)
+            pieces_in_play.append(piece)
             if shipped is None:
-                if len(graphs) > 1:
-                    check_memory(searcher, piece)
-                searcher._check_for_one_episode(piece[0])
-                shipped = ShippedSearcher(searcher, workers, packed(piece[:: len(piece) // 64 + 1]))
+                shipped = _checked_and_shipped(searcher, workers, piece, len(graphs))
             yield shipped, packed(piece), seeds[first : first + len(piece)]
             first += len(piece)
 
-    scores, worst, worst_instance = [], -math.inf, None
+    all_scores = []
+    worst = -math.inf
+    worst_instance = None
     exact = True
-    for part, proven in workers.map(_score_piece, tasks()):
-        piece, row = waiting.popleft(), int(part.ratios.argmax())
-        if part.ratios[row] > worst:
-            worst, worst_instance = float(part.ratios[row]), piece[row]
-        scores.append(part)
-        exact &= proven
+    for scores, piece_is_exact in workers.map(_score_piece, tasks()):
+        all_scores.append(scores)
+        exact = exact and piece_is_exact
+        piece = pieces_in_play.popleft()
+        row = int(scores.ratios.argmax())
+        if scores.ratios[row] > worst:
+            worst = float(scores.ratios[row])
+            worst_instance = piece[row]
     assert worst_instance is not None
-    ratios = np.concatenate([part.ratios for part in scores])
-    rate = sum(part.interventions for part in scores) / sum(part.steps for part in scores)
-    return Evaluation(ratios, float(ratios.mean()), mean_interval(ratios), worst, worst_instance, rate, exact)
+
+    ratios = np.concatenate([scores.ratios for scores in all_scores])
+    interventions = sum(scores.interventions for scores in all_scores)
+    steps = sum(scores.steps for scores in all_scores)
+    return Evaluation(
+        ratios=ratios,
+        mean=float(ratios.mean()),
+        interval=mean_interval(ratios),
+        worst=worst,
+        worst_instance=worst_instance,
+        intervention_rate=interventions / steps,
+        exact=exact,
+    )

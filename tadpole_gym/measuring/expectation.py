@@ -5,135 +5,226 @@ there show the order of past visits. Where a graph has more states at a time tha
 ones are sampled, and its result is an estimate. A searcher that draws one of several has the mean of theirs.
 """
 
-from typing import Any, NamedTuple
+from __future__ import annotations
+
+from typing import NamedTuple
 
 import numpy as np
 
 from tadpole_gym.exploration.engine import Engine
 from tadpole_gym.exploration.games import game_of
+from tadpole_gym.exploration.tadpoles.engine import TadpoleEngine
 from tadpole_gym.graphs.pack import AnyPack
 from tadpole_gym.kernels.stream import toss_coins
 from tadpole_gym.measuring.many_graphs import playable_pack, score
-from tadpole_gym.measuring.one_graph import turn
+from tadpole_gym.measuring.one_graph import lock_of
 from tadpole_gym.policies.draws import Draw
+from tadpole_gym.policies.player import Player, player_of
 from tadpole_gym.policies.searcher import Searcher
 
-_AT_ONCE = 2**15  # states; more are split by graph
+_STATES_AT_ONCE = 2**15  # more are split by graph
+_HASH_FACTOR = np.uint64(1_000_003)
 
 
 class Expectations(NamedTuple):
+    """The expected ratio on each of some graphs."""
+
     ratios: np.ndarray
     exact: np.ndarray
+    """For each graph, whether all its states were followed, and none sampled."""
     states: int
-    """How many were followed in all."""
+    """How many states were followed in all."""
     deviations: np.ndarray
-    """The standard deviation of a single play's ratio."""
+    """For each graph, the standard deviation of a single play's ratio."""
 
 
 class _States(NamedTuple):
-    """A row of `engine` for each entry of the arrays."""
+    """States of play. Each has a row of `engine`, and an entry in each array."""
 
     engine: Engine
-    owners: np.ndarray
-    """Which graph each is on."""
-    chances: np.ndarray
+    graphs: np.ndarray
+    """The index of the graph that each is on."""
+    probabilities: np.ndarray
     paths: np.ndarray
-    """A hash of the actions that led there."""
+    """A hash of the actions that led to each."""
 
-    def take(self, rows: np.ndarray) -> "_States":
-        return _States(self.engine.take(rows), self.owners[rows], self.chances[rows], self.paths[rows])
+    def take(self, rows: np.ndarray) -> _States:
+        return _States(self.engine.take(rows), self.graphs[rows], self.probabilities[rows], self.paths[rows])
 
 
-def _thinned(
-    keys: np.ndarray, owners: np.ndarray, chances: np.ndarray, limit: int, seed: int
-) -> tuple[np.ndarray, ...]:
-    """Which states stay, their probabilities, and which graphs were sampled.
+class _Sample(NamedTuple):
+    kept: np.ndarray
+    """The indices of the states that stay."""
+    probabilities: np.ndarray
+    """Their new probabilities."""
+    sampled_graphs: np.ndarray
+    """The graphs that had too many states."""
 
-    This is Duffield, Lund and Thorup's priority sampling, which leaves every sum unbiased.
+
+def _priority_sample(
+    keys: np.ndarray, graphs: np.ndarray, probabilities: np.ndarray, limit: int, seed: int
+) -> _Sample:
+    """Keep at most `limit` states of each graph. A state's coin depends on its key and on `seed`.
+
+    This is Duffield, Lund and Thorup's priority sampling, which leaves every sum unbiased. A state's priority
+    is its probability over a uniform number. A graph's threshold is the highest priority that it drops.
     """
-    counts = np.bincount(owners, minlength=1)
-    if not (crowded := counts > limit).any():
-        return np.arange(len(keys)), chances, np.flatnonzero(crowded)
-    coins, firsts = np.empty(len(keys)), np.cumsum(counts) - counts
+    counts = np.bincount(graphs, minlength=1)
+    is_crowded = counts > limit
+    if not is_crowded.any():
+        return _Sample(np.arange(len(keys)), probabilities, np.flatnonzero(is_crowded))
+
+    coins = np.empty(len(keys))
     toss_coins(keys, np.full(len(keys), seed % 2**62), coins)
-    priorities, floors = chances / (1.0 - coins), np.zeros(len(counts))
-    floors[crowded] = priorities[np.lexsort((-priorities, owners))][firsts[crowded] + limit]
-    kept = np.flatnonzero(priorities > (floor := floors[owners]))
-    return kept, np.maximum(chances, floor)[kept], np.flatnonzero(crowded)
+    priorities = probabilities / (1.0 - coins)
+
+    by_graph_then_priority = np.lexsort((-priorities, graphs))
+    first_of_graph = np.cumsum(counts) - counts
+    thresholds = np.zeros(len(counts))
+    thresholds[is_crowded] = priorities[by_graph_then_priority][first_of_graph[is_crowded] + limit]
+
+    threshold_of_state = thresholds[graphs]
+    kept = np.flatnonzero(priorities > threshold_of_state)
+    return _Sample(kept, np.maximum(probabilities, threshold_of_state)[kept], np.flatnonzero(is_crowded))
 
 
-def _merged(states: _States, limit: int, seed: int) -> tuple[_States, np.ndarray]:
-    """One for each unfinished state, and which graphs were sampled."""
-    engine, owners = states.engine, states.owners
-    keys, live = engine.state_keys(owners, states.paths), np.flatnonzero(~engine.done)
-    keys, first, state = np.unique(keys[live], return_index=True, return_inverse=True)
-    rows, chances = live[first], np.bincount(state, states.chances[live], len(keys))
-    kept, chances, sampled = _thinned(keys, owners[rows], chances, limit, seed)
-    return states.take(rows[kept])._replace(chances=chances), sampled
-
-
-def _probabilities(searcher: Searcher, engine: Engine) -> np.ndarray:
+def _action_probabilities(player: Player, engine: Engine) -> np.ndarray:
+    """The probability of each action in each row. That of an illegal action goes to 0, as which it acts."""
     views = engine.knowledge()
-    if searcher._whole_frontier:
+    if player.needs_whole_frontier:
         views = views.with_width(int(views["choices"].max()))
-    with turn(searcher):
-        probabilities = np.array(searcher.probabilities(views, views.masks()), np.float64)
-    illegal = np.arange(probabilities.shape[1]) >= views["choices"][:, None]  # such an action acts as 0
+    with lock_of(player.searcher):
+        probabilities = np.array(player.searcher.probabilities(views, views.masks()), np.float64)
+    illegal = np.arange(probabilities.shape[1]) >= views["choices"][:, None]
     probabilities[:, 0] += (probabilities * illegal).sum(axis=1)
     probabilities[illegal] = 0.0
     return probabilities
 
 
-def _of_parts(drawn: Draw, pack: AnyPack, limit: int, seed: int) -> Expectations:
-    moments, exact, states = np.zeros((2, len(pack))), np.ones(len(pack), np.bool_), 0
-    engine: Any = None
-    for part, weight in zip(*drawn, strict=True):
-        spread, followed = np.zeros(()), int(pack.graphs["n"].sum())
+def _deviations(means: np.ndarray, mean_squares: np.ndarray) -> np.ndarray:
+    return np.asarray(np.sqrt(np.maximum(mean_squares - means**2, 0.0)))
+
+
+class _AllPlays:
+    """Follows all plays of one searcher on a pack, a step at a time, and sums up those that end."""
+
+    def __init__(self, player: Player, pack: AnyPack, limit: int, seed: int) -> None:
+        searcher = player.searcher
+        self._player = player
+        self._seed = seed
+        self._count = len(pack)
+        self._start = game_of(pack).engine.of(pack, "frontier", searcher.width, searcher.needs_trail)
+        self._limit = min(limit, self._start.capacity)
+        self._at_once = min(_STATES_AT_ONCE, self._start.capacity // 8)
+
+        self._moments = np.zeros((3, self._count))  # row k: the sum of probability · ratio^k, for each graph
+        self._exact = np.ones(self._count, np.bool_)
+        self._followed = 0
+
+    def expectations(self) -> Expectations:
+        start = self._start
+        waiting = [_States(start, start.rows, np.ones(self._count), np.zeros(self._count, np.uint64))]
+        while waiting:
+            states = waiting.pop()
+            graphs = states.graphs
+            if len(graphs) > self._at_once and graphs.min() < graphs.max():
+                is_early = graphs <= (graphs.min() + graphs.max()) // 2
+                waiting.append(states.take(np.flatnonzero(is_early)))
+                waiting.append(states.take(np.flatnonzero(~is_early)))
+                continue
+            unfinished = self._settle(self._children(states))
+            if len(unfinished.graphs):
+                waiting.append(unfinished)
+
+        means, mean_squares = self._moments[1:] / self._moments[0]
+        return Expectations(means, self._exact, self._followed, _deviations(means, mean_squares))
+
+    def _sample(self, keys: np.ndarray, graphs: np.ndarray, probabilities: np.ndarray) -> _Sample:
+        sample = _priority_sample(keys, graphs, probabilities, self._limit, self._seed)
+        self._exact[sample.sampled_graphs] = False
+        return sample
+
+    def _children(self, states: _States) -> _States:
+        """The states after each action that has a probability above 0."""
+        self._followed += len(states.graphs)
+        of_actions = _action_probabilities(self._player, states.engine)
+        parents, actions = map(np.ascontiguousarray, np.nonzero(of_actions))
+        probabilities = states.probabilities[parents] * of_actions[parents, actions]
+        paths = states.paths[parents] * _HASH_FACTOR + actions.astype(np.uint64) + np.uint64(1)
+
+        if not states.engine.merges_states:  # so the sampling need not wait for the step
+            kept, probabilities, _ = self._sample(paths, states.graphs[parents], probabilities)
+            parents = parents[kept]
+            actions = actions[kept]
+            paths = paths[kept]
+
+        engine = states.engine.take(parents)
+        engine.step(actions)
+        return _States(engine, states.graphs[parents], probabilities, paths)
+
+    def _settle(self, states: _States) -> _States:
+        """Add the plays that have ended to the sums, and return the others."""
+        engine = states.engine
+        ended = np.flatnonzero(engine.done)
+        if len(ended):
+            ratios = engine.ratios[ended]
+            for power in range(3):
+                terms = states.probabilities[ended] * ratios**power
+                self._moments[power] += np.bincount(states.graphs[ended], terms, self._count)
+
+        if engine.merges_states:
+            return self._merged(states)
+        if len(ended):
+            return states.take(np.flatnonzero(~engine.done))
+        return states
+
+    def _merged(self, states: _States) -> _States:
+        """One row for each distinct state that is unfinished, with the probability of all ways there."""
+        unfinished = np.flatnonzero(~states.engine.done)
+        all_keys = states.engine.state_keys(states.graphs, states.paths)
+        keys, firsts, state_of_row = np.unique(all_keys[unfinished], return_index=True, return_inverse=True)
+        rows = unfinished[firsts]
+        probabilities = np.bincount(state_of_row, states.probabilities[unfinished], len(keys))
+
+        sample = self._sample(keys, states.graphs[rows], probabilities)
+        return states.take(rows[sample.kept])._replace(probabilities=sample.probabilities)
+
+
+def _expect_of_draw(draw: Draw, pack: AnyPack, limit: int, seed: int) -> Expectations:
+    """The weighted mean of the parts' expectations. A deterministic part plays each graph once."""
+    means = np.zeros(len(pack))
+    mean_squares = np.zeros(len(pack))
+    exact = np.ones(len(pack), np.bool_)
+    states = 0
+    states_of_one_play = int(pack.graphs["n"].sum())
+    rule_engine = None  # all linear rules share one
+
+    for part, weight in zip(draw.parts, draw.weights, strict=True):
         if part.randomized:
-            ratios, its_exact, followed, spread = expect(part, pack, limit, seed)
-            exact &= its_exact
-        elif rule := part._linear_rule:
-            engine = engine or game_of(pack).engine.of(pack)
-            engine.play_by_rule(*rule)
-            ratios = engine.ratios
+            own = expect(part, pack, limit, seed)
+            means += weight * own.ratios
+            mean_squares += weight * (own.ratios**2 + own.deviations**2)
+            exact &= own.exact
+            states += own.states
+            continue
+
+        kernel = player_of(part).kernel
+        if kernel:
+            rule_engine = rule_engine or TadpoleEngine.of(pack)
+            rule_engine.play_by_rule(kernel.rule, kernel.ranks, kernel.shield)
+            ratios = rule_engine.ratios
         else:
             ratios = score(part, pack, np.zeros(len(pack), np.uint64)).ratios
-        moments, states = moments + weight * np.array([ratios, ratios**2 + spread**2]), states + followed
-    return Expectations(moments[0], exact, states, np.sqrt(np.maximum(moments[1] - moments[0] ** 2, 0.0)))
+        means += weight * ratios
+        mean_squares += weight * ratios**2
+        states += states_of_one_play
+    return Expectations(means, exact, states, _deviations(means, mean_squares))
 
 
 def expect(searcher: Searcher, pack: AnyPack, limit: int, seed: int = 0) -> Expectations:
-    """Each graph's expected ratio, with at most `limit` states of it at a time."""
-    pack, count, followed = playable_pack(searcher, pack), len(pack), 0
-    if searcher._draw:
-        return _of_parts(searcher._draw, pack, limit, seed)
-    moments, exact = np.zeros((3, count)), np.ones(count, np.bool_)
-    engine = game_of(pack).engine.of(pack, "frontier", searcher.width, searcher.needs_trail)
-    limit, at_once = min(limit, engine.capacity), min(_AT_ONCE, engine.capacity // 8)
-    waiting = [_States(engine, engine.rows, np.ones(count), np.zeros(count, np.uint64))]
-    while waiting:
-        engine, owners, chances, paths = states = waiting.pop()
-        if len(owners) > at_once and (middle := (owners.min() + owners.max()) // 2) < owners.max():
-            waiting += [states.take(np.flatnonzero(half)) for half in (owners <= middle, owners > middle)]
-            continue
-        probabilities, followed = _probabilities(searcher, engine), followed + len(owners)
-        rows, actions = map(np.ascontiguousarray, np.nonzero(probabilities))
-        chances = chances[rows] * probabilities[rows, actions]
-        paths = paths[rows] * np.uint64(1_000_003) + actions.astype(np.uint64) + np.uint64(1)
-        if not engine.merges_states:  # so the sampling need not wait for the step
-            kept, chances, sampled = _thinned(paths, owners[rows], chances, limit, seed)
-            rows, actions, paths = rows[kept], actions[kept], paths[kept]
-        engine, owners, chances, _ = states = _States(engine.take(rows), owners[rows], chances, paths)
-        engine.step(actions)
-        if len(ended := np.flatnonzero(engine.done)):
-            ratios = engine.ratios[ended]
-            moments += [np.bincount(owners[ended], chances[ended] * ratios**k, count) for k in range(3)]
-        if engine.merges_states:
-            states, sampled = _merged(states, limit, seed)
-        elif len(ended):
-            states = states.take(np.flatnonzero(~engine.done))
-        exact[sampled] = False
-        if len(states.owners):
-            waiting.append(states)
-    means, squares = moments[1:] / moments[0]
-    return Expectations(means, exact, followed, np.sqrt(np.maximum(squares - means**2, 0.0)))
+    """Each graph's expected ratio, with at most `limit` states of it at a time. `seed` is for sampling."""
+    pack = playable_pack(searcher, pack)
+    player = player_of(searcher)
+    if player.draw:
+        return _expect_of_draw(player.draw, pack, limit, seed)
+    return _AllPlays(player, pack, limit, seed).expectations()

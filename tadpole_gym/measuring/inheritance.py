@@ -9,20 +9,25 @@ from typing import Any, NamedTuple
 import cloudpickle
 
 from tadpole_gym.exploration.observations.interface import inherit, registered
-from tadpole_gym.policies.copying import is_ours, pickled_for_workers
+from tadpole_gym.ownership import is_ours
+from tadpole_gym.policies.copying import pickled_for_workers
 
 
 @lru_cache(maxsize=64)
 def _opened(pickled: bytes) -> Any:
-    """None if this worker lacks a module for it. A task that needs the observation will say so."""
+    """An observation from its pickle, or None if a module is missing. A task that needs it will say so."""
     with suppress(Exception):  # a user's object may raise anything
         return cloudpickle.loads(pickled)
     return None
 
 
 class Inheritance(NamedTuple):
+    """It travels with each task."""
+
     folders: list[str]
+    """The sender's `sys.path`."""
     observations: dict[str, bytes]
+    """The pickles of the user's registered observations, by name."""
 
     @classmethod
     def of_this_process(cls) -> "Inheritance":
@@ -37,6 +42,8 @@ class Inheritance(NamedTuple):
     def run(self, function: Callable[..., Any], *arguments: Any) -> Any:
         """Take it over in this worker, and then do a task."""
         sys.path += [folder for folder in self.folders if folder not in sys.path]
-        for observation in filter(None, map(_opened, self.observations.values())):
-            inherit(observation)
+        for pickled in self.observations.values():
+            observation = _opened(pickled)
+            if observation:
+                inherit(observation)
         return function(*arguments)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import threading
-from collections import deque
 from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
@@ -14,15 +13,16 @@ from weakref import WeakValueDictionary
 import numpy as np
 
 from tadpole_gym.checks import whole
-from tadpole_gym.errors import UnsupportedGraphError
 from tadpole_gym.exploration.actions import action_number
 from tadpole_gym.exploration.episode import Episode
 from tadpole_gym.files.instances import as_graph
 from tadpole_gym.graphs.convert import is_networkx
+from tadpole_gym.graphs.tadpole import AnyGraph
 from tadpole_gym.graphs.worlds import World
 from tadpole_gym.notebooks import Pictured
 from tadpole_gym.policies.convert import Policy
 from tadpole_gym.policies.greedy import Greedy
+from tadpole_gym.policies.player import Player, player_of
 from tadpole_gym.policies.searcher import Searcher
 from tadpole_gym.policies.shield import as_searcher
 from tadpole_gym.seeding import derive_seed
@@ -40,7 +40,7 @@ class Result(Pictured):
     optimum: float
     """The optimal tour's cost, or a lower bound on it unless the result is `exact`."""
     ratio: float
-    """The cost over that."""
+    """The cost divided by the optimum."""
     steps: int
     """How many actions the policy took."""
     interventions: int
@@ -52,7 +52,8 @@ class Result(Pictured):
     @property
     def exact(self) -> bool:
         """Whether the optimum is proven. If not, the true ratio is at most `ratio`."""
-        return bool(self.instance.bounds[0] == self.instance.bounds[1])
+        lower, upper = self.instance.bounds
+        return bool(lower == upper)
 
     def _subject(self) -> tuple[Any, Any, str]:
         return self.instance, self._episode, ""
@@ -71,32 +72,41 @@ class Result(Pictured):
 
 def episode_seeds(seed: int, count: int) -> np.ndarray:
     """The policy's seed for each episode of an evaluation. The first is the one that `run` uses."""
-    return np.uint64(derive_seed("policy", whole(seed, "seed"))) + np.arange(count, dtype=np.uint64)
+    first = derive_seed("policy", whole(seed, "seed"))
+    return np.uint64(first) + np.arange(count, dtype=np.uint64)
 
 
-def advice_for(searcher: Searcher, episode: Episode) -> str:
-    if not searcher.needs_advice:
-        return ""
-    if episode.graph is None:
-        raise UnsupportedGraphError(
-            f"{searcher.name} needs advice on the whole graph beforehand, and an adversary has none "
-            "yet; play it on one that the adversary built, such as run(greedy, adversary).instance"
-        )
-    return searcher.advise(episode.graph)
+def lock_of(searcher: Searcher) -> AbstractContextManager[bool]:
+    """A searcher keeps its episode's state in itself, so threads that share one take turns."""
+    with _LOCKS_LOCK:
+        return _LOCKS.setdefault(id(searcher.core), threading.RLock())
+
+
+def check_memory(searcher: Searcher, graphs: Sequence[AnyGraph]) -> None:
+    """Call this before a searcher plays several episodes, on graphs like these. It may change its flags."""
+    with lock_of(searcher):
+        player_of(searcher).memory.before_many_episodes(graphs)
 
 
 def steps(searcher: Searcher, world: World, seed: int) -> Iterator[Episode]:
     """The episode at its beginning and after each step. `seed` is the searcher's own."""
-    world = searcher._game_on(world).adopted(world)
-    searcher._check_for_one_episode(world)
-    if searcher._draw:
-        yield from steps(searcher._draw.part_for(seed), world, seed)
+    return _steps(player_of(searcher), world, seed)
+
+
+def _steps(player: Player, world: World, seed: int) -> Iterator[Episode]:
+    searcher = player.searcher
+    world = player.game_on(world).adopted(world)
+    player.memory.before_one_episode(world)
+    if player.draw:
+        yield from steps(player.draw.part_for(seed), world, seed)
         return
-    if driven := searcher.drive(world, seed):
+    driven = searcher.drive(world, seed)
+    if driven:
         yield from driven
         return
+
     episode = Episode(world, searcher.actions, searcher.width)
-    searcher.reset(seed, advice_for(searcher, episode))
+    searcher.reset(seed, player.advice_for(episode))
     yield episode
     limit = episode.view.as_batch().limit
     while not episode.done:
@@ -104,31 +114,25 @@ def steps(searcher: Searcher, world: World, seed: int) -> Iterator[Episode]:
         yield episode
 
 
-def turn(searcher: Searcher) -> AbstractContextManager[bool]:
-    """A searcher keeps its episode's state in itself, so threads that share one take turns."""
-    with _LOCKS_LOCK:
-        return _LOCKS.setdefault(id(searcher.core), threading.RLock())
+def play(player: Player, world: World, seed: int) -> Result:
+    """Play one episode to its end. `seed` is the searcher's own."""
+    if player.draw:
+        world = player.game_on(world).adopted(world)
+        return play(player_of(player.draw.part_for(seed)), world, seed)
 
-
-def check_memory(searcher: Searcher, graphs: Sequence[Any]) -> None:
-    """Call this before a searcher plays several episodes, on graphs like these."""
-    with turn(searcher):
-        searcher._check_memory(graphs)
-
-
-def play(searcher: Searcher, world: World, seed: int) -> Result:
-    if searcher._draw:
-        world = searcher._game_on(world).adopted(world)
-        return play(searcher._draw.part_for(seed), world, seed)
-    with turn(searcher):
-        states = steps(searcher, world, seed)
+    searcher = player.searcher
+    with lock_of(searcher):
+        states = _steps(player, world, seed)
         episode = next(states)
         if type(searcher) is Greedy:
-            episode.play_greedily()
-        deque(states, maxlen=0)
+            episode.play_greedily()  # in one kernel, which leaves no step for the loop
+        for _ in states:
+            pass
         interventions = searcher.interventions + episode.overruled
-    graph, cost = episode.graph, episode.view.cost
+
+    graph = episode.graph
     assert graph is not None
+    cost = episode.view.cost
     optimum = graph.bounds[0]
     return Result(cost, optimum, cost / optimum, episode.steps, interventions, graph, episode)
 
@@ -148,5 +152,7 @@ def run(policy: Policy, world: World, *, seed: int = 0) -> Result:
         UnsupportedGraphError: If the policy cannot play this world. One that needs advice plays no adversary.
         ContradictionError: If an adversary's answers fit no tadpole and no cycle.
     """
-    world = as_graph(world) if is_networkx(world) else world
-    return play(as_searcher(policy), world, int(episode_seeds(seed, 1)[0]))
+    if is_networkx(world):
+        world = as_graph(world)
+    player = player_of(as_searcher(policy))
+    return play(player, world, int(episode_seeds(seed, 1)[0]))

@@ -14,7 +14,7 @@ import numpy as np
 from tadpole_gym.errors import TadpoleError
 from tadpole_gym.graphs.pack import AnyPack
 from tadpole_gym.measuring.many_graphs import score
-from tadpole_gym.measuring.one_graph import episode_seeds, turn
+from tadpole_gym.measuring.one_graph import episode_seeds, lock_of
 from tadpole_gym.measuring.workers import Workers
 from tadpole_gym.policies.copying import pickled_for_workers
 from tadpole_gym.policies.searcher import Searcher
@@ -22,11 +22,12 @@ from tadpole_gym.policies.searcher import Searcher
 _PROBED_VERTICES = 1024
 
 _opened = threading.local()
+"""In a worker: the `searcher` that it opened last, and that one's `label`."""
 
 
 def _pickled(searcher: Searcher) -> bytes:
-    """If it has to travel by name, the probes check that it arrives whole."""
-    with turn(searcher):
+    """Pickle a searcher. If it has to travel by name, the probes check that it arrives whole."""
+    with lock_of(searcher):
         try:
             return pickled_for_workers(searcher)
         except Exception as error:
@@ -35,34 +36,47 @@ def _pickled(searcher: Searcher) -> bytes:
             ) from error
 
 
+def _first_few(pack: AnyPack) -> AnyPack:
+    """As many of the first graphs as are quick to play, and at least one if there is any."""
+    count = int((np.cumsum(pack.graphs["n"]) <= _PROBED_VERTICES).sum())
+    return pack.take(np.arange(min(max(count, 1), len(pack))))
+
+
 class ShippedSearcher:
-    """A searcher as tasks carry it. `probes` are graphs that it accepts."""
+    """A searcher as the workers' tasks carry it. `probes` are graphs that it accepts."""
 
     def __init__(self, searcher: Searcher, workers: Workers, probes: AnyPack) -> None:
-        self._searcher = searcher if workers.local else None
-        if self._searcher is None:
-            self._label = uuid.uuid4()
-            few = np.flatnonzero(np.cumsum(probes.graphs["n"]) <= _PROBED_VERTICES)
-            self._probes = probes.take(few if len(few) else np.arange(min(1, len(probes))))
-            self._data, self._expected = _pickled(searcher), self._play(searcher)
-            if not np.array_equal(self._expected, self._play(searcher)):  # it draws on a global generator
-                self._probes = probes.take(few[:0])
-                self._expected = self._play(searcher)
+        self._local_searcher = searcher if workers.local else None
+        if workers.local:
+            return
+        self._label = uuid.uuid4()
+        self._pickled = _pickled(searcher)
+        self._probes = _first_few(probes)
+        self._expected = self._play_probes(searcher)
 
-    def _play(self, searcher: Searcher) -> np.ndarray:
+        repeats_its_plays = np.array_equal(self._expected, self._play_probes(searcher))
+        if not repeats_its_plays:  # it draws on a global generator, so probes would show nothing
+            self._probes = probes.take(np.arange(0))
+            self._expected = np.empty(0)
+
+    def _play_probes(self, searcher: Searcher) -> np.ndarray:
         count = len(self._probes)
-        return score(searcher, self._probes, episode_seeds(0, count)).ratios if count else np.empty(0)
+        if not count:
+            return np.empty(0)
+        return score(searcher, self._probes, episode_seeds(0, count)).ratios
 
     def open(self) -> Searcher:
-        if self._searcher is not None:
-            return self._searcher
+        """The searcher. A worker unpickles and checks it once, for all its tasks."""
+        if self._local_searcher is not None:
+            return self._local_searcher
         if getattr(_opened, "label", None) != self._label:
-            searcher = cloudpickle.loads(self._data)
-            if not np.allclose(self._play(searcher), self._expected, rtol=1e-9, atol=0):
+            searcher = cloudpickle.loads(self._pickled)
+            if not np.allclose(self._play_probes(searcher), self._expected, rtol=1e-9, atol=0):
                 raise TadpoleError(
                     f"{searcher.name} plays differently in a worker, so some of its state stayed behind, "
                     "perhaps in an installed module; keep that state in the policy, or leave out jobs and ray"
                 )
-            _opened.label, _opened.searcher = self._label, searcher
+            _opened.label = self._label
+            _opened.searcher = searcher
         opened: Searcher = _opened.searcher
         return opened

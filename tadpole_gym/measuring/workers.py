@@ -28,7 +28,8 @@ class Workers:
     """Where tasks run. A task whose worker dies is run again, so tasks must be repeatable."""
 
     def __init__(self, jobs: int = 1, ray: str | None = None) -> None:
-        self.jobs, self.ray = whole(jobs, "jobs", 1, MAX_WORKERS), ray
+        self.jobs = whole(jobs, "jobs", 1, MAX_WORKERS)
+        self.ray = ray
         if ray is not None and self.jobs > 1:
             raise TadpoleError("give jobs or ray, not both: a Ray cluster decides how many tasks run at once")
 
@@ -91,7 +92,10 @@ def _new_pool(jobs: int) -> Any:
 
 
 def _kill(pool: Any) -> None:
-    """loky's thread would go on to start the tasks that it has just dropped, and print a traceback."""
+    """End a pool at once.
+
+    Its queue is emptied first. loky's thread would else start tasks that were dropped, and print a traceback.
+    """
     waiting: queue.Queue[int] = getattr(pool, "_work_ids", queue.Queue())
     with suppress(queue.Empty):
         while True:
@@ -102,7 +106,8 @@ def _kill(pool: Any) -> None:
 def _on_processes(function: Callable[..., T], tasks: Iterator[tuple[Any, ...]], jobs: int) -> Iterator[T]:
     from joblib.externals.loky.process_executor import TerminatedWorkerError
 
-    key, losses = (os.getpid(), jobs), 0
+    key = (os.getpid(), jobs)
+    losses = 0  # of workers, since the last result
     pool = _idle_pools.pop(key, None) or _new_pool(jobs)
     sent: deque[tuple[Any, ...]] = deque()
     futures: deque[Any] = deque()
@@ -117,16 +122,21 @@ def _on_processes(function: Callable[..., T], tasks: Iterator[tuple[Any, ...]], 
                     return
                 result = futures.popleft().result()
             except TerminatedWorkerError as error:
-                if (losses := losses + 1) > _RETRIES:
+                losses += 1
+                if losses > _RETRIES:
                     raise ChildProcessError(
                         f"a worker died {losses} times in a row; is memory short?"
                     ) from error
-                pool, tasks, sent, futures = _new_pool(jobs), chain(sent, tasks), deque(), deque()
+                pool = _new_pool(jobs)
+                tasks = chain(sent, tasks)
+                sent = deque()
+                futures = deque()
                 continue
             sent.popleft()
             losses = 0
             yield result
     finally:
+        # Keep the pool for the next call, unless it is still busy or another one is kept already.
         if sent or _idle_pools.setdefault(key, pool) is not pool:
             _kill(pool)
 
@@ -144,7 +154,8 @@ def _on_ray(function: Callable[..., T], tasks: Iterable[tuple[Any, ...]], addres
     # Few tasks are sent ahead, so that few are left over after an error. They are not cancelled,
     # because cancelling a task just as it ends can abort the whole process (Ray 2.61).
     submitted = (remote.remote(*task) for task in tasks)
-    pending = deque(islice(submitted, max(16, 2 * int(ray.cluster_resources().get("CPU", 0)))))
+    cores = int(ray.cluster_resources().get("CPU", 0))
+    pending = deque(islice(submitted, max(16, 2 * cores)))
     try:
         while pending:
             yield ray.get(pending.popleft())

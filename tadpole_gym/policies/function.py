@@ -1,6 +1,7 @@
 """A function as a searcher."""
 
 import logging
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import asdict
 from typing import Any, NamedTuple, Self
@@ -10,44 +11,60 @@ import numpy as np
 from tadpole_gym.checks import show
 from tadpole_gym.errors import TadpoleError
 from tadpole_gym.exploration.actions import action_array, action_number
-from tadpole_gym.exploration.games import TADPOLES, game_of
+from tadpole_gym.exploration.games import TADPOLES, Game, game_of
 from tadpole_gym.exploration.observations import Interface, rows_of
-from tadpole_gym.graphs.tadpole import Tadpole
-from tadpole_gym.policies.coins import distributions
-from tadpole_gym.policies.memory import GRAPHS, Subject, examine
-from tadpole_gym.policies.models.setup import shield_in
-from tadpole_gym.policies.models.survey import only_setup_of
+from tadpole_gym.exploration.shield import level_of
+from tadpole_gym.exploration.task import Task
+from tadpole_gym.graphs.tadpole import AnyGraph, Tadpole
+from tadpole_gym.hooks import Hook
+from tadpole_gym.policies.memory import TRIAL_GRAPHS, Memory, Subject, UseCounter, examine
 from tadpole_gym.policies.observer import Observer
+from tadpole_gym.policies.player import MemoryCheck, Player
+from tadpole_gym.policies.sampling import checked_probabilities
+
+task_of_environment: Hook[[Any], Task] = Hook()
+"""The task of an environment or a batch, under any wrappers. Supplied by the Stable-Baselines3 adapter."""
 
 _ANY_GRAPH = {"cycle": [1, 2, 1, 3, 1], "stem": [2, 1], "start": 2}
 
 
-class _Asker(NamedTuple):
-    """How a function is called."""
+class _Caller(NamedTuple):
+    """Calls a user's function for a batch, in the way that the function expects."""
 
     function: Callable[..., Any]
     batched: bool
     masked: bool
-    samples: bool
+    gives_probabilities: bool
 
     def _call(self, observation: Any, mask: np.ndarray) -> Any:
         return self.function(observation, mask) if self.masked else self.function(observation)
 
     def answers(self, observations: Any, masks: np.ndarray) -> Any:
+        """What the function returns for each row, unchecked."""
         if self.batched:
             return self._call(observations, masks)
         return [self._call(rows_of(observations, row), mask) for row, mask in enumerate(masks)]
 
     def actions(self, observations: Any, masks: np.ndarray) -> np.ndarray:
         answers = self.answers(observations, masks)
-        return np.asarray(
-            answers if self.batched else [action_number(one, masks.shape[1]) for one in answers]
-        )
+        if self.batched:
+            return np.asarray(answers)
+        return np.asarray([action_number(answer, masks.shape[1]) for answer in answers])
 
-    def checked(self, observations: Any, masks: np.ndarray) -> np.ndarray:
-        if self.samples:
-            return distributions(self.answers(observations, masks), masks)
+    def checked_answers(self, observations: Any, masks: np.ndarray) -> np.ndarray:
+        """Its probabilities or its actions, as an array."""
+        if self.gives_probabilities:
+            return checked_probabilities(self.answers(observations, masks), masks)
         return action_array(self.actions(observations, masks), *masks.shape)
+
+
+def _trial_graphs(graphs: Sequence[AnyGraph], game: Game) -> list[AnyGraph]:
+    """A few of the graphs that a function for `game` can play, evenly spread."""
+    playable = [graph for graph in graphs if game_of(graph) in (game, TADPOLES)]
+    if not playable:
+        playable = [Tadpole.from_dict(_ANY_GRAPH)]
+    stride = math.ceil(len(playable) / TRIAL_GRAPHS)
+    return [game.adopted(graph) for graph in playable[::stride]]
 
 
 class FunctionPolicy(Observer):
@@ -55,8 +72,8 @@ class FunctionPolicy(Observer):
 
     Args:
         function: The function.
-        actions: That option of the environment that it was made for.
-        observation: Likewise.
+        actions: The option `actions` of the environment that it was made for.
+        observation: The option `observation` of that environment.
         max_vertices: The padding of the graph observation.
         choices: The option of `GraphExploration-v0`. With it, the policy is for general graphs.
         max_edges: The padding of the edges there.
@@ -74,11 +91,6 @@ class FunctionPolicy(Observer):
         TadpoleError: For options that no environment has. When it is played, a function is refused if its
             play depends on earlier episodes.
     """
-
-    _for_general_graphs = (
-        "; for those, make it as FunctionPolicy(..., choices=8) or FunctionPolicy.like(env, ...)"
-    )
-    _uses = 0  # of any function with memory, since two policies may reach the same
 
     def __init__(
         self,
@@ -101,15 +113,21 @@ class FunctionPolicy(Observer):
             raise TadpoleError(f"reset must be a function without arguments, not {show(reset)}")
         if memory not in (None, True, False) or (reset is not None and memory is False):
             raise TadpoleError(f"memory must be True, or False if there is no reset, not {show(memory)}")
+        interface = Interface(actions, observation, max_vertices, choices, max_edges)
         name = name or str(getattr(function, "__name__", type(function).__name__))
-        super().__init__(
-            Interface(actions, observation, max_vertices, choices, max_edges), name, probabilities
-        )
-        self.function, self.one_at_a_time, self._reset = function, not batched, reset
-        self.masked, self.randomized, self._tosses = masked, randomized or probabilities, randomized
-        self._declared = True if reset is not None else memory
-        self._can_state, self._examined = self.states_probabilities, memory is False
-        self._set_memory(bool(self._declared))
+        super().__init__(interface, name, probabilities)
+
+        self.function = function
+        self.masked = masked
+        self.one_at_a_time = not batched
+        self.randomized = randomized or probabilities
+        self._tosses_own_coins = randomized
+        self._could_state_probabilities = self.states_probabilities  # unless it has memory
+
+        self._clear_memory = reset
+        self._declared_memory = True if reset is not None else memory
+        self._check_is_pending = memory is not False
+        self._set_memory_flags(remembers=bool(self._declared_memory))
 
     @classmethod
     def like(cls, env: Any, function: Callable[..., Any], **options: Any) -> Self:
@@ -128,73 +146,85 @@ class FunctionPolicy(Observer):
             TadpoleError: If the environment's wrappers may change observations or actions, or an option is
                 one that the environment settles.
         """
-        setup = only_setup_of(env)
-        interface = asdict(Interface.from_dict(setup))
-        if given := sorted(options.keys() & interface.keys()):
-            raise TadpoleError(f"like takes {given[0]} from the environment, so it cannot be given too")
-        policy = cls(function, **interface, **options)
-        policy.trained_shield, policy._grows = shield_in(setup), policy.interface.kind.padded
+        task = task_of_environment(env)
+        assert task.interface
+        settled = asdict(task.interface)
+        given_twice = sorted(options.keys() & settled.keys())
+        if given_twice:
+            raise TadpoleError(f"like takes {given_twice[0]} from the environment, so it cannot be given too")
+        policy = cls(function, **settled, **options)
+        policy.trained_shield = level_of(task.shield)
+        policy._padding_grows = policy.interface.kind.padded
         return policy
 
-    def _set_memory(self, remembers: bool) -> None:
-        self.memoryless, self.states_probabilities = not remembers, self._can_state and not remembers
+    def _equip(self, player: Player) -> None:
+        super()._equip(player)
+        player.memory = MemoryCheck(
+            before_many_episodes=self._check_memory,
+            is_pending=self._check_is_pending,
+            copies_share_memory=True,
+        )
+        player.hint_for_general_graphs = (
+            "; for those, make it as FunctionPolicy(..., choices=8) or FunctionPolicy.like(env, ...)"
+        )
+        if self.masked:  # a function may do anything with its mask
+            player.choose_within = self._choose_within
+
+    @property
+    def _caller(self) -> _Caller:
+        return _Caller(self.function, not self.one_at_a_time, self.masked, self.samples)
+
+    def _set_memory_flags(self, remembers: bool) -> None:
+        self.memoryless = not remembers
+        self.states_probabilities = self._could_state_probabilities and not remembers
         # In a batch with edge actions, finished episodes are asked too. One at a time, that would be waste.
-        self.batched = not remembers and (not self.one_at_a_time or self.actions == "frontier")
+        gains_from_batches = not self.one_at_a_time or self.actions == "frontier"
+        self.batched = gains_from_batches and not remembers
 
-    @property
-    def _asker(self) -> _Asker:
-        return _Asker(self.function, not self.one_at_a_time, self.masked, self.samples)
-
-    @property
-    def _needs_the_shields_mask(self) -> bool:
-        return self.masked  # a function may do anything with its mask
-
-    def _check_memory(self, graphs: Sequence[Any]) -> None:
-        if self._declared is False:
+    def _check_memory(self, graphs: Sequence[AnyGraph]) -> None:
+        """Try the function on some of these graphs, and set the flags by what it remembers."""
+        if self._declared_memory is False:
             return
-        game = self.interface.game
-        own = [graph for graph in graphs if game_of(graph) in (game, TADPOLES)] or [
-            Tadpole.from_dict(_ANY_GRAPH)
-        ]
-        own = [game.adopted(graph) for graph in own[:: -(-len(own) // GRAPHS)]]
-        FunctionPolicy._uses += 1
-        verdict = examine(
-            Subject(self._asker.checked, self._reset, self._grows), self.interface, own, self._tosses
-        )
-        owner = getattr(self.function, "__self__", self.function)
-        unused_reset = (
-            self._declared is None and verdict.remembers and callable(getattr(owner, "reset", None))
-        )
-        if verdict.across_episodes or unused_reset:
-            cause = (
-                "has memory and a method reset" if unused_reset else "plays differently after other episodes"
-            )
-            raise TadpoleError(
-                f"{self.name} {cause}. Give a function that clears all its memory before each episode, as "
-                "tadpole_gym.FunctionPolicy(function, reset=clear); if it draws random numbers, give "
-                "randomized=True"
-            )
-        if verdict.remembers and self.memoryless:
+        trial_graphs = _trial_graphs(graphs, self.interface.game)
+        UseCounter.count += 1
+        subject = Subject(self._caller.checked_answers, self._clear_memory, self._padding_grows)
+        found = examine(subject, self.interface, trial_graphs, self._tosses_own_coins)
+        self._refuse_uncleared_memory(found)
+
+        remembers = found is not Memory.NONE
+        if remembers and self.memoryless:
             logging.getLogger(__name__).info(
                 "%s may have memory, so it plays one episode at a time. If its answers never depend on "
                 "earlier calls, FunctionPolicy(..., memory=False) is faster",
                 self.name,
             )
-        self._set_memory(bool(self._declared) or verdict.remembers or not self.memoryless)
-        self._examined = True
+        self._set_memory_flags(remembers or bool(self._declared_memory) or not self.memoryless)
+        self._check_is_pending = False
 
-    @property
-    def _latest_use(self) -> int:
-        return FunctionPolicy._uses
+    def _refuse_uncleared_memory(self, found: Memory) -> None:
+        owner = getattr(self.function, "__self__", self.function)
+        has_undeclared_memory = found is not Memory.NONE and self._declared_memory is None
+        if has_undeclared_memory and callable(getattr(owner, "reset", None)):
+            cause = "has memory and a method reset"
+        elif found is Memory.ACROSS_EPISODES:
+            cause = "plays differently after other episodes"
+        else:
+            return
+        raise TadpoleError(
+            f"{self.name} {cause}. Give a function that clears all its memory before each episode, as "
+            "tadpole_gym.FunctionPolicy(function, reset=clear); if it draws random numbers, give "
+            "randomized=True"
+        )
 
     def reset_batch(self, seeds: np.ndarray) -> None:
         super().reset_batch(seeds)
-        FunctionPolicy._uses += not self.memoryless
-        if self._reset is not None:
-            self._reset()
+        if not self.memoryless:
+            UseCounter.count += 1
+        if self._clear_memory is not None:
+            self._clear_memory()
 
     def choose(self, observations: Any, masks: np.ndarray) -> np.ndarray:
-        return self._asker.actions(observations, masks)
+        return self._caller.actions(observations, masks)
 
     def chances(self, observations: Any, masks: np.ndarray) -> Any:
-        return self._asker.answers(observations, masks)
+        return self._caller.answers(observations, masks)

@@ -1,31 +1,37 @@
 """Linear rules for tadpoles, and mixtures of them. `kernels/tadpoles/linear_rules.py` says how one plays."""
 
-from collections.abc import Iterable
-from typing import Any
-
 import numpy as np
+from numpy.typing import ArrayLike
 
+from tadpole_gym.exploration.tadpoles.views import TadpoleViews
 from tadpole_gym.exploration.view import View
 from tadpole_gym.exploration.views import Views
 from tadpole_gym.kernels.tadpoles.linear_rules import RANKINGS, SHAPE, choose_all
-from tadpole_gym.policies.draws import Draw, Mixture
-from tadpole_gym.policies.searcher import Searcher
+from tadpole_gym.policies.mixture import Mixture, draw_among
+from tadpole_gym.policies.player import OwnSearcher, Player, RuleKernel
+
+_BIT_OF_ACTION = np.array([1, 2, 4])
 
 
-class LinearRule(Searcher):
-    """With one ranking of the arms. Inside a shield, it takes the best of the allowed arms."""
+class LinearRule(OwnSearcher):
+    """A rule with one ranking of the arms. Inside a shield, it takes the best of the allowed arms."""
 
-    batched = memoryless = tadpoles_only = True
+    batched = True
+    memoryless = True
+    tadpoles_only = True
 
     def __init__(self, rule: np.ndarray, ranks: np.ndarray, name: str) -> None:
-        self._rule, self._ranks, self.name = np.array(rule, np.float64), ranks.copy(), name
+        self.name = name
+        self._kernel = RuleKernel(np.array(rule, np.float64), ranks.copy())
 
-    @property
-    def _linear_rule(self) -> tuple[np.ndarray, np.ndarray, float]:
-        return self._rule, self._ranks, 0.0
+    def _equip(self, player: Player) -> None:
+        super()._equip(player)
+        player.kernel = self._kernel
 
-    def reconsider_batch(self, views: Any, masks: np.ndarray) -> np.ndarray:
-        return np.asarray(views.compute(choose_all, self._rule, self._ranks, masks @ [1, 2, 4]))
+    def reconsider_batch(self, views: Views, masks: np.ndarray) -> np.ndarray:
+        assert isinstance(views, TadpoleViews)
+        allowed_bits = masks @ _BIT_OF_ACTION
+        return np.asarray(views.compute(choose_all, self._kernel.rule, self._kernel.ranks, allowed_bits))
 
     def reconsider(self, view: View, mask: np.ndarray) -> int:
         return int(self.reconsider_batch(self.batch_of(view), mask[None])[0])
@@ -41,13 +47,16 @@ def ranked_rule(beta: float) -> np.ndarray:
     return rule
 
 
-def _draw_of(rules: Iterable[np.ndarray], weights: Iterable[float], name: str) -> Draw:
-    """A rule by its weight, and one of the six rankings of the arms."""
-    parts = [LinearRule(rule, ranks, name) for rule in rules for ranks in RANKINGS]
-    return Draw.of(parts, np.repeat(list(weights), len(RANKINGS)))
-
-
 class RuleMixture(Mixture):
-    def __init__(self, rules: Any, weights: Any, name: str) -> None:
-        super().__init__(_draw_of(rules, weights, name), name)
-        self._rules, self._weights = np.array(rules), np.array(weights)
+    """It draws a rule by its weight, and one of the six rankings of the arms."""
+
+    def __init__(self, rules: ArrayLike, weights: ArrayLike, name: str) -> None:
+        self._rules = np.array(rules)
+        self._weights = np.array(weights)
+        parts = [LinearRule(rule, ranks, name) for rule in self._rules for ranks in RANKINGS]
+        super().__init__(draw_among(parts, np.repeat(self._weights, len(RANKINGS))), name)
+
+
+def arrays_of(mixture: RuleMixture) -> dict[str, np.ndarray]:
+    """The "rules" and the "weights" that a mixture was made from, as an agent's file holds them."""
+    return {"rules": mixture._rules, "weights": mixture._weights}

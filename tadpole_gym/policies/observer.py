@@ -9,8 +9,13 @@ from tadpole_gym.exploration.actions import action_array
 from tadpole_gym.exploration.observations import Interface
 from tadpole_gym.exploration.view import View
 from tadpole_gym.exploration.views import Views
-from tadpole_gym.policies.coins import SeededSearcher, distributions, draw
-from tadpole_gym.policies.copying import is_ours
+from tadpole_gym.ownership import is_ours
+from tadpole_gym.policies.coins import SeededSearcher
+from tadpole_gym.policies.player import Player
+from tadpole_gym.policies.sampling import checked_probabilities, sample
+
+Answer = Callable[[Any, np.ndarray], np.ndarray]
+"""From a batch of observations and their masks to a row for each: an action, or probabilities."""
 
 
 class Observer(SeededSearcher):
@@ -23,27 +28,32 @@ class Observer(SeededSearcher):
 
     masked = False
     """Whether `choose` reads the masks."""
+
     _calls_users_code = True
     """Whether `choose` and `chances` ask a user's function or model."""
-    _grows = False
+    _padding_grows = False
     """Whether its padding doubles when what a searcher knows outgrows it."""
 
     def __init__(self, interface: Interface, name: str, samples: bool = False) -> None:
-        self.interface, self.name, self._game, self.width = interface, name, interface.game, interface.width
-        self.actions, self.needs_trail = interface.actions, interface.kind.needs_trail
-        self.samples = self.randomized = samples
-        # Where plays are merged, only the default observation is known not to tell them apart.
-        self.states_probabilities = samples and (
-            interface.is_default or not interface.game.engine.merges_states
-        )
+        self.interface = interface
+        self.name = name
+        self._declare_game(interface.game)
+        self.actions = interface.actions
+        self.width = interface.width
+        self.needs_trail = interface.kind.needs_trail
+        self.samples = samples
+        self.randomized = samples
+        # An expectation may merge plays, and only the default observation is known not to tell those apart.
+        survives_merging = interface.is_default or not interface.game.engine.merges_states
+        self.states_probabilities = samples and survives_merging
 
-    @property
-    def _runs_users_code(self) -> bool:
-        return self._calls_users_code or not (is_ours(self) and is_ours(self.interface.kind))
-
-    @property
-    def _needs_the_shields_mask(self) -> bool:
-        return self.masked and not self.memoryless
+    def _equip(self, player: Player) -> None:
+        super()._equip(player)
+        player.task = player.task._replace(interface=self.interface)
+        if self._calls_users_code or not is_ours(self.interface.kind):
+            player.runs_users_code = True
+        if self.masked and not self.memoryless:  # a second question in one step would change its memory
+            player.choose_within = self._choose_within
 
     def choose(self, observations: Any, masks: np.ndarray) -> np.ndarray:
         """Returns an action for each of a batch of `observations` and their `masks`."""
@@ -53,22 +63,39 @@ class Observer(SeededSearcher):
         """Returns each action's probability, for a batch of `observations` and their `masks`."""
         raise NotImplementedError
 
-    def _answers(self, views: Views, masks: np.ndarray, answer: Callable[..., np.ndarray]) -> np.ndarray:
-        """`answer(observations, masks)`. Where the padding grows, a row's depends on its own view alone."""
-        if not (self._grows and (doublings := self.interface._doublings(views)).any()):
-            return answer(self.interface.observe(views), masks)
-        groups = {times: np.flatnonzero(doublings == times) for times in np.unique(doublings).tolist()}
-        answers = [
-            answer(self.interface._doubled(times).observe(views.take(rows)), masks[rows])
-            for times, rows in groups.items()
-        ]
-        return np.asarray(np.concatenate(answers)[np.argsort(np.concatenate([*groups.values()]))])
+    def _answers(self, views: Views, masks: np.ndarray, answer: Answer) -> np.ndarray:
+        """Observe the views, and get the `answer` to that."""
+        if self._padding_grows:
+            doublings = self.interface._doublings(views)
+            if doublings.any():
+                return self._answers_by_padding(views, masks, answer, doublings)
+        return answer(self.interface.observe(views), masks)
+
+    def _answers_by_padding(
+        self, views: Views, masks: np.ndarray, answer: Answer, doublings: np.ndarray
+    ) -> np.ndarray:
+        """Ask once for each padding, so that a row's padding depends on its own view alone."""
+        groups = []
+        answers = []
+        for times in np.unique(doublings).tolist():
+            rows = np.flatnonzero(doublings == times)
+            observations = self.interface._doubled(times).observe(views.take(rows))
+            groups.append(rows)
+            answers.append(answer(observations, masks[rows]))
+        original_order = np.argsort(np.concatenate(groups))
+        return np.asarray(np.concatenate(answers)[original_order])
 
     def _checked_chances(self, observations: Any, masks: np.ndarray) -> np.ndarray:
-        return distributions(self.chances(observations, masks.copy()), masks)
+        return checked_probabilities(self.chances(observations, masks.copy()), masks)
 
     def _checked_choices(self, observations: Any, masks: np.ndarray) -> np.ndarray:
         return action_array(self.choose(observations, masks), len(masks), self.width)
+
+    def _choose_within(self, views: Views, masks: np.ndarray, second: bool = False) -> np.ndarray:
+        """An action for each view, when it is given these masks. A `second` choice has its own coins."""
+        if self.samples:
+            return sample(self.probabilities(views, masks), self.coins(views, second))
+        return self._answers(views, masks, self._checked_choices)
 
     def probabilities(self, views: Views, masks: np.ndarray) -> np.ndarray:
         return self._answers(views, masks, self._checked_chances)
@@ -76,19 +103,18 @@ class Observer(SeededSearcher):
     def second_probabilities(self, views: Views, masks: np.ndarray) -> np.ndarray | None:
         return self.probabilities(views, masks) if self.masked else None
 
-    def _ask(self, views: Views, masks: np.ndarray, second: bool = False) -> np.ndarray:
-        if self.samples:
-            return draw(self.probabilities(views, masks), self.coins(views, second))
-        return self._answers(views, masks, self._checked_choices)
-
     def act_batch(self, views: Views) -> np.ndarray:
-        return self._ask(views, views.masks())
+        return self._choose_within(views, views.masks())
 
     def act(self, view: View) -> int:
         return int(self.act_batch(self.batch_of(view))[0])
 
     def reconsider(self, view: View, mask: np.ndarray) -> int | None:
-        return int(self.reconsider_batch(self.batch_of(view), mask[None])[0]) if self.masked else None
+        if not self.masked:
+            return None
+        return int(self.reconsider_batch(self.batch_of(view), mask[None])[0])
 
     def reconsider_batch(self, views: Views, masks: np.ndarray) -> np.ndarray:
-        return self._ask(views, masks, second=True) if self.masked else super().reconsider_batch(views, masks)
+        if not self.masked:
+            return super().reconsider_batch(views, masks)
+        return self._choose_within(views, masks, second=True)

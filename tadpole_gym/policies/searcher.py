@@ -1,24 +1,21 @@
-"""The one interface through which every policy is played."""
+"""`Searcher`, the base class of every policy.
+
+It has only what users may set and override. Our own modules read it through `player.py`.
+"""
 
 from __future__ import annotations
 
 import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
-from tadpole_gym.errors import UnsupportedGraphError
 from tadpole_gym.exploration.episode import Episode
-from tadpole_gym.exploration.games import GENERAL, TADPOLES, Game, game_of
-from tadpole_gym.exploration.shield import (
-    Shield,
-)
 from tadpole_gym.exploration.view import View
 from tadpole_gym.exploration.views import Views
 from tadpole_gym.graphs.graph import Graph
-from tadpole_gym.graphs.worlds import Adversary, World
-from tadpole_gym.policies.copying import is_ours
+from tadpole_gym.graphs.worlds import World
 
 
 class Searcher:
@@ -64,97 +61,6 @@ class Searcher:
     """How often a shield has overruled it since the last reset."""
     trained_shield: float | None = None
     """The bound, or 1 + the slack, of the shield that it was trained in. It is played inside that shield."""
-
-    _for_general_graphs = ""
-    """How to get one like it for those, as the end of an error's message."""
-    _examined = True
-    """Whether `memoryless` is settled."""
-    _whole_frontier = False
-    """Whether its `probabilities` on general graphs need a column for every frontier vertex."""
-    _draw: Any = None
-    """If it draws one of several searchers for each episode, their `Draw`."""
-    _seen_graphs: Callable[[Sequence[Any]], list[str]] | None = None
-    """For a run's policy: says in words which of some graphs the run trained or validated on."""
-
-    @property
-    def _linear_rule(self) -> tuple[np.ndarray, np.ndarray, float] | None:
-        """If one kernel can play its whole episodes: its rule, its ranks, and its shield's bound or 0."""
-        return None
-
-    @property
-    def _has_expectation(self) -> bool:
-        """Whether it is randomised in a way that lets its expected ratio be computed."""
-        if self._draw:
-            return all(part.states_probabilities or not part.randomized for part in self._draw.parts)
-        return self.states_probabilities
-
-    @property
-    def _draws_only_once(self) -> bool:
-        """Whether one play of each of its parts gives its expected ratio."""
-        return bool(self._draw) and not any(part.randomized for part in self._draw.parts)
-
-    @property
-    def _game(self) -> Game | None:
-        """The one game that it says it is for. All code reads `general` and `tadpoles_only` through this."""
-        return GENERAL if self.general else TADPOLES if self.tadpoles_only else None
-
-    @_game.setter
-    def _game(self, game: Game) -> None:
-        self.general, self.tadpoles_only = game is GENERAL, game is TADPOLES
-
-    @property
-    def _shield_kind(self) -> type[Shield]:
-        """That of a shield which is named only by its level."""
-        return (self._game or TADPOLES).shield
-
-    def _game_on(self, world: Any) -> Game:
-        """The game in which it plays a world or a pack, if it can."""
-        game, limited = game_of(world), self.tadpoles_only is None and (self.needs_advice or self.cycles_only)
-        if game is GENERAL and (limited or self._game is TADPOLES):
-            raise UnsupportedGraphError(
-                f"{self.name} plays only tadpoles and cycles, not general graphs{self._for_general_graphs}"
-            )
-        if self._game is GENERAL and isinstance(world, Adversary):
-            raise UnsupportedGraphError(f"{self.name} is for general graphs, and the adversaries are not")
-        return self._game or game
-
-    @property
-    def _runs_users_code(self) -> bool:
-        """Whether a user's code gets its views or observations."""
-        return not is_ours(self)
-
-    def _set_proven_bound(self, bound: float | None) -> None:
-        """For one of our searchers whose bound depends on its arguments."""
-        self.bound = self._proven_bound = bound
-
-    @property
-    def _has_a_proof(self) -> bool:
-        """Whether its bounds are our theorems. A user's subclass or assignment only declares one."""
-        proven = vars(self).get("_proven_bound", type(self).bound)
-        return is_ours(self) and self.bound == proven and "bound_on" not in vars(self)
-
-    def _proven_on(self, graph: Any) -> float | None:
-        """`bound` or `bound_on`, whichever speaks of this graph."""
-        game = self._game or game_of(graph)
-        if (own := game.adopted(graph)) is None:
-            return None
-        return self.bound if game is TADPOLES else self.bound_on(own)
-
-    @property
-    def _latest_use(self) -> int | None:
-        """If a copy might share its memory: a number that changes whenever another episode has used that."""
-        return None
-
-    def _check_memory(self, graphs: Sequence[Any]) -> None:
-        """Make sure of `memoryless` and of what rests on it, before graphs like these are played."""
-
-    @property
-    def _needs_the_shields_mask(self) -> bool:
-        """Whether a shield must give it the narrow mask in each step, not only after a forbidden choice."""
-        return False
-
-    def _check_for_one_episode(self, world: World) -> None:
-        """`_check_memory`, if it matters even in a single episode."""
 
     @property
     def core(self) -> Searcher:
@@ -245,3 +151,22 @@ class Searcher:
     def reconsider_batch(self, views: Views, masks: np.ndarray) -> np.ndarray:
         """Returns `reconsider`'s choice for each of `views` and their `masks`. -1 leaves it to greedy."""
         return np.full(len(views), -1)
+
+    # ALIAS: all below
+    _draw = property(lambda self: _player(self).draw)  # ALIAS
+    _game = property(lambda self: _player(self).task.game)  # ALIAS
+    _linear_rule = property(lambda self: _player(self).kernel)  # ALIAS
+    _seen_graphs: Any = None  # ALIAS
+    _draws_only_once = property(lambda self: _player(self).draws_only_once)  # ALIAS
+    _has_a_proof = property(lambda self: _player(self).has_proof)  # ALIAS
+
+    @property
+    def _has_expectation(self) -> bool:  # ALIAS
+        return bool(_player(self).has_expectation)
+
+    def _proven_on(self, graph: Any) -> float | None:  # ALIAS
+        return _player(self).bound_on(graph)  # type: ignore[no-any-return]
+
+
+def _player(searcher: Any) -> Any:  # ALIAS
+    return __import__("sys").modules["tadpole_gym.policies.player"].player_of(searcher)

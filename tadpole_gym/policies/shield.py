@@ -8,32 +8,57 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from tadpole_gym.errors import TadpoleError
 from tadpole_gym.exploration.actions import action_array, action_number
 from tadpole_gym.exploration.episode import Episode
 from tadpole_gym.exploration.games import game_of
-from tadpole_gym.exploration.shield import (
-    TWO,
-    Bound,
-    Shield,
-    Slack,
-    as_options,
-    stated_shield,
-    takes,
-    tightest,
-)
+from tadpole_gym.exploration.shield import Bound, Shield, Slack, level_of, tightest
+from tadpole_gym.exploration.shield_options import DEFAULT_BOUND, as_options, stated_shield, wrong_option
+from tadpole_gym.exploration.task import Task, misfit
 from tadpole_gym.exploration.view import View
 from tadpole_gym.exploration.views import Views
 from tadpole_gym.graphs.graph import Graph
+from tadpole_gym.graphs.pack import AnyPack
+from tadpole_gym.graphs.tadpole import AnyGraph
 from tadpole_gym.graphs.worlds import Adversary, World
 from tadpole_gym.policies.convert import Policy, bare_searcher
-from tadpole_gym.policies.draws import Drawing
 from tadpole_gym.policies.greedy import greedys_bound
+from tadpole_gym.policies.mixture import DrawingSearcher
+from tadpole_gym.policies.player import (
+    MemoryCheck,
+    OwnSearcher,
+    Player,
+    RuleKernel,
+    declared_game,
+    player_of,
+    shield_kind,
+)
 from tadpole_gym.policies.searcher import Searcher
 
+SecondChoice = Callable[[np.ndarray, np.ndarray], ArrayLike]
+"""From the rows whose first choice was forbidden, and their narrow masks, to other actions or -1."""
 
-class Shielded(Searcher):
+
+def _shield_of_arguments(bound: float, slack: float | None, lower_bound: str | None) -> Shield:
+    """The shield that `Shielded`'s arguments name. Beside a slack, the default bound counts as not given."""
+    if slack is None:
+        stated = stated_shield(Bound, Bound(bound).value, None, lower_bound=lower_bound)
+    else:
+        stated = stated_shield(
+            Slack, None if bound == Bound.default else bound, slack, lower_bound=lower_bound
+        )
+    assert stated
+    return stated
+
+
+def _draws(policy: Policy) -> bool:
+    """Whether a policy draws one of several searchers for each episode."""
+    return isinstance(policy, OwnSearcher) and player_of(policy).draw is not None
+
+
+class Shielded(OwnSearcher):
     """What `shield` returns. It follows a policy while that is provably safe, and else acts as greedy.
 
     A policy that reads action masks is asked again with the narrower mask, as when it was trained.
@@ -49,74 +74,90 @@ class Shielded(Searcher):
     """
 
     def __new__(
-        cls, policy: Policy = None, bound: Any = 2.0, slack: Any = None, lower_bound: Any = None
+        cls,
+        policy: Policy = None,
+        bound: float = 2.0,
+        slack: float | None = None,
+        lower_bound: str | None = None,
     ) -> Any:
-        draws = cls is Shielded and getattr(policy, "_draw", None)
-        return super().__new__(_ShieldedDraw if draws else cls)
+        if cls is Shielded and _draws(policy):
+            return super().__new__(_ShieldedMixture)
+        return super().__new__(cls)
 
     def __init__(
         self, policy: Policy, bound: float = 2.0, slack: float | None = None, lower_bound: str | None = None
     ) -> None:
-        inner, kind = bare_searcher(policy), Bound if slack is None else Slack
-        own = Bound(bound) if slack is None else None if bound == 2.0 else bound
-        level = stated_shield(kind, own, slack, lower_bound=lower_bound)
-        if inner._game and inner._game.shield is not kind:
-            raise TadpoleError(f"{inner.name} is for {takes(inner._game.shield)}")
-        if inner.trained_shield is not None:
-            level, inner = tightest(level, kind.at(inner.trained_shield)), copy.copy(inner)
+        inner = bare_searcher(policy)
+        shield = _shield_of_arguments(bound, slack, lower_bound)
+        game = game_of(shield)
+        inner_game = declared_game(inner)
+        if misfit(Task(inner_game), Task(game)):
+            raise wrong_option(inner.name, shield_kind(inner_game))
+        if inner.trained_shield is not None:  # its own shield and this one become a single one
+            shield = tightest(shield, game.shield.from_level(inner.trained_shield)) or shield
+            inner = copy.copy(inner)
             inner.trained_shield = None
-        assert level
-        self.level: Shield = level
+
+        self.level: float = shield.level
         """The bound, or 1 + the slack, as `Views.masks` takes it."""
         self.policy = inner
+        self._declare_game(game)
+        self._declare_proven_bound(shield.value if isinstance(shield, Bound) else None)
+
+        self.name = f"{inner.name} + shield"
+        self.origin = inner.origin
+        self.actions = inner.actions
         self.width = inner.width
-        self._game = game_of(level)
-        self._set_proven_bound(as_options(level)["shield"])
-        self.name, self.origin = f"{inner.name} + shield", inner.origin
-        self.actions, self.randomized, self.one_at_a_time = (
-            inner.actions,
-            inner.randomized,
-            inner.one_at_a_time,
-        )
-        self.needs_advice, self.cycles_only = inner.needs_advice, inner.cycles_only
-        self.needs_trail, self._whole_frontier = inner.needs_trail, inner._whole_frontier
-        self._follow_memory()
+        self.randomized = inner.randomized
+        self.one_at_a_time = inner.one_at_a_time
+        self.needs_advice = inner.needs_advice
+        self.cycles_only = inner.cycles_only
+        self.needs_trail = inner.needs_trail
+        self._copy_memory_flags()
 
-    def _follow_memory(self) -> None:
-        self.batched, self.memoryless = self.policy.batched, self.policy.memoryless
+    def _copy_memory_flags(self) -> None:
+        """Copy those of the policy's flags that a memory check may change."""
+        self.batched = self.policy.batched
+        self.memoryless = self.policy.memoryless
         self.states_probabilities = self.policy.states_probabilities
+        self._choose_within = player_of(self.policy).choose_within
 
-    def _check_memory(self, graphs: Sequence[Any]) -> None:
-        self.policy._check_memory(graphs)
-        self._follow_memory()
+    def _check_memory(self, graphs: Sequence[AnyGraph]) -> None:
+        player_of(self.policy).memory.before_many_episodes(graphs)
+        self._copy_memory_flags()
 
-    def _check_for_one_episode(self, world: World) -> None:
-        if self.policy._needs_the_shields_mask and not self.policy._examined:
+    def _check_memory_for_one_episode(self, world: World) -> None:
+        """A function that reads masks is asked twice in a step, unless it has memory."""
+        if self._choose_within and player_of(self.policy).memory.is_pending:
             self._check_memory([] if isinstance(world, Adversary) else [world])
+
+    def _equip(self, player: Player) -> None:
+        super()._equip(player)
+        inner = player_of(self.policy)
+        shield = shield_of(self)
+        player.task = Task(player.task.game, self.actions, inner.task.interface, shield)
+        player.runs_users_code = player.runs_users_code or inner.runs_users_code
+        player.needs_whole_frontier = inner.needs_whole_frontier
+        player.memory = MemoryCheck(self._check_memory, self._check_memory_for_one_episode)
+        if inner.kernel and not inner.kernel.shield:
+            player.kernel = RuleKernel(inner.kernel.rule, inner.kernel.ranks, shield)
 
     @property
     def core(self) -> Searcher:
         return self.policy.core
 
-    @property
-    def _runs_users_code(self) -> bool:
-        return super()._runs_users_code or self.policy._runs_users_code
-
-    @property
-    def _linear_rule(self) -> tuple[np.ndarray, np.ndarray, float] | None:
-        own = self.policy._linear_rule
-        return (*own[:2], self.level) if own and not own[2] else None
-
     def bound_on(self, graph: Graph) -> float:
         return greedys_bound(graph.n) + self.level - 1.0
 
     def drive(self, world: World, seed: int, shield: float | None = None) -> Iterator[Episode] | None:
-        return self.policy.drive(world, seed, tightest(self.level, self._shield_kind.at(shield)))
+        own = shield_of(self)
+        outer = type(own).from_level(shield)
+        return self.policy.drive(world, seed, level_of(tightest(own, outer)))
 
-    def advise(self, graph: Any) -> str:
+    def advise(self, graph: AnyGraph) -> str:
         return self.policy.advise(graph)
 
-    def advise_batch(self, pack: Any) -> list[str]:
+    def advise_batch(self, pack: AnyPack) -> list[str]:
         return self.policy.advise_batch(pack)
 
     def finish(self, episode: Episode) -> int | None:
@@ -133,44 +174,87 @@ class Shielded(Searcher):
         self.policy.reset_batch(seeds)
         self.interventions = 0
 
-    def _within(
-        self, views: Views, actions: np.ndarray, again: Callable[[np.ndarray, np.ndarray], Any]
-    ) -> np.ndarray:
-        """The allowed ones of `actions`. For the other rows, `again(rows, masks)` may name another."""
-        allowed, stand_ins = views.judge(actions, self.level)
-        chosen, rows = np.where(allowed, actions, stand_ins), np.flatnonzero(~allowed)
-        if len(rows) and len(rows := rows[views.take(rows).judge(actions[rows], None)[0]]):
-            self.interventions += len(rows)
-            some = views.take(rows)
-            second = np.asarray(again(rows, some.masks(self.level))).reshape(-1)
-            second = action_array(np.where(second < 0, stand_ins[rows], second), len(rows), views.limit)
-            chosen[rows] = np.where(some.judge(second, self.level)[0], second, stand_ins[rows])
+    def _overrule(self, views: Views, actions: np.ndarray, second_choice: SecondChoice) -> np.ndarray:
+        """Keep the allowed `actions`. Replace each other by an allowed second choice, or by greedy's step."""
+        allowed, greedys = views.judge(actions, self.level)
+        chosen = np.where(allowed, actions, greedys)
+        rows = np.flatnonzero(~allowed)
+        if not len(rows):
+            return chosen
+
+        # An action that is illegal anyway is no intervention, and gets no second choice.
+        is_legal, _ = views.take(rows).judge(actions[rows], None)
+        rows = rows[is_legal]
+        if not len(rows):
+            return chosen
+
+        self.interventions += len(rows)
+        overruled = views.take(rows)
+        second = np.asarray(second_choice(rows, overruled.masks(self.level))).reshape(-1)
+        second = action_array(np.where(second < 0, greedys[rows], second), len(rows), views.limit)
+        second_is_allowed, _ = overruled.judge(second, self.level)
+        chosen[rows] = np.where(second_is_allowed, second, greedys[rows])
         return chosen
 
-    def _with_the_narrow_mask(self, views: Views) -> np.ndarray:
-        """As in an environment with this shield. Only without memory is it asked for a first choice too."""
-        policy: Any = self.policy
-        legal, masks = views.masks(), views.masks(self.level)
-        actions = policy._ask(views, masks.copy())
-        first = actions.copy()
-        if policy.memoryless and len(rows := np.flatnonzero((legal != masks).any(axis=1))):
-            first[rows] = policy._ask(views.take(rows), legal[rows])
-        self.interventions += int((legal & ~masks)[np.arange(len(views)), first].sum())
-        allowed, stand_ins = views.judge(actions, self.level)
-        return np.where(allowed, actions, stand_ins)
+    def _act_with_narrow_masks(self, views: Views) -> np.ndarray:
+        """Give the policy the masks that an environment with this shield would."""
+        assert self._choose_within
+        legal = views.masks()
+        narrow = views.masks(self.level)
+        actions = self._choose_within(views, narrow.copy())
+
+        # To count interventions, ask what it would have done without the shield, if that leaves no trace.
+        unshielded = actions.copy()
+        if self.policy.memoryless:
+            rows = np.flatnonzero((legal != narrow).any(axis=1))
+            if len(rows):
+                unshielded[rows] = self._choose_within(views.take(rows), legal[rows])
+        forbidden = legal & ~narrow
+        self.interventions += int(forbidden[np.arange(len(views)), unshielded].sum())
+
+        allowed, greedys = views.judge(actions, self.level)
+        return np.where(allowed, actions, greedys)
 
     def act(self, view: View) -> int:
-        if self.policy._needs_the_shields_mask:
-            return int(self._with_the_narrow_mask(self.batch_of(view))[0])
+        views = self.batch_of(view)
+        if self._choose_within:
+            return int(self._act_with_narrow_masks(views)[0])
 
-        def again(rows: np.ndarray, masks: np.ndarray) -> int:
+        def second_choice(rows: np.ndarray, masks: np.ndarray) -> int:
             second = self.policy.reconsider(view, masks[0])
             return -1 if second is None else second
 
-        views = self.batch_of(view)
-        return int(
-            self._within(views, np.array([action_number(self.policy.act(view), views.limit)]), again)[0]
-        )
+        first = action_number(self.policy.act(view), views.limit)
+        return int(self._overrule(views, np.array([first]), second_choice)[0])
+
+    def act_batch(self, views: Views) -> np.ndarray:
+        if self._choose_within:
+            return self._act_with_narrow_masks(views)
+
+        def second_choice(rows: np.ndarray, masks: np.ndarray) -> np.ndarray:
+            return self.policy.reconsider_batch(views.take(rows), masks)
+
+        first = action_array(self.policy.act_batch(views), len(views), views.limit)
+        return self._overrule(views, first, second_choice)
+
+    def probabilities(self, views: Views, masks: np.ndarray) -> np.ndarray:
+        allowed = views.masks(self.level)
+        if self._choose_within:
+            masks = allowed
+        first = self.policy.probabilities(views, masks)
+        final = first * allowed
+
+        # The probability of a forbidden first choice goes to the second choices.
+        overruled = (first * (masks & ~allowed)).sum(axis=1)
+        rows = np.flatnonzero(overruled)
+        if len(rows):
+            second = self.policy.second_probabilities(views.take(rows), allowed[rows])
+            if second is not None:
+                final[rows] += overruled[rows, None] * second * allowed[rows]
+
+        # All the rest goes to greedy's step.
+        final[:, 0] = np.maximum(1.0 - final[:, 1:].sum(axis=1), 0.0)
+        return np.asarray(final)
 
     def predict(
         self,
@@ -203,42 +287,32 @@ class Shielded(Searcher):
             )
         return self.policy.predict(observation, state, episode_start, deterministic, action_masks)
 
-    def probabilities(self, views: Views, masks: np.ndarray) -> np.ndarray:
-        allowed = views.masks(self.level)
-        masks = allowed if self.policy._needs_the_shields_mask else masks
-        first = self.policy.probabilities(views, masks)
-        kept, forbidden = first * allowed, (first * (masks & ~allowed)).sum(axis=1)
-        rows = np.flatnonzero(forbidden)
-        second = self.policy.second_probabilities(views.take(rows), allowed[rows]) if len(rows) else None
-        if second is not None:
-            kept[rows] += forbidden[rows, None] * second * allowed[rows]
-        kept[:, 0] = np.maximum(1.0 - kept[:, 1:].sum(axis=1), 0.0)  # greedy's step stands in for any other
-        return np.asarray(kept)
 
-    def act_batch(self, views: Views) -> np.ndarray:
-        if self.policy._needs_the_shields_mask:
-            return self._with_the_narrow_mask(views)
-        first = action_array(self.policy.act_batch(views), len(views), views.limit)
-        return self._within(
-            views, first, lambda rows, masks: self.policy.reconsider_batch(views.take(rows), masks)
-        )
-
-
-class _ShieldedDraw(Drawing, Shielded):
+class _ShieldedMixture(DrawingSearcher, Shielded):
     """A searcher that draws, with each of its parts inside the shield."""
 
     def __init__(self, *arguments: Any, **keywords: Any) -> None:
         Shielded.__init__(self, *arguments, **keywords)
-        self._draw = self.policy._draw.mapped(lambda part: _tightened(part, self.level))
-        Drawing._follow_memory(self)
+        shield = shield_of(self)
+        draw = player_of(self.policy).draw
+        assert draw
+        self.states_probabilities = False  # its parts state theirs
+        self._adopt_draw(draw.mapped(lambda part: _inside_the_tighter(part, shield)))
 
-    def _follow_memory(self) -> None:
-        if self._draw:
-            Drawing._follow_memory(self)
+
+def shield_of(shielded: Shielded) -> Shield:
+    """The record of the shield whose `level` a shielded policy has."""
+    shield = shield_kind(declared_game(shielded)).from_level(shielded.level)
+    assert shield
+    return shield
 
 
 def shield(
-    policy: Policy, bound: float = TWO, *, slack: float | None = None, lower_bound: str | None = None
+    policy: Policy,
+    bound: float = DEFAULT_BOUND,
+    *,
+    slack: float | None = None,
+    lower_bound: str | None = None,
 ) -> Shielded:
     """Put a policy inside a shield, which overrules each step that could break a proven ratio.
 
@@ -258,11 +332,15 @@ def shield(
             graphs.
     """
     searcher = as_searcher(policy)
-    slack = Slack.default if slack is None and lower_bound is not None else slack
-    kind = searcher._shield_kind if slack is None else Slack
-    stated = stated_shield(kind, bound if bound is TWO else Bound(bound), slack, lower_bound=lower_bound)
-    shielded = _tightened(searcher, stated or kind(kind.default))
-    if stated and shielded.level != stated:
+    if slack is None and lower_bound is not None:
+        slack = Slack.default
+    if bound is not DEFAULT_BOUND:
+        bound = Bound(bound).value  # here None and False are errors too
+    kind = shield_kind(declared_game(searcher)) if slack is None else Slack
+    stated = stated_shield(kind, bound, slack, lower_bound=lower_bound)
+
+    shielded = _inside_the_tighter(searcher, stated or kind(kind.default))
+    if stated and shielded.level != stated.level:
         warnings.warn(
             f"{searcher.name} stays inside its own, tighter shield; to replace that, give the new one to "
             "load or ModelPolicy, or in the command as NAME:shield=BOUND or NAME:slack=X",
@@ -271,23 +349,27 @@ def shield(
     return shielded
 
 
-def _tightened(searcher: Searcher, level: Shield) -> Shielded:
-    """Inside this shield, or inside its own if that is tighter."""
-    if isinstance(searcher, Shielded) and game_of(searcher.level) is game_of(level):
-        return within(searcher.policy, tightest(searcher.level, level) or level)
-    return within(searcher, level)
-
-
-def within(searcher: Searcher, shield: Shield) -> Shielded:
+def inside(searcher: Searcher, shield: Shield) -> Shielded:
+    """`Shielded`, given a shield's record."""
     options = as_options(shield)
-    return Shielded(searcher, options["shield"] or 2.0, options["slack"], options.get("lower_bound"))
+    return Shielded(
+        searcher, options["shield"] or Bound.default, options["slack"], options.get("lower_bound")
+    )
+
+
+def _inside_the_tighter(searcher: Searcher, shield: Shield) -> Shielded:
+    """A searcher inside `shield`, or inside its own if it has a tighter one of the same game."""
+    if isinstance(searcher, Shielded) and declared_game(searcher) is game_of(shield):
+        return inside(searcher.policy, tightest(shield_of(searcher), shield) or shield)
+    return inside(searcher, shield)
 
 
 def as_searcher(policy: Policy) -> Searcher:
     """Any policy as a `Searcher`, inside the shield that it was trained in."""
     searcher = bare_searcher(policy)
-    if (own := searcher._shield_kind.at(searcher.trained_shield)) is None:
+    trained_shield = shield_kind(declared_game(searcher)).from_level(searcher.trained_shield)
+    if trained_shield is None:
         return searcher
-    shielded = within(searcher, own)
+    shielded = inside(searcher, trained_shield)
     shielded.name = searcher.name
     return shielded

@@ -25,6 +25,7 @@ from tadpole_gym.graphs.pack import packed
 from tadpole_gym.kernels.tadpoles.linear_rules import SHAPE
 from tadpole_gym.measuring.expectation import expect
 from tadpole_gym.policies.linear_rule import RuleMixture
+from tadpole_gym.policies.player import player_of
 
 TADPOLES, ROADS = generate("lognormal", (6, 11), count=40), generate("roads", 9, count=12)
 KINDS = {"tadpoles": (TADPOLES, {"bound": 2.0}), "general": (ROADS, {"slack": 0.1})}
@@ -181,7 +182,9 @@ def test_a_rule_plays_alike_in_one_kernel_and_step_by_step(bound):
         shield(policy, bound) if bound else policy,
         [*generate(count=200), *generate(count=9, stem=False)],
     )
-    each = np.array([evaluate(part, graphs).ratios for part in policy._draw.parts])
+    each = np.array([evaluate(part, graphs).ratios for part in player_of(policy).draw.parts])
     assert expected(policy, graphs).tolist() == pytest.approx(each.mean(axis=0))
-    assert [run(policy._draw.parts[0], graph).ratio for graph in graphs[:20]] == each[0, :20].tolist()
+    assert [run(player_of(policy).draw.parts[0], graph).ratio for graph in graphs[:20]] == each[
+        0, :20
+    ].tolist()
     assert (each.max() <= 2) == bool(bound)

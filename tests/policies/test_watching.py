@@ -25,7 +25,6 @@ from tadpole_gym import (
     generate,
     register_observation,
 )
-from tadpole_gym.exploration.shield import Bound
 
 pytestmark = pytest.mark.filterwarnings("error:.*record of its training", "ignore:.*fork")
 
@@ -121,9 +120,9 @@ def test_what_is_seen_outranks_the_wrappers_classes(monkeypatch):
         ratios(trained(one()))
 
     def shielded_step(env, action):
-        env.unwrapped._shield = Bound(2.5)
+        env.unwrapped.shield = 2.5
         result = step(env, action)
-        env.unwrapped._shield = None
+        env.unwrapped.shield = None
         return result
 
     monkeypatch.setattr(wrappers.OrderEnforcing, "step", shielded_step)

@@ -9,7 +9,7 @@ import numpy as np
 from tadpole_gym import ModelPolicy, TadpoleError, generate
 from tadpole_gym.exploration.observations import Interface
 from tadpole_gym.graphs.pack import packed
-from tadpole_gym.policies.models.normalization import Statistics, normalized
+from tadpole_gym.sb3.normalization import Statistics, normalized
 
 Scaling = tuple[np.ndarray, np.ndarray, np.ndarray]
 """Each input's mean, its deviation, and the limit at which it is then clipped."""

@@ -12,6 +12,7 @@ from stable_baselines3.common.vec_env import VecEnv
 from stable_baselines3.common.vec_env.base_vec_env import VecEnvIndices, VecEnvStepReturn
 
 from tadpole_gym import TadpoleError
+from tadpole_gym.envs.inspection import BatchHolder
 from tadpole_gym.envs.options import GRAPH_OPTIONS
 
 Info = dict[str, Any]
@@ -49,7 +50,7 @@ def _infos(info: Info, rows: Any = slice(None)) -> list[Info]:
     ]
 
 
-class TadpoleVecEnv(VecEnv):
+class TadpoleVecEnv(BatchHolder, VecEnv):
     """One or several batches side by side, each given as (how many environments, their options).
 
     A finished episode's info has `episode`, as from a `Monitor`.

@@ -23,6 +23,7 @@ from tadpole_agents.training.array_learner import ArrayLearner
 from tadpole_gym import Searcher
 from tadpole_gym.auditing.tadpole_population import TadpolePopulation
 from tadpole_gym.auditing.tadpole_search import search
+from tadpole_gym.exploration.shield import level_of
 from tadpole_gym.exploration.tadpoles.engine import TadpoleEngine
 from tadpole_gym.graphs.pack import Pack
 from tadpole_gym.graphs.stream import Stream
@@ -78,7 +79,7 @@ class MixtureLearner(ArrayLearner):
         ratios = np.zeros((len(rules), len(engine.rows)))
         for at, rule in enumerate(rules):
             for ranks in RANKINGS:
-                engine.play_by_rule(rule, ranks, self.options.shield or 0.0)
+                engine.play_by_rule(rule, ranks, self.options.shield)
                 ratios[at] += engine.ratios / len(RANKINGS)
         self.state["steps"] += len(rules) * len(RANKINGS) * int(engine.counts("n").sum())
         return ratios
@@ -171,5 +172,5 @@ class MixtureLearner(ArrayLearner):
     def policy(self) -> Searcher:
         used = self.arrays["weights"] > 0
         mixture = RuleMixture(self.arrays["rules"][used], self.arrays["weights"][used], self.recipe.algorithm)
-        mixture.trained_shield = self.options.shield
+        mixture.trained_shield = level_of(self.options.shield)
         return mixture

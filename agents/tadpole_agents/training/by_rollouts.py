@@ -30,7 +30,7 @@ from tadpole_agents.training.gradients import Trainable
 from tadpole_gym import Searcher
 from tadpole_gym.envs.dealer import Dealer
 from tadpole_gym.exploration.engine import Engine
-from tadpole_gym.exploration.shield import for_kernels
+from tadpole_gym.exploration.shield import for_kernels, level_of
 from tadpole_gym.kernels.network import Player, States
 from tadpole_gym.seeding import derive_seed
 
@@ -112,5 +112,5 @@ class RolloutLearner(ArrayLearner):
         network = Network(
             self.net.layers(), "relu", self.options.interface, True, self.recipe.algorithm, not self.samples
         )
-        network.trained_shield = self.options.shield
+        network.trained_shield = level_of(self.options.shield)
         return network

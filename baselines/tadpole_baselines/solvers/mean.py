@@ -20,6 +20,7 @@ from tadpole_gym.auditing.classes import GraphClass
 from tadpole_gym.checks import Size, choice, real, show, size_range
 from tadpole_gym.exploration.shield import (
     Bound,
+    level_of,
 )
 from tadpole_gym.exploration.tadpoles.views import TadpoleViews
 from tadpole_gym.graphs.families import DEFAULT_SIZE
@@ -96,7 +97,7 @@ def solve_mean(
     for mass in masses:  # the mix comes last, so `value` and `choices` are its own
         expectimin(*states.moves, mass, value, choices)
     policy = Strategy(f"best-mean-{'-'.join(shares)}", states, choices)
-    policy.trained_shield, detours = bound, dict[tuple[int, float, float], int]()
+    policy.trained_shield, detours = level_of(bound), dict[tuple[int, float, float], int]()
 
     def moves(state: int, place: int) -> list[tuple[int, int, float]]:
         span = slice(*states.bounds[3 * state + place : 3 * state + place + 2])
@@ -113,7 +114,7 @@ def solve_mean(
             view["cost"], view["nearest_sum"] = cost, nearest_sum
             actions, allowed = (
                 Level(view, *Level.blank(1, 0)[1:]).keys(1.0)[1][0],
-                TadpoleViews(view).masks(bound)[0],
+                TadpoleViews(view).masks(bound.level)[0],
             )
             places = [place for place in range(3) if actions[place] >= 0 and allowed[actions[place]]]
         options = {place: moves(state, place) for place in places}

@@ -7,7 +7,7 @@ import numpy as np
 
 from tadpole_gym.checks import with_alternatives
 from tadpole_gym.errors import OnlyOnTadpolesError, TadpoleError
-from tadpole_gym.exploration.shield import for_kernels
+from tadpole_gym.exploration.shield import Shield, Slack, for_kernels
 from tadpole_gym.exploration.views import Views, read_only
 from tadpole_gym.kernels.general import features, known_tree, local, queries
 from tadpole_gym.kernels.general.knowledge import VIEW, Knowledge
@@ -25,7 +25,7 @@ def _missing(field: str, known: Collection[str], what: str) -> TadpoleError:
     return TadpoleError(f"unknown field {with_alternatives(field, known)}")
 
 
-def readied(shield: float | None, rows: np.ndarray, known: Knowledge) -> float:
+def readied(shield: Shield | None, rows: np.ndarray, known: Knowledge) -> float:
     """A shield as kernels take it, once these rows have the lower bound that it needs."""
     if (level := for_kernels(shield)) < 0.0:
         _catch_up_all(np.ascontiguousarray(rows, np.int64), known)
@@ -87,7 +87,13 @@ class GeneralViews(Views):
 
     def _judged(self, actions: np.ndarray, shield: float | None) -> np.ndarray:
         allowed = np.empty(actions.shape, np.bool_)
-        judge_all(self._rows, self._known, actions, readied(shield, self._rows, self._known), allowed)
+        judge_all(
+            self._rows,
+            self._known,
+            actions,
+            readied(Slack.from_level(shield), self._rows, self._known),
+            allowed,
+        )
         return allowed
 
     def allowed(self, shield: float | None = None) -> tuple[np.ndarray, np.ndarray]:

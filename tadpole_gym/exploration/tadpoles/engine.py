@@ -10,7 +10,7 @@ from typing import Any, Self
 import numpy as np
 
 from tadpole_gym.exploration.engine import NO_LIMIT, Engine, Report, Rules, widened
-from tadpole_gym.exploration.shield import Shield
+from tadpole_gym.exploration.shield import Shield, for_kernels
 from tadpole_gym.exploration.tadpoles.asking import Adversaries, is_built_in
 from tadpole_gym.exploration.tadpoles.store import Store
 from tadpole_gym.exploration.tadpoles.view import TadpoleView
@@ -141,13 +141,15 @@ class TadpoleEngine(Engine):
     def move(self, rows: np.ndarray, actions: np.ndarray, shield: Shield | None, limit: int) -> int:
         episodes, adversaries = self._episodes, self._adversaries
         if adversaries is None and shield:
-            return move_safely(rows, actions, episodes, shield, limit, self._judged)
+            return move_safely(rows, actions, episodes, shield.for_kernels, limit, self._judged)
         if adversaries is None:
             return stepping.move_all(rows, actions, episodes, limit)
         if shield and self._by_edge:
-            forbid_exits(rows, actions, episodes, self._trails.places, shield, limit, self._judged)
+            forbid_exits(
+                rows, actions, episodes, self._trails.places, shield.for_kernels, limit, self._judged
+            )
         elif shield:
-            forbid_moves(rows, actions, episodes, shield, limit, self._judged)
+            forbid_moves(rows, actions, episodes, shield.for_kernels, limit, self._judged)
         step, scripts = edges.cross_all if self._by_edge else visits.visit_all, adversaries.scripts
         waiting, ended = step(
             rows, self._judged if shield else actions, episodes, scripts, self._trails, limit
@@ -169,9 +171,9 @@ class TadpoleEngine(Engine):
         spare = self._episodes._replace(views=self._views[:1].copy(), graphs=self._graphs[:1].copy())
         return rollouts.roll_out(self._episodes, spare, player, states)
 
-    def play_by_rule(self, rule: np.ndarray, ranks: np.ndarray, shield: float) -> None:
+    def play_by_rule(self, rule: np.ndarray, ranks: np.ndarray, shield: Shield | None) -> None:
         """All episodes on fixed graphs anew, by a linear rule. It keeps no logs."""
-        linear_rules.play_all(self._episodes, rule, ranks, float(shield))
+        linear_rules.play_all(self._episodes, rule, ranks, for_kernels(shield))
 
     def take(self, rows: np.ndarray) -> Self:
         other, hidden = copy.copy(self), self._store.hidden
@@ -216,11 +218,11 @@ class TadpoleEngine(Engine):
         if self._adversaries or family is None or family.is_hard:
             return super().step_batch(rows, actions, ended, deal, rules, report)
         if shield and len(actions):
-            forbid_moves(rows, actions, self._episodes, shield, limit, self._judged)
+            forbid_moves(rows, actions, self._episodes, shield.for_kernels, limit, self._judged)
             actions = self._judged
         count = step_batch(rows, actions, ended, self._episodes, family.parameters, (reward, limit), *report)
         if shield:
-            _mask_moves(rows, self._views, shield, report[1].action_mask)
+            _mask_moves(rows, self._views, shield.for_kernels, report[1].action_mask)
         return count
 
     def _report(
@@ -236,7 +238,7 @@ class TadpoleEngine(Engine):
         self, shield: Shield | None, reward: int, features: np.ndarray, mask: np.ndarray
     ) -> Outcome:
         if shield and not self._by_edge:
-            return safe_outcome_of(self._views, self._graphs, reward, shield, features, mask)
+            return safe_outcome_of(self._views, self._graphs, reward, shield.for_kernels, features, mask)
         outcome = outcomes.outcome_of(self._views, self._graphs, reward, features, mask)
         if self._by_edge:
             self._report_options(self.rows, shield, features[None], mask[None])
@@ -251,9 +253,9 @@ class TadpoleEngine(Engine):
         if not shield:
             edges.mask_exits(rows, views, places, masks)
         elif self._by_edge:
-            _mask_exits(rows, views, places, shield, masks, self._judged)
+            _mask_exits(rows, views, places, shield.for_kernels, masks, self._judged)
         else:
-            _mask_moves(rows, views, shield, masks)
+            _mask_moves(rows, views, shield.for_kernels, masks)
 
     def history(self, row: int, first: int = 0) -> list[int]:
         return list(self._logs[row, first : self._graphs[row]["steps"]].tolist())

@@ -7,10 +7,11 @@ import numpy as np
 from tadpole_gym.checks import show
 from tadpole_gym.errors import TadpoleError
 from tadpole_gym.exploration.episode import Episode
+from tadpole_gym.exploration.shield import level_of
 from tadpole_gym.graphs.tadpole import Tadpole
-from tadpole_gym.policies.models.predictor import Predictor
-from tadpole_gym.policies.models.provenance import WAY_OUT, Provenance, Stated
 from tadpole_gym.policies.observer import Observer
+from tadpole_gym.sb3.predictor import Predictor
+from tadpole_gym.sb3.provenance import WAY_OUT, Provenance, Stated
 
 
 class ModelPolicy(Observer):
@@ -21,13 +22,13 @@ class ModelPolicy(Observer):
 
     Args:
         model: The model.
-        actions: That option of its environment.
+        actions: The option `actions` of its environment.
         name: What to call it. By default, the name of its class.
         normalization: Its `VecNormalize`, the path of that one's file, or a list of nested ones, innermost
             first. False says that observations were left raw.
         deterministic: If False, it samples its actions, from the episode's seed.
         shield: The bound of the shield to play it in, or False for none. By default, that of its training.
-        slack: The same on general graphs.
+        slack: On general graphs, the slack of the shield to play it in.
         wrap: False says that its wrappers changed nothing.
         masked: Whether to give it action masks. By default, as in its training.
 
@@ -56,16 +57,22 @@ class ModelPolicy(Observer):
             raise TadpoleError(f"here wrap can only be False, not {show(wrap)}; {WAY_OUT}")
         self._provenance = Provenance(model, Stated(actions, shield, slack, normalization, wrap, masked))
         training = self._provenance.training
-        assert training.interface
-        super().__init__(training.interface, name or type(model).__name__, not deterministic)
+        assert training.task.interface
+        super().__init__(training.task.interface, name or type(model).__name__, samples=not deterministic)
         self.predictor = Predictor(model, training.statistics or [], self.samples, training.masked)
-        self.masked, self.trained_shield = self.predictor.masked, training.shield
-        if self.predictor.recurrent or (not hasattr(model, "policy") and self._returns_a_state()):
-            self.memoryless = self.states_probabilities = False
+        self.masked = training.masked
+        self.trained_shield = level_of(training.task.shield)
+
+        is_no_algorithm = not hasattr(model, "policy")  # a user's object with a method `predict`, or a policy
+        if self.predictor.recurrent or (is_no_algorithm and self._returns_a_state()):
+            self.memoryless = False
+            self.states_probabilities = False
             self.batched = self.predictor.recurrent and not self.masked
 
     def _returns_a_state(self) -> bool:
-        views = self.batch_of(Episode(self.interface.game.adopted(Tadpole([1, 1, 1])), self.actions).view)
+        """Whether the model's `predict` gives a recurrent state, when it is asked once."""
+        triangle = self.interface.game.adopted(Tadpole([1, 1, 1]))
+        views = self.batch_of(Episode(triangle, self.actions).view)
         self.predictor(self.interface.observe(views), views.masks())
         return self.predictor.state is not None
 
@@ -74,7 +81,8 @@ class ModelPolicy(Observer):
         """The model itself."""
         return self.predictor.model
 
-    def _follow_the_model(self) -> None:
+    def _update_statistics(self) -> None:
+        """The model may have learned on since this policy was made."""
         self.predictor.statistics = self._provenance.latest(self.model).statistics or []
 
     def reset_batch(self, seeds: np.ndarray) -> None:
@@ -82,9 +90,9 @@ class ModelPolicy(Observer):
         self.predictor.state = None
 
     def chances(self, observations: Any, masks: np.ndarray) -> np.ndarray:
-        self._follow_the_model()
+        self._update_statistics()
         return self.predictor.chances(observations, masks)
 
     def choose(self, observations: Any, masks: np.ndarray) -> np.ndarray:
-        self._follow_the_model()
+        self._update_statistics()
         return self.predictor(observations, masks)

@@ -11,16 +11,13 @@ from typing import Any
 from tadpole_gym.checks import choice, show
 from tadpole_gym.errors import TadpoleError
 from tadpole_gym.exploration.games import ACTION_MODES, GENERAL, TADPOLES, Game, game_with
-from tadpole_gym.exploration.observations import Interface
-from tadpole_gym.exploration.shield import (
-    Shield,
-    is_given,
-    stated_shield,
-)
-from tadpole_gym.policies.models.evidence import Evidence, evidence_of, has_record, interface_of
-from tadpole_gym.policies.models.normalization import Statistics, given_statistics
-from tadpole_gym.policies.models.recording import reads_masks
-from tadpole_gym.policies.models.setup import Setup, shield_in
+from tadpole_gym.exploration.shield import Shield
+from tadpole_gym.exploration.shield_options import is_given, stated_shield
+from tadpole_gym.exploration.task import Task, stored_shield
+from tadpole_gym.sb3.evidence import Evidence, evidence_of, has_record, interface_of
+from tadpole_gym.sb3.normalization import Statistics, given_statistics
+from tadpole_gym.sb3.recording import reads_masks
+from tadpole_gym.sb3.setup import Setup
 
 WAY_OUT = (
     "play it through the same wrappers with tadpole_gym.WrappedPolicy(model, wrap), "
@@ -38,21 +35,21 @@ class Stated:
     slack: Any = None
     normalization: Any = None
     wrap: Any = None
-    """Otherwise the function that applies the wrappers."""
+    """None, False, or the function that applies the wrappers."""
     masked: bool | None = None
 
 
 @dataclass(frozen=True)
 class Training:
+    """How a model was trained, and so how it is played."""
+
     evidence: Evidence
-    actions: str
-    game: Game
-    interface: Interface | None
-    """That of the model's observation space, unless wrappers changed it."""
-    shield: Shield | None
+    task: Task
+    """Its interface is None if wrappers changed the observation space."""
     statistics: list[Statistics] | None
     """None only if the user's `wrap` has to bring them."""
     statistics_given: bool
+    """Whether the statistics are those of the argument `normalization`."""
     masked: bool
 
     @property
@@ -85,18 +82,21 @@ def missing_statistics() -> TadpoleError:
 
 
 def _statistics(evidence: Evidence, stated: Stated) -> list[Statistics] | None:
+    """The statistics to play with: the given ones if they can be the training's, and else the model's."""
     known = evidence.statistics
     if stated.normalization is None:
         if known is None and not callable(stated.wrap):
             raise missing_statistics()
         return known
+
     given = given_statistics(stated.normalization)
     if evidence.recorded and evidence.learned and known is not None and len(given) != len(known):
         raise TadpoleError(
             f"the model's observations were normalised {len(known)} times in its training, and "
             f"normalization does that {len(given)} times; leave it out, since the model carries its own"
         )
-    if any(not one.count for one in given) and not (known and not any(one.count for one in known)):
+    training_saw_nothing = bool(known) and not any(statistics.count for statistics in known or [])
+    if not all(statistics.count for statistics in given) and not training_saw_nothing:
         raise TadpoleError(
             "the normalization has never seen an observation, so it is not the training's; give that "
             "one, or the file that its save wrote"
@@ -105,12 +105,15 @@ def _statistics(evidence: Evidence, stated: Stated) -> list[Statistics] | None:
 
 
 def _actions(evidence: Evidence, stated: Stated, shown: str | None) -> str:
-    """`shown` is the mode that the observation space leaves no doubt about."""
+    """The mode of its actions. `shown` is the mode that the observation space leaves no doubt about."""
     carried = evidence.setup["actions"] if evidence.setup else None
     certain = shown or (carried if evidence.recorded else None)
-    if stated.actions is not None and certain not in (None, choice(stated.actions, "actions", ACTION_MODES)):
+    if stated.actions is None:
+        return certain or carried or "frontier"
+    choice(stated.actions, "actions", ACTION_MODES)
+    if certain not in (None, stated.actions):
         raise TadpoleError(f"the model was trained with actions={certain!r}, not {stated.actions!r}")
-    return stated.actions or certain or carried or "frontier"
+    return stated.actions
 
 
 def _masked(model: Any, evidence: Evidence, stated: Stated) -> bool:
@@ -123,13 +126,14 @@ def _masked(model: Any, evidence: Evidence, stated: Stated) -> bool:
     return bool(stated.masked)
 
 
-def _in_words(training: Training) -> str:
-    shield = f"{training.shield.option}={training.shield.value:g}" if training.shield else "shield=False"
-    return f"actions={training.actions!r}, {shield}"
+def _in_words(task: Task) -> str:
+    """A task's actions and shield, as the arguments that would state them."""
+    shield = f"{task.shield.option}={task.shield.value:g}" if task.shield else "shield=False"
+    return f"actions={task.actions!r}, {shield}"
 
 
 def _warn_of_assumptions(model: Any, training: Training, stated: Stated, options_settled: bool) -> None:
-    """Of what an older file leaves open, and its user has not stated."""
+    """Warn of what an older file leaves open, and its user has not stated."""
     evidence = training.evidence
     gaps = dict(evidence.gaps)
     if training.masked and evidence.masked is None and evidence.learned:
@@ -146,74 +150,102 @@ def _warn_of_assumptions(model: Any, training: Training, stated: Stated, options
         arguments = [argument for argument in ("shield", "wrap") if not settled[argument]] + arguments
     if not arguments:
         return
+
     record = "full record" if has_record(model) else "record"
+    whose_wrappers = "your" if callable(stated.wrap) else "no"
+    reasons = "".join(f"{doubt}. " for doubt in doubts.values())
     names = ", ".join(f"{argument}=" for argument in dict.fromkeys(arguments))
     warnings.warn(
         f"{type(model).__name__} has no {record} of its training, so it is "
-        f"played with {_in_words(training)} and {'your' if callable(stated.wrap) else 'no'} wrappers. "
-        + "".join(f"{doubt}. " for doubt in doubts.values())
-        + f"To confirm or change that, give {names} {_HOW}{arguments[0]}=VALUE",
+        f"played with {_in_words(training.task)} and {whose_wrappers} wrappers. {reasons}"
+        f"To confirm or change that, give {names} {_HOW}{arguments[0]}=VALUE",
         stacklevel=6,
     )
 
 
+def _likely_game(setup: Setup | None, stated: Stated) -> Game:
+    """The game as far as it is known before a look at the observation space."""
+    if setup:
+        return game_with(setup["choices"])
+    return GENERAL if is_given(stated.slack) else TADPOLES
+
+
 def training_of(model: Any, stated: Stated) -> Training:
     """How to play a model. Refuses unless that is certain, or is what an earlier release did with it."""
-    evidence, space = evidence_of(model), model.observation_space
+    evidence = evidence_of(model)
     setup = evidence.setup
-    game = game_with(setup["choices"]) if setup else GENERAL if is_given(stated.slack) else TADPOLES
-    interface = interface_of(space, setup, game)
-    game = interface.game if interface else game
-    shows_actions = len(game.action_modes) == 1 or (
-        interface is not None and interface.observation == "features"
-    )
-    actions = _actions(evidence, stated, interface.actions if interface and shows_actions else None)
+    game = _likely_game(setup, stated)
+    interface = interface_of(model.observation_space, setup, game)
+    if interface:
+        game = interface.game
+
+    # The features have another size with edge actions. The graph observation has not.
+    has_features = interface is not None and interface.observation == "features"
+    space_shows_actions = has_features or len(game.action_modes) == 1
+    actions = _actions(evidence, stated, interface.actions if interface and space_shows_actions else None)
 
     _check_wrappers(evidence, stated)
-    if interface is None and not callable(stated.wrap):
+    if interface:
+        interface = replace(interface, actions=actions)
+    elif not callable(stated.wrap):
         raise TadpoleError(
-            f"the model's observation space, {show(space)}, is not one of Tadpole Gym's. "
+            f"the model's observation space, {show(model.observation_space)}, is not one of Tadpole Gym's. "
             f"If wrappers made it so, {WAY_OUT}"
         )
-    names_shield = stated.shield is not None or stated.slack is not None
-    carried = shield_in(setup) if setup else None
+
+    states_shield = stated.shield is not None or stated.slack is not None
+    shield: Shield | None = stored_shield(setup) if setup else None
+    if states_shield:
+        shield = stated_shield(game.shield, stated.shield, stated.slack)
+
     training = Training(
         evidence,
-        actions,
-        game,
-        interface and replace(interface, actions=actions),
-        stated_shield(game.shield, stated.shield, stated.slack) if names_shield else carried,
-        _statistics(evidence, stated),
-        stated.normalization is not None,
-        _masked(model, evidence, stated),
+        Task(game, actions, interface, shield),
+        statistics=_statistics(evidence, stated),
+        statistics_given=stated.normalization is not None,
+        masked=_masked(model, evidence, stated),
     )
-    settled = names_shield and (shows_actions or stated.actions)
-    if evidence.doubt and not settled:
+    options_settled = states_shield and (space_shows_actions or stated.actions is not None)
+    if evidence.doubt and not options_settled:
         raise TadpoleError(
-            f"{evidence.doubt}; state the options of its latest training, such as {_in_words(training)}, "
-            f"{_HOW}shield=false"
+            f"{evidence.doubt}; state the options of its latest training, such as "
+            f"{_in_words(training.task)}, {_HOW}shield=false"
         )
-    _warn_of_assumptions(model, training, stated, bool(settled))
+    _warn_of_assumptions(model, training, stated, options_settled)
     return training
+
+
+def _play_alike(one: Training, other: Training) -> bool:
+    """Whether a policy that was made for one training can go on with the other."""
+    return (
+        one.task._replace(interface=None) == other.task._replace(interface=None)
+        and one.masked == other.masked
+        and one.evidence.wrappers == other.evidence.wrappers
+    )
 
 
 class Provenance:
     """A model's `training`. A policy keeps one, since the model may learn on after the policy is made."""
 
     def __init__(self, model: Any, stated: Stated) -> None:
-        self.training, self._began = training_of(model, stated), getattr(model, "start_time", None)
+        self.training = training_of(model, stated)
+        self._began = getattr(model, "start_time", None)
         self._stated = replace(stated, normalization=None)  # further learning outdates given statistics
 
     def latest(self, model: Any) -> Training:
-        """Another object if the model has learned since, which is refused if it is now played otherwise."""
+        """The model's latest training, which is another object if it has learned since.
+
+        Raises:
+            TadpoleError: If it must now be played in another way.
+        """
         if getattr(model, "start_time", None) == self._began:
             return self.training
-        old, new = self.training, training_of(model, self._stated)
-        ways = [(one.actions, one.game, one.shield, one.masked, one.evidence.wrappers) for one in (old, new)]
-        if ways[0] != ways[1]:
+        latest = training_of(model, self._stated)
+        if not _play_alike(self.training, latest):
             raise TadpoleError(
                 "the model has learned with other options or wrappers since this policy was made; "
                 "make the policy anew"
             )
-        self.training, self._began = new, model.start_time
-        return new
+        self.training = latest
+        self._began = model.start_time
+        return latest

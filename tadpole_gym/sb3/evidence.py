@@ -8,15 +8,16 @@ from gymnasium import spaces
 from tadpole_gym.errors import TadpoleError
 from tadpole_gym.exploration.games import TADPOLES, Game, game_with
 from tadpole_gym.exploration.observations import Interface
-from tadpole_gym.policies.models.normalization import Statistics, normalizers
-from tadpole_gym.policies.models.recording import RECORD, VERSION, Record, is_in_this_process
-from tadpole_gym.policies.models.setup import STAMP, Setup, shield_in, suspects, way_of_play
-from tadpole_gym.policies.models.survey import setups_of
+from tadpole_gym.exploration.task import stored_shield
+from tadpole_gym.sb3.finding import setups_of
+from tadpole_gym.sb3.normalization import Statistics, normalizers, statistics_of
+from tadpole_gym.sb3.recording import RECORD, VERSION, Record, is_in_this_process, last_observations
+from tadpole_gym.sb3.setup import STAMP, Setup, suspects, way_of_play
 
 
 @dataclass
 class Evidence:
-    """In each field, None means that it does not tell."""
+    """What a model shows of its training. In each field, None means that the model does not tell."""
 
     setup: Setup | None
     changes: list[str] | None
@@ -25,7 +26,7 @@ class Evidence:
     recorded: bool = False
     """Whether this is the record of its latest training. If not, the user knows better."""
     learned: bool = True
-    """If not, its weights came from elsewhere, or from nowhere."""
+    """Whether it has learned at all. If not, its weights were loaded from elsewhere, or are random."""
     doubt: str | None = None
     """Why `setup` cannot be relied on, so that the model is refused."""
     masked: bool | None = None
@@ -33,34 +34,42 @@ class Evidence:
     gaps: dict[str, str] = field(default_factory=dict)
     """What an older file leaves open, by the argument that settles it. It is played as its release did."""
     statistics_outermost: bool = True
-    wrappers: list[str] = field(init=False)
+    """Whether its `VecNormalize`, if it had one, stood outside all wrappers that may change the play."""
 
-    def __post_init__(self) -> None:
-        self.wrappers = suspects(self.setup) if self.setup else []
+    @property
+    def wrappers(self) -> list[str]:
+        """The names of the wrappers that may have changed what it saw or did."""
+        return suspects(self.setup) if self.setup else []
 
 
 def interface_of(space: Any, setup: Setup | None, game: Game | None = None) -> Interface | None:
     """The setup's interface if it has this observation space. Failing that, another, of `game` if it can."""
-    if setup and (
-        "version" in setup or setup["observation"] == "features"
-    ):  # 0.2 left out the edges' padding
-        if (named := Interface.from_dict(setup)).space() == space:
-            return named
-        if named.observation not in ("features", "graph"):
-            return None
-    game = game_with(setup["choices"]) if setup else game
-    return min(Interface.candidates(space), key=lambda one: one.game is not (game or TADPOLES), default=None)
+    if setup:
+        is_complete = "version" in setup or setup["observation"] == "features"  # 0.2 left out `max_edges`
+        if is_complete:
+            named = Interface.from_dict(setup)
+            if named.space() == space:
+                return named
+            if named.observation not in ("features", "graph"):
+                return None
+        game = game_with(setup["choices"])
+
+    candidates = list(Interface.candidates(space))
+    of_the_game = [interface for interface in candidates if interface.game is (game or TADPOLES)]
+    return next(iter(of_the_game or candidates), None)
 
 
-def _attached(model: Any) -> Any:
-    """The model's environment, if it can be asked."""
+def _attached_env(model: Any) -> Any:
+    """The model's environment, or None if it has none that can be asked."""
     env = getattr(model, "env", None)
     if env is None or not hasattr(env, "num_envs"):
         return None
-    return env if is_in_this_process(env) or not getattr(env, "closed", True) else None
+    has_live_workers = not getattr(env, "closed", True)
+    return env if is_in_this_process(env) or has_live_workers else None
 
 
-def _stored(model: Any) -> dict[str, Any] | Record | None:
+def _record_on(model: Any) -> dict[str, Any] | Record | None:
+    """The record on a model: live in the process that trained it, and a dict once it was saved."""
     record = getattr(model.observation_space, RECORD, None)
     if isinstance(record, dict) and record["version"] > VERSION:
         raise TadpoleError(
@@ -71,45 +80,64 @@ def _stored(model: Any) -> dict[str, Any] | Record | None:
 
 
 def has_record(model: Any) -> bool:
-    """Whether it has one of its latest training. A model's policy by itself has no date to check."""
-    if (record := _stored(model)) is None:
+    """Whether a model has a record of its latest training. Its policy by itself has no date to check."""
+    record = _record_on(model)
+    if record is None:
         return False
     began = record.began if isinstance(record, Record) else record["began"]
     return bool(began == getattr(model, "start_time", began))
 
 
 def _stamp(model: Any) -> Setup | None:
-    spaces = getattr(model, "action_space", None), model.observation_space
-    return next(filter(None, (getattr(space, STAMP, None) for space in spaces)), None)
+    """The stamp on a model's spaces, if they have one."""
+    on_actions = getattr(getattr(model, "action_space", None), STAMP, None)
+    return on_actions or getattr(model.observation_space, STAMP, None) or None
 
 
 def _note_what_release_0_3_missed(model: Any, evidence: Evidence) -> None:
     """Its record lacks the wrappers outside one that forwards attributes. Its stamp may still show them."""
-    if not (evidence.setup and (stamp := _stamp(model))):
+    stamp = _stamp(model)
+    if not (evidence.setup and stamp):
         return
-    if unrecorded := ", ".join(sorted({*suspects(stamp)} - {*evidence.wrappers})):
+    unrecorded = ", ".join(sorted(set(suspects(stamp)) - set(evidence.wrappers)))
+    if unrecorded:
         evidence.gaps["wrap"] = f"Its spaces were read through {unrecorded}, which its record does not list"
-        if shield_in(stamp) != shield_in(evidence.setup):
+        if stored_shield(stamp) != stored_shield(evidence.setup):
             evidence.gaps["shield"] = "They were read through another shield too"
+
+
+def _has_another_env(model: Any, setup: Setup, normalizations: int) -> bool:
+    """Whether a model's present environment is played otherwise than the recorded one."""
+    env = _attached_env(model)
+    if env is None:
+        return False
+    ways = {way_of_play(present) for present in setups_of(env)}
+    return ways != {way_of_play(setup)} or len(normalizers(env)) != normalizations
 
 
 def _from_record(model: Any, record: Any) -> Evidence:
     if isinstance(record, Record):
         record.try_out_wrappers()
-        data, statistics = record.data(), record.statistics()
+        data = record.data()
+        statistics = record.statistics()
     else:
-        data, statistics = record, [Statistics(one) for one in record["statistics"]]
-    evidence = Evidence(data["setup"], data["changes"], statistics, learned=bool(data["began"]))
-    evidence.statistics_outermost = data["statistics_outermost"]
-    evidence.masked = data.get("masked")
+        data = record
+        statistics = [Statistics(stored) for stored in record["statistics"]]
+
+    evidence = Evidence(
+        data["setup"],
+        data["changes"],
+        statistics,
+        learned=bool(data["began"]),
+        masked=data.get("masked"),
+        statistics_outermost=data["statistics_outermost"],
+    )
     if data["version"] == 1:
         _note_what_release_0_3_missed(model, evidence)
     if not data["uniform"]:
         evidence.doubt = "the model's environments differed in their options or wrappers"
-    elif not evidence.learned and (env := _attached(model)) is not None:
-        ways = {(*way_of_play(setup), len(normalizers(env))) for setup in setups_of(env)}
-        if ways != {(*way_of_play(data["setup"]), len(statistics))}:
-            evidence.doubt = "the model never learned, and has another environment than it was made with"
+    elif not evidence.learned and _has_another_env(model, data["setup"], len(statistics)):
+        evidence.doubt = "the model never learned, and has another environment than it was made with"
     evidence.recorded = not evidence.doubt
     return evidence
 
@@ -120,16 +148,20 @@ def _has_learned(model: Any) -> bool:
 
 def _learned_more_than_once(model: Any) -> bool:
     """Whether it has had more updates than its latest `learn` made. They are counted across calls."""
-    if model._num_timesteps_at_start:
+    saved = vars(model)
+    if saved["_num_timesteps_at_start"]:
         return True
-    steps, envs = model.num_timesteps, len(model._last_episode_starts)  # `load` may have changed `n_envs`
-    if hasattr(model, "train_freq"):
-        every = model.train_freq.frequency * envs
-        each = model.gradient_steps if model.gradient_steps >= 0 else steps
-        most = max(0, steps // every - model.learning_starts // every) * each
+    steps = model.num_timesteps
+    envs = len(saved["_last_episode_starts"])  # `load` may have changed `n_envs`
+    is_off_policy = hasattr(model, "train_freq")
+    if is_off_policy:
+        steps_per_round = model.train_freq.frequency * envs
+        rounds = max(0, steps // steps_per_round - model.learning_starts // steps_per_round)
+        updates_per_round = model.gradient_steps if model.gradient_steps >= 0 else steps
     else:
-        most = steps // (getattr(model, "n_steps", 1) * envs) * getattr(model, "n_epochs", 1)
-    return bool(model._n_updates > most)
+        rounds = steps // (getattr(model, "n_steps", 1) * envs)
+        updates_per_round = getattr(model, "n_epochs", 1)
+    return bool(saved["_n_updates"] > rounds * updates_per_round)
 
 
 def _are_raw(observations: Any, space: Any, interface: Interface | None) -> bool:
@@ -161,13 +193,15 @@ def _add_what_the_last_observations_show(model: Any, evidence: Evidence) -> None
     """A model keeps them as it saw them, and as they were before any `VecNormalize`."""
     space = model.observation_space
     interface = interface_of(space, evidence.setup)
-    seen, original = (getattr(model, name, None) for name in ("_last_obs", "_last_original_obs"))
+    seen = last_observations(model)
+    original = getattr(model, "_last_original_obs", None)
     bare = seen if original is None else original
     if interface and bare is not None and not interface.could_have_made(bare):
         evidence.changes = None
     if original is None or (seen is not None and _are_raw(seen, space, interface)):
         return
-    attached = [Statistics(layer) for layer in normalizers(model.env)] if model.env else []
+
+    attached = statistics_of(model.env) if model.env else []
     is_off_policy = hasattr(model, "replay_buffer_class")
     if attached and all(statistics.count >= model.num_timesteps for statistics in attached):
         evidence.statistics = attached
@@ -180,8 +214,10 @@ def _add_what_the_last_observations_show(model: Any, evidence: Evidence) -> None
 
 def _from_traces(model: Any) -> Evidence:
     """For a model without a record: the stamp on its spaces, and its last observations."""
-    setup, env = _stamp(model), _attached(model)
-    if env is not None and (setup is None or ("version" in setup and not _has_learned(model))):
+    setup = _stamp(model)
+    env = _attached_env(model)
+    env_knows_better = setup is None or ("version" in setup and not _has_learned(model))
+    if env is not None and env_knows_better:
         setup = next(iter(setups_of(env)), setup)
     evidence = Evidence(setup, changes=[], statistics=[])
     _add_what_a_stamp_leaves_open(model, evidence)
@@ -190,4 +226,5 @@ def _from_traces(model: Any) -> Evidence:
 
 
 def evidence_of(model: Any) -> Evidence:
-    return _from_record(model, _stored(model)) if has_record(model) else _from_traces(model)
+    """All that a model shows of its training."""
+    return _from_record(model, _record_on(model)) if has_record(model) else _from_traces(model)

@@ -1,0 +1,185 @@
+"""Searchers that draw one of several others at the start of an episode, and then play as that one."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from itertools import permutations
+
+import numpy as np
+
+from tadpole_gym.errors import TadpoleError
+from tadpole_gym.exploration.episode import Episode
+from tadpole_gym.exploration.games import Game
+from tadpole_gym.exploration.task import Task, misfit
+from tadpole_gym.exploration.view import View
+from tadpole_gym.exploration.views import Views
+from tadpole_gym.graphs.graph import Graph
+from tadpole_gym.graphs.tadpole import AnyGraph
+from tadpole_gym.graphs.worlds import World
+from tadpole_gym.policies.draws import Draw
+from tadpole_gym.policies.player import MemoryCheck, OwnSearcher, Player, declared_game, player_of
+from tadpole_gym.policies.searcher import Searcher
+
+_LENGTH_BITS = 32
+"""So many bits tell how long a part's advice is."""
+
+
+def draw_among(searchers: Iterable[Searcher], weights: Iterable[float]) -> Draw:
+    """A draw in proportion to `weights`. A searcher that draws gives its parts, and a weight of 0 none."""
+    parts: list[Searcher] = []
+    shares: list[float] = []
+    for searcher, weight in zip(searchers, weights, strict=True):
+        if not weight:
+            continue
+        own_draw = player_of(searcher).draw
+        if own_draw:
+            parts.extend(own_draw.parts)
+            shares.extend(weight * own_draw.weights)
+        else:
+            parts.append(searcher)
+            shares.append(weight)
+    probabilities = np.array(shares, np.float64)
+    return Draw(tuple(parts), probabilities / probabilities.sum())
+
+
+def _advice_of_part(advice: str, index: int) -> str:
+    """One part's bits, from what `DrawingSearcher.advise` gave."""
+    bits = ""
+    if advice:
+        for _ in range(index + 1):
+            end = _LENGTH_BITS + int(advice[:_LENGTH_BITS], 2)
+            bits = advice[_LENGTH_BITS:end]
+            advice = advice[end:]
+    return bits
+
+
+class DrawingSearcher(OwnSearcher):
+    """Plays a `Draw`. Measuring plays the parts themselves, so these methods serve teachers and guards."""
+
+    _drawn: Draw
+    _picks = np.zeros(1, np.int64)
+    _part: Searcher | None = None
+
+    def _adopt_draw(self, draw: Draw) -> None:
+        self._drawn = draw
+        self._copy_memory_flags_of_parts()
+
+    def _copy_memory_flags_of_parts(self) -> None:
+        parts = self._drawn.parts
+        self.batched = all(part.batched and part.memoryless and not part.needs_advice for part in parts)
+        self.memoryless = self.batched
+        checks = [player_of(part.core).memory for part in parts]
+        self._check_is_pending = any(check.is_pending for check in checks)
+        self._copies_share_memory = any(check.copies_share_memory for check in checks)
+
+    def _check_parts(self, graphs: Sequence[AnyGraph]) -> None:
+        for part in self._drawn.parts:
+            player_of(part).memory.before_many_episodes(graphs)
+        self._copy_memory_flags_of_parts()
+
+    def _check_parts_for_one_episode(self, world: World) -> None:
+        for part in self._drawn.parts:
+            player_of(part).memory.before_one_episode(world)
+
+    def _equip(self, player: Player) -> None:
+        super()._equip(player)
+        player.draw = self._drawn
+        player.memory = MemoryCheck(
+            self._check_parts,
+            self._check_parts_for_one_episode,
+            self._check_is_pending,
+            self._copies_share_memory,
+        )
+
+    def advise(self, graph: AnyGraph) -> str:
+        """Each part's bits, after their number, since the oracle does not see the draw."""
+        each = [part.advise(graph) if part.needs_advice else "" for part in self._drawn.parts]
+        return "".join(f"{len(bits):0{_LENGTH_BITS}b}{bits}" for bits in each)
+
+    def reset(self, seed: int, advice: str) -> None:
+        self._picks = self._drawn.picks(np.array([seed], np.uint64))
+        index = int(self._picks[0])
+        self._part = self._drawn.parts[index]
+        self._part.reset(seed, _advice_of_part(advice, index))
+
+    def act(self, view: View) -> int:
+        if self._part is None:
+            raise TadpoleError(f"{self.name} draws at the start of an episode, so call reset before act")
+        return self._part.act(view)
+
+    def finish(self, episode: Episode) -> int | None:
+        return self._part.finish(episode) if self._part else None
+
+    def reset_batch(self, seeds: np.ndarray) -> None:
+        self._picks = self._drawn.picks(seeds)
+        for part in self._drawn.parts:
+            part.reset_batch(seeds)
+
+    def act_batch(self, views: Views) -> np.ndarray:
+        actions = np.zeros(len(views), np.int64)
+        picks = self._picks[views.rows]
+        for index in np.unique(picks).tolist():
+            part = self._drawn.parts[index]
+            rows = np.flatnonzero(picks == index)
+            actions[rows] = part.act_batch(views.take(rows).with_width(part.width))
+        return actions
+
+
+def _shared_game(parts: Sequence[Searcher]) -> Game | None:
+    """The game that some of a mixture's parts are for, or None if all play both."""
+    tasks = [Task(declared_game(part), part.actions) for part in parts]
+    if any(misfit(one, other) for one, other in permutations(set(tasks), 2)):
+        kinds = {
+            f"{part.name} ({task.game or 'any graphs'}, {task.actions} actions)"
+            for part, task in zip(parts, tasks, strict=True)
+        }
+        raise TadpoleError(
+            f"a mixture's parts must share their graphs and actions: {', '.join(sorted(kinds))}"
+        )
+    return next((task.game for task in tasks if task.game), None)
+
+
+class Mixture(DrawingSearcher):
+    """What `tadpole_baselines.mixture` returns. Its flags and its bounds follow from those of its parts."""
+
+    randomized = True
+
+    def __init__(self, draw: Draw, name: str) -> None:
+        parts = draw.parts
+        self.name = name
+        self.actions = parts[0].actions
+        self.width = max(part.width for part in parts)
+        self.needs_advice = any(part.needs_advice for part in parts)
+        self.cycles_only = any(part.cycles_only for part in parts)
+        self.needs_trail = any(part.needs_trail for part in parts)
+        self.one_at_a_time = any(part.one_at_a_time for part in parts)
+
+        game = _shared_game(parts)
+        if game:
+            self._declare_game(game)
+        elif self.needs_advice:
+            self.tadpoles_only = False  # its parts say what they refuse
+
+        self._adopt_draw(draw)
+        self._declare_proven_bound(self._mean([part.bound for part in parts]))
+        self.bound_is_expected = any(part.bound_is_expected for part in parts) or not self._has_one_bound()
+
+    def _has_one_bound(self) -> bool:
+        """Whether all parts promise the same on every graph. Only then does their mean bound every play."""
+        parts = self._drawn.parts
+        if self.tadpoles_only:
+            return len({part.bound for part in parts}) == 1
+        # On general graphs, only equal shields are known to promise the same.
+        return len({getattr(part, "level", id(part)) for part in parts}) == 1
+
+    def _mean(self, bounds: list[float | None]) -> float | None:
+        """The weighted mean of the parts' bounds, or None if one has none."""
+        numbers = [bound for bound in bounds if bound is not None]
+        if len(numbers) < len(bounds):
+            return None
+        if len(set(numbers)) == 1:
+            return float(numbers[0])  # without rounding
+        return float(self._drawn.weights @ numbers)
+
+    def bound_on(self, graph: Graph) -> float | None:
+        return self._mean([part.bound_on(graph) for part in self._drawn.parts])
