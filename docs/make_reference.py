@@ -16,13 +16,17 @@ from typing import Any, NamedTuple
 import gymnasium
 import typer.main
 
-from tadpole_cli.flag_groups import CUTTING, READING
+from tadpole_cli.cutting import CuttingFlags
 from tadpole_cli.main import app
+from tadpole_cli.reading import ReadingFlags
 from tadpole_gym.checks import imported
 
 PAGE = Path(__file__).with_name("reference.md")
 PACKAGES = ("tadpole_gym", "tadpole_baselines", "tadpole_agents")
-SHARED_FLAGS = {"Flags that read files": READING, "Flags that cut maps": CUTTING}
+SHARED_FLAGS = {
+    "Flags that read files": ReadingFlags.__annotations__,
+    "Flags that cut maps": CuttingFlags.__annotations__,
+}
 HEAD = """# Reference
 
 Every public name and every command. `python docs/make_reference.py` writes this page from the docstrings.

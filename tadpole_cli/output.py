@@ -1,10 +1,7 @@
 """What a command prints: its result on standard output, and its progress on standard error."""
 
-from __future__ import annotations
-
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from typing import Any
 
 from rich.console import Console
 from rich.progress import (
@@ -16,11 +13,14 @@ from rich.progress import (
     TimeRemainingColumn,
 )
 
-from tadpole_gym.comparing.tables import Table, as_json, number, printable
+from tadpole_gym.comparing import playing
+from tadpole_gym.comparing.formatting import as_json, number, printable
+from tadpole_gym.comparing.tables import Table
 
 
-def report(data: Any, tables: Iterable[Table], json_: bool) -> None:
-    if json_:
+def print_result(data: object, tables: Iterable[Table], json: bool) -> None:
+    """Print a command's result: its `data` if `--json` is given, and else its tables."""
+    if json:
         print(as_json(data), end="")
     else:
         for table in tables:
@@ -28,9 +28,12 @@ def report(data: Any, tables: Iterable[Table], json_: bool) -> None:
 
 
 def progress_bar(keep: bool = False) -> Progress:
-    """A bar on standard error. Each task has the field `note`."""
+    """A bar on standard error, whose tasks each have the field `note`.
+
+    It shows only in a terminal, and goes away at the end, unless it is one to `keep`.
+    """
     console = Console(stderr=True)
-    # Else an older rich ends even a disabled bar with a line.
+    # The console itself must be quiet, since an older rich ends even a disabled bar with a line.
     console.quiet = not (keep or console.is_terminal)
     return Progress(
         TextColumn("{task.description}", markup=False),
@@ -47,13 +50,13 @@ def progress_bar(keep: bool = False) -> Progress:
 
 
 @contextmanager
-def progress_of_work() -> Iterator[Callable[[str, int, int, float | None], None]]:
-    """A bar, as a function of what is being done, how much of how much, and the worst ratio so far."""
+def progress_callback() -> Iterator[playing.Progress]:
+    """Show a bar, and give the function that moves it, in the form that `tadpole_gym.compare` takes."""
     with progress_bar() as bar:
         task = bar.add_task("", total=None, note="")
 
-        def update(what: str, done: int, total: int, worst: float | None) -> None:
+        def update(doing: str, done: int, total: int, worst: float | None) -> None:
             note = f"worst {number(worst)}" if worst else ""
-            bar.update(task, description=printable(what), completed=done, total=total, note=note)
+            bar.update(task, description=printable(doing), completed=done, total=total, note=note)
 
         yield update

@@ -1,4 +1,7 @@
-"""From a user's words to policies and methods."""
+"""From the command line's text to policies and methods.
+
+A *spec* is the text that names a policy, such as `blocking:delta=2` or `runs/quick:shield=false`.
+"""
 
 from __future__ import annotations
 
@@ -6,15 +9,21 @@ import glob
 import re
 import zipfile
 from collections.abc import Iterable
+from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
-from typer import BadParameter
+from typer import BadParameter, Option
 
-from tadpole_cli import arguments as flags
+from tadpole_cli import flags
+from tadpole_cli.parsing import parse_settings
+from tadpole_cli.user_modules import search_working_folder_first
 
 if TYPE_CHECKING:
     from tadpole_gym import Searcher
+
+    Method = dict[object, Searcher]
+    """The policy of each seed of a method."""
 
 POLICY_HELP = (
     "A baseline (such as greedy, or blocking:delta=2), a shipped agent (such as rollout), a run's folder, "
@@ -24,7 +33,7 @@ POLICY_HELP = (
     "pickled code in it."
 )
 
-_WORDS = {"true": True, "false": False}
+_TRUTH_VALUES = {"true": True, "false": False}
 _AGENT_SETTINGS = (
     "deterministic",
     "shield",
@@ -37,129 +46,196 @@ _AGENT_SETTINGS = (
 )
 
 
-def split(text: str) -> tuple[str, str]:
-    """A path, and the settings after it with their colon."""
-    found = None if Path(text).exists() else re.fullmatch(r"(.*?)(:\w+=.*)", text)
-    return (found[1], found[2]) if found else (text, "")
+@dataclass(frozen=True)
+class ShieldFlags:
+    """The shield to put around each policy."""
+
+    shield: Annotated[
+        float | None, Option(metavar="BOUND", help="Put each policy inside a shield (2 or more).")
+    ] = None
+    slack: Annotated[
+        float | None, Option(help="Put each policy inside the shield for general graphs, with this slack.")
+    ] = None
+    lower_bound: flags.LowerBound = None
+
+
+NO_SHIELD = ShieldFlags()
+
+
+class SpecParts(NamedTuple):
+    """The two parts of an agent's spec."""
+
+    path: str
+    settings: str
+    """Like ":shield=2,deterministic=false", with the colon, or empty."""
+
+
+def split_spec(spec: str) -> SpecParts:
+    """A spec's path and its settings. A path that exists is taken whole, even if it looks like settings."""
+    if not Path(spec).exists():
+        match = re.fullmatch(r"(?P<path>.*?)(?P<settings>:\w+=.*)", spec)
+        if match:
+            return SpecParts(match["path"], match["settings"])
+    return SpecParts(spec, "")
+
+
+class PolicyLoader:
+    """Loads policies from their specs, each inside the shield that a command's flags ask for."""
+
+    def __init__(self, shielding: ShieldFlags = NO_SHIELD) -> None:
+        flags.at_most_one(shield=shielding.shield, slack=shielding.slack)
+        flags.only_with("slack", shielding.slack is not None, lower_bound=shielding.lower_bound)
+        self._shielding = shielding
+
+    def shown_name(self, name: str) -> str:
+        """What the output calls the policy or the method `name`."""
+        if self._shielding.shield is None and self._shielding.slack is None:
+            return name
+        return f"{name} + shield"
+
+    def policy(self, spec: str) -> Searcher:
+        """The policy of a spec, with the spec as its name. Of a run, it is the best seed."""
+        return self._prepare(_load(spec), spec)
+
+    def policy_or_method(self, spec: str, best_seed: bool) -> Searcher | Method:
+        """The policy of a spec, or a method if it names a run with several seeds or a module's list.
+
+        With `best_seed`, it is always one policy.
+        """
+        import tadpole_agents
+
+        if best_seed:
+            return self.policy(spec)
+
+        path, settings = split_spec(spec)
+        loaded: object
+        if _is_a_run_with_several_seeds(path):
+            loaded = tadpole_agents.load_seeds(path, **_agent_settings(settings))
+        else:
+            loaded = _load(spec)
+
+        if isinstance(loaded, list | tuple):
+            loaded = dict(enumerate(loaded))
+        if isinstance(loaded, dict):
+            return {seed: self._prepare(policy, spec) for seed, policy in loaded.items()}
+        return self._prepare(loaded, spec)
+
+    def method(self, name: str, specs: list[str], best_seed: bool) -> Method:
+        """The policies of some specs, as one method. A run among them brings all its seeds."""
+        seeds: Method = {}
+        for spec in specs:
+            loaded = self.policy_or_method(spec, best_seed)
+            if not isinstance(loaded, dict):
+                seeds[spec] = loaded
+            elif len(specs) == 1:
+                seeds |= loaded
+            else:
+                seeds |= {f"{spec} {seed}": policy for seed, policy in loaded.items()}
+
+        if len(seeds) < 2:
+            raise BadParameter(
+                f"the method {name} has only {specs[0]}; repeat --method {name}=... for each seed, or give a "
+                "pattern"
+            )
+        return seeds
+
+    def _prepare(self, loaded: object, spec: str) -> Searcher:
+        """What a spec has named, as a searcher with its name and inside the shield."""
+        from tadpole_baselines import shield
+        from tadpole_gym.policies.shield import as_searcher
+
+        policy = as_searcher(loaded)
+        policy.name = spec
+        if self._shielding.shield is not None:
+            if policy.general:
+                raise BadParameter(f"{spec} is for general graphs, so its shield takes --slack")
+            policy = shield(policy, self._shielding.shield)
+        elif self._shielding.slack is not None:
+            policy = shield(policy, slack=self._shielding.slack, lower_bound=self._shielding.lower_bound)
+        policy.name = self.shown_name(spec)
+        return policy
+
+
+def _load(spec: str) -> object:
+    """The baseline, the agent or the module's attribute that a spec names. The last may be anything."""
+    import tadpole_agents
+    import tadpole_baselines
+    from tadpole_gym.checks import choice, imported
+
+    name, _, after_colon = spec.partition(":")
+    path, settings = split_spec(spec)
+    if after_colon or spec.endswith(".zip"):
+        search_working_folder_first()
+
+    names_an_attribute = bool(after_colon) and "=" not in after_colon
+    if name in tadpole_baselines.BASELINES and not names_an_attribute:
+        pairs = after_colon.split(",") if after_colon else []
+        return tadpole_baselines.make(name, **parse_settings(pairs))
+    if settings or spec in tadpole_agents.AGENTS:
+        return tadpole_agents.load(path, **_agent_settings(settings))
+
+    if Path(spec).is_file() and Path(spec).suffix != ".zip" and not zipfile.is_zipfile(spec):
+        raise BadParameter(f"{spec} is no policy; if it holds graphs, give it as --graphs {spec}")
+    looks_like_a_path = re.search(r"[/\\]|\.zip$", spec)
+    if Path(spec).exists() or looks_like_a_path:
+        return tadpole_agents.load(spec)
+
+    if not after_colon:  # it is no name of ours, so this raises an error that lists those
+        other_forms = ("a run's folder", "a .zip", "module:attribute")
+        choice(spec, "policy", (*tadpole_baselines.BASELINES, *tadpole_agents.AGENTS, *other_forms))
+    return imported(spec)
+
+
+def _is_a_run_with_several_seeds(path: str) -> bool:
+    from tadpole_agents import AGENTS
+    from tadpole_agents.run_files import RUN, seed_folders
+    from tadpole_baselines import BASELINES
+
+    if path in BASELINES or path in AGENTS:  # our names come before a folder's
+        return False
+    return Path(path, RUN).is_file() and len(seed_folders(Path(path))) > 1
 
 
 def _agent_settings(text: str) -> dict[str, Any]:
+    """The options of `tadpole_agents.load`, from the settings of a spec."""
     from tadpole_gym.checks import choice, imported
 
-    settings = flags.parse_settings(text[1:].split(",") if text else [])
-    for setting, value in settings.items():
-        choice(setting, "setting of an agent", _AGENT_SETTINGS)
-        value = settings[setting] = _WORDS.get(str(value).lower(), value)
-        if setting == "wrap" and value is not False:
-            settings[setting] = imported(str(value))
+    pairs = text.removeprefix(":").split(",") if text else []
+    settings = {}
+    for name, parsed in parse_settings(pairs).items():
+        choice(name, "setting of an agent", _AGENT_SETTINGS)
+        value = _TRUTH_VALUES.get(str(parsed).lower(), parsed)
+        if name == "wrap" and value is not False:
+            value = imported(str(value))
+        settings[name] = value
+
     if settings.get("deterministic") not in (None, True, False):
         raise BadParameter(f"deterministic is true or false, not {settings['deterministic']!r}")
     return settings
 
 
-def _named(text: str) -> Any:
-    """What a word names. From a user's module, that may be anything."""
-    import tadpole_agents
-    import tadpole_baselines
-    from tadpole_gym.checks import choice, imported
-
-    (name, _, rest), (path, settings) = text.partition(":"), split(text)
-    if rest or text.endswith(".zip"):
-        flags.prefer_modules_here()
-    if name in tadpole_baselines.BASELINES and (not rest or "=" in rest):
-        return tadpole_baselines.make(name, **flags.parse_settings(rest.split(",") if rest else []))
-    if settings or text in tadpole_agents.AGENTS:
-        return tadpole_agents.load(path, **_agent_settings(settings))
-    if Path(text).is_file() and Path(text).suffix != ".zip" and not zipfile.is_zipfile(text):
-        raise BadParameter(f"{text} is no policy; if it holds graphs, give it as --graphs {text}")
-    if Path(text).exists() or re.search(r"[/\\]|\.zip$", text):
-        return tadpole_agents.load(text)
-    if not rest:
-        others = ("a run's folder", "a .zip", "module:attribute")
-        choice(text, "policy", (*tadpole_baselines.BASELINES, *tadpole_agents.AGENTS, *others))
-    return imported(text)
-
-
-class Loader:
-    """It loads policies, each inside the shield that a command's flags ask for."""
-
-    def __init__(
-        self, shield: float | None = None, slack: float | None = None, lower_bound: str | None = None
-    ) -> None:
-        flags.at_most_one(shield=shield, slack=slack)
-        flags.only_with("slack", slack is not None, lower_bound=lower_bound)
-        self._shield, self._slack, self._lower_bound = shield, slack, lower_bound
-
-    def name(self, text: str) -> str:
-        return text + " + shield" * (self._shield is not None or self._slack is not None)
-
-    def _ready(self, given: Any, text: str) -> Searcher:
-        from tadpole_baselines import shield
-        from tadpole_gym.policies.shield import as_searcher
-
-        policy = as_searcher(given)
-        policy.name = text
-        if self._shield is not None:
-            if policy.general:
-                raise BadParameter(f"{text} is for general graphs, so its shield takes --slack")
-            policy = shield(policy, self._shield)
-        elif self._slack is not None:
-            policy = shield(policy, slack=self._slack, lower_bound=self._lower_bound)
-        policy.name = self.name(text)
-        return policy
-
-    def policy(self, text: str) -> Searcher:
-        """The policy that a word names, with that word as its name. Of a run, it is the best seed."""
-        return self._ready(_named(text), text)
-
-    def row(self, text: str, best_seed: bool) -> Searcher | dict[Any, Searcher]:
-        """The same, but unless `best_seed`, a run with several seeds is a method, as is a module's list."""
-        import tadpole_agents
-        import tadpole_baselines
-        from tadpole_agents.run_files import RUN, seed_folders
-
-        if best_seed:
-            return self.policy(text)
-        path, settings = split(text)
-        reserved = path in (*tadpole_baselines.BASELINES, *tadpole_agents.AGENTS)
-        if not reserved and Path(path, RUN).is_file() and len(seed_folders(Path(path))) > 1:
-            given = tadpole_agents.load_seeds(path, **_agent_settings(settings))
-        elif isinstance(given := _named(text), list | tuple):
-            given = dict(enumerate(given))
-        if isinstance(given, dict):
-            return {seed: self._ready(policy, text) for seed, policy in given.items()}
-        return self._ready(given, text)
-
-    def method(self, name: str, words: list[str], best_seed: bool) -> dict[Any, Searcher]:
-        """The policies that some words name, as one method. A run among them brings all its seeds."""
-        seeds: dict[Any, Searcher] = {}
-        for word in words:
-            found = self.row(word, best_seed)
-            if isinstance(found, dict):
-                seeds |= {f"{word} {seed}" if words[1:] else seed: own for seed, own in found.items()}
-            else:
-                seeds[word] = found
-        if len(seeds) < 2:
-            raise BadParameter(
-                f"the method {name} has only {words[0]}; repeat --method {name}=... for each seed, or give a "
-                "pattern"
-            )
-        return seeds
-
-
-def listed_methods(pairs: Iterable[str]) -> dict[str, list[str]]:
-    """Each method's words, from "name=policy" pairs. A pattern stands for all paths that fit it."""
+def parse_methods(pairs: Iterable[str]) -> dict[str, list[str]]:
+    """Each method's specs, from the "name=policy" pairs of `--method`."""
     methods: dict[str, list[str]] = {}
     for pair in pairs:
-        name, _, text = pair.partition("=")
-        if not (name and text):
+        name, _, spec = pair.partition("=")
+        if not (name and spec):
             raise BadParameter(f"--method takes NAME=POLICY, such as 'mine=seed-*.zip', not {pair!r}")
-        path, settings = split(text)
-        is_pattern = not Path(path).exists() and glob.escape(path) != path
-        if not (paths := sorted(glob.glob(path)) if is_pattern else [path]):  # noqa: PTH207
-            raise BadParameter(f"no file or folder fits {path}")
-        words = methods.setdefault(name, [])
-        words += [own + settings for own in paths]
-        if len(set(words)) < len(words):
+        specs = methods.setdefault(name, [])
+        specs += _expand_pattern(spec)
+        if len(set(specs)) < len(specs):
             raise BadParameter(f"the method {name} lists a policy twice, which would count as two seeds")
     return methods
+
+
+def _expand_pattern(spec: str) -> list[str]:
+    """A spec for each path that fits the spec's pattern. One without a pattern stands for itself."""
+    path, settings = split_spec(spec)
+    is_a_pattern = not Path(path).exists() and glob.escape(path) != path
+    if not is_a_pattern:
+        return [spec]
+
+    matches = sorted(glob.glob(path))  # noqa: PTH207
+    if not matches:
+        raise BadParameter(f"no file or folder fits {path}")
+    return [match + settings for match in matches]

@@ -1,43 +1,63 @@
 """A table's notes on what its seeds and its graphs cannot show."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 import numpy as np
 
 from tadpole_gym.comparing.estimates import is_too_skewed
-from tadpole_gym.comparing.rows import Row
+from tadpole_gym.comparing.rows import Row, played_policies
+from tadpole_gym.graphs.tadpole import AnyGraph
 from tadpole_gym.policies.searcher import Searcher
 
 _FEW_SEEDS = 5
 _ENOUGH_TO_DIFFER = 20  # on fewer graphs, different policies often agree
 
 
-def cautions(rows: list[Row]) -> Iterator[str]:
+def sample_cautions(rows: list[Row]) -> Iterator[str]:
+    """A note for each way in which the seeds or the graphs are too few to support an interval."""
     for row in rows:
-        agree = all(np.array_equal(seed.ratios, row.ratios) for seed in row.seeds)
         if len(row.seeds) == 1:
             yield f"{row.name} has one seed, so its intervals are over the graphs alone."
-        elif row.seeds and agree and len(row.ratios) >= _ENOUGH_TO_DIFFER:
+        elif row.seeds and _seeds_look_like_one_policy(row):
             yield f"All seeds of {row.name} have the same ratio on every graph. Are they one policy?"
+
     if any(1 < len(row.seeds) < _FEW_SEEDS for row in rows):
         yield f"Fewer than {_FEW_SEEDS} seeds show only large differences, and easily miss a run that fails."
-    if skewed := [row.name for row in rows if is_too_skewed(row.ratios)]:
+
+    skewed = [row.name for row in rows if is_too_skewed(row.ratios)]
+    if skewed:
         yield f"A few graphs carry the mean of {', '.join(skewed)}, so ± may be too short. More graphs help."
 
 
-def _parts_of(policy: Searcher) -> Sequence[Searcher]:
-    return policy._draw.parts if policy._draw else [policy]
+def _seeds_look_like_one_policy(method: Row) -> bool:
+    if len(method.ratios) < _ENOUGH_TO_DIFFER:
+        return False
+    return all(np.array_equal(seed.ratios, method.ratios) for seed in method.seeds)
 
 
-def already_seen(rows: list[Row], graphs: Sequence[Any]) -> Iterator[str]:
+def seen_graph_cautions(rows: list[Row], graphs: Iterable[AnyGraph]) -> Iterator[str]:
     """A note for each row whose run trained or validated on some of these graphs."""
-    answers: dict[Any, list[str]] = {}  # the seeds of one run ask once
+    answers: dict[Callable[[Any], list[str]], list[str]] = {}  # the seeds of one run ask once
     for row in rows:
-        found: list[str] = []
-        for policy in (part for _, whole in row._played for part in _parts_of(whole)):
-            if (ask := policy.core._seen_graphs) not in answers:
-                answers[ask] = ask(graphs) if ask else []
-            found += answers[ask]
-        if found:
-            yield f"{row.name} is not tested on unseen graphs: {'; '.join(dict.fromkeys(found))}."
+        overlaps: list[str] = []
+        for searcher in _searchers_in(row):
+            find_overlaps: Callable[[Any], list[str]] | None = searcher.core._seen_graphs
+            if find_overlaps is None:
+                continue
+            if find_overlaps not in answers:
+                answers[find_overlaps] = find_overlaps(graphs)
+            overlaps += answers[find_overlaps]
+
+        if overlaps:
+            distinct = dict.fromkeys(overlaps)
+            yield f"{row.name} is not tested on unseen graphs: {'; '.join(distinct)}."
+
+
+def _searchers_in(row: Row) -> Iterator[Searcher]:
+    """A row's policies. One that draws a searcher for each episode stands for all that it may draw."""
+    for _, policy in played_policies(row):
+        if policy._draw:
+            yield from policy._draw.parts
+        else:
+            yield policy

@@ -1,4 +1,4 @@
-"""Several policies' ratios on the same graphs."""
+"""`Comparison`: several policies' ratios on the same graphs, and their JSON and CSV."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import asdict, dataclass, field
@@ -9,14 +9,37 @@ from typing import Any
 import numpy as np
 
 from tadpole_gym.checks import choice
-from tadpole_gym.comparing.report import Report, export_format, version_of
-from tadpole_gym.comparing.rows import Difference, Row
-from tadpole_gym.comparing.stored_rows import GROUPINGS
-from tadpole_gym.comparing.tables import Table, write_csv
+from tadpole_gym.comparing.formatting import write_csv
+from tadpole_gym.comparing.groups import Groups
+from tadpole_gym.comparing.report import Report, export_format, notebook_html, version_of
+from tadpole_gym.comparing.rows import (
+    Difference,
+    Row,
+    paired_difference,
+    played_every_graph,
+    played_policies,
+    policy_rows,
+    row_details,
+)
+from tadpole_gym.comparing.stored_rows import GROUPINGS, Fields
+from tadpole_gym.comparing.tables import Table
 from tadpole_gym.errors import TadpoleError
 from tadpole_gym.files.atomic import PathLike, replacing
 from tadpole_gym.files.documents import stamp
 from tadpole_gym.graphs.graph import Graph
+from tadpole_gym.graphs.tadpole import AnyGraph
+
+
+@dataclass
+class ComparisonDetails:
+    """What the library knows of a `Comparison` beyond its public members."""
+
+    families: Groups | None = None
+    """The indices of each family's graphs, whatever the groups are."""
+    against: tuple[str, ...] = ()
+    """The names of the rows that the user wants subtracted from all others."""
+    interrupted: bool = False
+    """Whether Ctrl-C cut the audits short."""
 
 
 @dataclass(eq=False, repr=False)
@@ -28,10 +51,10 @@ class Comparison(Mapping[str, Row]):
 
     title: str
     """What the graphs are called, with their number."""
-    graphs: Iterable[Any]
+    graphs: Iterable[AnyGraph]
     """The graphs, in the order of each row's `ratios`."""
     groups: dict[str, np.ndarray]
-    """The places of each family's graphs among those. By size, the keys are the values of n, as text."""
+    """The indices of each family's graphs in `graphs`. By size, the keys are the values of n, as text."""
     seed: int
     """The seed of randomised policies and of the audits."""
     rows: list[Row] = field(default_factory=list)
@@ -42,22 +65,12 @@ class Comparison(Mapping[str, Row]):
     """The groups in which some optimum is not proven."""
     by: str = "family"
     """What the graphs are grouped by: "family" or "size"."""
-    _families: dict[str, np.ndarray] | None = field(default=None, init=False)
-    """The places of each family's graphs, whatever the groups are."""
-    _against: tuple[str, ...] = field(default=(), init=False)
-    _interrupted: bool = field(default=False, init=False)
-    """Whether Ctrl-C cut its audits short."""
+    _details: ComparisonDetails = field(default_factory=ComparisonDetails, init=False)
 
     @property
     def exact(self) -> bool:
         """Whether every optimum is proven. If not, ratios are against lower bounds, and so at most these."""
         return not self.inexact
-
-    @cached_property
-    def _general(self) -> bool:
-        """Whether some graph is a general one."""
-        some = self.graphs if isinstance(self.graphs, list) else islice(self.graphs, 1)
-        return any(isinstance(graph, Graph) for graph in some)
 
     def __getitem__(self, name: str) -> Row:
         return {row.name: row for row in self.rows}[name]
@@ -72,16 +85,7 @@ class Comparison(Mapping[str, Row]):
         return repr(Report(self.data()))
 
     def _repr_html_(self) -> str:
-        return Report(self.data())._repr_html_()
-
-    def _row(self, given: str | Row) -> Row:
-        rows = [*(seed for row in self.rows for seed in row.seeds), *self.rows]
-        if not isinstance(given, Row):
-            named = {row.name: row for row in rows}
-            return named[choice(given, "row", named)]
-        if given not in rows:
-            raise TadpoleError(f"{given.name} is a row of another comparison, whose graphs may be others")
-        return given
+        return notebook_html(self.tables())
 
     def difference(self, a: str | Row, b: str | Row) -> Difference:
         """One row minus another, paired by graph. Two methods' seeds count as independent.
@@ -97,45 +101,19 @@ class Comparison(Mapping[str, Row]):
             TadpoleError: If there is no such row.
             UnsupportedGraphError: If either refused some of the graphs.
         """
-        return self._row(a)._minus(self._row(b))
-
-    def _pairs(self) -> list[tuple[Row, Row]]:
-        """Those whose differences are reported. Greedy has its column."""
-        rows = [row for row in self.rows[1:] if not np.isnan(row.ratios).any()]
-        if self._against:
-            return [(a, b) for b in rows for a in rows if b.name in self._against and a is not b]
-        methods, others = [row for row in rows if row.seeds], [row for row in rows if not row.seeds]
-        return [(a, b) for at, a in enumerate(methods) for b in (*others, *methods[at + 1 :])]
-
-    def _fields(self, row: Row) -> dict[str, Any]:
-        policies = [policy for _, policy in row._played]
-        fields = {
-            "policy": row.name,
-            "origin": row.policy.origin if row.policy else None,
-            "proven_bound": row.bound,
-            f"proven_by_{self.by}": row.bounds,
-            "bound_status": row.bound_status,
-            "bound_is_expected": any(policy.bound_is_expected for policy in policies),
-            "randomized": any(policy.randomized for policy in policies),
-            "overall": row.statistics(),
-            GROUPINGS[self.by]: {group: row.statistics(rows) for group, rows in self.groups.items()},
-            "intervention_rate": row.intervention_rate,
-            "refusal": row.refusal,
-            "audit": row.audit and row.audit.to_dict(),
-        }
-        return fields | ({"seeds": list(map(self._fields, row.seeds))} if row.seeds else {})
+        return paired_difference(self._find_row(a), self._find_row(b))
 
     def data(self) -> dict[str, Any]:
         """Returns what the JSON file holds, as a dict. docs/files.md lists the fields."""
-        fields = {
-            "graphs": self.title,
-            "seed": self.seed,
-            **({} if self.by == "family" else {"by": self.by}),
-            "general": self._general,
+        fields: Fields = {"graphs": self.title, "seed": self.seed}
+        if self.by != "family":
+            fields["by"] = self.by
+        fields |= {
+            "general": self._has_general_graphs,
             "exact": self.exact,
             "inexact": [group for group in self.groups if group in self.inexact],
-            "policies": list(map(self._fields, self.rows)),
-            "differences": [{"a": a.name, "b": b.name} | asdict(a._minus(b)) for a, b in self._pairs()],
+            "policies": [self._row_fields(row) for row in self.rows],
+            "differences": [_difference_fields(a, b) for a, b in self._pairs_to_subtract()],
             "notes": list(self.notes),
         }
         return stamp("comparison", version_of(fields)) | fields
@@ -143,20 +121,6 @@ class Comparison(Mapping[str, Row]):
     def tables(self) -> list[Table]:
         """Returns the tables: any by group, by seed and of differences, and last the overall one."""
         return Report(self.data()).tables()
-
-    def _csv_rows(self) -> Iterator[list[Any]]:
-        families = np.empty(len(self.rows[0].ratios), object)
-        for family, rows in (self._families or self.groups).items():
-            families[rows] = family
-        inexact, seeded = not self.exact, any(row.seeds for row in self.rows)
-        head = ["graph", "family", "n", "optimum", "policy", "cost", "ratio"]
-        yield [*head, *["exact"] * inexact, *["seed"] * seeded]
-        for name, own in ((row.name, own) for row in self.rows for own in row.seeds or [row]):
-            for index, (graph, ratio) in enumerate(zip(self.graphs, map(float, own.ratios), strict=True)):
-                low, high = graph.bounds
-                played = [None, None] if np.isnan(ratio) else [float(f"{ratio * low:.15g}"), ratio]
-                more = [*[low == high] * inexact, *[own._seed] * seeded]
-                yield [index, families[index], graph.n, low, name, *played, *more]
 
     def export(self, path: PathLike) -> None:
         """Write the comparison to a file.
@@ -170,12 +134,12 @@ class Comparison(Mapping[str, Row]):
         """
         if export_format(path) == ".csv":
             with replacing(path) as temporary, temporary.open("w", encoding="utf-8", newline="") as file:
-                write_csv(self._csv_rows(), file)
+                write_csv(self._csv_lines(), file)
         else:
             Report(self.data()).export(path)
 
     def plot(self, folder: PathLike) -> None:
-        """Draw its figures, each as PDF and as PNG, at the width of a paper's column.
+        """Draw the comparison's figures, each as PDF and as PNG, at the width of a paper's column.
 
         `profile` has the share of graphs within each ratio, and `ratios` the tail of that on a log scale.
         By size, `sizes` has the ratio against n. On tadpoles, `adversary` has the ratio against
@@ -187,7 +151,109 @@ class Comparison(Mapping[str, Row]):
         Raises:
             OSError: If the folder cannot be written.
         """
-        from tadpole_gym.comparing.figures import save_figures  # Matplotlib is slow to import
+        from tadpole_gym.comparing.comparison_plots import save_figures  # Matplotlib is slow to import
 
         sizes = self.groups if self.by == "size" else {}
-        save_figures(self.rows, sizes, folder, general=self._general, exact=self.exact, seed=self.seed)
+        general = self._has_general_graphs
+        save_figures(self.rows, sizes, folder, general=general, exact=self.exact, seed=self.seed)
+
+    @cached_property
+    def _has_general_graphs(self) -> bool:
+        # Graphs that are not in a list are generated from one family, so the first stands for all.
+        graphs = self.graphs if isinstance(self.graphs, list) else islice(self.graphs, 1)
+        return any(isinstance(graph, Graph) for graph in graphs)
+
+    def _find_row(self, given: str | Row) -> Row:
+        """The row or the seed's row that a user gave, as itself or by its name."""
+        seed_rows = [seed for row in self.rows for seed in row.seeds]
+        rows = [*seed_rows, *self.rows]
+        if not isinstance(given, Row):
+            by_name = {row.name: row for row in rows}
+            return by_name[choice(given, "row", by_name)]
+        if given not in rows:
+            raise TadpoleError(f"{given.name} is a row of another comparison, whose graphs may be others")
+        return given
+
+    def _pairs_to_subtract(self) -> Iterator[tuple[Row, Row]]:
+        """The pairs in the table of differences. Greedy is in none, since it has a column of its own."""
+        rows = [row for row in self.rows[1:] if played_every_graph(row)]
+        if self._details.against:
+            for subtracted in rows:
+                if subtracted.name in self._details.against:
+                    yield from ((row, subtracted) for row in rows if row is not subtracted)
+            return
+
+        methods = [row for row in rows if row.seeds]
+        single_policies = [row for row in rows if not row.seeds]
+        for index, method in enumerate(methods):
+            later_methods = methods[index + 1 :]
+            for subtracted in (*single_policies, *later_methods):
+                yield method, subtracted
+
+    def _row_fields(self, row: Row) -> Fields:
+        """A row as the JSON file holds it."""
+        policies = [policy for _, policy in played_policies(row)]
+        fields: Fields = {
+            "policy": row.name,
+            "origin": row.policy.origin if row.policy else None,
+            "proven_bound": row.bound,
+            f"proven_by_{self.by}": row.bounds,
+            "bound_status": row.bound_status,
+            "bound_is_expected": any(policy.bound_is_expected for policy in policies),
+            "randomized": any(policy.randomized for policy in policies),
+            "overall": row.statistics(),
+            GROUPINGS[self.by]: {group: row.statistics(indices) for group, indices in self.groups.items()},
+            "intervention_rate": row.intervention_rate,
+            "refusal": row.refusal,
+            "audit": row.audit.to_dict() if row.audit else None,
+        }
+        if row.seeds:
+            fields["seeds"] = [self._row_fields(seed) for seed in row.seeds]
+        return fields
+
+    def _family_of_each_graph(self) -> np.ndarray:
+        families = np.empty(len(self.rows[0].ratios), object)
+        for family, indices in (self._details.families or self.groups).items():
+            families[indices] = family
+        return families
+
+    def _csv_lines(self) -> Iterator[list[object]]:
+        """The header, and a line for each play. The last two columns are there only if they can vary."""
+        families = self._family_of_each_graph()
+        has_exact_column = not self.exact
+        has_seed_column = any(row.seeds for row in self.rows)
+
+        header: list[object] = ["graph", "family", "n", "optimum", "policy", "cost", "ratio"]
+        if has_exact_column:
+            header.append("exact")
+        if has_seed_column:
+            header.append("seed")
+        yield header
+
+        for row in self.rows:
+            for single in policy_rows(row):
+                seed_name = row_details(single).seed_name
+                plays = zip(self.graphs, map(float, single.ratios), strict=True)
+                for index, (graph, ratio) in enumerate(plays):
+                    lower, upper = graph.bounds
+                    line: list[object] = [index, families[index], graph.n, lower, row.name]
+                    if np.isnan(ratio):
+                        line += [None, None]
+                    else:
+                        cost = float(f"{ratio * lower:.15g}")
+                        line += [cost, ratio]
+                    if has_exact_column:
+                        line.append(lower == upper)
+                    if has_seed_column:
+                        line.append(seed_name)
+                    yield line
+
+
+def comparison_details(comparison: Comparison) -> ComparisonDetails:
+    """The inner record of a comparison."""
+    return comparison._details
+
+
+def _difference_fields(a: Row, b: Row) -> Fields:
+    """The difference of two rows as the JSON file holds it."""
+    return {"a": a.name, "b": b.name} | asdict(paired_difference(a, b))

@@ -8,6 +8,7 @@ short, and so is Welch's. Only two methods' parts from the seeds, which are alik
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,63 +17,96 @@ from tadpole_gym.measuring.evaluation import mean_interval, student
 Interval = tuple[float, float]
 
 
-def _of_mean(values: np.ndarray) -> float:
+class _SeedVariance(NamedTuple):
+    """The part of a mean's variance that comes from one method's seeds."""
+
+    variance: float
+    degrees_of_freedom: int
+
+
+def _variance_of_mean(values: np.ndarray) -> float:
     """The variance of the mean of independent values."""
     return float(values.var(ddof=1)) / len(values)
 
 
-def _of_interaction(plays: np.ndarray) -> float:
+def _seed_variance(plays: np.ndarray) -> _SeedVariance:
+    return _SeedVariance(_variance_of_mean(plays.mean(axis=1)), len(plays) - 1)
+
+
+def _interaction_variance(plays: np.ndarray) -> float:
     """The part of the mean's variance that the seeds' means and the graphs' means both contain."""
     seeds, graphs = plays.shape
-    left = plays - plays.mean(axis=0) - plays.mean(axis=1, keepdims=True) + plays.mean()
-    return float(np.square(left).mean() / ((seeds - 1) * (graphs - 1)))
+    residuals = plays - plays.mean(axis=0) - plays.mean(axis=1, keepdims=True) + plays.mean()
+    return float(np.square(residuals).mean() / ((seeds - 1) * (graphs - 1)))
 
 
-def over_seeds(plays: np.ndarray) -> np.ndarray:
+def _degrees_of_freedom(parts: list[_SeedVariance]) -> float:
+    """Welch's degrees of freedom for the sum of these variances, but at most twice those of any one.
+
+    Without that limit, the interval is too short for 3 seeds against 10.
+    """
+    total = sum(part.variance for part in parts)
+    if not total:
+        return 1
+    welch = 1 / sum((part.variance / total) ** 2 / part.degrees_of_freedom for part in parts)
+    fewest = min(part.degrees_of_freedom for part in parts)
+    return min(welch, 2 * fewest)
+
+
+def mean_over_seeds(plays: np.ndarray) -> np.ndarray:
     """Each graph's mean. Where the seeds agree, it is their value, with no rounding error."""
     if np.isinf(plays).any():  # a ratio overflowed
         return np.asarray(plays.mean(axis=0))
     return np.asarray(plays[0] + (plays - plays[0]).mean(axis=0))
 
 
-@np.errstate(over="ignore", invalid="ignore")  # tables say so where a figure overflows
+@np.errstate(over="ignore", invalid="ignore")  # tables say so where a number overflows
 def estimate(*terms: np.ndarray) -> tuple[float, Interval]:
-    """The sum of the means of these arrays of plays, and its interval.
+    """The sum of the means of these arrays of plays, and its 95% interval.
 
     They share their graphs, and each has seeds of its own. With no more than one row each, this is Student's
     interval over the graphs.
     """
-    by_graph = np.sum([over_seeds(plays) for plays in terms], axis=0)
-    mean, methods = float(by_graph.mean()), [plays for plays in terms if len(plays) > 1]
+    by_graph = np.sum([mean_over_seeds(plays) for plays in terms], axis=0)
+    mean = float(by_graph.mean())
+    methods = [plays for plays in terms if len(plays) > 1]
     if not methods or len(by_graph) < 2:
         return mean, mean_interval(by_graph)
-    parts = [(_of_mean(plays.mean(axis=1)), len(plays) - 1) for plays in methods]
-    of_seeds = sum(part for part, _ in parts)
-    of_graphs = max(_of_mean(by_graph) - sum(map(_of_interaction, methods)), 0.0)
-    freedom = 1 / sum((part / of_seeds) ** 2 / own for part, own in parts) if of_seeds else 1
-    freedom = min(freedom, *(2 * own for _, own in parts))  # Welch's is too bold for 3 seeds against 10
-    weighted = of_seeds * student(freedom) + of_graphs * student(len(by_graph) - 1)
-    half = weighted / math.sqrt(of_seeds + of_graphs) if weighted else 0.0
-    return mean, (mean - half, mean + half)
+
+    seed_parts = [_seed_variance(plays) for plays in methods]
+    seed_variance = sum(part.variance for part in seed_parts)
+    interaction = sum(_interaction_variance(plays) for plays in methods)
+    graph_variance = max(_variance_of_mean(by_graph) - interaction, 0.0)
+
+    seed_quantile = student(_degrees_of_freedom(seed_parts))
+    graph_quantile = student(len(by_graph) - 1)
+    weighted = seed_variance * seed_quantile + graph_variance * graph_quantile
+    half_width = weighted / math.sqrt(seed_variance + graph_variance) if weighted else 0.0
+    return mean, (mean - half_width, mean + half_width)
 
 
 def share_interval(share: float, count: int) -> Interval:
     """Wilson's interval for a share of so many graphs. Unlike Student's, it has a width at 0 and at 1."""
     spread = 1.96**2 / count
-    middle, half = share + spread / 2, math.sqrt(spread * (share * (1 - share) + spread / 4))
-    return (middle - half) / (1 + spread), (middle + half) / (1 + spread)
+    middle = share + spread / 2
+    half_width = math.sqrt(spread * (share * (1 - share) + spread / 4))
+    return (middle - half_width) / (1 + spread), (middle + half_width) / (1 + spread)
 
 
 @np.errstate(over="ignore", invalid="ignore")
 def is_too_skewed(values: np.ndarray) -> bool:
-    """Cochran's rule of thumb: a mean's interval needs more values than 25 times their squared skewness."""
+    """Whether there are too few `values` to trust the interval of their mean.
+
+    By Cochran's rule of thumb, it needs more of them than 25 times their squared skewness.
+    """
     deviation = values.std()
-    return bool(
-        deviation > 1e-9 and len(values) < 25 * np.mean(((values - values.mean()) / deviation) ** 3) ** 2
-    )
+    if deviation > 1e-9:
+        skewness = np.mean(((values - values.mean()) / deviation) ** 3)
+        return bool(len(values) < 25 * skewness**2)
+    return False
 
 
 def interquartile_mean(values: np.ndarray) -> float:
     """The mean without the lowest and the highest quarter, each rounded down to a whole number of values."""
-    cut = len(values) // 4
-    return float(np.sort(values)[cut : len(values) - cut].mean())
+    quarter = len(values) // 4
+    return float(np.sort(values)[quarter : len(values) - quarter].mean())

@@ -1,24 +1,28 @@
-"""A comparison's statistics, as its JSON file holds them."""
+"""`Report`: a comparison's statistics as its JSON file holds them, to print and to export."""
 
+import dataclasses
 import io
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 from tadpole_gym.checks import choice
-from tadpole_gym.comparing.layout import Layout
+from tadpole_gym.comparing.comparison_tables import ComparisonTables
+from tadpole_gym.comparing.formatting import as_json
 from tadpole_gym.comparing.rows import Difference
 from tadpole_gym.comparing.stored_rows import Fields, StoredRow, with_floats
-from tadpole_gym.comparing.tables import Table, as_json
+from tadpole_gym.comparing.tables import Table
 from tadpole_gym.errors import TadpoleError
 from tadpole_gym.files.atomic import PathLike, write_text
 from tadpole_gym.files.documents import read_document, stamp
 
 VERSION = 2
-"""Only a comparison with a method, or by size, needs it. Any other is still written as version 1."""
-FIGURES = {name: (f"{name}.pdf", f"{name}.png") for name in ("profile", "ratios", "sizes", "adversary")}
+"""The file format's version for a comparison with a method, or by size. Any other is written as version 1."""
+FIGURE_FILES = {name: (f"{name}.pdf", f"{name}.png") for name in ("profile", "ratios", "sizes", "adversary")}
+"""The files that each of a comparison's figures is saved in."""
 
 
 def export_format(path: PathLike) -> str:
+    """The suffix of `path`, if a comparison can be exported in that format."""
     return choice(Path(path).suffix.lower(), "suffix for an export", (".csv", ".json", ".md", ".tex"))
 
 
@@ -56,10 +60,7 @@ class Report(Mapping[str, StoredRow]):
         return text.getvalue().rstrip()
 
     def _repr_html_(self) -> str:
-        overall, *others = reversed(self.tables())
-        return overall.html() + "".join(
-            f"<details><summary>{table.title}</summary>{table.html()}</details>" for table in others
-        )
+        return notebook_html(self.tables())
 
     def data(self) -> Fields:
         """Returns what the JSON file holds, as a dict. docs/files.md lists the fields."""
@@ -74,7 +75,7 @@ class Report(Mapping[str, StoredRow]):
         for pair in self._data.get("differences", []):
             if (pair["a"], pair["b"]) == (a, b):
                 stored = with_floats(pair)
-                return Difference(**{name: stored[name] for name in Difference.__dataclass_fields__})
+                return Difference(*(stored[field.name] for field in dataclasses.fields(Difference)))
         raise TadpoleError(
             f"the stored comparison has no difference of {a!r} minus {b!r}; compare stores those that its "
             "argument against asks for, and each row has vs_greedy"
@@ -82,7 +83,7 @@ class Report(Mapping[str, StoredRow]):
 
     def tables(self) -> list[Table]:
         """Returns the tables: any by group, by seed and of differences, and last the overall one."""
-        return Layout(self._data, list(self._rows.values())).tables()
+        return ComparisonTables(self._data, list(self._rows.values())).tables()
 
     def export(self, path: PathLike) -> None:
         """Write the statistics as JSON, or the tables as Markdown or LaTeX.
@@ -98,9 +99,11 @@ class Report(Mapping[str, StoredRow]):
             raise TadpoleError("a stored comparison has no single plays for a .csv; take .json, .md or .tex")
         if suffix == ".json":
             write_text(path, as_json(self._data))
-        else:
-            form = Table.markdown if suffix == ".md" else Table.latex
-            write_text(path, "\n".join(map(form, reversed(self.tables()))))
+            return
+
+        as_text = Table.markdown if suffix == ".md" else Table.latex
+        overall_first = reversed(self.tables())
+        write_text(path, "\n".join(map(as_text, overall_first)))
 
 
 def load_comparison(path: PathLike) -> Report:
@@ -118,7 +121,8 @@ def load_comparison(path: PathLike) -> Report:
     data = read_document(Path(path), "comparison", VERSION, ("graphs", "policies"))
     try:
         report = Report(stamp("comparison", version_of(data)) | data)
-        report._repr_html_()  # which reads every field that a table has
+        # Showing it once reads every field that a table has.
+        notebook_html(report.tables())
         repr(report)
     except (LookupError, TypeError, ValueError, AttributeError, ArithmeticError) as error:
         why = f"it lacks {error}" if isinstance(error, KeyError) else "a field holds the wrong kind of value"
@@ -127,5 +131,14 @@ def load_comparison(path: PathLike) -> Report:
 
 
 def version_of(data: Fields) -> int:
-    """The earliest version that can hold these fields."""
-    return VERSION if "by" in data or any("seeds" in policy for policy in data["policies"]) else 1
+    """The earliest version of the file format that can hold these fields."""
+    if "by" in data or any("seeds" in policy for policy in data["policies"]):
+        return VERSION
+    return 1
+
+
+def notebook_html(tables: list[Table]) -> str:
+    """A comparison's tables for a notebook: the overall one, and below it the others, folded away."""
+    overall, *others = reversed(tables)
+    folded = [f"<details><summary>{table.title}</summary>{table.html()}</details>" for table in others]
+    return overall.html() + "".join(folded)

@@ -1,20 +1,19 @@
-"""Tables as text, Markdown, LaTeX and HTML, and JSON and CSV. Whatever a user wrote stays plain text."""
+"""A table as plain text, Markdown, HTML and LaTeX. Whatever a user wrote stays plain text in each."""
 
-import csv
 import html
-import json
-import math
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from decimal import ROUND_FLOOR, Context
-from typing import Any, TextIO
+from typing import Literal, TextIO
 
-OVERFLOW = "overflow"
-"""Stands for a figure that is too large for a float, and for one that is computed from such a figure."""
+from tadpole_gym.comparing import formatting  # ALIAS
+from tadpole_gym.comparing.formatting import printable
+
+as_json = formatting.as_json  # ALIAS
+with_interval = formatting.with_interval  # ALIAS
 
 _MINUS = re.compile(r"^-(?=\d)")
-_LATEX = {character: "\\" + character for character in "&%$#_{}"} | {
+_LATEX_ESCAPES = {character: "\\" + character for character in "&%$#_{}"} | {
     "\\": r"\textbackslash{}",
     "~": r"\textasciitilde{}",
     "^": r"\textasciicircum{}",
@@ -27,15 +26,24 @@ _LATEX = {character: "\\" + character for character in "&%$#_{}"} | {
     "≥": r"$\geq$",
     "≤": r"$\leq$",
 }
+_LATEX_TRANSLATION = str.maketrans(_LATEX_ESCAPES)
 
 
-def printable(text: str) -> str:
-    return "".join(character if character.isprintable() else " " for character in text)
+def _escape_markdown(text: str) -> str:
+    return re.sub(r"([\\`*_\[\]<>|$&~])", r"\\\1", text)
+
+
+def _escape_html(text: str) -> str:
+    return html.escape(text).replace("$", "<span>$</span>")  # else a notebook reads a formula
+
+
+def _escape_latex(text: str) -> str:
+    return text.translate(_LATEX_TRANSLATION)
 
 
 @dataclass
 class Table:
-    """The first `labels` columns are text, and the others are numbers."""
+    """A table of text with a title and notes. The first `labels` columns are text, and the others numbers."""
 
     title: str
     columns: Sequence[str]
@@ -43,10 +51,8 @@ class Table:
     notes: list[str] = field(default_factory=list)
     labels: int = 1
 
-    def _escaped(self, escape: Any) -> list[list[str]]:
-        return [[escape(printable(cell)) for cell in row] for row in (self.columns, *self.rows)]
-
     def print(self, file: TextIO | None = None) -> None:
+        """Print the table to `file`, or to standard output."""
         from rich import box
         from rich.console import Console
         from rich.table import Table as RichTable
@@ -54,71 +60,44 @@ class Table:
 
         table = RichTable(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True, show_edge=False)
         for index, column in enumerate(self.columns):
-            table.add_column(
-                Text(column), justify="left" if index < self.labels else "right", overflow="fold"
-            )
+            table.add_column(Text(column), justify=self._alignment(index), overflow="fold")
         for row in self.rows:
             table.add_row(*(Text(printable(cell)) for cell in row))
+
         console = Console(file=file, force_jupyter=False)
         if not console.is_terminal:
             console.width = 400
-        console.print(
-            Text(printable(self.title), "bold"),
-            table,
-            *(Text(printable(note)) for note in self.notes),
-            sep="\n",
-        )
+        title = Text(printable(self.title), "bold")
+        notes = [Text(printable(note)) for note in self.notes]
+        console.print(title, table, *notes, sep="\n")
         console.print()
 
     def markdown(self) -> str:
-        def escape(text: str) -> str:
-            return re.sub(r"([\\`*_\[\]<>|$&~])", r"\\\1", text)
+        """Returns the title, the table and the notes as paragraphs of Markdown."""
+        header, *rows = self._escaped_lines(_escape_markdown)
+        rule = ["---" if index < self.labels else "---:" for index in range(len(header))]
+        lines = ["| " + " | ".join(cells) + " |" for cells in (header, rule, *rows)]
 
-        head, *rows = self._escaped(escape)
-        rule = ["---" if index < self.labels else "---:" for index in range(len(head))]
-        lines = ["| " + " | ".join(row) + " |" for row in (head, rule, *rows)]
-        return (
-            "\n\n".join(
-                [
-                    escape(printable(self.title)),
-                    "\n".join(lines),
-                    *(escape(printable(note)) for note in self.notes),
-                ]
-            )
-            + "\n"
-        )
+        title = _escape_markdown(printable(self.title))
+        notes = [_escape_markdown(printable(note)) for note in self.notes]
+        return "\n\n".join([title, "\n".join(lines), *notes]) + "\n"
 
     def html(self) -> str:
-        def line(tag: str, cells: list[str]) -> str:
-            sides = ["left"] * self.labels + ["right"] * len(cells)
-            return "".join(
-                f'<{tag} style="text-align: {side}">{cell}</{tag}>'
-                for side, cell in zip(sides, cells, strict=False)
-            )
-
-        def escape(text: str) -> str:
-            return html.escape(text).replace("$", "<span>$</span>")  # else a notebook reads a formula
-
-        head, *rows = self._escaped(escape)
-        lines = "".join(
-            f"<tr>{cells}</tr>" for cells in (line("th", head), *(line("td", row) for row in rows))
-        )
-        notes = "".join(f"<p>{escape(note)}</p>" for note in self.notes)
-        return f"<table><caption>{escape(self.title)}</caption>{lines}</table>{notes}"
+        """Returns an HTML table with the title as its caption, and a paragraph for each note."""
+        header, *rows = self._escaped_lines(_escape_html)
+        lines = self._html_line("th", header) + "".join(self._html_line("td", row) for row in rows)
+        notes = "".join(f"<p>{_escape_html(note)}</p>" for note in self.notes)
+        return f"<table><caption>{_escape_html(self.title)}</caption>{lines}</table>{notes}"
 
     def latex(self) -> str:
-        """A `tabular` for the package booktabs."""
-        head, *rows = (
-            " & ".join([*row[: self.labels], *(_MINUS.sub("$-$", cell) for cell in row[self.labels :])])
-            + r" \\"
-            for row in self._escaped(lambda text: text.translate(str.maketrans(_LATEX)))
-        )
-        columns = "l" * self.labels + "r" * (len(self.columns) - self.labels)
+        """Returns a `tabular` for the package booktabs, with the title and the notes as comments."""
+        header, *rows = map(self._latex_line, self._escaped_lines(_escape_latex))
+        alignments = "l" * self.labels + "r" * (len(self.columns) - self.labels)
         comments = [f"% {printable(line)}" for line in (self.title, *self.notes)]
         body = [
-            rf"\begin{{tabular}}{{{columns}}}",
+            rf"\begin{{tabular}}{{{alignments}}}",
             r"\toprule",
-            head,
+            header,
             r"\midrule",
             *rows,
             r"\bottomrule",
@@ -126,57 +105,21 @@ class Table:
         ]
         return "\n".join([*comments, *body]) + "\n"
 
+    def _alignment(self, column: int) -> Literal["left", "right"]:
+        return "left" if column < self.labels else "right"
 
-def number(value: float | None, digits: int = 4) -> str:
-    if value is None:
-        return "-"
-    if not math.isfinite(value):
-        return OVERFLOW
-    return f"{value:.{digits}f}" if abs(value) < 1000 else f"{value:.{digits - 1}g}"
+    def _escaped_lines(self, escape: Callable[[str], str]) -> list[list[str]]:
+        """The cells of the header, and then those of each row."""
+        return [[escape(printable(cell)) for cell in line] for line in (self.columns, *self.rows)]
 
-
-def at_least(value: float) -> str:
-    """A lower bound, rounded down so that it stays one. Rounding error in `value` is forgiven."""
-    if not math.isfinite(value):
-        return OVERFLOW
-    digits = Context(prec=4, rounding=ROUND_FLOOR).create_decimal(value * (1 + 1e-12))
-    return f"≥ {float(digits):#.4g}".rstrip(".")
-
-
-def with_interval(mean: float, interval: Sequence[Any], sign: bool = False) -> str:
-    """Like 1.0960 ± 0.0021. One graph alone has no interval: its ends are infinite."""
-    if not math.isfinite(mean):
-        return OVERFLOW
-    half = (interval[1] - interval[0]) / 2
-    mean = round(mean, 4) + 0.0
-    return "+" * (sign and mean >= 0) + number(mean) + (f" ± {number(half)}" if 0 < half < math.inf else "")
-
-
-def bound_in_words(bound: float | None, is_expected: bool, status: str | None = None) -> str:
-    """Like "2", "1.314 expected" or "1.2 refuted"."""
-    if bound is None:
-        return "none"
-    words = [f"{bound:.4g}", "expected" if is_expected else None, status]
-    return " ".join(filter(None, words))
-
-
-def as_json(data: Any) -> str:
-    """Strict JSON: an infinite number becomes null."""
-    finite = json.loads(json.dumps(data), parse_constant=lambda _: None)
-    return json.dumps(finite, indent=2) + "\n"
-
-
-def write_csv(rows: Iterable[Sequence[Any]], out: TextIO) -> None:
-    """Text that a spreadsheet would run as a formula gets an apostrophe in front."""
-    csv.writer(out).writerows(
-        [
-            f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")) else cell
-            for cell in row
+    def _html_line(self, tag: str, cells: list[str]) -> str:
+        elements = [
+            f'<{tag} style="text-align: {self._alignment(index)}">{cell}</{tag}>'
+            for index, cell in enumerate(cells)
         ]
-        for row in rows
-    )
+        return f"<tr>{''.join(elements)}</tr>"
 
-
-def origin_notes(origins: Mapping[str, str | None]) -> list[str]:
-    """A table's note for each policy that has an `origin` which its name does not tell."""
-    return [f"{name} is {origin}." for name, origin in origins.items() if origin and origin not in name]
+    def _latex_line(self, cells: list[str]) -> str:
+        labels = cells[: self.labels]
+        numbers = [_MINUS.sub("$-$", cell) for cell in cells[self.labels :]]
+        return " & ".join([*labels, *numbers]) + r" \\"

@@ -14,7 +14,7 @@ from scipy import stats
 from tadpole_baselines import make, theorems
 from tadpole_cli.main import main
 from tadpole_gym import Tadpole, TadpoleAdversary, evaluate, generate, load, run, save
-from tadpole_gym.comparing.tables import at_least
+from tadpole_gym.comparing.formatting import at_least
 
 ROADS = "from,to,km\nA,B,2\nB,C,3\nC,D,4\nD,A,5\nA,E,1\nE,[red]F,6\n"
 

@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 
 from tadpole_baselines import make
-from tadpole_cli.arguments import parse_sizes
 from tadpole_cli.main import main
+from tadpole_cli.parsing import parse_sizes
 from tadpole_gym import compare, evaluate, generate
 from tadpole_gym.comparing import plots
 

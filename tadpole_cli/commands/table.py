@@ -1,11 +1,12 @@
-"""`tadpole table`."""
+"""`tadpole table`: print or export a stored comparison."""
 
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
 
-from tadpole_cli import arguments as flags
+from tadpole_cli import flags
+from tadpole_cli.output_paths import check_outputs
 
 
 def table(
@@ -14,11 +15,12 @@ def table(
     json: flags.Json = False,
 ) -> None:
     """Print a stored comparison, or export it in another format, without playing again."""
-    from tadpole_cli.output import report
+    from tadpole_cli.output import print_result
     from tadpole_gym import load_comparison
 
-    stored = load_comparison(file)
-    flags.check_outputs(export or [], file, [])
-    for path in export or []:
-        stored.export(path)
-    report(stored.data(), stored.tables(), json)
+    report = load_comparison(file)
+    exports = export or []
+    check_outputs(exports, file)
+    for path in exports:
+        report.export(path)
+    print_result(report.data(), report.tables(), json)

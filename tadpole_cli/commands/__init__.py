@@ -1,0 +1,1 @@
+"""A module for each command. Its function's parameters are the flags, and its docstring is the help."""

@@ -1,0 +1,114 @@
+"""`tadpole show`: draw policies side by side on one graph."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+from tadpole_cli import flags
+from tadpole_cli.commands.audit import audit_with_bar
+from tadpole_cli.output_paths import check_outputs, unused_path
+from tadpole_cli.parsing import parse_size
+from tadpole_cli.policies import POLICY_HELP, PolicyLoader, ShieldFlags
+from tadpole_cli.worlds import WorldFlags
+
+if TYPE_CHECKING:
+    from tadpole_gym import Result, Searcher
+    from tadpole_gym.graphs.tadpole import AnyGraph
+
+_LONGEST_WALK = 60  # that the table spells out
+
+
+def show(
+    *,
+    policies: Annotated[list[str], Argument(help=POLICY_HELP)],
+    out: Annotated[
+        Path | None, Option(help="A .gif, .png, .svg or .pdf file (default: a new show.gif).")
+    ] = None,
+    source: WorldFlags,
+    audit: Annotated[
+        bool, Option("--audit", help="The first policy's worst graph, up to --size vertices.")
+    ] = False,
+    optimal: Annotated[bool, Option("--optimal", help="Draw the optimal tour too.")] = False,
+    shielding: ShieldFlags,
+    seed: flags.Seed = 0,
+    json: flags.Json = False,
+    modules: flags.Imports = None,
+) -> None:
+    """Draw policies side by side on one graph."""
+    from tadpole_gym.drawing.replay import picture_format, save_replay
+
+    flags.at_most_one(
+        audit=audit, graphs=source.file.graphs, adversary=source.adversary, family=source.family
+    )
+    out = out or unused_path(Path(), "show", ".gif")
+    picture_format(out)
+    check_outputs([out], source.file.graphs, policies)
+
+    loader = PolicyLoader(shielding)
+    searchers = [loader.policy(spec) for spec in policies]
+    if any(searcher.cycles_only for searcher in searchers):
+        source = replace(source, cycles=True)
+    world = source.make(seed)
+    if audit:
+        world = _worst_graph(searchers[0], source, seed)
+    if optimal:
+        flags.at_most_one(optimal=optimal, adversary=source.adversary)
+        searchers.append(PolicyLoader().policy("optimal"))
+
+    results = save_replay(searchers, world, out, seed=seed)
+    _print_results(searchers, results, out, json)
+
+
+def _worst_graph(searcher: Searcher, source: WorldFlags, seed: int) -> AnyGraph:
+    from tadpole_gym.checks import size_range
+
+    stem = not source.cycles
+    size = 16 if source.size is None else parse_size(source.size)
+    _, max_vertices = size_range(size, stem)
+    graph: AnyGraph = audit_with_bar(searcher, max_vertices, stem=stem, seed=seed).instance
+    return graph
+
+
+def _print_results(searchers: list[Searcher], results: list[Result], out: Path, json: bool) -> None:
+    from tadpole_cli.output import print_result
+    from tadpole_gym.comparing.formatting import origin_notes
+    from tadpole_gym.comparing.tables import Table
+
+    data = []
+    rows = []
+    for searcher, result in zip(searchers, results, strict=True):
+        walk = result.named_walk
+        data.append(
+            {
+                "policy": searcher.name,
+                "cost": result.cost,
+                "optimum": result.optimum,
+                "ratio": result.ratio,
+                "exact": result.exact,
+                "walk": walk,
+            }
+        )
+        rows.append([searcher.name, _walk_cell(walk), *_cost_cells(result)])
+
+    columns = ["policy", "walk", "cost", "optimum", "ratio"]
+    notes = origin_notes({searcher.name: searcher.origin for searcher in searchers})
+    print_result(data, [Table(f"Wrote {out}", columns, rows, notes, labels=2)], json)
+
+
+def _walk_cell(walk: list[str]) -> str:
+    if len(walk) > _LONGEST_WALK:
+        walk = [*walk[:5], "..."]
+    return " ".join(walk)
+
+
+def _cost_cells(result: Result) -> list[str]:
+    """The cost, the optimum and the ratio. The last two are only bounds if the optimum is not proven."""
+    from tadpole_gym.comparing.formatting import number
+
+    at_least = "" if result.exact else "≥ "
+    at_most = "" if result.exact else "≤ "
+    return [f"{result.cost:.6g}", f"{at_least}{result.optimum:.6g}", at_most + number(result.ratio)]

@@ -1,0 +1,43 @@
+"""`tadpole theorems`: check the paper's theorems by playing them."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from typer import Exit
+
+from tadpole_cli import flags
+from tadpole_cli.exit_status import CHECK_FAILED
+
+if TYPE_CHECKING:
+    from tadpole_baselines.theorems import Check
+    from tadpole_gym.comparing.tables import Table
+
+
+def theorems(json: flags.Json = False) -> None:
+    """Check each theorem of the paper by playing it. Exits with status 1 if one fails."""
+    from tadpole_baselines.theorems import check_theorems
+    from tadpole_cli.output import print_result, progress_bar
+
+    with progress_bar() as bar:
+        task = bar.add_task("checking", total=None, note="")
+        checks = list(bar.track(check_theorems(), task_id=task))
+
+    print_result([vars(check) for check in checks], [_table(checks)], json)
+    if not all(check.holds for check in checks):
+        raise Exit(CHECK_FAILED)
+
+
+def _table(checks: list[Check]) -> Table:
+    from tadpole_gym.comparing.formatting import number
+    from tadpole_gym.comparing.tables import Table
+
+    columns = ["theorem", "claim", "measured", "graphs", "bits", "holds"]
+    rows = []
+    for check in checks:
+        holds = "yes" if check.holds else "NO"
+        rows.append(
+            [check.theorem, check.claim, number(check.measured), f"{check.graphs:,}", check.bits, holds]
+        )
+    note = "measured: the highest ratio under an upper bound, and the lowest over a lower bound."
+    return Table("The paper's theorems, measured", columns, rows, [note], labels=2)

@@ -1,0 +1,5 @@
+"""The exit statuses of the command, other than 0."""
+
+CHECK_FAILED = 1
+BAD_INPUT = 2
+INTERRUPTED = 130

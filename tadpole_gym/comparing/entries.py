@@ -1,0 +1,67 @@
+"""The policies and methods that a user gives to `compare`, checked and turned into searchers."""
+
+import os
+from collections.abc import Mapping
+
+from tadpole_gym.checks import imported, show
+from tadpole_gym.errors import TadpoleError
+from tadpole_gym.policies.convert import Policy
+from tadpole_gym.policies.greedy import Greedy
+from tadpole_gym.policies.searcher import Searcher
+from tadpole_gym.policies.shield import as_searcher
+
+Entry = Searcher | dict[str, Searcher]
+"""What one row of a comparison plays: a policy, or a method's policy for each seed."""
+
+
+def seed_row_name(method: str, seed: str) -> str:
+    """The name of the row of one of a method's seeds, like "mine[0]"."""
+    return f"{method}[{seed}]"
+
+
+def as_entries(policies: Mapping[str, Policy]) -> dict[str, Entry]:
+    """Each row's entry by its name, with greedy's first."""
+    if not isinstance(policies, Mapping):
+        raise TadpoleError(f"policies must be a dict from names to policies, not {show(policies)}")
+
+    entries: dict[str, Entry] = {"greedy": Greedy()}
+    for name, given in policies.items():
+        entries[str(name)] = _as_entry(str(name), given)
+    _check_names(entries)
+    return entries
+
+
+def _as_entry(name: str, given: Policy) -> Entry:
+    if _is_a_path(given):
+        given = imported("tadpole_agents:load_seeds")(given)  # only that package knows a run's folder
+    if callable(given) or not isinstance(given, list | tuple | Mapping):
+        return as_searcher(given)
+
+    if not given:
+        raise TadpoleError(f"the method {name!r} has no policy; give one for each seed")
+    seeds = given.items() if isinstance(given, Mapping) else enumerate(given)
+    method = {str(seed): as_searcher(policy) for seed, policy in seeds}
+    if len(method) < len(given):
+        raise TadpoleError(f"two seeds of the method {name!r} have one name, among {show(list(given))}")
+    return method
+
+
+def _is_a_path(given: object) -> bool:
+    if isinstance(given, str) and (os.sep in given or os.path.lexists(given)):
+        return True
+    return isinstance(given, os.PathLike)
+
+
+def _check_names(entries: dict[str, Entry]) -> None:
+    """Refuse a row that has the name of greedy's row, or of a seed's."""
+    if type(entries["greedy"]) is not Greedy:
+        raise TadpoleError("the name 'greedy' belongs to the first row; call that policy something else")
+
+    seed_names: set[str] = set()
+    for name, entry in entries.items():
+        if isinstance(entry, dict):
+            seed_names.update(seed_row_name(name, seed) for seed in entry)
+    if taken := seed_names & entries.keys():
+        raise TadpoleError(
+            f"the name {min(taken)!r} belongs to a method's seed; call that row something else"
+        )
