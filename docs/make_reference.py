@@ -2,31 +2,37 @@
 
 import ast
 import dataclasses
-import importlib
 import inspect
 import re
-import sys
-import textwrap
-from collections.abc import Iterator
-from functools import cache
-from itertools import pairwise
+from collections.abc import Collection, Iterator
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import gymnasium
 import typer.main
 
+from public_names import (
+    Function,
+    definition,
+    doc_of,
+    entries,
+    members,
+    offered,
+    parameters,
+    sections,
+    without_sections,
+)
 from tadpole_cli.cutting import CuttingFlags
+from tadpole_cli.flag_groups import flags_of
 from tadpole_cli.main import app
 from tadpole_cli.reading import ReadingFlags
-from tadpole_gym.checks import imported
 
 PAGE = Path(__file__).with_name("reference.md")
-PACKAGES = ("tadpole_gym", "tadpole_baselines", "tadpole_agents")
 SHARED_FLAGS = {
-    "Flags that read files": ReadingFlags.__annotations__,
-    "Flags that cut maps": CuttingFlags.__annotations__,
+    "Flags that read files": [flag.name for flag in flags_of(ReadingFlags)],
+    "Flags that cut maps": [flag.name for flag in flags_of(CuttingFlags)],
 }
+"""Groups of flags that have one table for all commands, by its heading."""
 HEAD = """# Reference
 
 Every public name and every command. `python docs/make_reference.py` writes this page from the docstrings.
@@ -40,246 +46,252 @@ Every public name and every command. `python docs/make_reference.py` writes this
 | `Size` | a number of vertices, or an inclusive range (low, high) |
 | `PathLike` | text, or a `Path` |
 """
-_SECTION = re.compile(r"^(Args|Attributes|Returns|Raises):\n((?:    .*\n?)+)", re.MULTILINE)
-
-
-class Member(NamedTuple):
-    name: str
-    doc: str
-    function: Any = None
-    """None for an attribute or a property."""
-    only_on_tadpoles: bool = False
-
-
-def sections(doc: str) -> dict[str, str]:
-    return {name: textwrap.dedent(body) for name, body in _SECTION.findall(doc)}
-
-
-def entries(section: str) -> dict[str, str]:
-    """The text of each `name: text` in a section."""
-    found = re.findall(r"^(\S+): (.*(?:\n .*)*)", section, re.MULTILINE)
-    return {name: " ".join(text.split()) for name, text in found}
-
-
-@cache
-def _node(source: Any) -> Any:
-    tree = ast.parse(textwrap.dedent(inspect.getsource(source)))
-    return tree if inspect.ismodule(source) else tree.body[0]
-
-
-def _assigned(body: list[ast.stmt]) -> dict[str, str]:
-    """The names that statements assign, on `self` too, each with the string below it or ""."""
-    found = {}
-    for statement, below in pairwise([*body, None]):
-        if isinstance(statement, ast.Assign | ast.AnnAssign):
-            target = statement.targets[0] if isinstance(statement, ast.Assign) else statement.target
-            text = getattr(below.value, "value", "") if isinstance(below, ast.Expr) else ""
-            for one in getattr(target, "elts", [target]):
-                found[ast.unparse(one)] = text if isinstance(text, str) else ""
-    return found
-
-
-def _declared(kind: type) -> Iterator[Member]:
-    """What one class itself declares, without its bases."""
-    body, doc = _node(kind).body, inspect.cleandoc(kind.__doc__ or "")
-    attributes = _assigned(body)
-    for node in body:
-        if isinstance(node, ast.FunctionDef) and node.name == "__init__":
-            own = {n[5:]: text for n, text in _assigned(node.body).items() if n.startswith("self.")}
-            attributes = own | attributes | {name: text for name, text in own.items() if text}
-    attributes |= entries(sections(doc).get("Attributes", ""))
-    yield from (Member(name, text) for name, text in attributes.items() if name.isidentifier())
-    for node in body:
-        if isinstance(node, ast.FunctionDef):
-            found = vars(kind)[node.name]
-            function = getattr(found, "__func__", found)
-            text = inspect.cleandoc(found.__doc__ or "")
-            yield Member(node.name, text, function if inspect.isfunction(function) else None)
-
-
-def members(kind: type) -> list[Member]:
-    """Its public members, but for its constructor's arguments, and what a documented base has."""
-    bases = [base for base in kind.__mro__[::-1] if base.__module__.startswith("tadpole_")]
-    inherited = {own for base in bases[:-1] if base in offered().values() for own in base.__mro__}
-    known = {member.name for base in bases if base in inherited for member in _declared(base)}
-    known |= entries(sections(inspect.getdoc(kind) or "").get("Args", "")).keys()
-    found: dict[str, Member] = {}
-    for base in bases:
-        for member in _declared(base):
-            if member.name not in found or member.doc:
-                found[member.name] = member
-    for member in _declared(vars(kind)["_released"]) if "_released" in vars(kind) else ():
-        found.setdefault(member.name, member._replace(only_on_tadpoles=True))
-    theirs = {"render_mode"} if issubclass(kind, gymnasium.Env) else set()
-    public = (own for name, own in found.items() if name not in known | theirs and not name.startswith("_"))
-    return sorted(public, key=lambda own: own.function is not None)
-
-
-@cache
-def offered() -> dict[str, Any]:
-    """Each public name with its package, and each environment's id, with what they stand for."""
-    packages = map(importlib.import_module, PACKAGES)
-    names = {f"{own.__name__}.{name}": getattr(own, name) for own in packages for name in own.__all__}
-    specs = (spec for spec in gymnasium.registry.values() if str(spec.entry_point).startswith("tadpole_gym"))
-    return names | {spec.id: imported(str(spec.entry_point)) for spec in specs}
-
-
-def doc_of(name: str) -> str:
-    if callable(found := offered()[name]):
-        return inspect.cleandoc(found.__doc__ or "")
-    package, _, own = name.partition(".")
-    (line,) = (node for node in _node(sys.modules[package]).body if own in _imports(node))
-    return _assigned(_node(sys.modules[line.module]).body)[own]
-
-
-def _imports(node: ast.stmt) -> list[str]:
-    return [alias.name for alias in node.names] if isinstance(node, ast.ImportFrom) else []
-
-
-def parameters(function: Any) -> list[inspect.Parameter]:
-    return [own for own in inspect.signature(function).parameters.values() if own.name not in ("self", "cls")]
-
-
-def _signature(name: str, function: Any, returns: bool = True) -> str:
-    """With the types as the source spells them, since an alias says more than what it stands for."""
-    node = _node(function)
-    types = {own.arg: own.annotation for own in ast.walk(node.args) if isinstance(own, ast.arg)}
-    words: list[str] = []
-    for own in parameters(function):
-        words += ["*"] * (own.kind is own.KEYWORD_ONLY and "*" not in words)
-        stars = "*" * (own.kind is own.VAR_POSITIONAL) + "**" * (own.kind is own.VAR_KEYWORD)
-        default = "" if own.default is own.empty else f" = {own.default!r}".replace("'", '"')
-        words.append(f"{stars}{own.name}: {ast.unparse(types[own.name] or ast.Name('Any'))}{default}")
-    return _call(name, words, f" -> {ast.unparse(node.returns)}".replace("'", "") * returns)
-
-
-def _call(name: str, words: list[str], end: str = "") -> str:
-    line = f"{name}({', '.join(words)}){end}"
-    return line if len(line) <= 100 else "\n    ".join([f"{name}(", *(f"{w}," for w in words)]) + f"\n){end}"
-
-
-def _constructor(name: str, kind: Any) -> str:
-    """An object that only the library makes has none, unless it is a plain record."""
-    if "Args" in sections(inspect.getdoc(kind) or ""):
-        return _signature(name, kind.__init__, returns=False)
-    if issubclass(kind, gymnasium.Env):
-        return f'gym.make("{name}", **options)'
-    if not (dataclasses.is_dataclass(kind) or issubclass(kind, tuple)):
-        return f"class {name}" + f"({kind.__base__.__name__})" * issubclass(kind, Exception)
-    words, factories = [], {}
-    if dataclasses.is_dataclass(kind):
-        factories = {own.name: own.default_factory for own in dataclasses.fields(kind)}
-    for own in (own for own in parameters(kind) if not own.name.startswith("_")):
-        default = factory() if callable(factory := factories.get(own.name)) else own.default
-        words.append(own.name + ("" if default is own.empty else f"={default!r}".replace("'", '"')))
-    return _call(name, words)
-
-
-def _cell(text: str) -> str:
-    return " ".join(_linked(text).split()).replace("|", r"\|")
-
-
-def _linked(text: str) -> str:
-    return re.sub(r"docs/([\w-]+\.md)", r"[\1](\1)", text)
-
-
-def _table(head: str, rows: dict[str, str], second: str = "meaning") -> str:
-    lines = (f"| `{_cell(name)}` | {_cell(text)} |" for name, text in rows.items())
-    return "\n".join([f"| {head} | {second} |", "|---|---|", *lines])
-
-
-def _prose(doc: str) -> Iterator[str]:
-    """A docstring's paragraphs in Markdown."""
-    found = sections(doc)
-    yield _linked(re.sub(r"^## (.*)\n", r"**\1.** ", _SECTION.sub("", doc), flags=re.MULTILINE)).strip()
-    if "Args" in found:
-        yield _table("argument", entries(found["Args"]))
-    if "Returns" in found:
-        yield f"**Returns:** {_cell(found['Returns'])}"
-    for error, when in entries(found.get("Raises", "")).items():
-        yield f"**Raises `{error}`:** {when}"
-
-
-def _class(name: str, kind: type) -> Iterator[str]:
-    links = {
-        own: f"[`{key}`](#{_anchor(_heading(key))})"
-        for key, own in offered().items()
-        if isinstance(own, type)
-    }
-    if base := next((links[base] for base in kind.__mro__[1:] if base in links), None):
-        yield f"It has the members of {base}." if not issubclass(kind, Exception) else f"It is a {base}."
-    own = [m._replace(doc="Only on tadpoles. " * m.only_on_tadpoles + m.doc) for m in members(kind)]
-    if attributes := {m.name: " ".join(_prose(m.doc)) for m in own if not m.function}:
-        yield _table("attribute", attributes)
-    for member in (member for member in own if member.function):
-        yield f"#### `{kind.__name__}.{member.name}`"
-        yield f"```py\n{_signature(member.name, member.function)}\n```"
-        yield from _prose(member.doc)
-
-
-def _heading(name: str) -> str:
-    """A class's says so, or `Audit` and `audit` would have one anchor."""
-    return "class " * ("." in name and isinstance(offered().get(name), type)) + f"`{name}`"
-
-
-def _name(name: str, found: Any) -> Iterator[str]:
-    yield f"### {_heading(name)}"
-    own = name.rpartition(".")[2]
-    if not callable(found):
-        yield f"{doc_of(name)} It holds {', '.join(f'`{value}`' for value in found)}."
-        return
-    yield f"```py\n{_constructor(own, found) if isinstance(found, type) else _signature(own, found)}\n```"
-    yield from _prose(doc_of(name))
-    yield from _class(name, found) if isinstance(found, type) else ()
-
-
-def commands() -> dict[str, Any]:
-    return dict(vars(typer.main.get_command(app))["commands"])
-
-
-def _flags(params: list[Any]) -> str:
-    rows = {}
-    for own in params:
-        if own.param_type_name == "argument":
-            name = own.name.upper() + "..." * (own.nargs < 0)
-        else:
-            value = "" if own.is_flag else " " + (own.metavar or "VALUE")
-            name = ", ".join([*own.opts, *own.secondary_opts]) + value
-        has_default = own.default is not None and not isinstance(own.default, bool)
-        rows[name] = own.help.replace("*", r"\*") + f" Default: `{own.default}`." * has_default
-    return _table("flag", rows)
-
-
-def _commands() -> Iterator[str]:
-    yield "`tadpole --version` prints the version. Bad input gives the exit status 2, and Ctrl-C gives 130."
-    shared: dict[str, list[Any]] = {}
-    for name, command in commands().items():
-        params = {own.name: own for own in command.params}
-        groups = [title for title, group in SHARED_FLAGS.items() if group.keys() <= params.keys()]
-        shared |= {title: [params.pop(flag) for flag in SHARED_FLAGS[title]] for title in groups}
-        yield from (f"### `tadpole {name}`", inspect.cleandoc(command.help), _flags([*params.values()]))
-        if groups:
-            yield f"It also takes the {' and the '.join(f'[{t.lower()}](#{_anchor(t)})' for t in groups)}."
-    for title, listed in shared.items():
-        yield from (f"### {title}", _flags(listed))
-
-
-def _anchor(heading: str) -> str:
-    return re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-")
+_LONGEST_CALL = 100  # characters on one line
 
 
 def page() -> str:
+    """The whole reference, in Markdown."""
     parts: dict[str, list[str]] = {}
     for name in offered():
-        parts.setdefault(name.partition(".")[0] if "." in name else "Environments", []).append(name)
-    index = parts | {"Commands": [f"tadpole {name}" for name in commands()]}
+        package, dot, _ = name.partition(".")
+        parts.setdefault(package if dot else "Environments", []).append(name)
+
     blocks = [HEAD.strip()]
-    for part, names in index.items():
-        links = (f"[`{name.rpartition('.')[2]}`](#{_anchor(_heading(name))})" for name in names)
-        blocks.append(f"**{part}:** {', '.join(links)}")
     for part, names in parts.items():
-        blocks += [f"## {part}", *(block for name in names for block in _name(name, offered()[name]))]
-    return "\n\n".join([*blocks, "## Commands", *_commands()]) + "\n"
+        blocks.append(_index_line(part, names))
+    blocks.append(_index_line("Commands", [f"tadpole {name}" for name in commands()]))
+
+    for part, names in parts.items():
+        blocks.append(f"## {part}")
+        for name in names:
+            blocks += _name_blocks(name)
+    blocks += ["## Commands", *_command_blocks()]
+    return "\n\n".join(blocks) + "\n"
+
+
+def _index_line(part: str, names: list[str]) -> str:
+    links = [_link(f"`{_short_name(name)}`", _heading(name)) for name in names]
+    return f"**{part}:** {', '.join(links)}"
+
+
+# Public names
+
+
+def _short_name(name: str) -> str:
+    return name.rpartition(".")[2]
+
+
+def _heading(name: str) -> str:
+    """The heading of a name. A class's says "class", or `Audit` and `audit` would have one anchor."""
+    is_a_class = "." in name and isinstance(offered().get(name), type)
+    return f"class `{name}`" if is_a_class else f"`{name}`"
+
+
+def _name_blocks(name: str) -> Iterator[str]:
+    value = offered()[name]
+    yield f"### {_heading(name)}"
+    if isinstance(value, type):
+        yield _code(_constructor(_short_name(name), value))
+        yield from docstring_blocks(doc_of(name))
+        yield from _member_blocks(value)
+    elif callable(value):
+        yield _code(_signature(_short_name(name), value))
+        yield from docstring_blocks(doc_of(name))
+    else:
+        assert isinstance(value, Collection), f"{name} is a constant, but no collection"
+        items = ", ".join(f"`{item}`" for item in value)
+        yield f"{doc_of(name)} It holds {items}."
+
+
+def docstring_blocks(doc: str) -> Iterator[str]:
+    """A docstring in Markdown: its prose, its arguments, what it returns and what it raises."""
+    prose = re.sub(r"^## (.*)\n", r"**\1.** ", without_sections(doc), flags=re.MULTILINE)
+    yield _with_links(prose).strip()
+
+    found = sections(doc)
+    if "Args" in found:
+        yield _table("argument", entries(doc, "Args"))
+    if "Returns" in found:
+        yield f"**Returns:** {_cell(found['Returns'])}"
+    for error, when in entries(doc, "Raises").items():
+        yield f"**Raises `{error}`:** {when}"
+
+
+def _member_blocks(cls: type) -> Iterator[str]:
+    if base := _nearest_offered_base(cls):
+        link = _link(f"`{base}`", _heading(base))
+        yield f"It is a {link}." if issubclass(cls, Exception) else f"It has the members of {link}."
+
+    attributes = {}
+    method_blocks = []
+    for member in members(cls):
+        doc = f"Only on tadpoles. {member.doc}" if member.only_on_tadpoles else member.doc
+        if member.function is None:
+            attributes[member.name] = " ".join(docstring_blocks(doc))
+        else:
+            method_blocks.append(f"#### `{cls.__name__}.{member.name}`")
+            method_blocks.append(_code(_signature(member.name, member.function)))
+            method_blocks += docstring_blocks(doc)
+
+    if attributes:
+        yield _table("attribute", attributes)
+    yield from method_blocks
+
+
+def _nearest_offered_base(cls: type) -> str | None:
+    names = {value: name for name, value in offered().items() if isinstance(value, type)}
+    return next((names[base] for base in cls.__mro__[1:] if base in names), None)
+
+
+# Signatures
+
+
+def _signature(name: str, function: Function) -> str:
+    """A function's signature, with the types as its source spells them, since an alias says more."""
+    returned = _annotation(definition(function).returns).replace("'", "")
+    return _call(name, _typed_parameters(function), f" -> {returned}")
+
+
+def _typed_parameters(function: Function) -> list[str]:
+    nodes = ast.walk(definition(function).args)
+    annotations = {node.arg: _annotation(node.annotation) for node in nodes if isinstance(node, ast.arg)}
+
+    words = []
+    for parameter in parameters(function):
+        if parameter.kind is parameter.KEYWORD_ONLY and "*" not in words:
+            words.append("*")
+        word = f"{parameter.name}: {annotations[parameter.name]}"
+        if parameter.kind is parameter.VAR_POSITIONAL:
+            word = "*" + word
+        elif parameter.kind is parameter.VAR_KEYWORD:
+            word = "**" + word
+        if parameter.default is not parameter.empty:
+            word += f" = {_literal(parameter.default)}"
+        words.append(word)
+    return words
+
+
+def _constructor(name: str, cls: type[Any]) -> str:
+    """How to make an object of a class. For one that only the library makes, it is the class's first line."""
+    if "Args" in sections(inspect.getdoc(cls) or ""):
+        return _call(name, _typed_parameters(cls.__init__))
+    if issubclass(cls, gymnasium.Env):
+        return f'gym.make("{name}", **options)'
+    if dataclasses.is_dataclass(cls) or issubclass(cls, tuple):
+        return _call(name, _record_fields(cls))
+    if issubclass(cls, Exception) and cls.__base__:
+        return f"class {name}({cls.__base__.__name__})"
+    return f"class {name}"
+
+
+def _record_fields(cls: type) -> list[str]:
+    """The public fields of a dataclass or a named tuple, with their defaults."""
+    made_defaults = {}
+    if dataclasses.is_dataclass(cls):
+        for field in dataclasses.fields(cls):
+            if callable(field.default_factory):
+                made_defaults[field.name] = field.default_factory()
+
+    words = []
+    for parameter in parameters(cls):
+        if not parameter.name.startswith("_"):
+            default = made_defaults.get(parameter.name, parameter.default)
+            is_required = default is parameter.empty
+            words.append(parameter.name if is_required else f"{parameter.name}={_literal(default)}")
+    return words
+
+
+def _call(name: str, arguments: list[str], end: str = "") -> str:
+    """A call on one line if it fits, and else with a line for each argument."""
+    line = f"{name}({', '.join(arguments)}){end}"
+    if len(line) <= _LONGEST_CALL:
+        return line
+    indented = [f"    {argument}," for argument in arguments]
+    return "\n".join([f"{name}(", *indented, f"){end}"])
+
+
+def _annotation(node: ast.expr | None) -> str:
+    return "Any" if node is None else ast.unparse(node)
+
+
+def _literal(value: object) -> str:
+    return repr(value).replace("'", '"')
+
+
+# Commands. Typer has no public types for a command and its parameters.
+
+
+def commands() -> dict[str, Any]:
+    """Each command as Typer holds it, by its name."""
+    return dict(vars(typer.main.get_command(app))["commands"])
+
+
+def _command_blocks() -> Iterator[str]:
+    yield "`tadpole --version` prints the version. Bad input gives the exit status 2, and Ctrl-C gives 130."
+    shared_tables = {}
+    for name, command in commands().items():
+        flags = {flag.name: flag for flag in command.params}
+        links = []
+        for heading, group in SHARED_FLAGS.items():
+            if flags.keys() >= set(group):
+                shared_tables[heading] = _flag_table([flags.pop(flag_name) for flag_name in group])
+                links.append(_link(heading.lower(), heading))
+
+        yield f"### `tadpole {name}`"
+        yield inspect.cleandoc(command.help)
+        yield _flag_table(list(flags.values()))
+        if links:
+            yield f"It also takes the {' and the '.join(links)}."
+
+    for heading, table in shared_tables.items():
+        yield f"### {heading}"
+        yield table
+
+
+def _flag_table(flags: list[Any]) -> str:
+    rows = {}
+    for flag in flags:
+        meaning = flag.help.replace("*", r"\*")
+        if flag.default is not None and not isinstance(flag.default, bool):
+            meaning += f" Default: `{flag.default}`."
+        rows[_flag_usage(flag)] = meaning
+    return _table("flag", rows)
+
+
+def _flag_usage(flag: Any) -> str:
+    """A flag as it is typed, like "--size N|LOW-HIGH" or "POLICIES..."."""
+    if flag.param_type_name == "argument":
+        name = str(flag.name).upper()
+        return f"{name}..." if flag.nargs < 0 else name
+    names = ", ".join([*flag.opts, *flag.secondary_opts])
+    return names if flag.is_flag else f"{names} {flag.metavar or 'VALUE'}"
+
+
+# Markdown
+
+
+def _code(source: str) -> str:
+    return f"```py\n{source}\n```"
+
+
+def _table(first_column: str, meanings: dict[str, str]) -> str:
+    lines = [f"| `{_cell(name)}` | {_cell(meaning)} |" for name, meaning in meanings.items()]
+    return "\n".join([f"| {first_column} | meaning |", "|---|---|", *lines])
+
+
+def _cell(text: str) -> str:
+    return " ".join(_with_links(text).split()).replace("|", r"\|")
+
+
+def _with_links(text: str) -> str:
+    """`text` with a link in place of each path of a page, such as docs/files.md."""
+    return re.sub(r"docs/([\w-]+\.md)", r"[\1](\1)", text)
+
+
+def _link(text: str, heading: str) -> str:
+    """A link to a heading of this page."""
+    anchor = re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-")
+    return f"[{text}](#{anchor})"
 
 
 if __name__ == "__main__":
