@@ -42,10 +42,10 @@ class WorldFlags:
 
     def _generate(self, seed: int) -> AnyGraph:
         from tadpole_gym import GRAPH_FAMILIES, generate
-        from tadpole_gym.graphs.own_families import is_a_function
+        from tadpole_gym.graphs.own_families import is_family_function
 
         size = parse_optional_size(self.size)
-        has_its_own_size = self.family in GRAPH_FAMILIES or is_a_function(self.family)
+        has_its_own_size = self.family in GRAPH_FAMILIES or is_family_function(self.family)
         if size is None and not has_its_own_size:
             size = [8, 16]
         graphs: list[AnyGraph] = generate(self.family or "mixed", size, seed=seed, stem=not self.cycles)

@@ -84,12 +84,12 @@ class GraphChoice:
 
     def _uncut_graphs(self) -> TitledGraphs:
         from tadpole_gym import suite
-        from tadpole_gym.graphs.own_families import is_a_function
+        from tadpole_gym.graphs.own_families import is_family_function
 
         given = self._given
         if from_file := given.file.load():
             return TitledGraphs(from_file, str(given.file.graphs))
-        if is_a_function(self._family):
+        if is_family_function(self._family):
             return self._of_a_users_family()
         if given.sizes is not None:
             return self._of_each_size(given.sizes)
