@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
+import tadpole_agents
 from tadpole_baselines import make, theorems
 from tadpole_cli.main import main
 from tadpole_gym import Tadpole, TadpoleAdversary, evaluate, generate, load, run, save
@@ -68,10 +69,8 @@ def test_compare_marks_refusals_and_interventions(tadpole):
 
 
 def test_exports_and_plots_keep_a_users_text_as_text(tadpole):
-    from tadpole_agents.loading import _SHIPPED
-
     name = "=A1_[b]|$\\x{$&"
-    Path(name).symlink_to(_SHIPPED / "ppo")
+    Path(name).symlink_to(Path(tadpole_agents.__file__).parent / "shipped" / "ppo")
     printed = tadpole(
         "compare --count 5 --export a.csv --export a.md --export a.tex --export a.json --plot", name
     )
@@ -155,7 +154,7 @@ def test_theorems_hold(tadpole):
 
 def test_theorems_fail_if_an_algorithm_is_wrong(tadpole, monkeypatch):
     monkeypatch.setattr(theorems, "make", lambda name: make("dfs" if name == "greedy" else name))
-    monkeypatch.setattr(theorems, "_graphs", lambda stem: generate("dfs-trap", count=3, stem=stem))
+    monkeypatch.setattr(theorems, "_test_graphs", lambda stem: generate("dfs-trap", count=3, stem=stem))
     monkeypatch.setattr(theorems, "every_play", lambda adversary: [1.9])
     assert tadpole("theorems", status=1).count("NO") == 1
 

@@ -80,10 +80,11 @@ def test_an_audit_refutes_too(monkeypatch, capsys):
 
 @pytest.mark.parametrize("by_an_audit", [False, True])
 def test_an_earlier_releases_file_is_refuted_by_its_own_ratios(by_an_audit):
-    graphs, search = (
-        ([Tadpole([1, 1, 1], [0.1])], {"audit": True, "budget": 300}) if by_an_audit else (GRAPHS, {})
-    )
-    data = compare({"mine": claiming(OwnGreedy(), 1.4)}, graphs, **search).data()
+    policies = {"mine": claiming(OwnGreedy(), 1.4)}
+    if by_an_audit:
+        data = compare(policies, [Tadpole([1, 1, 1], [0.1])], audit=True, budget=300).data()
+    else:
+        data = compare(policies, GRAPHS).data()
     for row in data["policies"]:
         del row["bound_status"]
     Path("old.json").write_text(json.dumps(data))
@@ -102,7 +103,8 @@ class SlipsInTheSearch(Searcher):
 
     def act(self, view):
         self.calls += 1
-        return (len(view.frontier) - 1) * (300 < self.calls < 1500)
+        slips = 300 < self.calls < 1500
+        return len(view.frontier) - 1 if slips else 0
 
 
 def test_a_policy_that_does_not_repeat_costs_only_its_own_audit():
