@@ -139,9 +139,10 @@ def audit_with_bar(policy: Searcher, max_vertices: int, **options: Any) -> Audit
 
 def _bounds(searcher: Searcher, search: SearchFlags, found: Audit) -> _Bounds:
     from tadpole_gym import Tadpole
-    from tadpole_gym.auditing.general_search import bound_on_class
+    from tadpole_gym.auditing.kinds import bound_on_class
     from tadpole_gym.comparing.bound_status import audit_refutes, status_of
     from tadpole_gym.policies.greedy import Greedy, greedys_bound
+    from tadpole_gym.policies.player import player_of
 
     # On tadpoles and on cycles, a bound is the same for all graphs of the class.
     stem = [] if search.is_on_cycles(searcher) else [1]
@@ -150,9 +151,9 @@ def _bounds(searcher: Searcher, search: SearchFlags, found: Audit) -> _Bounds:
     if search.kind or searcher.general:
         bound = bound_on_class(searcher, search.kind or "unicyclic", search.max_vertices)
     else:
-        bound = searcher._proven_on(example)
+        bound = player_of(searcher).bound_on(example)
     status = None if bound is None else status_of(searcher, audit_refutes(searcher, found))
-    greedy = greedys_bound(search.max_vertices) if search.kind else Greedy()._proven_on(example)
+    greedy = greedys_bound(search.max_vertices) if search.kind else player_of(Greedy()).bound_on(example)
     return _Bounds(bound, status, greedy)
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from tadpole_gym.auditing.finding import Audit
 from tadpole_gym.comparing.estimates import Interval, estimate
 from tadpole_gym.graphs.tadpole import AnyGraph
+from tadpole_gym.policies.player import player_of
 from tadpole_gym.policies.searcher import Searcher
 
 PROVEN = "proven"
@@ -38,12 +39,13 @@ def plays_refute(searcher: Searcher, graphs: Iterable[AnyGraph], ratios: np.ndar
 
     `ratios` has one play on each graph, or NaN.
     """
+    player = player_of(searcher)
     least_ratios = []
     bounds = []
     for graph, ratio in zip(graphs, ratios.tolist(), strict=True):
         if np.isnan(ratio):
             continue
-        bound = searcher._proven_on(graph)
+        bound = player.bound_on(graph)
         if bound is not None:
             lower, upper = graph.bounds
             least_ratios.append(ratio * (lower / upper))  # the optimum may be as high as its upper bound
@@ -60,7 +62,7 @@ def plays_refute(searcher: Searcher, graphs: Iterable[AnyGraph], ratios: np.ndar
 
 def audit_refutes(searcher: Searcher, audit: Audit) -> bool:
     """Whether the ratio that an audit found contradicts the searcher's bound on that graph."""
-    bound = searcher._proven_on(audit.instance)
+    bound = player_of(searcher).bound_on(audit.instance)
     if bound is None:
         return False
     if _bounds_only_the_expectation(searcher):
@@ -72,4 +74,4 @@ def status_of(searcher: Searcher, refuted: bool) -> str:
     """The status of a searcher's bound: one of `STATUSES`."""
     if refuted:
         return REFUTED
-    return PROVEN if searcher._has_a_proof else DECLARED
+    return PROVEN if player_of(searcher).has_proof else DECLARED

@@ -1,13 +1,14 @@
 """A table's notes on what its seeds and its graphs cannot show."""
 
-from collections.abc import Callable, Iterable, Iterator
-from typing import Any
+from collections.abc import Iterable, Iterator, Sequence
+from typing import cast
 
 import numpy as np
 
 from tadpole_gym.comparing.estimates import is_too_skewed
 from tadpole_gym.comparing.rows import Row, played_policies
 from tadpole_gym.graphs.tadpole import AnyGraph
+from tadpole_gym.policies.player import SeenGraphs, player_of
 from tadpole_gym.policies.searcher import Searcher
 
 _FEW_SEEDS = 5
@@ -38,15 +39,16 @@ def _seeds_look_like_one_policy(method: Row) -> bool:
 
 def seen_graph_cautions(rows: list[Row], graphs: Iterable[AnyGraph]) -> Iterator[str]:
     """A note for each row whose run trained or validated on some of these graphs."""
-    answers: dict[Callable[[Any], list[str]], list[str]] = {}  # the seeds of one run ask once
+    sequence = cast(Sequence[AnyGraph], graphs)  # generated graphs have no index, and none is needed
+    answers: dict[SeenGraphs, list[str]] = {}  # the seeds of one run ask once
     for row in rows:
         overlaps: list[str] = []
         for searcher in _searchers_in(row):
-            find_overlaps: Callable[[Any], list[str]] | None = searcher.core._seen_graphs
+            find_overlaps = player_of(searcher.core).seen_graphs
             if find_overlaps is None:
                 continue
             if find_overlaps not in answers:
-                answers[find_overlaps] = find_overlaps(graphs)
+                answers[find_overlaps] = find_overlaps(sequence)
             overlaps += answers[find_overlaps]
 
         if overlaps:
@@ -57,7 +59,7 @@ def seen_graph_cautions(rows: list[Row], graphs: Iterable[AnyGraph]) -> Iterator
 def _searchers_in(row: Row) -> Iterator[Searcher]:
     """A row's policies. One that draws a searcher for each episode stands for all that it may draw."""
     for _, policy in played_policies(row):
-        if policy._draw:
-            yield from policy._draw.parts
+        if draw := player_of(policy).draw:
+            yield from draw.parts
         else:
             yield policy

@@ -3,8 +3,9 @@
 import os
 from collections.abc import Mapping
 
-from tadpole_gym.checks import imported, show
+from tadpole_gym.checks import show
 from tadpole_gym.errors import TadpoleError
+from tadpole_gym.measuring.run_folders import policies_of_run
 from tadpole_gym.policies.convert import Policy
 from tadpole_gym.policies.greedy import Greedy
 from tadpole_gym.policies.searcher import Searcher
@@ -33,7 +34,7 @@ def as_entries(policies: Mapping[str, Policy]) -> dict[str, Entry]:
 
 def _as_entry(name: str, given: Policy) -> Entry:
     if _is_a_path(given):
-        given = imported("tadpole_agents:load_seeds")(given)  # only that package knows a run's folder
+        given = policies_of_run(given)
     if callable(given) or not isinstance(given, list | tuple | Mapping):
         return as_searcher(given)
 

@@ -14,6 +14,7 @@ from tadpole_gym.files.instances import Instances, as_graphs
 from tadpole_gym.graphs.families import Generated, GraphFamily
 from tadpole_gym.graphs.suites import ALL_SUITES, suite, suite_families, suite_of
 from tadpole_gym.graphs.tadpole import AnyGraph, Tadpole
+from tadpole_gym.policies.player import player_of
 from tadpole_gym.policies.searcher import Searcher
 
 Groups = dict[str, np.ndarray]
@@ -51,13 +52,14 @@ class GroupedGraphs:
 
     def bound_on(self, group: str, searcher: Searcher) -> float | None:
         """The competitive ratio that the searcher has on all of a group's graphs, or None."""
-        if searcher._game is GENERAL and isinstance(self.graphs, Generated):  # its bound grows with n
+        player = player_of(searcher)
+        if player.task.game is GENERAL and isinstance(self.graphs, Generated):  # its bound grows with n
             largest = Tadpole([1] * self.graphs.family.high)
-            return searcher._proven_on(largest)
+            return player.bound_on(largest)
 
         highest = 1.0
         for graph in self.members(group):
-            bound = searcher._proven_on(graph)
+            bound = player.bound_on(graph)
             if bound is None:
                 return None
             highest = max(highest, bound)

@@ -14,6 +14,7 @@ from tadpole_gym.comparing.rows import Row, method_row, row_details
 from tadpole_gym.errors import UnsupportedGraphError
 from tadpole_gym.graphs.tadpole import AnyGraph
 from tadpole_gym.measuring.evaluation import Evaluation, evaluate
+from tadpole_gym.policies.player import player_of
 from tadpole_gym.policies.searcher import Searcher
 from tadpole_gym.policies.shield import Shielded
 
@@ -100,4 +101,4 @@ def _bound_needs_checking(searcher: Searcher, row: Row) -> bool:
     stated = [bound for bound in row.bounds.values() if bound is not None]
     if not stated:
         return False
-    return not searcher._has_a_proof or exceeds(row.ratios, min(stated))
+    return not player_of(searcher).has_proof or exceeds(row.ratios, min(stated))
