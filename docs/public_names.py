@@ -134,13 +134,21 @@ def _declared_members(cls: type) -> Iterator[Member]:
     attributes |= entries(inspect.cleandoc(cls.__doc__ or ""), "Attributes")
     for name, doc in attributes.items():
         if name.isidentifier():
-            yield Member(name, doc)
+            yield Member(name, doc or _property_doc(cls, name))
 
     for method in methods:
         descriptor = vars(cls)[method.name]
         doc = inspect.cleandoc(descriptor.__doc__ or "")
         function = getattr(descriptor, "__func__", descriptor)  # inside a classmethod or a staticmethod
         yield Member(method.name, doc, function if inspect.isfunction(function) else None)
+
+
+def _property_doc(cls: type, name: str) -> str:
+    """The docstring of a property that a class gets by assignment, and "" for any other attribute."""
+    value = vars(cls).get(name)
+    if not isinstance(value, property):
+        return ""
+    return inspect.cleandoc(value.__doc__ or "")
 
 
 def _constructor_attribute_docs(methods: list[ast.FunctionDef]) -> dict[str, str]:
