@@ -11,8 +11,8 @@ from pathlib import Path
 PathLike = str | os.PathLike[str]
 
 
-def _naming(path: PathLike, error: OSError) -> OSError:
-    """The same kind of error, about the caller's own path."""
+def _about_path(path: PathLike, error: OSError) -> OSError:
+    """A copy of the error that names the caller's own path, and not a temporary one."""
     return OSError(error.errno, f"cannot be written: {error.strerror or error}", os.fspath(path))
 
 
@@ -22,9 +22,10 @@ def check_writable(path: PathLike) -> None:
     try:
         if target.is_dir():
             raise IsADirectoryError(errno.EISDIR, "it is a folder, not a file")
-        tempfile.TemporaryFile(dir=next(folder for folder in target.parents if folder.exists())).close()
+        nearest_folder = next(folder for folder in target.parents if folder.exists())
+        tempfile.TemporaryFile(dir=nearest_folder).close()
     except OSError as error:
-        raise _naming(path, error) from None
+        raise _about_path(path, error) from None
 
 
 @contextmanager
@@ -40,13 +41,15 @@ def replacing(path: PathLike) -> Iterator[Path]:
             os.fsync(file.fileno())
         temporary.replace(target)
     except OSError as error:
-        if error.filename is not None and str(error.filename) != str(temporary):
+        is_about_another_file = error.filename is not None and str(error.filename) != str(temporary)
+        if is_about_another_file:
             raise
-        raise _naming(path, error) from None
+        raise _about_path(path, error) from None
     finally:
         temporary.unlink(missing_ok=True)
 
 
 def write_text(path: PathLike, text: str) -> None:
+    """Write a UTF-8 file atomically, with the text's own line ends."""
     with replacing(path) as temporary:
         temporary.write_text(text, encoding="utf-8", newline="")

@@ -1,4 +1,4 @@
-"""Coordinates that stand in a file of their own."""
+"""Reading the coordinates that DIMACS and TNTP keep in a file of their own."""
 
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -6,37 +6,47 @@ from pathlib import Path
 from tadpole_gym.checks import label, show
 from tadpole_gym.errors import TadpoleError
 from tadpole_gym.files.numbered import Line
-from tadpole_gym.files.options import Reading
-from tadpole_gym.files.text import PACKED, decode, read_unpacked
+from tadpole_gym.files.options import LoadOptions
+from tadpole_gym.files.text import PACKED_SUFFIXES, decode, read_unpacked
 from tadpole_gym.graphs.listing import Listing
 
 
+def _find_file(usual_path: Path, options: LoadOptions) -> Path | None:
+    if options.coordinates is not None:
+        return Path(options.coordinates) if options.coordinates else None
+    for suffix in ("", *PACKED_SUFFIXES):
+        path = usual_path.with_name(usual_path.name + suffix)
+        if path.is_file():
+            return path
+    return None
+
+
+def _add_points(listing: Listing, lines: Iterator[Line]) -> None:
+    for number, words in lines:
+        try:
+            vertex, x, y = words
+            listing.points[str(int(vertex))] = float(x), float(y)
+        except ValueError:
+            raise TadpoleError(f"line {number} is not a vertex, x and y: {show(' '.join(words))}") from None
+
+    for edge in listing.edges:
+        for end in edge:
+            if end not in listing.points:
+                raise TadpoleError(f"it lacks the vertex {label(end)}")
+
+
 def add_coordinates(
-    listing: Listing, beside: Path, options: Reading, lines_in: Callable[[str], Iterator[Line]]
+    listing: Listing, usual_path: Path, options: LoadOptions, parse: Callable[[str], Iterator[Line]]
 ) -> None:
-    """From the file that the options name, or else from `beside`, packed or not, if that exists."""
-    usual = (beside.with_name(beside.name + suffix) for suffix in ("", *PACKED))
-    given = (
-        next((path for path in usual if path.is_file()), None)
-        if options.coordinates is None
-        else options.coordinates
-    )
-    if not given:
+    """Give a listing the points in the file that the options name, or else in `usual_path`, if that exists.
+
+    The file may be packed. `parse` turns its text into lines of a vertex, x and y.
+    """
+    path = _find_file(usual_path, options)
+    if path is None:
         return
-    path = Path(given)
     try:
-        for number, words in lines_in(decode(read_unpacked(path), None)):
-            try:
-                vertex, x, y = words
-                listing.points[str(int(vertex))] = float(x), float(y)
-            except ValueError:
-                raise TadpoleError(
-                    f"line {number} is not a vertex, x and y: {show(' '.join(words))}"
-                ) from None
-        if missing := next(
-            (end for edge in listing.edges for end in edge if end not in listing.points), None
-        ):
-            raise TadpoleError(f"it lacks the vertex {label(missing)}")
+        _add_points(listing, parse(decode(read_unpacked(path), None)))
     except TadpoleError as error:
         raise TadpoleError(
             f"its coordinates in {path.name}: {error}; coordinates=False or --no-coordinates leaves them out"

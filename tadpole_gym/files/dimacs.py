@@ -9,58 +9,88 @@ from itertools import chain
 
 from tadpole_gym.checks import show
 from tadpole_gym.errors import TadpoleError
-from tadpole_gym.files.numbered import Line, count_in, lines_of, miscounted, vertex_in, vertices_to
-from tadpole_gym.graphs.directions import on_directions
+from tadpole_gym.files.numbered import (
+    Line,
+    miscounted,
+    numbered_vertices,
+    parse_count,
+    parse_vertex,
+    split_lines,
+)
+from tadpole_gym.graphs.directions import direction_remarks
 from tadpole_gym.graphs.listing import Listing
 from tadpole_gym.graphs.origin import counted
 
-_LETTERS = {"sp": "a", "edge": "e", "edges": "e", "col": "e", "tw": "", "td": "", "ds": "", "cep": ""}
+_EDGE_LETTERS = {"sp": "a", "edge": "e", "edges": "e", "col": "e", "tw": "", "td": "", "ds": "", "cep": ""}
+"""By the problem's name, the letter with which an edge's line begins."""
 
 
-def read_dimacs(text: str) -> Listing:
-    lines = lines_of(text, "c")
-    _, problem = next(lines, (0, []))
-    if problem[1:4] == ["aux", "sp", "co"]:
+def _check_problem_line(words: list[str]) -> None:
+    if words[1:4] == ["aux", "sp", "co"]:
         raise TadpoleError(
             "it holds only DIMACS's coordinates; load the .gr file, which finds them beside it"
         )
-    if len(problem) != 4 or problem[0] != "p" or problem[1] not in _LETTERS:
+    if len(words) != 4 or words[0] != "p" or words[1] not in _EDGE_LETTERS:
         raise TadpoleError(
-            f"of DIMACS, the problems 'p sp N M' and 'p edge N M' are read, not {show(' '.join(problem))}"
+            f"of DIMACS, the problems 'p sp N M' and 'p edge N M' are read, not {show(' '.join(words))}"
         )
-    letter, declared = _LETTERS[problem[1]], count_in(problem[3], "the number of edges")
-    listing = Listing("field", vertices_to(count_in(problem[2], "the number of vertices")))
-    weights, others = dict[int, str](), 0
+
+
+def read_dimacs(text: str) -> Listing:
+    """Read a DIMACS graph: a problem line, and then a line for each arc or edge."""
+    lines = split_lines(text, comment="c")
+    _, problem_line = next(lines, (0, []))
+    _check_problem_line(problem_line)
+    _, problem, vertex_count, edge_count = problem_line
+    declared = parse_count(edge_count, "the number of edges")
+    vertices = numbered_vertices(parse_count(vertex_count, "the number of vertices"))
+
+    letter = _EDGE_LETTERS[problem]
+    has_arcs = letter == "a"
+    form = "a U V WEIGHT" if has_arcs else f"{letter} U V".strip()
+    lengths = (4,) if has_arcs else (3, 4)  # an edge's weight is optional
+
+    listing = Listing("field", vertices)
+    weights = {}
+    vertex_lines = 0
     for number, words in lines:
-        words = words if letter else ["", *words]
+        if not letter:
+            words = ["", *words]
         if words[0] == "n" and letter == "e":
-            others += 1
+            vertex_lines += 1
             continue
-        if words[0] != letter or len(words) not in (4, 3 + (letter == "a")):
-            form = "a U V WEIGHT" if letter == "a" else f"{letter} U V".strip()
+        if words[0] != letter or len(words) not in lengths:
             raise TadpoleError(f"line {number} must be like '{form}', not {show(' '.join(words))}")
         if len(words) == 4:
             weights[len(listing.edges)] = words[3]
         place = f"line {number}"
-        listing.edges.append(
-            (vertex_in(words[1], listing.vertices, place), vertex_in(words[2], listing.vertices, place))
-        )
+        u = parse_vertex(words[1], vertices, place)
+        v = parse_vertex(words[2], vertices, place)
+        listing.edges.append((u, v))
         listing.lines.append(number)
+
     # Files of `p edge` may list both directions and count one.
-    if len(listing.edges) != declared and (letter == "a" or len(listing.edges) != 2 * declared):
-        raise miscounted(declared, len(listing.edges), "edges")
+    found = len(listing.edges)
+    if found != declared and (has_arcs or found != 2 * declared):
+        raise miscounted(declared, found, "edges")
+
     if not letter:  # these come in the order of mention, as in an edge list
-        listing.vertices = list(dict.fromkeys(chain(chain.from_iterable(listing.edges), listing.vertices)))
-    if letter == "a":
-        listing.remarks += on_directions(listing.edges)
-    listing.columns = {"weight": weights} if weights else {}
-    listing.remarks += [f"{counted(others, 'line')} on vertices ignored"] * bool(others)
+        mentioned = chain.from_iterable(listing.edges)
+        listing.vertices = list(dict.fromkeys(chain(mentioned, vertices)))
+    if weights:
+        listing.columns["weight"] = weights
+    if has_arcs:
+        listing.remarks += direction_remarks(listing.edges)
+    if vertex_lines:
+        listing.remarks.append(f"{counted(vertex_lines, 'line')} on vertices ignored")
     return listing
 
 
 def coordinate_lines(text: str) -> Iterator[Line]:
-    """Those of a `.co` file, as a vertex, x and y."""
-    lines = lines_of(text, "c")
-    if next(lines, (0, []))[1][:4] != ["p", "aux", "sp", "co"]:
+    """The lines of a `.co` file, each as a vertex, x and y."""
+    lines = split_lines(text, comment="c")
+    _, problem_line = next(lines, (0, []))
+    if problem_line[:4] != ["p", "aux", "sp", "co"]:
         raise TadpoleError("it does not begin with 'p aux sp co N'")
-    return ((number, words[words[0] == "v" :]) for number, words in lines)
+    for number, words in lines:
+        yield number, (words[1:] if words[0] == "v" else words)

@@ -13,6 +13,7 @@ from tadpole_gym.files.text import decode, read_bytes
 MAX_NESTING = 32
 
 _STRING_OR_BRACKET = re.compile(r'"(?:[^"\\]++|\\.?)*+"?|[\[\]{}]', re.DOTALL)
+_DEPTH_CHANGE = {"[": 1, "{": 1, "]": -1, "}": -1}
 
 
 def stamp(kind: str, version: int) -> dict[str, Any]:
@@ -21,9 +22,10 @@ def stamp(kind: str, version: int) -> dict[str, Any]:
 
 
 def parse_json(text: str) -> Any:
+    """Parse JSON, but refuse what is nested so deep that it could exhaust the stack."""
     depth = 0
     for token in _STRING_OR_BRACKET.finditer(text):
-        depth += {"[": 1, "{": 1, "]": -1, "}": -1}.get(text[token.start()], 0)
+        depth += _DEPTH_CHANGE.get(text[token.start()], 0)
         if depth > MAX_NESTING:
             raise TadpoleError(f"the JSON is nested more than {MAX_NESTING} deep")
     try:
@@ -33,11 +35,12 @@ def parse_json(text: str) -> Any:
 
 
 def unstamp(document: Any, kind: str, newest: int) -> dict[str, Any]:
-    """The other fields of a document, if it is of this kind and this release can read it."""
+    """A document's fields without its `stamp`. It must have this kind, and a version up to `newest`."""
     expected = stamp(kind, newest)["format"]
     found = document.get("format") if isinstance(document, Mapping) else None
     if found != expected:
         raise TadpoleError(f"its 'format' must be {expected!r}, not {show(found)}")
+
     version = document.get("version")
     if type(version) is not int or version < 1:
         raise TadpoleError(f"its 'version' must be a whole number from 1, not {show(version)}")
@@ -51,9 +54,11 @@ def unstamp(document: Any, kind: str, newest: int) -> dict[str, Any]:
 def read_document(path: Path, kind: str, newest: int, required: Collection[str]) -> dict[str, Any]:
     """The fields of the document in a file. Errors name the file."""
     try:
-        document = unstamp(parse_json(decode(read_bytes(path), None)), kind, newest)
-        if missing := [field for field in required if field not in document]:
-            raise TadpoleError(f"it has no {missing[0]!r}")
+        text = decode(read_bytes(path), None)
+        document = unstamp(parse_json(text), kind, newest)
+        for field in required:
+            if field not in document:
+                raise TadpoleError(f"it has no {field!r}")
     except FileNotFoundError:
         raise TadpoleError(f"{path} is missing") from None
     except TadpoleError as error:

@@ -18,10 +18,12 @@ _BLOCKED = "@OTW"  # out of bounds twice, trees, and water, which cannot be ente
 _HEADER = re.compile(
     r"(?i)\s*type\s+(\S+)\s+(height|width)\s+([0-9]{1,9})\s+(height|width)\s+([0-9]{1,9})\s+map\s"
 )
+_STEPS = ((1, 0), (0, 1), (1, 1), (-1, 1))
+"""To half of a cell's neighbours, as (right, down). Each edge is thus found from one of its ends."""
 
 
 def _passable(text: str) -> np.ndarray:
-    """A row of flags for each row of the map."""
+    """Whether each cell is passable, as an array of the map's height and width."""
     header = _HEADER.match(text)
     if not header or header[2].lower() == header[4].lower():
         raise TadpoleError(
@@ -29,6 +31,7 @@ def _passable(text: str) -> np.ndarray:
         )
     if header[1].lower() != "octile":
         raise TadpoleError(f"of MovingAI's maps, the type 'octile' is read, not {show(header[1])}")
+
     sizes = {header[2].lower(): int(header[3]), header[4].lower(): int(header[5])}
     height, width = sizes["height"], sizes["width"]
     rows = [row for row in map(str.strip, text[header.end() :].split("\n")) if row]
@@ -37,13 +40,17 @@ def _passable(text: str) -> np.ndarray:
     cells = "".join(rows)
     if unknown := set(cells).difference(_PASSABLE + _BLOCKED):
         raise TadpoleError(f"a cell must be one of {_PASSABLE + _BLOCKED}, not {show(min(unknown))}")
-    flags = cells.encode().translate(bytes(chr(byte) in _PASSABLE for byte in range(256)))
+
+    flag_of_byte = bytes(chr(byte) in _PASSABLE for byte in range(256))
+    flags = cells.encode().translate(flag_of_byte)
     return np.frombuffer(flags, np.bool_).reshape(height, width)
 
 
 def read_movingai(text: str) -> Listing:
+    """Read a grid map as the graph of its passable cells."""
     passable = _passable(text)
-    if (count := int(passable.sum())) > MAX_VERTICES:
+    count = int(passable.sum())
+    if count > MAX_VERTICES:
         raise TadpoleError(
             f"it has {count:,} passable cells, and a graph may have at most {MAX_VERTICES:,} vertices"
         )
@@ -54,14 +61,16 @@ def read_movingai(text: str) -> Listing:
     def passes(right: int, down: int) -> np.ndarray:
         """For each passable cell, whether the one at this offset is passable."""
         inside = (xs + right >= 0) & (xs + right < width) & (ys + down < height)
-        return np.asarray(inside & passable.ravel()[np.where(inside, cells + down * width + right, 0)])
+        neighbours = np.where(inside, cells + down * width + right, 0)
+        return np.asarray(inside & passable.ravel()[neighbours])
 
-    steps = {
+    tails_by_step = {
         (right, down): np.flatnonzero(passes(right, down) & passes(right, 0) & passes(0, down))
-        for right, down in ((1, 0), (0, 1), (1, 1), (-1, 1))
+        for right, down in _STEPS
     }
-    if (edges := sum(map(len, steps.values()))) > MAX_EDGES:
-        raise TadpoleError(f"it has {edges:,} edges, and a graph may have at most {MAX_EDGES:,}")
+    edge_count = sum(map(len, tails_by_step.values()))
+    if edge_count > MAX_EDGES:
+        raise TadpoleError(f"it has {edge_count:,} edges, and a graph may have at most {MAX_EDGES:,}")
 
     places = list(zip(xs.tolist(), ys.tolist(), strict=True))
     names = [f"{x},{y}" for x, y in places]
@@ -69,8 +78,9 @@ def read_movingai(text: str) -> Listing:
     listing.points = {
         name: (float(x), float(height - 1 - y)) for name, (x, y) in zip(names, places, strict=True)
     }
+
     lengths: list[str] = []
-    for (right, down), tails in steps.items():
+    for (right, down), tails in tails_by_step.items():
         heads = np.searchsorted(cells, cells[tails] + down * width + right)
         listing.edges += [(names[u], names[v]) for u, v in zip(tails.tolist(), heads.tolist(), strict=True)]
         lengths += [repr(math.hypot(right, down))] * len(tails)

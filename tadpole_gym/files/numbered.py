@@ -12,27 +12,30 @@ Line = tuple[int, list[str]]
 _WHOLE = re.compile(r"[0-9]{1,18}")
 
 
-def lines_of(text: str, comment: str) -> Iterator[Line]:
-    """Those that are not empty, and do not begin with the sign of a `comment`."""
+def split_lines(text: str, comment: str) -> Iterator[Line]:
+    """The words of each line that is not empty, and does not begin with the sign of a `comment`."""
     for number, line in enumerate(text.split("\n"), 1):
-        if (words := line.split()) and not words[0].startswith(comment):
+        words = line.split()
+        if words and not words[0].startswith(comment):
             yield number, words
 
 
-def count_in(text: str, what: str) -> int:
+def parse_count(text: str, what: str) -> int:
+    """The whole number in a word. `what` names it in an error."""
     if not _WHOLE.fullmatch(text):
         raise TadpoleError(f"{what} must be a whole number, not {show(text)}")
     return int(text)
 
 
-def vertices_to(n: int) -> list[str]:
+def numbered_vertices(n: int) -> list[str]:
+    """The names "1" to "n", if a graph may have so many vertices."""
     if n > MAX_VERTICES:
         raise TadpoleError(f"it has {n:,} vertices, and a graph may have at most {MAX_VERTICES:,}")
     return list(map(str, range(1, n + 1)))
 
 
-def vertex_in(text: str, vertices: list[str], place: str) -> str:
-    """The entry of `vertices_to` that a word names."""
+def parse_vertex(text: str, vertices: list[str], place: str) -> str:
+    """The entry of `numbered_vertices` that a word names. `place` locates the word in an error."""
     if not (_WHOLE.fullmatch(text) and 1 <= int(text) <= len(vertices)):
         raise TadpoleError(
             f"{place}: a vertex must be a number from 1 to {len(vertices):,}, not {show(text)}"
@@ -41,6 +44,6 @@ def vertex_in(text: str, vertices: list[str], place: str) -> str:
 
 
 def miscounted(declared: int, found: int, noun: str) -> TadpoleError:
-    return TadpoleError(
-        f"it declares {declared:,} {noun}, but has {found:,}" + "; is it cut off?" * (found < declared)
-    )
+    """The error for a file that has another number of edges or entries than it declares."""
+    hint = "; is it cut off?" if found < declared else ""
+    return TadpoleError(f"it declares {declared:,} {noun}, but has {found:,}{hint}")

@@ -7,50 +7,66 @@ are not read.
 
 from tadpole_gym.checks import show
 from tadpole_gym.errors import TadpoleError
-from tadpole_gym.files.xml import Element, required, walk
-from tadpole_gym.graphs.directions import on_directions
+from tadpole_gym.files.xml_stream import Element, required_attribute, walk
+from tadpole_gym.graphs.directions import direction_remarks
 from tadpole_gym.graphs.listing import Listing
 from tadpole_gym.graphs.origin import counted
 
 
 class _Reader:
+    """Collects the roads and the junctions, as `walk` calls `opened`."""
+
     def __init__(self) -> None:
         self.listing = Listing(columns={"length": {}})
-        self.junctions: dict[str, dict[str, str]] = {}
-        self.skipped = 0
+        self.junctions: dict[str, dict[str, str]] = {}  # each one's x and y, by its id
+        self.skipped_edges = 0
         self._awaits_a_lane = False
 
     def opened(self, path: list[Element], line: int) -> None:
-        tag, attributes = element = path[-1]
-        if len(path) == 1 and tag != "net":
-            raise TadpoleError(f"a SUMO network's root is <net>, not {show(tag)}")
-        if len(path) == 2 and tag == "edge":
-            self._awaits_a_lane = attributes.get("function", "normal") in ("normal", "")
-            self._note_an_edge(element, line)
-        elif tag == "lane" and self._awaits_a_lane and len(path) > 2 and path[1][0] == "edge":
-            self.listing.carry([("length", required(element, "length", line))])
-            self._awaits_a_lane = False
-        elif len(path) == 2 and tag == "junction" and attributes.get("type") != "internal":
-            self.junctions[required(element, "id", line)] = {axis: attributes.get(axis, "") for axis in "xy"}
+        element = path[-1]
+        tag, attributes = element
+        depth = len(path)
+        if depth == 1:
+            if tag != "net":
+                raise TadpoleError(f"a SUMO network's root is <net>, not {show(tag)}")
+        elif depth == 2:
+            if tag == "edge":
+                self._add_edge(element, line)
+            elif tag == "junction" and attributes.get("type") != "internal":
+                junction = required_attribute(element, "id", line)
+                self.junctions[junction] = {"x": attributes.get("x", ""), "y": attributes.get("y", "")}
+        elif tag == "lane" and self._awaits_a_lane:
+            owner_tag, _ = path[1]
+            if owner_tag == "edge":
+                self.listing.add_attributes([("length", required_attribute(element, "length", line))])
+                self._awaits_a_lane = False
 
-    def _note_an_edge(self, element: Element, line: int) -> None:
-        if self._awaits_a_lane:
-            self.listing.edges.append((required(element, "from", line), required(element, "to", line)))
-            self.listing.lines.append(line)
-        else:
-            self.skipped += 1
+    def _add_edge(self, element: Element, line: int) -> None:
+        _, attributes = element
+        is_a_road = attributes.get("function", "normal") in ("normal", "")
+        self._awaits_a_lane = is_a_road
+        if not is_a_road:
+            self.skipped_edges += 1
+            return
+        ends = required_attribute(element, "from", line), required_attribute(element, "to", line)
+        self.listing.edges.append(ends)
+        self.listing.lines.append(line)
 
 
 def read_sumo(text: str) -> Listing:
+    """Read the roads of a `.net.xml` file, and the junctions that they join."""
     reader = _Reader()
     walk(text, reader.opened)
     listing = reader.listing
     ends = {end for edge in listing.edges for end in edge}
     listing.vertices = [junction for junction in reader.junctions if junction in ends]
-    listing.place_vertices(reader.junctions)
-    if reader.skipped:
-        listing.remarks.append(f"{counted(reader.skipped, 'edge')} inside junctions or to districts left out")
+    listing.read_points(reader.junctions)
+
+    if reader.skipped_edges:
+        listing.remarks.append(
+            f"{counted(reader.skipped_edges, 'edge')} inside junctions or to districts left out"
+        )
     if unused := len(reader.junctions) - len(listing.vertices):
         listing.remarks.append(f"{counted(unused, 'junction')} without a road left out")
-    listing.remarks += on_directions(listing.edges)
+    listing.remarks += direction_remarks(listing.edges)
     return listing

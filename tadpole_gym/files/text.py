@@ -11,9 +11,9 @@ from pathlib import Path
 from tadpole_gym.errors import TadpoleError
 
 MAX_BYTES = 256 * 2**20
-PACKED = (".gz", ".bz2")
+PACKED_SUFFIXES = (".gz", ".bz2")
 
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -23,6 +23,7 @@ _MARKS = (
 
 
 def read_bytes(path: Path) -> bytes:
+    """A file's bytes, if there are at most `MAX_BYTES`."""
     if path.stat().st_size <= MAX_BYTES:
         with path.open("rb") as file:  # a pipe has no size, so the read is limited too
             data = file.read(MAX_BYTES + 1)
@@ -32,43 +33,58 @@ def read_bytes(path: Path) -> bytes:
 
 
 def read_unpacked(path: Path) -> bytes:
-    """The bytes, or what they hold if they are gzip's or bzip2's. The limit holds for that too."""
+    """A file's bytes, unpacked if they are gzip's or bzip2's. `MAX_BYTES` holds for the result too."""
     data = read_bytes(path)
-    if not (found := re.match(rb"(\x1f\x8b)|BZh[1-9](1AY&SY|\x17rE8P\x90)", data)):
+    is_gzip = data.startswith(b"\x1f\x8b")
+    is_bzip2 = re.match(rb"BZh[1-9](1AY&SY|\x17rE8P\x90)", data)
+    if not (is_gzip or is_bzip2):
         return data
+
+    unpack = gzip.open if is_gzip else bz2.open
     try:
-        with (gzip.open if found[1] else bz2.open)(io.BytesIO(data)) as file:
+        with unpack(io.BytesIO(data)) as file:
             data = file.read(MAX_BYTES + 1)
     except (OSError, EOFError, zlib.error) as error:
-        raise TadpoleError(
-            f"it is cut off or is not valid {'gzip' if found[1] else 'bzip2'} ({error})"
-        ) from None
+        packing = "gzip" if is_gzip else "bzip2"
+        raise TadpoleError(f"it is cut off or is not valid {packing} ({error})") from None
     if len(data) > MAX_BYTES:
         raise TadpoleError(f"unpacked, the file is larger than the limit of {MAX_BYTES // 2**20} MiB")
     return data
 
 
-def is_guessed(data: bytes) -> bool:
-    """Whether `decode`, with no encoding named or marked, falls back on Windows-1252."""
-    try:
-        return not (data.isascii() or data.decode())
-    except ValueError:
+def is_utf8(data: bytes) -> bool:
+    """Whether the bytes are valid UTF-8. If not, `decode` without an encoding falls back on Windows-1252."""
+    if data.isascii():
         return True
+    try:
+        data.decode()
+    except ValueError:
+        return False
+    return True
 
 
 def marked_encoding(data: bytes) -> str | None:
     """The encoding that a byte-order mark shows, or the zero bytes of UTF-16."""
-    for mark, encoding in _MARKS:
+    for mark, encoding in _BYTE_ORDER_MARKS:
         if data.startswith(mark):
             return encoding
+
     even, odd = data[0:400:2], data[1:400:2]
     if odd.count(0) > max(len(odd) // 3, 4 * even.count(0)):
         return "utf-16-le"
-    return "utf-16-be" if even.count(0) > max(len(even) // 3, 4 * odd.count(0)) else None
+    if even.count(0) > max(len(even) // 3, 4 * odd.count(0)):
+        return "utf-16-be"
+    return None
+
+
+def _decode_windows_1252(data: bytes) -> str:
+    """Decode Windows-1252, and keep the five bytes that it leaves undefined as Latin-1 has them."""
+    differences = {byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(0x80, 0xA0)}
+    return data.decode("latin-1").translate(differences)
 
 
 def decode(data: bytes, encoding: str | None) -> str:
-    """The text, with line feeds for line ends.
+    """The text of a file's bytes, with line feeds for line ends.
 
     Bytes that are not UTF-8 are read as Windows-1252. If they were another one-byte code page, the
     names look wrong, but different names stay different, so the graph is the same.
@@ -81,8 +97,8 @@ def decode(data: bytes, encoding: str | None) -> str:
     except ValueError as error:
         if encoding:
             raise TadpoleError(f"the file is not valid {encoding} ({error})") from None
-        windows = {byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(0x80, 0xA0)}
-        text = data.decode("latin-1").translate(windows)
+        text = _decode_windows_1252(data)
+
     text = text.replace("\ufeff", "").rstrip("\x1a\x00")
     if "\x00" in text:
         raise TadpoleError("the file is not text; save it as CSV, JSON or GraphML")

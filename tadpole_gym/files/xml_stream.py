@@ -10,23 +10,26 @@ from tadpole_gym.files.documents import MAX_NESTING
 _DECLARATION = re.compile(rb"""\s*<\?xml[^>]{0,100}encoding\s*=\s*["']([\w.-]{1,40})["']""")
 
 Element = tuple[str, dict[str, str]]
-"""A tag, in lower case and without its prefix, and its attributes."""
+"""A tag, in lower case and without its prefix, and its attributes. It is a plain tuple, for speed."""
 
 
 def declared_encoding(data: bytes) -> str | None:
     """The encoding in an XML declaration, if it can be that of these bytes and is not the default."""
     found = _DECLARATION.match(data[:400])
-    return found[1].decode() if found and not found[1].lower().startswith(b"utf") else None
+    if not found or found[1].lower().startswith(b"utf"):
+        return None
+    return found[1].decode()
 
 
-def required(element: Element, name: str, line: int) -> str:
-    """An attribute that the element must have."""
-    if name not in element[1]:
-        raise TadpoleError(f"line {line}: <{element[0]}> has no {name}")
-    return element[1][name].strip()
+def required_attribute(element: Element, name: str, line: int) -> str:
+    """The value of an attribute that the element must have."""
+    tag, attributes = element
+    if name not in attributes:
+        raise TadpoleError(f"line {line}: <{tag}> has no {name}")
+    return attributes[name].strip()
 
 
-def root_of(text: str) -> str:
+def root_tag(text: str) -> str:
     """The first tag, as in an `Element`, or "" if there is none."""
     found = re.match(r"(?s)(?:\s|<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^<]*)*+<(?:[\w.-]+:)?(\w+)", text)
     return found[1].lower() if found else ""
@@ -37,8 +40,13 @@ def walk(
     opened: Callable[[list[Element], int], None],
     closed: Callable[[list[Element], str], None] | None = None,
 ) -> None:
-    """Call `opened(path, line)` and `closed(path, text)` for each element. `path` ends with it."""
-    parser, path, pieces = expat.ParserCreate(), list[Element](), list[str]()
+    """Call `opened(path, line)` and `closed(path, text)` for each element.
+
+    `path` lists the elements from the root down to that one.
+    """
+    parser = expat.ParserCreate()
+    path: list[Element] = []
+    pieces: list[str] = []  # of the text since the latest tag
 
     def refuse_doctype(*_: object) -> None:
         raise TadpoleError("XML with a <!DOCTYPE> is not read; remove that declaration")
@@ -57,8 +65,10 @@ def walk(
         pieces.clear()
 
     parser.buffer_text = True
-    parser.StartElementHandler, parser.EndElementHandler = start, end
-    parser.CharacterDataHandler, parser.StartDoctypeDeclHandler = pieces.append, refuse_doctype
+    parser.StartElementHandler = start
+    parser.EndElementHandler = end
+    parser.CharacterDataHandler = pieces.append
+    parser.StartDoctypeDeclHandler = refuse_doctype
     try:
         parser.Parse(text.lstrip(), True)
     except (expat.ExpatError, UnicodeError) as error:
