@@ -4,15 +4,16 @@ import csv
 import io
 import json
 import random
-from collections import namedtuple
+from collections.abc import Callable
 from pathlib import Path
+from typing import NamedTuple
 
 import networkx as nx
 import numpy as np
 from scipy.io import mmwrite
 from scipy.sparse import coo_array
 
-PLAIN = [
+PLAIN_NAMES = [
     "Zürich",
     "東京",
     "O'Neil",
@@ -28,25 +29,48 @@ PLAIN = [
     "é",
     "C#",
 ]
-AWKWARD = [*PLAIN, "Pier # 4", "Pier # 5", "St. Mary, North", 'the "Ark"', "a;b|c", "100 % full", "A & <B>"]
+AWKWARD_NAMES = [
+    *PLAIN_NAMES,
+    "Pier # 4",
+    "Pier # 5",
+    "St. Mary, North",
+    'the "Ark"',
+    "a;b|c",
+    "100 % full",
+    "A & <B>",
+]
 
 
-class Dialect(namedtuple("Dialect", "text names weighted multiple", defaults=(None, True, True))):
-    """`text` writes the edges. Without `names`, vertices count from 1. `multiple` allows parallel edges."""
+class Dialect(NamedTuple):
+    """One way to write a graph into a file, and which graphs it can hold."""
+
+    text: Callable
+    """Makes the file's text from a list of (u, v, weight)."""
+    names: list[str] | None = None
+    """The names that vertices may have. Without them, vertices count from 1."""
+    weighted: bool = True
+    multiple: bool = True
+    """Whether there may be loops and parallel edges."""
 
     def write(self, name, edges):
         Path(name).write_text(self.text(edges), encoding="utf-8", newline="")
 
 
 def some_edges(seed, dialect):
-    """Those of a connected graph of either kind, with perhaps a loop and a parallel edge at the end."""
+    """The edges of a connected graph of either kind, with perhaps a parallel edge and a loop at the end."""
     rng = random.Random(seed)
     n = rng.randint(5, 11)
     names = rng.sample(dialect.names, n) if dialect.names else list(map(str, range(1, n + 1)))
-    pairs = {(rng.randrange(v) if seed % 3 else v - 1, v) for v in range(1, n)} | {(0, n - 2)}
+
+    # Every third seed gives a path, which one more edge makes a tadpole. The others give a tree with chords.
+    is_tadpole = seed % 3 == 0
+    pairs = {(v - 1 if is_tadpole else rng.randrange(v), v) for v in range(1, n)}
+    pairs.add((0, n - 2))
     pairs |= {tuple(sorted(rng.sample(range(n), 2))) for _ in range(seed % 3 * 2)}
     pairs = rng.sample(sorted(pairs), len(pairs))
-    pairs += [pairs[0][::-1], (2, 2)] if dialect.multiple and seed % 2 else []
+    if dialect.multiple and seed % 2:
+        pairs += [pairs[0][::-1], (2, 2)]
+
     weights = (rng.choice([3.0, 2.5, rng.random() * 10.0 ** rng.randint(-6, 6)]) for _ in pairs)
     return [
         (names[u], names[v], w if dialect.weighted else 1.0) for (u, v), w in zip(pairs, weights, strict=True)
@@ -58,6 +82,8 @@ def vertices(edges):
 
 
 def table(header, row, **dialect):
+    """A writer of CSV. `row` makes the cells from an edge's index, u, v and w."""
+
     def text(edges):
         file = io.StringIO()
         rows = [row(at, *edge) for at, edge in enumerate(edges)]
@@ -68,12 +94,14 @@ def table(header, row, **dialect):
 
 
 def lines(head, row, tail=""):
-    """`head` may use n and m, and `row` u, v and w."""
-    return lambda edges: (
-        head.format(n=len(vertices(edges)), m=len(edges), twice=2 * len(edges))
-        + "".join(row.format(u=u, v=v, w=w) + "\n" for u, v, w in edges)
-        + tail
-    )
+    """A writer of a line for each edge. `head` may use n, m and twice (2m), and `row` u, v and w."""
+
+    def text(edges):
+        first = head.format(n=len(vertices(edges)), m=len(edges), twice=2 * len(edges))
+        body = "".join(row.format(u=u, v=v, w=w) + "\n" for u, v, w in edges)
+        return first + body + tail
+
+    return text
 
 
 def by_networkx(generate):
@@ -88,11 +116,11 @@ def by_networkx(generate):
 def by_scipy(dense=False, symmetric=False, **options):
     def text(edges):
         u, v, w = np.array(edges, float).T
-        matrix, file = (
-            coo_array((w, (u.astype(int) - 1, v.astype(int) - 1)), (len(vertices(edges)),) * 2),
-            io.BytesIO(),
-        )
-        matrix = matrix + matrix.T if symmetric else matrix
+        n = len(vertices(edges))
+        matrix = coo_array((w, (u.astype(int) - 1, v.astype(int) - 1)), (n, n))
+        if symmetric:
+            matrix = matrix + matrix.T
+        file = io.BytesIO()
         kind = "symmetric" if symmetric else "general"
         mmwrite(file, matrix.toarray() if dense else matrix, symmetry=kind, precision=17, **options)
         return file.getvalue().decode()
@@ -101,9 +129,11 @@ def by_scipy(dense=False, symmetric=False, **options):
 
 
 def hcp_by_neighbours(edges):
-    lists = (" ".join([u, *(v for x, v, _ in edges if x == u), "-1\n"]) for u in vertices(edges))
-    head = f"TYPE: HCP\nDIMENSION: {len(vertices(edges))}\nEDGE_DATA_FORMAT: ADJ_LIST\nEDGE_DATA_SECTION\n"
-    return head + "".join(lists) + "-1\n"
+    text = f"TYPE: HCP\nDIMENSION: {len(vertices(edges))}\nEDGE_DATA_FORMAT: ADJ_LIST\nEDGE_DATA_SECTION\n"
+    for vertex in vertices(edges):
+        neighbours = [v for u, v, _ in edges if u == vertex]
+        text += " ".join([vertex, *neighbours, "-1\n"])
+    return text + "-1\n"
 
 
 def graphology(edges):
@@ -127,14 +157,14 @@ def pajek_matrix(edges):
     return f"*Vertices {n}\n*Matrix\n" + "\n".join(" ".join(map(repr, row)) for row in matrix.tolist())
 
 
-def plain(_, u, v, w):
+def plain_row(_, u, v, w):
     return u, v, w
 
 
 TNTP = "<NUMBER OF NODES> {n}\n<FIRST THRU NODE> 1\n<NUMBER OF LINKS> {m}\n<END OF METADATA>\n\n"
 DIALECTS = {
     **{
-        f"header {ends}.csv": Dialect(table(f"{ends},length", plain), AWKWARD)
+        f"header {ends}.csv": Dialect(table(f"{ends},length", plain_row), AWKWARD_NAMES)
         for ends in ("source_id,target_id", "FromNodeId,ToNodeId", "node_a_id,node_b_id", "user_id,friend_id")
     },
     "gmns.csv": Dialect(
@@ -150,10 +180,10 @@ DIALECTS = {
             lambda at, u, v, w: (at, at + 9, u, "Main St", v, "Mill Rd", w),
         )
     ),
-    "stops.tsv": Dialect(table("from_stop,to_stop,km", plain, delimiter="\t"), AWKWARD),
-    "semicolons.csv": Dialect(table("Source,Target,Weight", plain, delimiter=";"), AWKWARD),
-    "names last.csv": Dialect(table("weight,source,target", lambda _, u, v, w: (w, u, v)), AWKWARD),
-    "quoted.csv": Dialect(table("", plain, quoting=csv.QUOTE_ALL), AWKWARD),
+    "stops.tsv": Dialect(table("from_stop,to_stop,km", plain_row, delimiter="\t"), AWKWARD_NAMES),
+    "semicolons.csv": Dialect(table("Source,Target,Weight", plain_row, delimiter=";"), AWKWARD_NAMES),
+    "names last.csv": Dialect(table("weight,source,target", lambda _, u, v, w: (w, u, v)), AWKWARD_NAMES),
+    "quoted.csv": Dialect(table("", plain_row, quoting=csv.QUOTE_ALL), AWKWARD_NAMES),
     "snap.txt": Dialect(
         lines("# Nodes: {n} Edges: {m}\n# FromNodeId\tToNodeId\n", "{u}\t{v}"), weighted=False
     ),
@@ -169,8 +199,8 @@ DIALECTS = {
         )
     ),
     "a.net.xml": Dialect(lines("<net>\n", '<edge from="{u}" to="{v}"><lane length="{w}"/></edge>', "</net>")),
-    "graphology.json": Dialect(graphology, AWKWARD),
-    "positions.json": Dialect(by_position, AWKWARD),
+    "graphology.json": Dialect(graphology, AWKWARD_NAMES),
+    "positions.json": Dialect(by_position, AWKWARD_NAMES),
     "matrix.net": Dialect(pajek_matrix),
     "out.weighted": Dialect(lines("% asym multiposweighted\n% {m} {n} {n}\n", "{u} {v}\t{w}\t1100000000")),
     "out.timed": Dialect(lines("% sym unweighted\n", "{u} {v} 1 1100000000"), weighted=False),
@@ -190,12 +220,12 @@ DIALECTS = {
         lines("TYPE : HCP\nDIMENSION : {n}\nEDGE_DATA_SECTION\n", "{u} {v}", "-1\nEOF"), weighted=False
     ),
     "lists.hcp": Dialect(hcp_by_neighbours, weighted=False),
-    "awkward.graphml": Dialect(by_networkx(nx.generate_graphml), AWKWARD),
-    "awkward.gexf": Dialect(by_networkx(nx.generate_gexf), AWKWARD),
-    "awkward.gml": Dialect(by_networkx(nx.generate_gml), AWKWARD),
-    "awkward.net": Dialect(by_networkx(nx.generate_pajek), PLAIN),
-    "awkward.edgelist": Dialect(by_networkx(nx.generate_edgelist), PLAIN),
+    "awkward.graphml": Dialect(by_networkx(nx.generate_graphml), AWKWARD_NAMES),
+    "awkward.gexf": Dialect(by_networkx(nx.generate_gexf), AWKWARD_NAMES),
+    "awkward.gml": Dialect(by_networkx(nx.generate_gml), AWKWARD_NAMES),
+    "awkward.net": Dialect(by_networkx(nx.generate_pajek), PLAIN_NAMES),
+    "awkward.edgelist": Dialect(by_networkx(nx.generate_edgelist), PLAIN_NAMES),
     "awkward.json": Dialect(
-        by_networkx(lambda graph: [json.dumps(nx.node_link_data(graph, edges="edges"))]), AWKWARD
+        by_networkx(lambda graph: [json.dumps(nx.node_link_data(graph, edges="edges"))]), AWKWARD_NAMES
     ),
 }

@@ -45,7 +45,8 @@ def test_the_samples(path):
 @pytest.mark.parametrize("name", DIALECTS)
 def test_a_random_graph_comes_back_plain_or_packed(name):
     for seed in range(18):
-        edges, expected = some_edges(seed, DIALECTS[name]), {}
+        edges = some_edges(seed, DIALECTS[name])
+        expected = {}
         for u, v, weight in edges:
             expected[frozenset((u, v))] = min(weight, expected.get(frozenset((u, v)), math.inf))
         expected = {pair: weight for pair, weight in expected.items() if len(pair) == 2}

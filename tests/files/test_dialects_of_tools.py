@@ -203,7 +203,8 @@ def test_a_movingai_map_is_its_cells_by_the_definition(seed):
     rng = np.random.default_rng(seed)
     cells = rng.choice(list("....GS@TW"), rng.integers(4, 9, 2))
     height, width = cells.shape
-    grid, passable = nx.Graph(), {(x, y) for y, x in np.ndindex(cells.shape) if cells[y, x] in ".GS"}
+    grid = nx.Graph()
+    passable = {(x, y) for y, x in np.ndindex(cells.shape) if cells[y, x] in ".GS"}
     for (x, y), (u, v) in itertools.combinations(passable, 2):
         if max(abs(x - u), abs(y - v)) == 1 and {(x, v), (u, y)} <= passable:
             grid.add_edge(f"{x},{y}", f"{u},{v}", weight=math.dist((x, y), (u, v)))

@@ -37,8 +37,10 @@ NAMES = [
 
 def some_graph(seed):
     """With weights from 1e-7 to 1e7, some of them round."""
-    rng, graph = random.Random(seed), generate(size=(5, 12), seed=seed)[0]
-    names, edges = rng.sample(NAMES, graph.n), graph.edges()
+    rng = random.Random(seed)
+    graph = generate(size=(5, 12), seed=seed)[0]
+    names = rng.sample(NAMES, graph.n)
+    edges = graph.edges()
     rng.shuffle(edges)
     weights = [rng.choice([1e-5, 3.0, 1.0, 2.5, rng.random() * 10.0 ** rng.randint(-7, 7)]) for _ in edges]
     return nx.Graph((names[u], names[v], {"weight": w}) for (u, v, _), w in zip(edges, weights, strict=True))

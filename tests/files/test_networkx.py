@@ -27,7 +27,8 @@ def streets(seed):
 @pytest.mark.filterwarnings("ignore::UserWarning")
 @pytest.mark.parametrize("seed", range(12))
 def test_it_gives_what_its_graphml_gives(seed):
-    nx.write_graphml(graph := streets(seed), "a.graphml")
+    graph = streets(seed)
+    nx.write_graphml(graph, "a.graphml")
     (filed,) = load("a.graphml", largest=True)
     direct = type(filed).from_networkx(graph, largest=True)
     assert (direct, direct.names, len(direct.remarks)) == (filed, filed.names, len(filed.remarks))
@@ -74,13 +75,15 @@ def test_points_survive_a_round_trip():
     ("env_id", "graph"), [("Tadpole-v0", generate()[0]), ("GraphExploration-v0", generate("roads")[0])]
 )
 def test_whatever_takes_graphs_takes_it_as_it_is(env_id, graph):
-    theirs, dfs = graph.to_networkx(), make("dfs")
+    theirs = graph.to_networkx()
+    dfs = make("dfs")
     with warnings.catch_warnings(action="error"):
         ratio = run(dfs, graph).ratio
         assert (
             run(dfs, theirs).ratio == evaluate(dfs, theirs).mean == evaluate(dfs, [theirs] * 2).mean == ratio
         )
-        assert "weights from the attribute 'weight'" in (table := compare({"dfs": dfs}, theirs)).notes[0]
+        table = compare({"dfs": dfs}, theirs)
+        assert "weights from the attribute 'weight'" in table.notes[0]
     assert table["dfs"].mean == ratio
     env = gym.make(env_id, instances=theirs).unwrapped
     for options in (None, {"instance": theirs}):

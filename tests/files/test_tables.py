@@ -20,7 +20,8 @@ EXPECTED = json.loads((AS_SAVED / "expected.json").read_text())
 @pytest.mark.filterwarnings("ignore::UserWarning")
 @pytest.mark.parametrize("name", EXPECTED)
 def test_the_samples(name):
-    (graph,), right = load(AS_SAVED / name), EXPECTED[name]
+    (graph,) = load(AS_SAVED / name)
+    right = EXPECTED[name]
     total = sum(weight for _, _, weight in graph.edges())
     assert (graph.n, len(graph.edges()), total) == (right["n"], right["m"], right["total_weight"])
 
@@ -35,11 +36,13 @@ def read(content, **options):
 
 
 def some_matrix(seed):
-    """Symmetric, connected, and from sparse to complete. It has 3 to 9 rows, or more than a sample."""
+    """A symmetric, connected matrix, from sparse to complete. It has 3 to 9 rows, or more than a sample."""
     rng = np.random.default_rng(seed)
     n = 70 if seed == 0 else 3 + seed % 7
     weights = rng.integers(10, 99, (n, n)) / (4 if seed % 2 else 1)
-    upper = np.triu(weights * ((rng.random((n, n)) < seed % 4 / 3) | np.eye(n, k=1, dtype=bool)), 1)
+    density = seed % 4 / 3
+    has_edge = (rng.random((n, n)) < density) | np.eye(n, k=1, dtype=bool)  # a path keeps it connected
+    upper = np.triu(np.where(has_edge, weights, 0.0), 1)
     return upper + upper.T
 
 
@@ -59,9 +62,8 @@ def without_zeros(matrix):
 
 
 def with_an_empty_column(table, at):
-    return text(
-        [[*cells[:at], "", *cells[at:]] for cells in (line.split(",") for line in table.splitlines())]
-    )
+    rows = [line.split(",") for line in table.splitlines()]
+    return text([[*cells[:at], "", *cells[at:]] for cells in rows])
 
 
 BARE = {
