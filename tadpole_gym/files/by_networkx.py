@@ -82,6 +82,8 @@ def read_dict_lines(text: str) -> Listing:
         is_comment = line[0] == "#" and (line[1:2] == " " or line[-1] != "}")
         if not is_comment:
             lines.append(line)
+    if not lines:
+        raise TadpoleError("no line gives an edge; write one a line, like: A B {'weight': 2}")
 
     for line in lines:
         if not DICT_LINE.fullmatch(line):

@@ -207,6 +207,11 @@ def test_doubts_and_damage_are_named(content, message):
         read(content)
 
 
+def test_networkxs_edge_list_with_only_comments_is_refused():
+    with pytest.raises(TadpoleError, match="no line gives an edge"):
+        read("# nothing yet", format="networkx")
+
+
 FUZZ = """
 import random, resource, signal, sys
 from pathlib import Path
