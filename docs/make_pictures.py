@@ -2,7 +2,7 @@
 
 import cmath
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -12,13 +12,17 @@ from matplotlib.figure import Figure
 
 from tadpole_gym import FAMILIES, GRAPH_FAMILIES, Graph, Tadpole, generate
 from tadpole_gym.drawing.layout import positions
-from tadpole_gym.drawing.scene import FRONTIER, UNKNOWN, VISITED, scene_of
+from tadpole_gym.drawing.scene import FRONTIER, UNKNOWN, VISITED, Scene, scene_of
 from tadpole_gym.drawing.style import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, VERMILION, save_figure
 from tadpole_gym.exploration.episode import Episode
 
 HERE = Path(__file__).parent
 Places = Mapping[int, complex]
+"""Where each vertex is drawn, as x + yj."""
+
 _FACES = {VISITED: INK, FRONTIER: ORANGE, UNKNOWN: "white"}
+_SIZES = {"lollipop": 9, "barbell": 12, "wheel": 9, "complete": 7, "rosenkrantz": 15, "grid": 16, "roads": 40}
+"""The numbers of vertices for the families that need their own to be legible."""
 
 
 def _panels(rows: int, columns: int, width: float, height: float) -> tuple[Figure, list[Axes]]:
@@ -31,17 +35,19 @@ def _panels(rows: int, columns: int, width: float, height: float) -> tuple[Figur
     return figure, panels
 
 
-def _line(axes: Axes, points: Iterable[complex], **look: Any) -> None:
-    axes.plot(*zip(*((point.real, point.imag) for point in points), strict=True), **look)
+def _line(axes: Axes, points: Sequence[complex], **look: Any) -> None:
+    axes.plot([point.real for point in points], [point.imag for point in points], **look)
 
 
 def _vertices(axes: Axes, places: Places, start: int, size: float, faces: Mapping[int, str]) -> None:
+    """Draw the vertices, and the start as a square. One without an entry in `faces` is white."""
     for vertex, place in places.items():
         shape = {"marker": "s", "ms": 1.25 * size} if vertex == start else {"marker": "o", "ms": size}
         _line(axes, [place], mfc=faces.get(vertex, "white"), mec=INK, mew=0.8, zorder=3, **shape)
 
 
 def _label(axes: Axes, text: str, at: complex, offset: complex = 0j, colour: str = INK) -> None:
+    """Write a text at a point, or at an `offset` from it with a line that leads there."""
     arrow = {"arrowstyle": "-", "color": GREY, "shrinkB": 7} if offset else None
     there = at + offset
     axes.annotate(
@@ -55,33 +61,49 @@ def _label(axes: Axes, text: str, at: complex, offset: complex = 0j, colour: str
     )
 
 
+def _weighted_tadpole(axes: Axes, graph: Tadpole, places: Places, known: Scene | None = None) -> None:
+    """Draw a tadpole with its weights: all of it, or as far as it is `known`."""
+    axes.update_datalim([(-3.1, -2), (3.3, 2)])
+    axes.margins(0.02)
+    centre = _centre_of_cycle(graph, places)
+    for u, v, weight in graph.edges():
+        is_hidden = known is not None and not known.is_known(u, v)
+        _line(axes, [places[u], places[v]], color=GREY if is_hidden else INK, ls=":" if is_hidden else "-")
+
+        # A weight stands above the stem, or inside the cycle.
+        middle = (places[u] + places[v]) / 2
+        is_on_the_stem = v >= len(graph.cycle)
+        aside = 0.22j if is_on_the_stem else -0.22 * cmath.exp(1j * cmath.phase(middle - centre))
+        _label(axes, "" if is_hidden else f"{weight:g}", middle + aside)
+
+    faces = {} if known is None else {vertex: _FACES[status] for vertex, status in known.status.items()}
+    _vertices(axes, places, graph.start, 9, faces)
+
+
+def _centre_of_cycle(graph: Tadpole, places: Places) -> complex:
+    return sum(places[vertex] for vertex in range(len(graph.cycle))) / len(graph.cycle)
+
+
 def tadpole() -> Figure:
+    """A tadpole with the names of its parts, beside what greedy knows of it after three steps."""
     graph = Tadpole(cycle=[2, 1, 4, 2, 3, 1, 3], stem=[1, 5, 2], start=2)
     episode = Episode(graph, "frontier", 3)
     for _ in range(3):
         episode.step(0)
     scene = scene_of(episode)
-    places, (figure, (whole, known)) = positions(scene), _panels(1, 2, 10, 3.5)
-    centre = sum(places[vertex] for vertex in range(7)) / 7
-    for axes, title in ((whole, "A tadpole"), (known, "What greedy knows after three steps")):
-        axes.set_title(title)
-        axes.update_datalim([(-3.1, -2), (3.3, 2)])
-        axes.margins(0.02)
-        for u, v, weight in graph.edges():
-            hidden, middle = axes is known and not scene.is_known(u, v), (places[u] + places[v]) / 2
-            _line(axes, [places[u], places[v]], color=GREY if hidden else INK, ls=":" if hidden else "-")
-            aside = 0.22j if v > 6 else -0.22 * cmath.exp(1j * cmath.phase(middle - centre))
-            _label(axes, "" if hidden else f"{weight:g}", middle + aside)
-        faces = {vertex: _FACES[status] for vertex, status in scene.status.items() if axes is known}
-        _vertices(axes, places, graph.start, 9, faces)
-    _label(whole, "cycle", centre, colour=BLUE)
+    places = positions(scene)
+    figure, (whole, known) = _panels(1, 2, 10, 3.5)
+
+    whole.set_title("A tadpole")
+    _weighted_tadpole(whole, graph, places)
+    _label(whole, "cycle", _centre_of_cycle(graph, places), colour=BLUE)
     _label(whole, "stem", places[8] - 0.4j, colour=BLUE)
-    for text, vertex, offset in (
-        ("start", 2, 1.2 + 0.5j),
-        ("junction", 0, 0.6 - 1j),
-        ("the stem's end", 9, -0.4 + 1j),
-    ):
-        _label(whole, text, places[vertex], offset)
+    _label(whole, "start", places[2], 1.2 + 0.5j)
+    _label(whole, "junction", places[0], 0.6 - 1j)
+    _label(whole, "the stem's end", places[9], -0.4 + 1j)
+
+    known.set_title("What greedy knows after three steps")
+    _weighted_tadpole(known, graph, places, scene)
     for arm, colour in (([0, 1, 2, 3], GREEN), ([0, 6], VERMILION), ([0, 7, 8], BLUE)):
         _line(known, [places[vertex] for vertex in arm], color=colour, lw=9, alpha=0.3, zorder=0)
     _label(known, "three arms\nleave the junction", 1.7 + 1.3j)
@@ -94,6 +116,7 @@ def tadpole() -> Figure:
 
 
 def kinds() -> Figure:
+    """One graph that grows from a tree into each wider kind. Each block with a cycle has a colour."""
     points = [0, 1, 0.5 + 0.87j, 2, 2.7 + 0.7j, 3.4, 2.7 - 0.7j, -0.8 - 0.6j, -0.4 + 1.3j, 1 - 1j]
     edges = [(0, 1), (1, 2), (1, 3), (3, 4), (4, 5), (3, 6), (0, 7), (2, 8), (1, 9)]
     figure, panels = _panels(1, 4, 10, 2)
@@ -101,25 +124,27 @@ def kinds() -> Figure:
     for axes, (kind, more) in zip(panels, added.items(), strict=True):
         edges += more
         colours = iter((BLUE, VERMILION, PURPLE))
-        for block in sorted(
-            networkx.biconnected_component_edges(networkx.Graph(edges)), key=lambda own: min(own)
-        ):
+        blocks = networkx.biconnected_component_edges(networkx.Graph(edges))
+        for block in sorted(blocks, key=min):
             look = {"color": next(colours), "lw": 3} if len(block) > 1 else {"color": INK, "lw": 1}
             for u, v in block:
                 _line(axes, [points[u], points[v]], **look)
-        _vertices(axes, dict(enumerate(points)), -1, 6, {})
+        _vertices(axes, dict(enumerate(points)), start=-1, size=6, faces={})
         axes.set_title(kind)
     return figure
 
 
 def gallery(graphs: Mapping[str, Tadpole | Graph]) -> Figure:
-    """A line is wider, the heavier its edge is."""
+    """A panel for each graph. A line is wider, the heavier its edge is."""
     rows = math.ceil(len(graphs) / 5)
     figure, panels = _panels(rows, 5, 10, 1.8 * rows)
     for axes, (family, graph) in zip(panels, graphs.items(), strict=False):
-        places, edges = positions(scene_of(Episode(graph, "frontier", 3))), graph.edges()
+        places = positions(scene_of(Episode(graph, "frontier", 3)))
+        edges = graph.edges()
         heaviest = max(weight for *_, weight in edges)
-        widest = 1.2 if all(weight == heaviest for *_, weight in edges) or len(edges) > 2 * graph.n else 3
+        is_unweighted = all(weight == heaviest for *_, weight in edges)
+        is_dense = len(edges) > 2 * graph.n
+        widest = 1.2 if is_unweighted or is_dense else 3
         for u, v, weight in edges:
             _line(axes, [places[u], places[v]], color=BLUE, lw=0.4 + widest * weight / heaviest)
         _vertices(axes, places, graph.start, 4, {graph.start: ORANGE})
@@ -127,19 +152,13 @@ def gallery(graphs: Mapping[str, Tadpole | Graph]) -> Figure:
     return figure
 
 
-def typical(family: str) -> Any:
+def typical(family: str) -> Tadpole | Graph:
     """Of nine graphs, the one in the middle by the length of its stem, or by its number of edges."""
-    sizes = {
-        "lollipop": 9,
-        "barbell": 12,
-        "wheel": 9,
-        "complete": 7,
-        "rosenkrantz": 15,
-        "grid": 16,
-        "roads": 40,
-    }
-    graphs = generate(family, sizes.get(family, 14 if family in FAMILIES else 20), count=9)
-    return sorted(graphs, key=lambda graph: len(graph.stem if family in FAMILIES else graph.edges))[4]
+    if family in FAMILIES:
+        tadpoles: list[Tadpole] = generate(family, _SIZES.get(family, 14), count=9)
+        return sorted(tadpoles, key=lambda graph: len(graph.stem))[4]
+    graphs: list[Graph] = generate(family, _SIZES.get(family, 20), count=9)
+    return sorted(graphs, key=lambda graph: len(graph.edges))[4]
 
 
 if __name__ == "__main__":

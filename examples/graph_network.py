@@ -17,7 +17,8 @@ import tadpole_gym
 
 SIZE = 32  # vertices in a piece, so every episode has SIZE - 1 steps
 CHOICES = 3  # the policy picks among so many nearest frontier vertices
-PIECES, PLAYS = 32, 8  # each update plays so many pieces, each so many times
+PIECES = 32  # each update plays so many pieces
+PLAYS = 8  # and each piece so many times
 
 parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
 parser.add_argument("map", nargs="?", help="a graph file, such as an OSMnx export")
@@ -40,7 +41,8 @@ envs = gym.make_vec(
 # 2. The network.
 
 NAMES = tadpole_gym.feature_names(choices=CHOICES)
-FIRST = NAMES.index("present_0")  # the features of the whole view come before those of each choice
+VIEW_FEATURES = NAMES.index("present_0")  # those of the whole view come before those of each choice
+CHOICE_FEATURES = (len(NAMES) - VIEW_FEATURES) // CHOICES
 
 
 class GraphPolicy(nn.Module):
@@ -51,25 +53,27 @@ class GraphPolicy(nn.Module):
         self.embed = nn.Linear(4, width)
         self.updates = nn.ModuleList(nn.Linear(2 * width, width) for _ in range(rounds))
         self.score = nn.Sequential(
-            nn.Linear(width + FIRST + (len(NAMES) - FIRST) // CHOICES, 64), nn.ReLU(), nn.Linear(64, 1)
+            nn.Linear(width + VIEW_FEATURES + CHOICE_FEATURES, 64), nn.ReLU(), nn.Linear(64, 1)
         )
 
     def forward(self, observations):
-        graphs, features = tadpole_agents.graph_batch(observations), torch.as_tensor(observations["features"])
-        (source, target), weights = graphs.edge_index, graphs.edge_attr[:, 0]
+        graphs = tadpole_agents.graph_batch(observations)
+        source, target = graphs.edge_index
+        weights = graphs.edge_attr[:, 0]
 
         # A message fades with its edge's length, measured against the mean edge of its own graph.
-        owner = graphs.batch[source]
-        means = torch.bincount(owner, weights) / torch.bincount(owner)
-        fading = torch.exp(-0.5 * weights / (means[owner] + 1e-9))[:, None]
+        graph_of_edge = graphs.batch[source]
+        mean_weights = torch.bincount(graph_of_edge, weights) / torch.bincount(graph_of_edge)
+        fading = torch.exp(-0.5 * weights / (mean_weights[graph_of_edge] + 1e-9))[:, None]
         state = self.embed(graphs.x)
         for update in self.updates:
-            heard = torch.zeros_like(state).index_add(0, target, state.index_select(0, source) * fading)
-            state = update(torch.cat([state, heard], dim=1)).relu()
+            messages = state.index_select(0, source) * fading
+            received = torch.zeros_like(state).index_add(0, target, messages)
+            state = update(torch.cat([state, received], dim=1)).relu()
 
-        features = 4 * (features - 0.5)
-        of_view = features[:, None, :FIRST].expand(-1, CHOICES, -1)
-        of_choice = features[:, FIRST:].unflatten(1, (CHOICES, -1))
+        features = 4 * (torch.as_tensor(observations["features"]) - 0.5)
+        of_view = features[:, None, :VIEW_FEATURES].expand(-1, CHOICES, -1)
+        of_choice = features[:, VIEW_FEATURES:].unflatten(1, (CHOICES, -1))
         scores = self.score(torch.cat([state[graphs.action_index], of_view, of_choice], dim=2))[..., 0]
         return scores.masked_fill(graphs.action_index < 0, -1e9)
 
@@ -79,23 +83,28 @@ class GraphPolicy(nn.Module):
 
 torch.manual_seed(flags.seed)
 torch.set_num_threads(1)  # a network this small gains little from more
-rng, policy = np.random.default_rng(flags.seed), GraphPolicy()
+rng = np.random.default_rng(flags.seed)
+policy = GraphPolicy()
 optimiser = torch.optim.Adam(policy.parameters(), 1e-2)
 schedule = torch.optim.lr_scheduler.LinearLR(optimiser, 1.0, 0.0, flags.updates)
 for done in range(flags.updates):
-    observations, _ = envs.reset(seed=rng.integers(2**62, size=PIECES).repeat(PLAYS).tolist())
-    log_chances, entropies = [], []
+    seeds = rng.integers(2**62, size=PIECES).repeat(PLAYS)
+    observations, _ = envs.reset(seed=seeds.tolist())
+    log_probabilities = []
+    entropies = []
     for _ in range(SIZE - 1):
         choice = torch.distributions.Categorical(logits=policy(observations), validate_args=False)
         actions = choice.sample()
         observations, _, _, _, info = envs.step(actions.numpy())
-        log_chances.append(choice.log_prob(actions))
+        log_probabilities.append(choice.log_prob(actions))
         entropies.append(choice.entropy())
+
     ratios = torch.as_tensor(info["ratio"]).view(PIECES, PLAYS)
     advantages = (ratios.mean(dim=1, keepdim=True) - ratios).flatten()
     bonus = 0.002 * (1 - done / flags.updates)  # without it, the policy settles on greedy's step too soon
+    loss = -(advantages * sum(log_probabilities) + bonus * sum(entropies)).mean()
     optimiser.zero_grad()
-    (-(advantages * sum(log_chances) + bonus * sum(entropies)).mean()).backward()
+    loss.backward()
     optimiser.step()
     schedule.step()
     if done % 50 == 0:
@@ -113,5 +122,6 @@ trained = {"graph network": tadpole_gym.FunctionPolicy.like(envs, best_actions, 
 print(tadpole_gym.compare(trained, test.starts(8), title="the whole test region"))
 table = tadpole_gym.compare(trained, test.pieces(SIZE, 2000), title="pieces of the test region")
 print(table)
-if table["graph network"].over_greedy_interval[1] >= 1:
+_, upper_end = table["graph network"].over_greedy_interval
+if upper_end >= 1:
     raise SystemExit("This does not show that the network beats greedy. Try more --updates.")

@@ -26,5 +26,7 @@ with tempfile.TemporaryDirectory() as folder:
     dataset = minari.load_dataset("tadpole/dfs-v0")
     ratios = [-episode.rewards.sum() for episode in dataset]
     print(f"{dataset.total_episodes} episodes, mean ratio {sum(ratios) / len(ratios):.3f}")
-    assert abs(ratios[7] - tadpole_gym.run(searcher, tadpole_gym.generate(seed=7)[0]).ratio) < 1e-9
+
+    (graph,) = tadpole_gym.generate(seed=7)  # the graph of the episode with this seed
+    assert abs(ratios[7] - tadpole_gym.run(searcher, graph).ratio) < 1e-9
     assert dataset.recover_environment().observation_space == env.observation_space

@@ -21,13 +21,17 @@ class GraphPolicy(nn.Module):
         seen = {key: torch.as_tensor(value) for key, value in observation.items()}
         flags = [seen[key].float() for key in ("known", "visited", "frontier", "position")]
         state = self.embed(torch.stack(flags, -1))
-        ends = [seen[key].long()[..., None].expand_as(state) for key in ("edge_from", "edge_to")]
+
+        tails = seen["edge_from"].long()[..., None].expand_as(state)
+        heads = seen["edge_to"].long()[..., None].expand_as(state)
         for layer in self.messages:
-            for source, target in (ends, ends[::-1]):
+            for source, target in ((tails, heads), (heads, tails)):
                 message = layer(torch.cat([state.gather(1, source), seen["edge_weight"][..., None]], -1))
                 state = state.scatter_add(1, target, message.tanh() * seen["edge_known"][..., None])
-        vertices = seen["action_vertex"].long()
-        return self.score(state).squeeze(-1).gather(1, vertices.clamp(min=0)).masked_fill(vertices < 0, -1e9)
+
+        vertices = seen["action_vertex"].long()  # negative for an action that leads nowhere
+        scores = self.score(state).squeeze(-1)
+        return scores.gather(1, vertices.clamp(min=0)).masked_fill(vertices < 0, -1e9)
 
 
 torch.manual_seed(0)
@@ -38,16 +42,20 @@ optimiser = torch.optim.Adam(policy.parameters(), 3e-3)
 envs.reset(seed=0)
 for _ in range(150):
     observation, _ = envs.reset()
-    log_probabilities, rewards = [], []
+    log_probabilities = []
+    rewards = []
     for _ in range(9):
         choice = torch.distributions.Categorical(logits=policy(observation))
         action = choice.sample()
         observation, reward, *_ = envs.step(action.numpy())
         log_probabilities.append(choice.log_prob(action))
         rewards.append(reward)
-    returns = torch.as_tensor(np.array(rewards)).flip(0).cumsum(0).flip(0)
+
+    returns = torch.as_tensor(np.array(rewards)).flip(0).cumsum(0).flip(0)  # from each step to the end
+    advantages = returns - returns.mean(1, keepdim=True)
+    loss = -(advantages * torch.stack(log_probabilities)).mean()
     optimiser.zero_grad()
-    (-(returns - returns.mean(1, keepdim=True)) * torch.stack(log_probabilities)).mean().backward()
+    loss.backward()
     optimiser.step()
 
 trained = tadpole_gym.FunctionPolicy(

@@ -22,24 +22,23 @@ class MaskInObservation(gym.ObservationWrapper):
         return np.concatenate([observation, self.unwrapped.action_masks()])
 
 
+def small_network(inputs, outputs):
+    return torch.nn.Sequential(torch.nn.Linear(inputs, 64), torch.nn.Tanh(), torch.nn.Linear(64, outputs))
+
+
 class MaskedModule(TorchRLModule, ValueFunctionAPI):
+    """An actor that gives masked actions no probability, and a critic."""
+
     def setup(self):
-        self.actor, self.critic = (
-            torch.nn.Sequential(
-                torch.nn.Linear(self.observation_space.shape[0], 64),
-                torch.nn.Tanh(),
-                torch.nn.Linear(64, outputs),
-            )
-            for outputs in (3, 1)
-        )
+        inputs = self.observation_space.shape[0]
+        self.actor = small_network(inputs, 3)
+        self.critic = small_network(inputs, 1)
 
     def _forward(self, batch, **kwargs):
         observations = batch[Columns.OBS]
-        return {
-            Columns.ACTION_DIST_INPUTS: self.actor(observations).masked_fill(
-                observations[..., -3:] == 0, -1e9
-            )
-        }
+        is_masked = observations[..., -3:] == 0
+        logits = self.actor(observations).masked_fill(is_masked, -1e9)
+        return {Columns.ACTION_DIST_INPUTS: logits}
 
     def compute_values(self, batch, embeddings=None):
         return self.critic(batch[Columns.OBS]).squeeze(-1)
@@ -60,5 +59,6 @@ algorithm = (
     .build_algo()
 )
 for _ in range(5):
-    print(f"mean ratio {-algorithm.train()['env_runners']['episode_return_mean']:.3f}")
+    mean_return = algorithm.train()["env_runners"]["episode_return_mean"]
+    print(f"mean ratio {-mean_return:.3f}")
 algorithm.stop()

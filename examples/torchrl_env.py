@@ -13,6 +13,6 @@ env.set_seed(0)
 rollout = env.rollout(100, lambda td: td.set("action", torch.tensor(0)))
 ratio = -rollout["next", "reward"].sum().item()
 print(f"greedy took {len(rollout)} steps, for a ratio of {ratio:.3f}")
-assert (
-    abs(ratio - tadpole_gym.run(tadpole_baselines.make("greedy"), env.unwrapped.episode.graph).ratio) < 1e-5
-)
+
+expected = tadpole_gym.run(tadpole_baselines.make("greedy"), env.unwrapped.episode.graph).ratio
+assert abs(ratio - expected) < 1e-5
