@@ -21,26 +21,31 @@ def starts(path: str) -> list[Graph]:
     return graph.starts(min(32, graph.n))
 
 
-def costs(title: str, policies: dict[str, Searcher], sets: dict[str, list[Graph]]) -> None:
-    """Each policy's cost over greedy's, as a mean over graphs. The optimum cancels out."""
+def print_costs(title: str, policies: dict[str, Searcher], sets: dict[str, list[Graph]]) -> None:
+    """Print each policy's cost over greedy's, as a mean over graphs. The optimum cancels out."""
     greedy = {name: evaluate(make("greedy"), graphs).ratios for name, graphs in sets.items()}
-    rows = [
-        [name, *(f"{(evaluate(policy, sets[key]).ratios / greedy[key]).mean():.3f}" for key in sets)]
-        for name, policy in policies.items()
-    ]
+    rows = []
+    for name, policy in policies.items():
+        means = [(evaluate(policy, graphs).ratios / greedy[key]).mean() for key, graphs in sets.items()]
+        rows.append([name, *(f"{mean:.3f}" for mean in means)])
     print(Table(title, ["policy", *sets], rows).markdown(), flush=True)
 
 
-if __name__ == "__main__":
+def main() -> None:
     sets = {"general": suite("general"), "roads, 24": roads(24, 2000), "roads, 3,000": roads(3000, 16)}
-    costs("Cost over greedy's", POLICIES, sets | {Path(path).stem: starts(path) for path in sys.argv[1:]})
+    for path in sys.argv[1:]:
+        sets[Path(path).stem] = starts(path)
+    print_costs("Cost over greedy's", POLICIES, sets)
+
     guarded: dict[str, Searcher] = {}
     for name in ("hdfs", "blocking", "explorer"):
         bare = POLICIES[name].core
-        guarded |= {
-            name: bare,
-            f"{name}, shield": shield(bare, slack=1.0),
-            f"{name}, robustify": robustify(bare),
-        }
+        guarded[name] = bare
+        guarded[f"{name}, shield"] = shield(bare, slack=1.0)
+        guarded[f"{name}, robustify"] = robustify(bare)
     hard = [graph.with_quick_bounds() for graph in generate("rosenkrantz", 1023)]
-    costs("Guards", guarded, {"roads, 300": roads(300, 30), "rosenkrantz, 1,023": hard})
+    print_costs("Guards", guarded, {"roads, 300": roads(300, 30), "rosenkrantz, 1,023": hard})
+
+
+if __name__ == "__main__":
+    main()

@@ -10,7 +10,7 @@ from timing import Row, Workload, against, batch_steps, race, single_steps
 import tadpole_baselines
 from tadpole_gym import Graph, generate, run
 
-ID = "GraphExploration-v0"
+ENV_ID = "GraphExploration-v0"
 
 
 def roads(n: int) -> Graph:
@@ -19,24 +19,37 @@ def roads(n: int) -> Graph:
 
 
 def playing(name: str, graph: Graph) -> Workload:
-    return lambda: bool(run(tadpole_baselines.make(name), graph).steps)
+    """A baseline's whole play, which counts as one step."""
+
+    def work() -> int:
+        play = run(tadpole_baselines.make(name), graph)
+        return 1 if play.steps else 0
+
+    return work
 
 
 def plain_greedy(graph: Graph) -> Workload:
-    """Dijkstra's algorithm in plain Python, which stops at the first unvisited vertex."""
+    """Greedy's whole play in plain Python. Each Dijkstra search stops at the first unvisited vertex."""
     edges = [graph.reveal(vertex) for vertex in range(graph.n)]
 
     def work() -> int:
-        here, visited = graph.start, {graph.start}
+        position = graph.start
+        visited = {position}
         while len(visited) < graph.n:
-            queue, seen = [(0.0, here)], set()
-            while (entry := heapq.heappop(queue))[1] in visited:
-                if entry[1] not in seen:
-                    seen.add(entry[1])
-                    for other, weight in edges[entry[1]]:
-                        if other not in seen:
-                            heapq.heappush(queue, (entry[0] + weight, other))
-            visited.add(here := entry[1])
+            queue = [(0.0, position)]
+            settled = set()
+            while True:
+                distance, vertex = heapq.heappop(queue)
+                if vertex not in visited:
+                    break
+                if vertex in settled:
+                    continue
+                settled.add(vertex)
+                for neighbour, weight in edges[vertex]:
+                    if neighbour not in settled:
+                        heapq.heappush(queue, (distance + weight, neighbour))
+            position = vertex
+            visited.add(position)
         return 1
 
     return work
@@ -45,29 +58,40 @@ def plain_greedy(graph: Graph) -> Workload:
 def peak_bytes(work: Workload) -> int:
     tracemalloc.start()
     work()
-    peak = tracemalloc.get_traced_memory()[1]
+    _, peak = tracemalloc.get_traced_memory()
     tracemalloc.stop()
     return peak
 
 
 def general() -> Iterator[Row]:
     yield against(
-        f"1,024 envs / CartPole-v1: {ID}", batch_steps(ID, 1024, 550), batch_steps("CartPole-v1", 1024, 2200)
+        f"1,024 envs / CartPole-v1: {ENV_ID}",
+        batch_steps(ENV_ID, 1024, 550),
+        batch_steps("CartPole-v1", 1024, 2200),
     )
-    yield against(f"gym.make / CartPole-v1: {ID}", single_steps(ID, 2000), single_steps("CartPole-v1"))
-    city, tenfold = roads(3000), roads(30_000)
-    ours, peer, ratio = race(playing("greedy", city), plain_greedy(city), rounds=9)
-    yield "greedy at 3,000 vertices, plain Python / ours", f"{1e3 / peer:.0f} / {1e3 / ours:.1f} ms", ratio
-    small, large = playing("greedy", city), playing("greedy", tenfold)
-    yield "greedy's time, n = 30,000 / 3,000", "", race(small, large, rounds=9)[2]
-    yield "greedy's memory, n = 30,000 / 3,000", "", peak_bytes(large) / peak_bytes(small)
+    yield against(
+        f"gym.make / CartPole-v1: {ENV_ID}", single_steps(ENV_ID, 2000), single_steps("CartPole-v1")
+    )
+
+    city = roads(3000)
+    plays = race(playing("greedy", city), plain_greedy(city), rounds=9)
+    milliseconds = f"{1e3 / plays.peer:.0f} / {1e3 / plays.ours:.1f} ms"
+    yield Row("greedy at 3,000 vertices, plain Python / ours", milliseconds, plays.ratio)
+
+    small = playing("greedy", city)
+    large = playing("greedy", roads(30_000))
+    yield Row("greedy's time, n = 30,000 / 3,000", "", race(small, large, rounds=9).ratio)
+    yield Row("greedy's memory, n = 30,000 / 3,000", "", peak_bytes(large) / peak_bytes(small))
+
     for name in ("dfs", "random", "blocking", "hdfs"):
-        playing(name, roads(9))()
+        playing(name, roads(9))()  # which loads the kernels
         began = time.perf_counter()
         playing(name, city)()
-        yield f"seconds at 3,000 vertices: {name}", "", time.perf_counter() - began
+        yield Row(f"seconds at 3,000 vertices: {name}", "", time.perf_counter() - began)
+
     for n in (24, 3000):
-        bare, shielded = (single_steps(ID, 3000, size=n, slack=slack) for slack in (None, 1.0))
+        bare = single_steps(ENV_ID, 3000, size=n, slack=None)
+        shielded = single_steps(ENV_ID, 3000, size=n, slack=1.0)
         yield against(f"step time with the shield / without, n = {n:,}", bare, shielded)
-        tree = single_steps(ID, 3000, size=n, slack=1.0, lower_bound="tree")
+        tree = single_steps(ENV_ID, 3000, size=n, slack=1.0, lower_bound="tree")
         yield against(f"step time with the tree / with the lightest edges, n = {n:,}", shielded, tree)

@@ -23,11 +23,15 @@ ROLLOUT = Recipe(
     validation_graphs=PPO.validation_graphs,
     activation="relu",
 )
-RECIPES, SEEDS = {"ppo": PPO, "rollout": ROLLOUT}, (0, 1, 2)
+RECIPES = {"ppo": PPO, "rollout": ROLLOUT}
+SEEDS = (0, 1, 2)
 
 
-def rounds(recipe: Recipe, folder: Path) -> np.ndarray:
-    """After each round: the CPU seconds so far, validation included; its validation ratio; and greedy's."""
+def learning_curve(recipe: Recipe, folder: Path) -> np.ndarray:
+    """Train, and return a row for each round.
+
+    A row has the CPU seconds so far, validation included; the round's validation ratio; and greedy's.
+    """
     points: dict[float, tuple[float, float, float]] = {}
 
     def note(seed: int, steps: int, ratio: float | None, greedy: float) -> None:
@@ -42,19 +46,23 @@ def rounds(recipe: Recipe, folder: Path) -> np.ndarray:
 
 
 def main(folder: str) -> None:
-    found = joblib.Parallel(2)(
-        joblib.delayed(rounds)(replace(recipe, seeds=[seed]), Path(folder, f"{name}-{seed}"))
+    runs = joblib.Parallel(2)(
+        joblib.delayed(learning_curve)(replace(recipe, seeds=[seed]), Path(folder, f"{name}-{seed}"))
         for name, recipe in RECIPES.items()
         for seed in SEEDS
     )
-    curves, spans = {}, {}
-    for at, name in enumerate(RECIPES):
-        own = found[at * len(SEEDS) :][: len(SEEDS)]
-        seconds, ratios, greedy = np.array([one[: min(map(len, own))] for one in own]).T
+
+    curves = {}
+    spans = {}
+    for index, name in enumerate(RECIPES):
+        by_seed = runs[index * len(SEEDS) : (index + 1) * len(SEEDS)]
+        rounds = min(map(len, by_seed))
+        seconds, ratios, greedy = np.array([curve[:rounds] for curve in by_seed]).T  # each by round and seed
         label = f"{name} ({len(SEEDS)} seeds)"
         curves[label] = list(zip(seconds.mean(axis=1), ratios.mean(axis=1), strict=True))
         spans[label] = (ratios.min(axis=1), ratios.max(axis=1))
         print(name, *(f"{after:.1f} s: {ratio:.4f}" for after, ratio in curves[label]), sep="\n  ")
+
     path = Path(__file__).parents[1] / "docs/learners.png"
     save_curves(curves, ("greedy", greedy[0, 0]), path, "CPU seconds", spans=spans, log_x=True)
 

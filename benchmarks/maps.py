@@ -14,6 +14,7 @@ from tadpole_gym.comparing.tables import Table
 
 
 def seconds(work: Callable[[], object], repeats: int = 1) -> float:
+    """The median time that the work takes."""
     times = []
     for _ in range(repeats):
         began = time.perf_counter()
@@ -24,20 +25,32 @@ def seconds(work: Callable[[], object], repeats: int = 1) -> float:
 
 def tiled(city: Graph, side: int, joints: int = 12) -> list[tuple[int, int, float]]:
     """The edges of side² copies of a city. Each is joined to its neighbours by some streets at its rim."""
-    length, edges = float(city.arrays()[1].mean()), []
-    rims = [(order[-joints:], order[:joints]) for order in np.argsort(city.points or (), axis=0).T.tolist()]
+    _, weights = city.arrays()[:2]
+    joint_length = float(weights.mean())
+    by_x, by_y = np.argsort(city.points or (), axis=0).T.tolist()
+
+    def first_vertex(x: int, y: int) -> int:
+        return (x * side + y) * city.n
+
+    def joining(first: int, first_of_next: int, order: list[int]) -> list[tuple[int, int, float]]:
+        """The streets from one copy's last vertices in this order to the next copy's first ones."""
+        rims = zip(order[-joints:], order[:joints], strict=True)
+        return [(first + u, first_of_next + v, joint_length) for u, v in rims]
+
+    edges = []
     for x, y in np.ndindex(side, side):
-        first = (x * side + y) * city.n
+        first = first_vertex(x, y)
         edges += [(first + u, first + v, weight) for u, v, weight in city.edges]
-        for (high, low), step, fits in zip(rims, (side, 1), (x + 1 < side, y + 1 < side), strict=True):
-            edges += [
-                (first + u, first + step * city.n + v, length) for u, v in zip(high, low, strict=True)
-            ] * fits
+        if x + 1 < side:
+            edges += joining(first, first_vertex(x + 1, y), by_x)
+        if y + 1 < side:
+            edges += joining(first, first_vertex(x, y + 1), by_y)
     return edges
 
 
-def playing(city: Graph) -> None:
-    agents, rows = [tadpole_agents.load(name) for name in ("streets", "explorer")], []
+def time_playing(city: Graph) -> None:
+    agents = [tadpole_agents.load(name) for name in ("streets", "explorer")]
+    rows = []
     for side in (1, 3):
         graph = Graph(tiled(city, side)).with_quick_bounds()
         times = [seconds(partial(run, agent, graph), 5) for agent in agents]
@@ -45,22 +58,23 @@ def playing(city: Graph) -> None:
     print(Table("Seconds for one play", ["vertices", "streets", "explorer"], rows).markdown())
 
 
-def cutting(city: Graph) -> None:
+def time_cutting(city: Graph) -> None:
     rows = []
     for vertices in (100_000, 1_000_000):
-        edges, made = tiled(city, int((vertices / city.n) ** 0.5)), list[Graph]()
-        building = seconds(lambda: made.append(Graph(edges)))  # noqa: B023
-        (graph,) = made
-        cuts = (
-            partial(graph.split, [0.6, 0.2, 0.2]),
-            partial(graph.pieces, 1000, 100),
-            partial(graph.starts, 1000),
-        )
-        rows.append([f"{graph.n:,}", *(f"{one:.2g}" for one in (building, *map(seconds, cuts)))])
+        edges = tiled(city, side=int((vertices / city.n) ** 0.5))
+        began = time.perf_counter()
+        graph = Graph(edges)
+        times = [
+            time.perf_counter() - began,
+            seconds(partial(graph.split, [0.6, 0.2, 0.2])),
+            seconds(partial(graph.pieces, 1000, 100)),
+            seconds(partial(graph.starts, 1000)),
+        ]
+        rows.append([f"{graph.n:,}", *(f"{one:.2g}" for one in times)])
     print(Table("Seconds", ["vertices", "Graph(edges)", "split", "pieces", "starts"], rows).markdown())
 
 
 if __name__ == "__main__":
     (given,) = load(Path(sys.argv[1]), largest=True)
-    playing(given)
-    cutting(given)
+    time_playing(given)
+    time_cutting(given)

@@ -10,17 +10,21 @@ from tadpole_gym.auditing.scoring import expected_ratios
 from tadpole_gym.comparing.tables import Table
 from tadpole_gym.graphs.pack import Pack
 
-N, BUDGET, POPULATION = 16, 300_000, 15
+N = 16  # vertices
+BUDGET = 300_000  # episodes
+POPULATION = 15  # for each gene
 
 
 def evolve(searcher: Searcher, stem: bool, seed: int) -> float:
-    """A gene for each weight's logarithm, for the cycle's size, for the start, and for each ID."""
+    """The worst ratio that differential evolution finds.
+
+    There is a gene for each weight's logarithm, for the cycle's size, for the start, and for each ID.
+    """
 
     def loss(genes: np.ndarray) -> np.ndarray:
-        weights, (size, start), ids = np.split(genes, [N, N + 2])
-        pack = Pack.of_rows(
-            N, size if stem else N, start, 10.0 ** np.ascontiguousarray(weights.T), ids.T.argsort()
-        )
+        log_weights, (cycle_sizes, starts), id_keys = np.split(genes, [N, N + 2])
+        weights = 10.0 ** np.ascontiguousarray(log_weights.T)
+        pack = Pack.of_rows(N, cycle_sizes if stem else N, starts, weights, id_keys.T.argsort())
         return -expected_ratios(searcher, pack, 1, 0)
 
     bounds = [(-9.0, 0.0)] * N + [(3, N - 1e-9), (0, N - 1e-9)] + [(0, 1)] * N
@@ -40,13 +44,14 @@ def evolve(searcher: Searcher, stem: bool, seed: int) -> float:
 
 
 def main() -> None:
-    make, rows = tadpole_baselines.make, []
-    for searcher, stem in (
-        (make("greedy"), True),
-        (make("greedy"), False),
-        (make("dist"), False),
+    cases = [  # a policy, and whether its graphs have a stem
+        (tadpole_baselines.make("greedy"), True),
+        (tadpole_baselines.make("greedy"), False),
+        (tadpole_baselines.make("dist"), False),
         (tadpole_agents.load("ppo"), True),
-    ):
+    ]
+    rows = []
+    for searcher, stem in cases:
         ours = [audit(searcher, N, stem=stem, seed=seed, budget=BUDGET).ratio for seed in range(3)]
         theirs = [evolve(searcher, stem, seed) for seed in range(3)]
         share = f"{np.median(theirs) / np.median(ours):.1%}"

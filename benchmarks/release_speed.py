@@ -1,43 +1,61 @@
-"""The section of speed.py that has the releases as peers. It takes them from this repository's history."""
+"""Race this checkout against the releases, which it takes from this repository's history.
 
+    python benchmarks/release_speed.py [--release 0.3]
+
+It is also the section `release` of speed.py.
+"""
+
+import argparse
 import os
-import statistics
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from timing import Row
+from timing import Medians, Row, medians, row_of_rates
 
-HERE = Path(__file__).parent
+from tadpole_gym.comparing.tables import Table
+
+BENCHMARKS = Path(__file__).parent
+CHECKOUT = BENCHMARKS.parent
+COMMITS = {"0.1": "4f92776", "0.2": "8c4abbb", "0.3": "4b5fd24"}
+
+# The races: an expression that makes the workload, and the number of rounds.
+TADPOLE_BATCH = ("batch_steps('Tadpole-v0', 1024, 17_600, calls=220)", 220)
+TADPOLE_SINGLE = ("single_steps('Tadpole-v0')", 22)
+GENERAL_BATCH = ("batch_steps('GraphExploration-v0', 1024, 2200, calls=88)", 88)
+GENERAL_SINGLE = ("single_steps('GraphExploration-v0', 2000)", 22)
+
+MAKE_TADPOLE = "gym.make('Tadpole-v0')"
+MAKE_GENERAL = "gym.make('GraphExploration-v0')"
 
 _WORKER = """
-import sys, time, tadpole_gym
-from timing import batch_steps, single_steps
+import sys, tadpole_gym
+from timing import batch_steps, single_steps, steps_a_second
 work = eval(sys.argv[1])
 for _ in sys.stdin:
-    began = time.perf_counter()
-    print(work() / (time.perf_counter() - began), flush=True)
+    print(steps_a_second(work), flush=True)
 """
 _FIRST_STEPS = """
 import time, gymnasium as gym, tadpole_gym
-env = {}
-for _ in range({}):
+env = {make}
+for _ in range({episodes}):
     env.reset()
     env.step(env.action_space.sample())
 print(time.process_time())
 """
 
 
-def surroundings(root: Path) -> dict[str, str]:
-    return os.environ | {"PYTHONPATH": os.pathsep.join(map(str, (root, HERE))), "PYTHONSAFEPATH": "1"}
+def environ_for(root: Path) -> dict[str, str]:
+    """The environment variables under which Python imports Tadpole Gym from this folder."""
+    return os.environ | {"PYTHONPATH": f"{root}{os.pathsep}{BENCHMARKS}", "PYTHONSAFEPATH": "1"}
 
 
 @contextmanager
 def _on_one_core() -> Iterator[None]:
-    """The cores of a virtual machine differ from moment to moment."""
+    """Keep this process and its children on one core: a virtual machine's differ from moment to moment."""
     if not hasattr(os, "sched_getaffinity"):
         yield
         return
@@ -49,64 +67,100 @@ def _on_one_core() -> Iterator[None]:
         os.sched_setaffinity(0, cores)
 
 
-def _race(what: str, workload: str, rounds: int, release: Path) -> Row:
-    """Each side has a process of its own, and they take turns."""
-
-    def rate(worker: subprocess.Popen[str]) -> float:
-        assert worker.stdin
-        assert worker.stdout
-        print(file=worker.stdin, flush=True)
-        return float(worker.stdout.readline())
-
-    def started(root: Path) -> subprocess.Popen[str]:
-        command, pipe = [sys.executable, "-c", _WORKER, workload], subprocess.PIPE
-        return subprocess.Popen(command, stdin=pipe, stdout=pipe, text=True, env=surroundings(root))
-
-    with _on_one_core(), started(HERE.parent) as ours, started(release) as theirs:
-        rates = [(rate(ours), rate(theirs)) for _ in range(rounds)][1:]
-    mine, peers = map(statistics.median, zip(*rates, strict=True))
-    return what, f"{mine:,.0f} / {peers:,.0f} steps a second", statistics.median(a / b for a, b in rates)
-
-
-def _cpu_seconds(root: Path, make: str, episodes: int = 1) -> float:
-    with tempfile.TemporaryDirectory() as cache:
-        command = [sys.executable, "-c", _FIRST_STEPS.format(make, episodes)]
-        environment = surroundings(root) | {"NUMBA_CACHE_DIR": cache}
-        return float(subprocess.check_output(command, env=environment, stderr=subprocess.DEVNULL))
-
-
 @contextmanager
-def checked_out(commit: str) -> Iterator[Path]:
+def checked_out(version: str) -> Iterator[Path]:
+    """A temporary folder with the files of a release."""
     with tempfile.TemporaryDirectory() as folder:
-        archive = subprocess.check_output(["git", "archive", commit], cwd=HERE.parent)
+        archive = subprocess.check_output(["git", "archive", COMMITS[version]], cwd=CHECKOUT)
         subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
         yield Path(folder)
 
 
-def release() -> Iterator[Row]:
-    with checked_out("8c4abbb") as old:
-        workload = "batch_steps('GraphExploration-v0', 1024, 2200, calls=88)"
-        yield _race("1,024 envs of GraphExploration-v0 / release 0.2", workload, 88, old)
-    with checked_out("4f92776") as old:
-        single = "gym.make('Tadpole-v0')"
-        yield _race(
-            "1,024 envs / release 0.1", "batch_steps('Tadpole-v0', 1024, 17_600, calls=220)", 220, old
+def _start_worker(root: Path, workload: str) -> subprocess.Popen[str]:
+    command = [sys.executable, "-c", _WORKER, workload]
+    return subprocess.Popen(
+        command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True, env=environ_for(root)
+    )
+
+
+def _next_rate(worker: subprocess.Popen[str]) -> float:
+    """Let a worker do one round, and return its steps a second."""
+    assert worker.stdin
+    assert worker.stdout
+    print(file=worker.stdin, flush=True)
+    return float(worker.stdout.readline())
+
+
+def _race(what: str, release: Path, workload: str, rounds: int) -> Row:
+    """Race this checkout against a release. Each has a process of its own, and they take turns."""
+    with _on_one_core(), _start_worker(CHECKOUT, workload) as ours, _start_worker(release, workload) as peer:
+        rates = [(_next_rate(ours), _next_rate(peer)) for _ in range(rounds)]
+    return row_of_rates(what, medians(rates[1:]))  # the first round warms up
+
+
+def _cold_seconds(root: Path, make: str, episodes: int = 1) -> float:
+    """The CPU seconds from Python's start to the first step of so many episodes, with no compiled kernels."""
+    with tempfile.TemporaryDirectory() as cache:
+        command = [sys.executable, "-c", _FIRST_STEPS.format(make=make, episodes=episodes)]
+        environ = environ_for(root) | {"NUMBA_CACHE_DIR": cache}
+        return float(subprocess.check_output(command, env=environ, stderr=subprocess.DEVNULL))
+
+
+def _row_of_seconds(what: str, seconds: Medians) -> Row:
+    return Row(what, f"{seconds.ours:.1f} / {seconds.peer:.1f} s", seconds.ratio)
+
+
+def _against_0_1(release: Path) -> Iterator[Row]:
+    yield _race("1,024 envs / release 0.1", release, *TADPOLE_BATCH)
+    yield _race("gym.make / release 0.1", release, *TADPOLE_SINGLE)
+
+    cold_starts = {
+        "first step, gym.make": (MAKE_TADPOLE, 1),
+        "first step, gym.make_vec": ("gym.make_vec('Tadpole-v0')", 1),
+        "first step, gym.make_vec of 1,024": ("gym.make_vec('Tadpole-v0', 1024)", 1),
+        "first step, GraphExploration-v0": (MAKE_GENERAL, 1),
+        "2,000 resets and steps, gym.make": (MAKE_TADPOLE, 2000),
+        "2,000 resets and steps, GraphExploration-v0": (MAKE_GENERAL, 2000),
+    }
+    for what, (make, episodes) in cold_starts.items():
+        seconds = medians(
+            (_cold_seconds(CHECKOUT, make, episodes), _cold_seconds(release, MAKE_TADPOLE)) for _ in range(5)
         )
-        yield _race("gym.make / release 0.1", "single_steps('Tadpole-v0')", 22, old)
-        cases = {
-            "first step, gym.make": (single, 1),
-            "first step, gym.make_vec": ("gym.make_vec('Tadpole-v0')", 1),
-            "first step, gym.make_vec of 1,024": ("gym.make_vec('Tadpole-v0', 1024)", 1),
-            "first step, GraphExploration-v0": ("gym.make('GraphExploration-v0')", 1),
-            "2,000 resets and steps, gym.make": (single, 2000),
-            "2,000 resets and steps, GraphExploration-v0": ("gym.make('GraphExploration-v0')", 2000),
-        }
-        for what, case in cases.items():
-            pairs = [(_cpu_seconds(HERE.parent, *case), _cpu_seconds(old, single)) for _ in range(5)]
-            mine, theirs = map(statistics.median, zip(*pairs, strict=True))
-            ratio = statistics.median(a / b for a, b in pairs)
-            yield (
-                f"CPU time, cold, over release 0.1's first step: {what}",
-                f"{mine:.1f} / {theirs:.1f} s",
-                ratio,
-            )
+        yield _row_of_seconds(f"CPU time, cold, over release 0.1's first step: {what}", seconds)
+
+
+def _against_0_2(release: Path) -> Iterator[Row]:
+    yield _race("1,024 envs of GraphExploration-v0 / release 0.2", release, *GENERAL_BATCH)
+
+
+def _against_0_3(release: Path) -> Iterator[Row]:
+    yield _race("1,024 envs / release 0.3", release, *TADPOLE_BATCH)
+    yield _race("gym.make / release 0.3", release, *TADPOLE_SINGLE)
+    yield _race("1,024 envs of GraphExploration-v0 / release 0.3", release, *GENERAL_BATCH)
+    yield _race("gym.make of GraphExploration-v0 / release 0.3", release, *GENERAL_SINGLE)
+
+    for make in (MAKE_TADPOLE, MAKE_GENERAL):
+        seconds = medians((_cold_seconds(CHECKOUT, make), _cold_seconds(release, make)) for _ in range(5))
+        yield _row_of_seconds(f"CPU time, cold, over release 0.3's: first step, {make}", seconds)
+
+
+_RACES = {"0.3": _against_0_3, "0.2": _against_0_2, "0.1": _against_0_1}
+
+
+def release(only: str | None = None) -> Iterator[Row]:
+    """The races against every release, or `only` those against one."""
+    for version, races in _RACES.items():
+        if only in (None, version):
+            with checked_out(version) as folder:
+                yield from races(folder)
+
+
+def print_rows(rows: Iterable[Row]) -> None:
+    cells = [[row.what, row.figures, f"{row.value:.3g}"] for row in rows]
+    Table("Speed", ["what", "figures", "measured"], cells, labels=2).print()
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description="Race this checkout against the releases.")
+    parser.add_argument("--release", choices=COMMITS, help="race against this one alone")
+    print_rows(release(parser.parse_args().release))
