@@ -1,12 +1,22 @@
-"""NumPy's `full`, `arange` and indexing by an array, whose own versions take numba seconds to compile."""
+"""Helpers that keep compiling short.
+
+NumPy's own `full`, `arange` and indexing by an array take numba seconds to compile.
+"""
 
 import numpy as np
 
-from tadpole_gym.kernels.jit import allocating
+from tadpole_gym.kernels.jit import allocating, inline
+
+
+@inline
+def widen(value: int) -> int:
+    """Widen a 32-bit field, so that the function that takes it is compiled for one type of integer only."""
+    return value + 0
 
 
 @allocating
-def whole_numbers(count: int, value: int) -> np.ndarray:
+def full_ints(count: int, value: int) -> np.ndarray:
+    """`np.full(count, value, np.int64)`."""
     array = np.empty(count, np.int64)
     for at in range(count):
         array[at] = value
@@ -14,7 +24,8 @@ def whole_numbers(count: int, value: int) -> np.ndarray:
 
 
 @allocating
-def reals(count: int, value: float) -> np.ndarray:
+def full_floats(count: int, value: float) -> np.ndarray:
+    """`np.full(count, value, np.float64)`."""
     array = np.empty(count)
     for at in range(count):
         array[at] = value
@@ -22,7 +33,8 @@ def reals(count: int, value: float) -> np.ndarray:
 
 
 @allocating
-def counting(count: int) -> np.ndarray:
+def arange(count: int) -> np.ndarray:
+    """`np.arange(count)`."""
     array = np.empty(count, np.int64)
     for at in range(count):
         array[at] = at
@@ -30,8 +42,9 @@ def counting(count: int) -> np.ndarray:
 
 
 @allocating
-def taken(array: np.ndarray, places: np.ndarray) -> np.ndarray:
-    some = np.empty(len(places), array.dtype)
-    for at in range(len(places)):
-        some[at] = array[places[at]]
-    return some
+def take(array: np.ndarray, indices: np.ndarray) -> np.ndarray:
+    """`array[indices]`."""
+    taken = np.empty(len(indices), array.dtype)
+    for at in range(len(indices)):
+        taken[at] = array[indices[at]]
+    return taken

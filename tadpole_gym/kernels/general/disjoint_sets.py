@@ -1,23 +1,28 @@
-"""Disjoint sets of vertices, as an array with each one's parent."""
+"""Disjoint sets (union-find), as an array with each element's parent.
+
+A set is named by its root, which is its own parent. So `arange(n)` is n sets of one element each.
+"""
 
 import numpy as np
 
-from tadpole_gym.kernels.general.arrays import counting
+from tadpole_gym.kernels.general.arrays import arange
 from tadpole_gym.kernels.jit import allocating, inline
 from tadpole_gym.kernels.primitives import index
 
 
 @inline
-def root_of(parents: np.ndarray, u: int) -> int:
-    while parents[index(u)] != u:
-        parents[index(u)] = parents[index(parents[index(u)])]
-        u = parents[index(u)]
-    return u
+def root_of(parents: np.ndarray, element: int) -> int:
+    """The root of an element's set. The path there is halved on the way."""
+    while parents[index(element)] != element:
+        grandparent = parents[index(parents[index(element)])]
+        parents[index(element)] = grandparent
+        element = grandparent
+    return element
 
 
 @inline
 def join(parents: np.ndarray, u: int, v: int) -> bool:
-    """Unite two vertices' sets. Returns whether they were apart."""
+    """Unite the sets of two elements, under the root of `v`. Returns whether they were apart."""
     u, v = root_of(parents, u), root_of(parents, v)
     parents[index(u)] = v
     return u != v
@@ -25,7 +30,10 @@ def join(parents: np.ndarray, u: int, v: int) -> bool:
 
 @allocating
 def is_connected(n: int, ends: np.ndarray) -> bool:
-    parents, apart = counting(n), n - 1
+    """Whether the edges, a column of `ends` each, connect all n vertices."""
+    parents = arange(n)
+    components = n
     for edge in range(ends.shape[1]):
-        apart -= join(parents, ends[0, edge], ends[1, edge])
-    return apart == 0
+        if join(parents, ends[0, edge], ends[1, edge]):
+            components -= 1
+    return components == 1

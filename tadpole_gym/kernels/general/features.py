@@ -1,135 +1,252 @@
-"""The observations of general graphs. Any change here needs a new environment version.
+"""The observations `features` and `graph` of general graphs. Any change here needs a new environment version.
 
-Every feature lies in [0, 1]. Lengths are in units of the mean known edge, and they and counts are
-squashed by x / (x + c), so that no entry depends on the scale or needs n. docs/general-graphs.md
-defines each.
+`features` has the `ViewFeatures`, and then the `ChoiceFeatures` of each frontier action. Those of an action
+that does not exist are all 0.
+
+Every feature lies in [0, 1]. Lengths are in units of the mean known edge, and they and counts are squashed by
+x / (x + c), so that no entry depends on the scale or needs n.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
-from tadpole_gym.kernels.general.knowledge import Knowledge, Known, list_nearest, nearest, row_of
+from tadpole_gym.kernels.general.knowledge import (
+    Knowledge,
+    KnowledgeRow,
+    knowledge_row,
+    list_nearest,
+    nearest,
+    predecessor,
+)
 from tadpole_gym.kernels.jit import inline, kernel, shared
 from tadpole_gym.kernels.outcomes import GraphArrays
 from tadpole_gym.kernels.primitives import greater, index, lesser, lowest_bit, pick
 from tadpole_gym.kernels.rules import NONE, reciprocal
 
-GENERAL = (
-    *("visited", "visited_large", "frontier", "frontier_large", "frontier_share", "cycles", "leaves"),
-    *("lightest_edges", "cost", "extra_cost", "home_distance", "open_edges"),
-)
-PER_CHOICE = (
-    *("present", "distance", "distance_far", "detour", "nearest_share", "edge", "lightest", "links"),
-    *("age", "age_large", "outwards", "adjacent", "siblings", "company", "gap", "second_gap", "loneliness"),
-)
-FIRST, STRIDE = len(GENERAL), len(PER_CHOICE)
+
+class ViewFeatures(NamedTuple):
+    """The index of each feature of the whole view. A name with `_large` or `_far` is on a wider scale."""
+
+    visited: int  # how many vertices are visited
+    visited_large: int
+    frontier: int  # how many are on the frontier
+    frontier_large: int
+    frontier_share: int  # frontier vertices per known one
+    cycles: int  # independent known cycles per visited vertex
+    leaves: int  # dead ends per visited vertex
+    lightest_edges: int  # the view's `floor`, over twice the known weight
+    cost: int  # over the known weight
+    extra_cost: int  # what was paid beyond the nearest distances, over the known weight
+    home_distance: int  # from the searcher to the start
+    open_edges: int  # from the searcher to the frontier
+
+
+class ChoiceFeatures(NamedTuple):
+    """The index of each feature in a choice's block. Its *path* is the shortest one from the searcher."""
+
+    present: int  # 1
+    distance: int  # the length of its path
+    distance_far: int
+    detour: int  # its distance minus the nearest choice's
+    nearest_share: int  # the nearest choice's distance over its own
+    edge: int  # the last edge of its path
+    lightest: int  # its lightest known edge
+    links: int  # its known edges, less one
+    age: int  # visits since that of its latest visited neighbour
+    age_large: int
+    outwards: int  # its distance from the start minus the searcher's
+    adjacent: int  # whether its path is one edge
+    siblings: int  # other edges to the frontier at the last visited vertex of its path
+    company: int  # other choices whose paths begin with the same edge
+    gap: int  # the distance to the nearest other choice, along their two paths
+    second_gap: int  # and to the second nearest
+    loneliness: int  # its gap minus its distance
+
+
+GENERAL = ViewFeatures._fields
+PER_CHOICE = ChoiceFeatures._fields
+FIRST = len(GENERAL)
+"""Where the first choice's block begins."""
+STRIDE = len(PER_CHOICE)
+"""The length of a block."""
 MAX_CHOICES = 64
+"""Each choice needs a bit of a node's `passed_by`."""
+
+_VIEW = ViewFeatures(*range(FIRST))
+_CHOICE = ChoiceFeatures(*range(STRIDE))
+_FEW_VERTICES = 64  # up to so many, it is quicker to clear all marks than to follow the paths
 
 
 @inline
 def squash(x: float, half: float) -> float:
+    """Map [0, inf) onto [0, 1), with `half` going to 0.5."""
     return np.float32(x) / np.float32(x + half)  # type: ignore[return-value]
 
 
 @inline
-def signed(x: float, half: float) -> float:
+def squash_signed(x: float, half: float) -> float:
+    """Map all numbers onto (0, 1), with 0 going to 0.5 and `half` to 0.75."""
     return 0.5 + np.float32(0.5 * x) / np.float32(abs(x) + half)  # type: ignore[return-value]
 
 
 @inline
-def _mark_ways(known: Known, count: int) -> None:
-    """Note on each vertex which listed ones' ways from the searcher pass it."""
-    view, nodes, arcs, _ = known
-    few = view.known <= 64  # then it is quicker to clear them all than to follow the ways
-    for vertex in range(view.known * few):
-        nodes[vertex].below = 0
-    for marking in range(few, 2):
+def _mark_paths(known: KnowledgeRow, count: int) -> None:
+    """Set `passed_by` on every vertex of the paths to the first `count` choices."""
+    view, nodes, _, _ = known
+    if view.known <= _FEW_VERTICES:
+        for vertex in range(view.known):
+            nodes[vertex].passed_by = 0
+    else:
         for action in range(count):
             node = nearest(known, action)
-            while True:
-                node.below = (node.below | 1 << action) * marking
-                if node.via == NONE:
-                    break
-                node = nodes[index(arcs[index(node.via ^ 1)].to)]
+            node.passed_by = 0
+            while node.via != NONE:
+                node = predecessor(known, node)
+                node.passed_by = 0
+
+    for action in range(count):
+        node = nearest(known, action)
+        node.passed_by |= 1 << action
+        while node.via != NONE:
+            node = predecessor(known, node)
+            node.passed_by |= 1 << action
 
 
 @inline
-def _gaps(known: Known, action: int) -> tuple[float, float, int]:
-    """To the two nearest other listed vertices, along their ways; and how many share its first edge."""
-    _, nodes, arcs, _ = known
-    node, first, second, company = nearest(known, action), np.inf, np.inf, 0
-    own, seen = node.distance, node.below
+def _gaps(known: KnowledgeRow, action: int) -> tuple[float, float, int]:
+    """A choice's `gap`, `second_gap` and `company`, after `_mark_paths`. A gap to nothing is infinite."""
+    node = nearest(known, action)
+    distance = node.distance
+    first, second = np.inf, np.inf
+    company = 0
+
+    # Walk back to the searcher, and meet each other choice where its path branches off.
+    met = node.passed_by
     while node.via != NONE:
-        node = nodes[index(arcs[index(node.via ^ 1)].to)]
-        met, seen = node.below & ~seen, node.below
-        while met:
-            gap = (own - node.distance) + (nearest(known, lowest_bit(met)).distance - node.distance)
-            first, second = lesser(first, gap), lesser(second, greater(first, gap))
-            company, met = company + (node.via != NONE), met & met - 1
+        node = predecessor(known, node)
+        branching = node.passed_by & ~met
+        met = node.passed_by
+        while branching:
+            other = nearest(known, lowest_bit(branching))
+            branching &= branching - 1
+            gap = (distance - node.distance) + (other.distance - node.distance)
+            second = lesser(second, greater(first, gap))
+            first = lesser(first, gap)
+            if node.via != NONE:
+                company += 1
     return first, second, company
 
 
-@shared
-def describe(known: Known, choices: int, out: np.ndarray) -> None:
-    """Write the features of a view: those of GENERAL, and then those of PER_CHOICE for each choice."""
+@inline
+def _describe_view(known: KnowledgeRow, closest: float, per_unit: float, out: np.ndarray) -> None:
+    """Write the `ViewFeatures`. `closest` is the distance of action 0."""
+    view = known.record
+    here = known.nodes[view.position]
+    per_weight = reciprocal(view.known_weight)
+    cycles = view.edges - view.known + 1
+    extra_cost = greater(view.cost + closest - view.nearest_sum, 0.0)
+
+    out[_VIEW.visited] = squash(view.visited, 16)
+    out[_VIEW.visited_large] = squash(view.visited, 256)
+    out[_VIEW.frontier] = squash(view.choices, 4)
+    out[_VIEW.frontier_large] = squash(view.choices, 32)
+    out[_VIEW.frontier_share] = view.choices / view.known
+    out[_VIEW.cycles] = squash(cycles, view.visited)
+    out[_VIEW.leaves] = view.leaves / view.visited
+    out[_VIEW.lightest_edges] = lesser(0.5 * view.floor * per_weight, 1.0)
+    out[_VIEW.cost] = squash(view.cost * per_weight, 1.0)
+    out[_VIEW.extra_cost] = squash(extra_cost * per_weight, 0.25)
+    out[_VIEW.home_distance] = squash(here.home * per_unit, 8.0)
+    out[_VIEW.open_edges] = squash(here.open, 2)
+
+
+@inline
+def _describe_choice(
+    known: KnowledgeRow, action: int, closest: float, per_unit: float, out: np.ndarray
+) -> None:
+    """Write the `ChoiceFeatures` of a listed action into its block."""
     view, nodes, arcs, _ = known
-    count, here = list_nearest(known, choices), nodes[view.position]
-    for entry in range(FIRST + choices * STRIDE):  # an absent choice is all zeros
+    node = nearest(known, action)
+    anchor = predecessor(known, node)
+    distance = node.distance * per_unit
+    age = view.visited - 1 - node.neighbour_stamp
+    outwards = node.home - nodes[view.position].home
+    gap, second_gap, company = _gaps(known, action)
+
+    out[_CHOICE.present] = 1.0
+    out[_CHOICE.distance] = squash(distance, 2.0)
+    out[_CHOICE.distance_far] = squash(distance, 16.0)
+    out[_CHOICE.detour] = squash(greater(distance - closest * per_unit, 0.0), 1.0)
+    out[_CHOICE.nearest_share] = lesser(closest / node.distance, 1.0) if node.distance else 1.0
+    out[_CHOICE.edge] = squash(arcs[index(node.via)].weight * per_unit, 1.0)
+    out[_CHOICE.lightest] = squash(node.lightest * per_unit, 1.0)
+    out[_CHOICE.links] = squash(node.degree - 1, 1)
+    out[_CHOICE.age] = squash(age, 4)
+    out[_CHOICE.age_large] = squash(age, 64)
+    out[_CHOICE.outwards] = squash_signed(outwards * per_unit, 2.0)
+    out[_CHOICE.adjacent] = anchor.via == NONE
+    out[_CHOICE.siblings] = squash(anchor.open - 1, 1)
+    out[_CHOICE.company] = squash(company, 2)
+    out[_CHOICE.gap] = pick(gap < np.inf, squash(gap * per_unit, 4.0), 1.0)
+    out[_CHOICE.second_gap] = pick(second_gap < np.inf, squash(second_gap * per_unit, 4.0), 1.0)
+    out[_CHOICE.loneliness] = pick(gap < np.inf, squash_signed((gap - node.distance) * per_unit, 2.0), 1.0)
+
+
+@shared
+def describe(known: KnowledgeRow, choices: int, out: np.ndarray) -> None:
+    """Write one searcher's `features` observation, for so many choices."""
+    view = known.record
+    count = list_nearest(known, choices)
+    for entry in range(FIRST + choices * STRIDE):
         out[entry] = 0.0
-    share = reciprocal(view.known_weight)
-    unit = share * view.edges
-    out[0], out[1] = squash(view.visited, 16), squash(view.visited, 256)
-    out[2], out[3] = squash(view.choices, 4), squash(view.choices, 32)
-    out[4], out[5] = view.choices / view.known, squash(view.edges - view.known + 1, view.visited)
-    out[6], out[7] = view.leaves / view.visited, lesser(0.5 * view.floor * share, 1.0)
-    out[8] = squash(view.cost * share, 1.0)
+
+    per_unit = reciprocal(view.known_weight) * view.edges  # turns a length into mean edges
     closest = nearest(known, 0).distance if count else 0.0
-    out[9] = squash(greater(view.cost + closest - view.nearest_sum, 0.0) * share, 0.25)
-    out[10], out[11] = squash(here.home * unit, 8.0), squash(here.open, 2)
-    _mark_ways(known, count)
+    _describe_view(known, closest, per_unit, out)
+    _mark_paths(known, count)
     for action in range(count):
-        node, own = nearest(known, action), out[index(FIRST + action * STRIDE) :]
-        distance, anchor = node.distance * unit, nodes[index(arcs[index(node.via ^ 1)].to)]
-        (gap, second_gap, company), age = _gaps(known, action), view.visited - 1 - node.touched
-        own[0], own[1], own[2] = 1.0, squash(distance, 2.0), squash(distance, 16.0)
-        own[3] = squash(greater(distance - closest * unit, 0.0), 1.0)
-        own[4] = lesser(closest / node.distance, 1.0) if node.distance else 1.0
-        own[5], own[6] = squash(arcs[index(node.via)].weight * unit, 1.0), squash(node.lightest * unit, 1.0)
-        own[7], own[8], own[9] = squash(node.degree - 1, 1), squash(age, 4), squash(age, 64)
-        own[10], own[11] = signed((node.home - here.home) * unit, 2.0), anchor.via == NONE
-        own[12], own[13] = squash(anchor.open - 1, 1), squash(company, 2)
-        own[14] = pick(gap < np.inf, squash(gap * unit, 4.0), 1.0)
-        own[15] = pick(second_gap < np.inf, squash(second_gap * unit, 4.0), 1.0)
-        own[16] = pick(gap < np.inf, signed((gap - node.distance) * unit, 2.0), 1.0)
+        _describe_choice(known, action, closest, per_unit, out[index(FIRST + action * STRIDE) :])
 
 
 @kernel
-def describe_all(rows: np.ndarray, places: np.ndarray, knowledge: Knowledge, out: np.ndarray) -> None:
-    """The features of these rows, into these `places` of `out`."""
+def describe_all(rows: np.ndarray, out_rows: np.ndarray, knowledge: Knowledge, out: np.ndarray) -> None:
+    """Write the `features` observations of these rows into those rows of `out`."""
+    choices = (out.shape[1] - FIRST) // STRIDE
     for at in range(len(rows)):
-        describe(row_of(knowledge, rows[at]), (out.shape[1] - FIRST) // STRIDE, out[places[at]])
+        describe(knowledge_row(knowledge, rows[at]), choices, out[out_rows[at]])
 
 
 @kernel
-def describe_graphs(rows: np.ndarray, places: np.ndarray, knowledge: Knowledge, out: GraphArrays) -> bool:
-    """The `graph` observation, into arrays of zeros. Returns whether the padding was enough."""
+def describe_graphs(rows: np.ndarray, out_rows: np.ndarray, knowledge: Knowledge, out: GraphArrays) -> bool:
+    """Write the `graph` observations into arrays of zeros. Returns whether the padding was enough."""
+    choices = out.action_vertex.shape[1]
     for at in range(len(rows)):
-        known, row = row_of(knowledge, rows[at]), places[at]
+        known = knowledge_row(knowledge, rows[at])
         view, nodes, arcs, _ = known
+        row = out_rows[at]
         if view.known > out.visited.shape[1] or view.edges > out.edge_to.shape[1]:
             return False
+
         for vertex in range(view.known):
-            out.known[row, vertex], out.visited[row, vertex] = 1, nodes[vertex].stamp != NONE
+            out.known[row, vertex] = 1
+            out.visited[row, vertex] = nodes[vertex].stamp != NONE
             out.frontier[row, vertex] = nodes[vertex].stamp == NONE
+        out.position[row, view.position] = 1
+
         heaviest = 0.0
         for edge in range(view.edges):
             heaviest = greater(heaviest, arcs[2 * edge].weight)
         for edge in range(view.edges):
-            out.edge_from[row, edge], out.edge_to[row, edge] = arcs[2 * edge + 1].to, arcs[2 * edge].to
             out.edge_known[row, edge] = 1
+            out.edge_from[row, edge] = arcs[2 * edge + 1].to
+            out.edge_to[row, edge] = arcs[2 * edge].to
             out.edge_weight[row, edge] = arcs[2 * edge].weight * reciprocal(heaviest)
-        count = list_nearest(known, out.action_vertex.shape[1])
-        for action in range(out.action_vertex.shape[1]):
+
+        count = list_nearest(known, choices)
+        for action in range(choices):
             out.action_vertex[row, action] = nodes[action].nearest if action < count else NONE
-        out.position[row, view.position], spent = 1, view.cost * reciprocal(view.known_weight)
-        out.cost[row, 0] = spent / (spent + 1.0)
+
+        cost = view.cost * reciprocal(view.known_weight)
+        out.cost[row, 0] = cost / (cost + 1.0)
     return True

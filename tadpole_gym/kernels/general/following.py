@@ -4,20 +4,29 @@ import numpy as np
 
 from tadpole_gym.kernels.general.heap import pop, push
 from tadpole_gym.kernels.general.hidden import Hidden, hidden_row
-from tadpole_gym.kernels.general.knowledge import Knowledge, row_of, search
+from tadpole_gym.kernels.general.knowledge import Knowledge, knowledge_row, search
 from tadpole_gym.kernels.general.stepping import visit
 from tadpole_gym.kernels.jit import kernel
 
 
 @kernel
-def follow(knowledge: Knowledge, hidden: Hidden, places: np.ndarray, heap: np.ndarray) -> None:
-    """The first row always goes to the frontier vertex with the least of `places`."""
-    known, own, size, seen = row_of(knowledge, 0), hidden_row(hidden, 0), 0, 1
+def follow(knowledge: Knowledge, hidden: Hidden, ranks: np.ndarray, frontier: np.ndarray) -> None:
+    """Play the first row's started episode, always to the frontier vertex with the least rank.
+
+    `ranks` has one for each hidden vertex, and `frontier` is room for a heap of them all.
+    """
+    known = knowledge_row(knowledge, 0)
+    world = hidden_row(hidden, 0)
     view = known.record
+    size = 0
+    first_new = 1
     while not view.done:
-        for number in range(seen, view.known):
-            size = push(heap, size, float(places[own.vertices[number].numbered]), number)
-        seen, (_, target, size) = view.known, pop(heap, size)
+        for number in range(first_new, view.known):
+            rank = ranks[world.vertices[number].numbered]
+            size = push(frontier, size, float(rank), number)
+        first_new = view.known
+
+        _, target, size = pop(frontier, size)
         search(known, view.position, 1, target, np.inf)
         view.cost += known.nodes[target].distance
-        visit(known, own, target, 1)
+        visit(known, world, target, 1)

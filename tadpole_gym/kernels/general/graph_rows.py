@@ -1,4 +1,4 @@
-"""Many small graphs in matrices, with a row each."""
+"""Many small graphs as edge lists in matrices, with a row for each graph. The audit changes them in place."""
 
 from typing import NamedTuple
 
@@ -11,7 +11,7 @@ SHAPE = np.dtype([("n", "i8"), ("m", "i8"), ("start", "i8"), ("optimum", "f8")])
 
 
 class GraphRows(NamedTuple):
-    """Only a row's first `m` ends and weights count, and its first `n` IDs."""
+    """Many graphs. Only a row's first `m` ends and weights count, and its first `n` IDs."""
 
     shapes: np.ndarray
     ends: np.ndarray
@@ -20,6 +20,8 @@ class GraphRows(NamedTuple):
 
 
 class GraphRow(NamedTuple):
+    """One graph: its SHAPE record, its edges' ends and weights, and its vertices' IDs."""
+
     shape: Record
     u: np.ndarray
     v: np.ndarray
@@ -34,13 +36,15 @@ def graph_row(rows: GraphRows, row: int) -> GraphRow:
 
 @allocating
 def hide_all(rows: GraphRows, hidden: Hidden) -> None:
+    """Make each graph the hidden graph of the same row."""
     for row in range(len(rows.shapes)):
-        shape, graph = rows.shapes[row], hidden.graphs[row]
-        graph.n, graph.start, graph.optimum, graph.inexact = shape.n, shape.start, shape.optimum, False
-        link_up(
-            hidden.vertices[row],
-            hidden.links[row],
-            rows.ends[row],
-            rows.weights[row, : shape.m],
-            rows.ids[row, : shape.n],
-        )
+        shape = rows.shapes[row]
+        graph = hidden.graphs[row]
+        graph.n = shape.n
+        graph.start = shape.start
+        graph.optimum = shape.optimum
+        graph.inexact = False
+
+        weights = rows.weights[row, : shape.m]
+        ids = rows.ids[row, : shape.n]
+        link_up(hidden.vertices[row], hidden.links[row], rows.ends[row], weights, ids)

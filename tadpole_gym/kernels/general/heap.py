@@ -1,4 +1,8 @@
-"""A binary heap, in an array that the caller brings, and sorting by it."""
+"""A binary min-heap, and sorting by it.
+
+A heap is an array of ENTRY and a size. The caller keeps both, and makes sure that the array has room. Equal
+keys leave in an order that the pushes and pops determine, and seeded results depend on that order.
+"""
 
 import numpy as np
 
@@ -7,46 +11,68 @@ from tadpole_gym.kernels.primitives import index
 
 ENTRY = np.dtype((np.record, np.dtype([("key", "f8"), ("value", "i8")], align=True)))
 
+_MOST_RANKED = 62  # keys, since each rank needs a bit of one integer
+
 
 @inline
 def push(heap: np.ndarray, size: int, key: float, value: int) -> int:
-    """Returns the new size."""
+    """Add an entry to the heap. Returns the new size."""
     at = size
     while at and heap[index((at - 1) >> 1)].key > key:
-        above = heap[index((at - 1) >> 1)]
-        heap[index(at)].key, heap[index(at)].value, at = above.key, above.value, (at - 1) >> 1
-    heap[index(at)].key, heap[index(at)].value = key, value
+        parent = (at - 1) >> 1
+        heap[index(at)].key = heap[index(parent)].key
+        heap[index(at)].value = heap[index(parent)].value
+        at = parent
+    heap[index(at)].key = key
+    heap[index(at)].value = value
     return size + 1
 
 
 @inline
 def pop(heap: np.ndarray, size: int) -> tuple[float, int, int]:
-    """The least key, its value, and the new size."""
-    least, its_value, last, at = heap[0].key, heap[0].value, size - 1, 0
+    """Remove the entry with the least key. Returns that key, its value, and the new size."""
+    least_key, least_value = heap[0].key, heap[0].value
+
+    # The last entry takes the top, and sinks.
+    last = size - 1
     key, value = heap[index(last)].key, heap[index(last)].value
+    at = 0
     while 2 * at + 1 < last:
         left = 2 * at + 1
-        child = left + (heap[index(left + 1)].key < heap[index(left)].key)  # at most `last`
+        right_is_less = heap[index(left + 1)].key < heap[index(left)].key
+        child = left + right_is_less  # at most `last`; a branch here would often be mispredicted
         if heap[index(child)].key >= key or child == last:
             break
-        heap[index(at)].key, heap[index(at)].value = heap[index(child)].key, heap[index(child)].value
+        heap[index(at)].key = heap[index(child)].key
+        heap[index(at)].value = heap[index(child)].value
         at = child
-    heap[index(at)].key, heap[index(at)].value = key, value
-    return least, its_value, last
+    heap[index(at)].key = key
+    heap[index(at)].value = value
+    return least_key, least_value, last
 
 
-@allocating
-def in_order(keys: np.ndarray) -> np.ndarray:
-    """`argsort`, which takes numba seconds to compile."""
-    order, taken = np.empty(len(keys), np.int64), 0
-    for at in range(len(keys) if len(keys) < 63 else 0):  # counting the smaller keys needs no branch
+@inline
+def _sort_by_ranks(keys: np.ndarray, order: np.ndarray) -> bool:
+    """Sort a few keys by counting the smaller ones, which needs no branch. Returns False if two are equal."""
+    ranks_seen = 0
+    for at in range(len(keys)):
         rank = 0
         for other in range(len(keys)):
             rank += keys[other] < keys[at]
-        order[rank], taken = at, taken | 1 << rank
-    if len(keys) < 63 and taken + 1 == 1 << len(keys):  # the order of ties is the heap's
+        order[rank] = at
+        ranks_seen |= 1 << rank
+    return ranks_seen == (1 << len(keys)) - 1
+
+
+@allocating
+def argsort(keys: np.ndarray) -> np.ndarray:
+    """`np.argsort`, which takes numba seconds to compile. Equal keys come in the heap's order."""
+    order = np.empty(len(keys), np.int64)
+    if len(keys) <= _MOST_RANKED and _sort_by_ranks(keys, order):
         return order
-    heap, size = np.empty(len(keys), ENTRY), 0
+
+    heap = np.empty(len(keys), ENTRY)
+    size = 0
     for at in range(len(keys)):
         size = push(heap, size, keys[at], at)
     for at in range(len(keys)):

@@ -1,29 +1,40 @@
-"""The graphs that the searchers explore, and do not see."""
+"""The graphs that the searchers explore, and do not see.
+
+A graph is stored as adjacency lists: each vertex has a range of `links`, sorted by weight and then by the
+neighbour's ID. A visit shows new vertices in that order, which is the only effect that IDs have.
+
+The searcher numbers vertices in the order of discovery. `number` and `numbered` translate both ways.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from tadpole_gym.kernels.general.heap import in_order
+from tadpole_gym.kernels.general.arrays import widen
+from tadpole_gym.kernels.general.heap import argsort
 from tadpole_gym.kernels.jit import Record, allocating, pasted
 from tadpole_gym.kernels.rules import GRAPH_FIELDS
 
 GRAPH = np.dtype([("drawn_from", "u8"), *GRAPH_FIELDS], align=True)
 """`drawn_from` is the state of the stream before this graph was drawn."""
+
 VERTEX = np.dtype(
     [
-        ("first", "i4"),  # where its links begin and end
+        ("first", "i4"),  # its links are links[first:end]
         ("end", "i4"),
-        ("number", "i4"),  # the view's for it, or NONE
-        ("numbered", "i4"),  # in entry i: the vertex that the view calls i
+        ("number", "i4"),  # what the searcher calls it, or NONE while it is unknown
+        # Two lists that are no longer than the vertices are kept here too.
+        ("numbered", "i4"),  # in entry i: the vertex that the searcher calls i
         ("action", "i4"),  # in entry i: the action of step i
     ]
 )
+
 LINK = np.dtype([("weight", "f8"), ("to", "i8")], align=True)
+"""An edge, as one of its ends lists it."""
 
 
 class Hidden(NamedTuple):
-    """With a row a graph. `links` lists each vertex's edges by weight and then by ID."""
+    """Many hidden graphs, with a row of each array for each."""
 
     graphs: np.ndarray
     vertices: np.ndarray
@@ -31,6 +42,8 @@ class Hidden(NamedTuple):
 
 
 class HiddenRow(NamedTuple):
+    """One hidden graph: its GRAPH record, a VERTEX for each vertex, and two LINKs for each edge."""
+
     graph: Record
     vertices: np.ndarray
     links: np.ndarray
@@ -45,23 +58,32 @@ def hidden_row(hidden: Hidden, row: int) -> HiddenRow:
 def link_up(
     vertices: np.ndarray, links: np.ndarray, ends: np.ndarray, weights: np.ndarray, ids: np.ndarray
 ) -> None:
-    """Fill a hidden graph's arrays from its edges."""
-    total = 0
-    for vertex in range(len(ids)):
-        vertices[vertex].end = 0
+    """Fill a hidden graph's adjacency lists from its edges."""
+    # Count the degrees in `end`, and then give each vertex an empty range with that much room.
+    for vertex in vertices[: len(ids)]:
+        vertex.end = 0
     for edge in range(len(weights)):
         vertices[ends[0, edge]].end += 1
         vertices[ends[1, edge]].end += 1
+    used = 0
     for vertex in vertices[: len(ids)]:
-        vertex.first, vertex.end, total = total, total, total + vertex.end
-    for edge in in_order(weights):
+        degree = vertex.end
+        vertex.first = used
+        vertex.end = used
+        used += degree
+
+    # Append the edges by weight. Each moves ahead of those with its weight and a higher ID.
+    for edge in argsort(weights):
+        weight = weights[edge]
         for side in range(2):
-            vertex, other = vertices[ends[side, edge]], ends[1 - side, edge]
-            at, vertex.end = vertex.end + 0, vertex.end + 1
-            while (
-                at > vertex.first
-                and links[at - 1].weight == weights[edge]
-                and ids[links[at - 1].to] > ids[other]
-            ):
-                links[at].weight, links[at].to, at = weights[edge], links[at - 1].to, at - 1
-            links[at].weight, links[at].to = weights[edge], other
+            vertex = vertices[ends[side, edge]]
+            neighbour = ends[1 - side, edge]
+            at = widen(vertex.end)
+            vertex.end += 1
+            links[at].weight = weight
+            while at > vertex.first and links[at - 1].weight == weight:
+                if ids[links[at - 1].to] <= ids[neighbour]:
+                    break
+                links[at].to = links[at - 1].to
+                at -= 1
+            links[at].to = neighbour

@@ -1,12 +1,22 @@
-"""What the searcher knows of a general graph, and the search for its nearest frontier vertices.
+"""What the searcher knows of a general graph: how a visit adds to it, and how it is searched.
 
-Vertices and edges are numbered in the order of discovery. Nothing here ever sees the graph.
+Vertices and edges are numbered in the order of discovery, so the start is 0. Nothing here ever sees the
+hidden graph. A known vertex is either visited or on the *frontier*, and paths pass only visited ones.
+
+A visit is `discover` for each new vertex, `show_edge` for each new edge, `arrive`, and then `note_nearest`.
+After it, these hold:
+
+- Each node's `home` is its distance from the start.
+- The first `view.listed` entries of `nearest` are the nearest frontier vertices, in the order of the actions:
+  by distance, and among ties by number. Their `distance` and `via` are those from the searcher.
+  `list_nearest` lists more on demand.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from tadpole_gym.kernels.general.arrays import widen
 from tadpole_gym.kernels.general.heap import pop, push
 from tadpole_gym.kernels.jit import Record, inline, pasted, shared
 from tadpole_gym.kernels.primitives import index, lesser, pick
@@ -18,14 +28,14 @@ VIEW = np.dtype(
         ("nearest_sum", "f8"),  # the sum, over all visits, of the distance to the nearest frontier vertex
         ("known_weight", "f8"),
         ("floor", "f8"),  # the sum of each visited vertex's lightest edge, a lower bound on the optimum
-        ("tree", "f8"),  # these three are for known_tree.py: its weight, and how far it has caught up
-        ("tree_known", "i4"),
-        ("tree_visited", "i4"),
-        ("known", "i8"),
-        ("visited", "i8"),
-        ("choices", "i8"),  # how many frontier vertices there are
-        ("edges", "i8"),
-        ("leaves", "i8"),  # visited vertices with one edge
+        ("tree", "f8"),  # the weight of the tree of known_tree.py, another lower bound
+        ("tree_known", "i4"),  # how many known vertices that tree has caught up with
+        ("tree_visited", "i4"),  # and how many visits
+        ("known", "i8"),  # how many vertices are known
+        ("visited", "i8"),  # how many of them are visited
+        ("choices", "i8"),  # and how many are on the frontier
+        ("edges", "i8"),  # how many edges are known
+        ("leaves", "i8"),  # how many visited vertices have one edge
         ("position", "i8"),
         ("listed", "i8"),  # how many of the nearest frontier vertices the latest search put in order
         ("search", "i8"),  # that search's number
@@ -34,46 +44,49 @@ VIEW = np.dtype(
     ],
     align=True,
 )
+
 NODE = np.dtype(
     [
-        ("home", "f8"),  # from the start, over visited vertices
-        ("lightest", "f8"),  # of the edges by which it was known before its visit
-        ("distance", "f8"),  # from the searcher; this and `via` hold if `search` is the latest
-        ("search", "i4"),
-        ("via", "i4"),  # the last arc of that way
-        ("home_via", "i4"),
-        ("first", "i4"),  # the first of its arcs
+        ("home", "f8"),  # its distance from the start
+        ("lightest", "f8"),  # the least weight of the edges by which it was known before its visit
+        ("distance", "f8"),  # from the source of a search
+        ("search", "i4"),  # that search's number; `distance` and `via` hold only if it is the latest
+        ("via", "i4"),  # the last arc of the shortest path from that source
+        ("home_via", "i4"),  # the last arc of the shortest path from the start
+        ("first", "i4"),  # the first arc in its list
         ("degree", "i4"),  # how many of its edges are known
         ("open", "i4"),  # how many of them lead to the frontier
-        ("stamp", "i4"),  # how many vertices were visited before it, or NONE
-        ("touched", "i4"),  # the stamp of its latest visited neighbour
+        ("stamp", "i4"),  # how many vertices were visited before it, or NONE on the frontier
+        ("neighbour_stamp", "i4"),  # the stamp of its latest visited neighbour
         ("visit", "i4"),  # in entry i: the vertex whose stamp is i
         ("arrival", "i4"),  # the arc by which it was first reached
         ("nearest", "i4"),  # in entry a: the vertex of frontier action a
+        # For local.py:
         ("taken_after", "i4"),  # NONE, but during a search around a choice: the vertex taken before it
-        ("part", "i4"),  # these four are for known_tree.py: towards the frontier vertex of its part,
-        ("way_out", "i4"),  # its lightest arc that left the part when it was last looked at,
-        ("left", "i4"),  # and its children in the part's heap
+        # For known_tree.py:
+        ("part", "i4"),  # its parent in the disjoint sets, whose roots are the frontier vertices
+        ("exit", "i4"),  # its lightest arc that left its part when it was last looked at
+        ("left", "i4"),  # its children in the part's heap
         ("right", "i4"),
-        ("below", "i8"),  # for the features: a bit for each listed vertex whose way passes it
+        # For features.py:
+        ("passed_by", "i8"),  # a bit for each listed vertex whose shortest path passes it
     ],
     align=True,
 )
+"""A known vertex. The fields `visit` and `nearest` are not about it, but hold two lists of vertices."""
+
 ARC = np.dtype([("weight", "f8"), ("to", "i4"), ("next", "i4")], align=True)
-"""Edge e is the arc 2e, from the vertex that showed it, and the arc 2e + 1 back."""
+"""Edge e is the arc 2e, from the vertex that showed it, and the arc 2e + 1 back. So `arc ^ 1` is the reverse.
 
+The arcs from one vertex form a linked list, with the latest first.
+"""
 
-class Known(NamedTuple):
-    """One searcher's VIEW, a NODE for each known vertex, two ARCs for each known edge, and a heap."""
-
-    record: Record
-    nodes: np.ndarray
-    arcs: np.ndarray
-    heap: np.ndarray
+_SMALL_EDGES = 32  # up to so many known edges, `_search_small` is the quicker search
+_QUEUE = 16  # entries in its circular queue; a power of two
 
 
 class Knowledge(NamedTuple):
-    """The same, with a row a searcher."""
+    """What many searchers know, with a row of each array for each."""
 
     views: np.ndarray
     nodes: np.ndarray
@@ -81,162 +94,309 @@ class Knowledge(NamedTuple):
     heaps: np.ndarray
 
 
+class KnowledgeRow(NamedTuple):
+    """What one searcher knows."""
+
+    record: Record
+    """Its VIEW. numba refuses a field with the name `view`."""
+    nodes: np.ndarray
+    """A NODE for each known vertex."""
+    arcs: np.ndarray
+    """Two ARCs for each known edge."""
+    heap: np.ndarray
+    """Scratch space, which holds nothing between calls."""
+
+
 @pasted
-def row_of(knowledge: Knowledge, row: int) -> Known:
-    return Known(knowledge.views[row], knowledge.nodes[row], knowledge.arcs[row], knowledge.heaps[row])
+def knowledge_row(knowledge: Knowledge, row: int) -> KnowledgeRow:
+    return KnowledgeRow(knowledge.views[row], knowledge.nodes[row], knowledge.arcs[row], knowledge.heaps[row])
+
+
+row_of = knowledge_row  # ALIAS
 
 
 @inline
-def discover(known: Known) -> int:
-    """Number a new vertex."""
-    view, node = known.record, known.nodes[known.record.known]
-    node.home, node.lightest, node.search, node.first, node.stamp = np.inf, np.inf, NONE, NONE, NONE
-    node.degree, node.open, node.taken_after = 0, 0, NONE
-    view.known, view.choices = view.known + 1, view.choices + 1
-    return int(view.known - 1)
+def discover(known: KnowledgeRow) -> int:
+    """Add a new vertex to the frontier. Returns its number."""
+    view = known.record
+    vertex: int = view.known
+    view.known += 1
+    view.choices += 1
+
+    node = known.nodes[vertex]
+    node.home = np.inf
+    node.lightest = np.inf
+    node.search = NONE
+    node.first = NONE
+    node.degree = 0
+    node.open = 0
+    node.stamp = NONE
+    node.taken_after = NONE
+    return vertex
 
 
 @inline
-def begin(known: Known) -> None:
-    """Know the start, and nothing else."""
-    view, nodes = known.record, known.nodes
-    view.cost = view.nearest_sum = view.known_weight = view.floor = view.tree = 0.0
-    view.tree_known = view.tree_visited = 0
-    view.known = view.visited = view.choices = view.edges = view.leaves = view.search = 0
-    view.done = view.tied = False
-    start = nodes[discover(known)]
-    start.home, start.via, start.home_via = 0.0, NONE, NONE
+def begin(known: KnowledgeRow) -> None:
+    """Forget everything, and know only the start, which is not visited yet."""
+    view = known.record
+    view.cost = 0.0
+    view.nearest_sum = 0.0
+    view.known_weight = 0.0
+    view.floor = 0.0
+    view.tree = 0.0
+    view.tree_known = 0
+    view.tree_visited = 0
+    view.known = 0
+    view.visited = 0
+    view.choices = 0
+    view.edges = 0
+    view.leaves = 0
+    view.search = 0
+    view.done = False
+    view.tied = False
+
+    start = known.nodes[discover(known)]
+    start.home = 0.0
+    start.via = NONE
+    start.home_via = NONE
 
 
 @inline
-def show_edge(known: Known, vertex: int, other: int, weight: float) -> None:
-    """The vertex that is being visited shows an edge to an unvisited one."""
+def _add_arc(node: Record, arcs: np.ndarray, at: int, to: int, weight: float) -> None:
+    arcs[at].weight = weight
+    arcs[at].to = to
+    arcs[at].next = node.first
+    node.first = at
+    node.degree += 1
+
+
+@inline
+def show_edge(known: KnowledgeRow, vertex: int, neighbour: int, weight: float) -> None:
+    """Add an edge from the vertex that is being visited to a neighbour on the frontier."""
     view, nodes, arcs, _ = known
-    for side, (tail, head) in enumerate(((vertex, other), (other, vertex))):
-        arc, node = arcs[2 * view.edges + side], nodes[tail]
-        arc.weight, arc.to, arc.next = weight, head, node.first
-        node.first, node.degree = 2 * view.edges + side, node.degree + 1
-    nodes[other].lightest, nodes[other].touched = lesser(nodes[other].lightest, weight), view.visited
-    nodes[vertex].open += 1
-    view.edges, view.known_weight = view.edges + 1, view.known_weight + weight
+    node, other = nodes[vertex], nodes[neighbour]
+    _add_arc(node, arcs, 2 * view.edges, neighbour, weight)
+    _add_arc(other, arcs, 2 * view.edges + 1, vertex, weight)
+
+    node.open += 1
+    other.lightest = lesser(other.lightest, weight)
+    other.neighbour_stamp = view.visited
+    view.edges += 1
+    view.known_weight += weight
 
 
-@shared
-def search(known: Known, source: int, count: int, target: int, radius: float) -> None:
-    """Dijkstra's algorithm over visited vertices, which lists the frontier in the order of the actions.
-
-    It stops once it has `count` vertices and any `target`, or leaves the `radius`.
-    """
-    view, nodes, arcs, heap = known
-    view.search += 1
-    nodes[source].search, nodes[source].distance, nodes[source].via = view.search, 0.0, NONE
-    size, listed, enough = push(heap, 0, 0.0, source), 0, np.inf
+@inline
+def _shorten_paths_home(known: KnowledgeRow, vertex: int) -> None:
+    """Update `home` by Dijkstra's algorithm, since paths may pass a vertex once it is visited."""
+    _, nodes, arcs, heap = known
+    size = push(heap, 0, nodes[vertex].home, vertex)
     while size:
-        distance, vertex, size = pop(heap, size)
-        node = nodes[index(vertex)]
-        if distance > lesser(enough, radius):
-            break
-        if distance > node.distance:
-            continue
-        if node.stamp == NONE:
-            at, target = listed, NONE if vertex == target else target
-            while at and before(
-                distance, vertex, nodes[nodes[at - 1].nearest].distance, nodes[at - 1].nearest
-            ):
-                nodes[at].nearest, at = nodes[at - 1].nearest, at - 1
-            nodes[at].nearest, listed = vertex, listed + 1
-            if listed >= count and target == NONE:
-                enough = lesser(enough, distance * TIE)
+        home, reached, size = pop(heap, size)
+        node = nodes[reached]
+        if home > node.home or node.stamp == NONE:
             continue
         at = node.first
         while at != NONE:
+            arc = arcs[at]
+            other = nodes[arc.to]
+            if home + arc.weight < other.home:
+                other.home = home + arc.weight
+                other.home_via = at
+                size = push(heap, size, other.home, widen(arc.to))
+            at = arc.next
+
+
+@shared
+def arrive(known: KnowledgeRow, vertex: int) -> None:
+    """Stand on a vertex that has just shown its edges. After the last one, walk home and end the episode."""
+    view, nodes, arcs, _ = known
+    node = nodes[vertex]
+    node.stamp = view.visited
+    node.arrival = node.via
+    nodes[view.visited].visit = vertex
+    view.position = vertex
+    view.visited += 1
+    view.choices -= 1
+    view.listed = 0
+
+    lightest = np.inf
+    at = node.first
+    while at != NONE:
+        arc = arcs[at]
+        lightest = lesser(lightest, arc.weight)
+        other = nodes[arc.to]
+        other.open -= pick(other.stamp != NONE, 1, 0)
+        at = arc.next
+    view.floor += lightest
+    view.leaves += pick(node.degree == 1, 1, 0)
+
+    _shorten_paths_home(known, vertex)
+    if not view.choices:
+        view.cost += node.home
+        view.position = 0
+        view.done = True
+
+
+@inline
+def _insert_nearest(nodes: np.ndarray, listed: int, vertex: int, distance: float) -> None:
+    """Put a vertex into the list of the nearest, which has `listed` entries. Ties go by number."""
+    at = listed
+    while at:
+        ahead = nodes[at - 1].nearest
+        if not before(distance, vertex, nodes[ahead].distance, ahead):
+            break
+        nodes[at].nearest = ahead
+        at -= 1
+    nodes[at].nearest = vertex
+
+
+@shared
+def search(known: KnowledgeRow, source: int, count: int, target: int, radius: float) -> None:
+    """Dijkstra's algorithm over visited vertices, which lists the frontier in the order of the actions.
+
+    It stops beyond the `radius`, or once it has listed `count` vertices, the `target` unless that is NONE,
+    and all that tie with those.
+    """
+    view, nodes, arcs, heap = known
+    view.search += 1
+    nodes[source].search = view.search
+    nodes[source].distance = 0.0
+    nodes[source].via = NONE
+
+    size = push(heap, 0, 0.0, source)
+    listed = 0
+    while size:
+        distance, vertex, size = pop(heap, size)
+        node = nodes[index(vertex)]
+        if distance > radius:
+            break
+        if distance > node.distance:  # a shorter path was found since this entry was pushed
+            continue
+
+        if node.stamp == NONE:
+            _insert_nearest(nodes, listed, vertex, distance)
+            listed += 1
+            if vertex == target:
+                target = NONE
+            if listed >= count and target == NONE:
+                radius = lesser(radius, distance * TIE)
+            continue
+
+        at = node.first
+        while at != NONE:
             arc = arcs[index(at)]
-            other, further = nodes[index(arc.to)], distance + arc.weight
+            other = nodes[index(arc.to)]
+            further = distance + arc.weight
             if other.search != view.search or further < other.distance:
-                other.search, other.distance, other.via = view.search, further, at
-                size = push(heap, size, further, arc.to + 0)
+                other.search = view.search
+                other.distance = further
+                other.via = at
+                size = push(heap, size, further, widen(arc.to))
             at = arc.next
     view.listed = listed if source == view.position else 0
 
 
-@shared
-def _search_small(known: Known) -> bool:
-    """What `search` gives for the whole frontier, by relaxing arcs from a queue with hardly a branch.
-
-    It gives up at a tie, since there the order of Dijkstra's algorithm decides. Returns whether it did not.
-    """
+@inline
+def _relax_from_queue(known: KnowledgeRow) -> bool:
+    """Find every distance from the searcher. Returns False at a tie, or if the queue has no more room."""
     view, nodes, arcs, queue = known
-    view.search, count, tied = view.search + 1, 0, False
     for vertex in range(view.known):
-        nodes[vertex].search, nodes[vertex].distance = view.search, np.inf
+        nodes[vertex].search = view.search
+        nodes[vertex].distance = np.inf
     here = nodes[view.position]
-    here.distance, here.via, queue[0].value, head, tail = 0.0, NONE, here.first, 0, 1
-    while head < tail and not tied:
-        at, head = queue[index(head & 15)].value, head + 1
-        arc, back = arcs[index(at)], arcs[index(at ^ 1)]
-        other, further = nodes[index(arc.to)], nodes[index(back.to)].distance + arc.weight
-        better, tied = further < other.distance, (further == other.distance) & (other.via != at)
-        other.distance, other.via = lesser(other.distance, further), pick(better, at, other.via)
-        queue[index(tail & 15)].value, tail = arc.next, tail + (arc.next != NONE)
-        queue[index(tail & 15)].value, tail = other.first, tail + (better & (other.stamp != NONE))
-        tied |= tail - head > 14
-    for vertex in range(view.known):
-        queue[index(count)].key, queue[index(count)].value = nodes[vertex].distance, vertex
-        count += nodes[vertex].stamp == NONE
-    for at in range(count):
-        rank = close = 0
-        for other in range(count):
-            rank += queue[other].key < queue[at].key
-            close += queue[other].key <= queue[at].key * TIE
-        nodes[index(rank)].nearest, tied = queue[at].value, tied | (close != rank + 1)
-    view.listed, view.tied = count * (not tied), tied
-    return not tied
+    here.distance = 0.0
+    here.via = NONE
+
+    queue[0].value = here.first
+    head, tail = 0, 1
+    failed = False
+    while head < tail and not failed:
+        at = queue[index(head & (_QUEUE - 1))].value
+        head += 1
+        arc, reverse = arcs[index(at)], arcs[index(at ^ 1)]
+        other = nodes[index(arc.to)]
+        further = nodes[index(reverse.to)].distance + arc.weight
+        shorter = further < other.distance
+        tied = (further == other.distance) & (other.via != at)
+        other.distance = lesser(other.distance, further)
+        other.via = pick(shorter, at, other.via)
+
+        # Two arcs may follow. Each is written, but stays only if the tail moves past it.
+        queue[index(tail & (_QUEUE - 1))].value = arc.next
+        tail += arc.next != NONE
+        queue[index(tail & (_QUEUE - 1))].value = other.first
+        tail += shorter & (other.stamp != NONE)
+        failed = tied | (tail - head > _QUEUE - 2)
+    return not failed
 
 
 @inline
-def list_nearest(known: Known, count: int) -> int:
-    """Have the `count` nearest frontier vertices listed, or all. Returns how many that is."""
+def _rank_frontier(known: KnowledgeRow) -> bool:
+    """List the whole frontier by counting the nearer vertices. Returns False if two distances tie."""
+    view, nodes, _, frontier = known
+    count = 0
+    for vertex in range(view.known):
+        frontier[index(count)].key = nodes[vertex].distance
+        frontier[index(count)].value = vertex
+        count += nodes[vertex].stamp == NONE
+
+    tied = False
+    for at in range(count):
+        nearer = 0
+        no_farther = 0
+        for other in range(count):
+            nearer += frontier[other].key < frontier[at].key
+            no_farther += frontier[other].key <= frontier[at].key * TIE
+        nodes[index(nearer)].nearest = frontier[at].value
+        tied |= no_farther != nearer + 1
+    return not tied
+
+
+@shared
+def _search_small(known: KnowledgeRow) -> bool:
+    """List the whole frontier as `search` would. Returns whether that worked.
+
+    On a small graph, mispredicted branches take most of the time of Dijkstra's algorithm. So both steps here
+    add truth values instead of branching. They give up at a tie, since there Dijkstra's order decides.
+    """
+    view = known.record
+    view.search += 1
+    worked = _relax_from_queue(known) and _rank_frontier(known)
+    view.listed = view.choices if worked else 0
+    view.tied = not worked
+    return worked
+
+
+@inline
+def list_nearest(known: KnowledgeRow, count: int) -> int:
+    """Have the `count` nearest frontier vertices listed, or all if they are fewer. Returns how many."""
     view = known.record
     count = int(lesser(count, view.choices))
-    small = view.choices == count and view.edges <= 32 and len(known.heap) >= 16 and not view.tied
-    if view.listed < count and not (small and _search_small(known)):
+    if view.listed >= count:
+        return count
+
+    is_small = count == view.choices and view.edges <= _SMALL_EDGES and len(known.heap) >= _QUEUE
+    if view.tied or not is_small or not _search_small(known):
         search(known, view.position, count, NONE, np.inf)
     return count
 
 
 @inline
-def nearest(known: Known, action: int) -> Any:
+def nearest(known: KnowledgeRow, action: int) -> Record:
     """The node of a listed action's vertex."""
-    return known.nodes[index(known.nodes[index(action)].nearest)]
-
-
-@shared
-def arrive(known: Known, vertex: int) -> None:
-    """Stand on a vertex that has just shown its edges. After the last one, go home."""
-    view, nodes, arcs, heap = known
-    node, lightest, size = nodes[vertex], np.inf, push(heap, 0, nodes[vertex].home, vertex)
-    node.stamp, node.arrival, nodes[view.visited].visit = view.visited, node.via, vertex
-    view.position, view.visited, view.choices, view.listed = vertex, view.visited + 1, view.choices - 1, 0
-    at = node.first
-    while at != NONE:
-        lightest, other = lesser(lightest, arcs[at].weight), nodes[arcs[at].to]
-        other.open, at = other.open - (other.stamp != NONE), arcs[at].next
-    view.floor, view.leaves = view.floor + lightest, view.leaves + (node.degree == 1)
-    while size:  # ways home that pass this vertex may be shorter
-        home, reached, size = pop(heap, size)
-        at = nodes[reached].first if home <= nodes[reached].home and nodes[reached].stamp != NONE else NONE
-        while at != NONE:
-            other = nodes[arcs[at].to]
-            if home + arcs[at].weight < other.home:
-                other.home, other.home_via = home + arcs[at].weight, at
-                size = push(heap, size, other.home, arcs[at].to + 0)
-            at = arcs[at].next
-    if not view.choices:
-        view.cost, view.position, view.done = view.cost + node.home, 0, True
+    vertex = known.nodes[index(action)].nearest
+    return known.nodes[index(vertex)]
 
 
 @inline
-def settle(known: Known, count: int) -> None:
-    """After `arrive`: list the nearest frontier vertices."""
+def predecessor(known: KnowledgeRow, node: Record) -> Record:
+    """The node before this one on its shortest path from the source of the latest search."""
+    vertex = known.arcs[index(node.via ^ 1)].to
+    return known.nodes[index(vertex)]
+
+
+@inline
+def note_nearest(known: KnowledgeRow, count: int) -> None:
+    """After `arrive`: list the `count` nearest frontier vertices, and add the first to `nearest_sum`."""
     if list_nearest(known, count):
         known.record.nearest_sum += nearest(known, 0).distance

@@ -1,89 +1,115 @@
-"""The lightest spanning tree of the known graph, with its frontier drawn together into one vertex.
+"""The lightest spanning tree of the known graph, with its frontier contracted into one vertex.
 
-Without that vertex, the tree falls into a *part* for each frontier vertex: that one, and what hangs on it.
-A visit adds just one edge to the tree, the lightest that leaves the visited vertex's part, and so joins that
-part to another. docs/shield.md has the proof. A part's visited vertices wait in a skew heap, ordered by their
-lightest edge out of it.
+Its weight is the lower bound of the shield with `lower_bound="tree"`. Steps do not maintain it: `catch_up`
+does, for the visits since its last call.
+
+Without the contracted vertex, the tree falls into a *part* for each frontier vertex: that vertex, and what
+hangs on it. A visit adds just one edge to the tree, the lightest that leaves the visited vertex's part, and
+so joins that part to another. docs/shield.md has the proof.
+
+- The parts are disjoint sets in the nodes' `part`, and the root of each is its frontier vertex.
+- A part's visited vertices wait in a skew heap, ordered by the weight of their `exit`. A heap is named by its
+  top, which the frontier vertex keeps in its `left`.
+- An `exit` may lead into its own part after a join. It is renewed when its vertex comes to the top.
 """
-
-from typing import Any
 
 import numpy as np
 
-from tadpole_gym.kernels.general.knowledge import Knowledge, Known, row_of
+from tadpole_gym.kernels.general.arrays import widen
+from tadpole_gym.kernels.general.knowledge import Knowledge, KnowledgeRow, knowledge_row
 from tadpole_gym.kernels.jit import inline, kernel, shared
 from tadpole_gym.kernels.primitives import index
 from tadpole_gym.kernels.rules import NONE
 
 
 @inline
-def _part_of(nodes: np.ndarray, vertex: int) -> int:
+def _part_behind(known: KnowledgeRow, arc: int) -> int:
+    """The part that an arc leads into. The path to its root is halved on the way."""
+    nodes = known.nodes
+    vertex = widen(known.arcs[index(arc)].to)
     while nodes[index(vertex)].part != vertex:
-        nodes[index(vertex)].part = nodes[index(nodes[index(vertex)].part)].part
-        vertex = nodes[index(vertex)].part + 0
+        node = nodes[index(vertex)]
+        node.part = nodes[index(node.part)].part
+        vertex = widen(node.part)
     return vertex
 
 
 @inline
-def _key(known: Known, vertex: int) -> Any:
-    return known.arcs[index(known.nodes[index(vertex)].way_out)].weight
+def _exit_weight(known: KnowledgeRow, vertex: int) -> float:
+    return float(known.arcs[index(known.nodes[index(vertex)].exit)].weight)
 
 
 @shared
-def _merged(known: Known, one: int, other: int) -> int:
-    """The top of two heaps together. Either may be NONE."""
-    nodes, top, above = known.nodes, NONE, NONE
+def _merge(known: KnowledgeRow, one: int, other: int) -> int:
+    """Merge two skew heaps, of which either may be NONE. Returns the top."""
+    nodes = known.nodes
+    top = NONE
+    parent = NONE
     while one != NONE or other != NONE:
-        if one == NONE or (other != NONE and _key(known, other) < _key(known, one)):
+        if one == NONE or (other != NONE and _exit_weight(known, other) < _exit_weight(known, one)):
             one, other = other, one
-        if above == NONE:
+        if parent == NONE:
             top = one
         else:
-            nodes[index(above)].left = one
+            nodes[index(parent)].left = one
         if other == NONE:
             break
-        above, node = one, nodes[index(one)]
-        one, node.right, node.left = node.right + 0, node.left, NONE
+
+        # Its left child moves to the right, and the rest is merged into its left.
+        parent = one
+        node = nodes[index(parent)]
+        one = widen(node.right)
+        node.right = node.left
+        node.left = NONE
     return top
 
 
 @shared
-def _with(known: Known, heap: int, vertex: int, part: int) -> int:
-    """A part's heap with one more of its vertices, unless no edge of that one leaves the part."""
+def _insert(known: KnowledgeRow, heap: int, vertex: int, part: int) -> int:
+    """Find a vertex's exit from its part, and add it to the part's heap if it has one. Returns the top."""
     _, nodes, arcs, _ = known
-    node, at = nodes[index(vertex)], nodes[index(vertex)].first
-    node.way_out = node.left = node.right = NONE
+    node = nodes[index(vertex)]
+    node.exit = NONE
+    node.left = NONE
+    node.right = NONE
+
+    at = node.first
     while at != NONE:
-        lighter = node.way_out == NONE or arcs[index(at)].weight < _key(known, vertex)
-        if lighter and _part_of(nodes, arcs[index(at)].to + 0) != part:
-            node.way_out = at
+        is_lighter = node.exit == NONE or arcs[index(at)].weight < _exit_weight(known, vertex)
+        if is_lighter and _part_behind(known, at) != part:
+            node.exit = at
         at = arcs[index(at)].next
-    return heap if node.way_out == NONE else _merged(known, heap, vertex)
+    if node.exit == NONE:
+        return heap
+    return _merge(known, heap, vertex)
 
 
 @shared
-def catch_up(known: Known) -> None:
-    """Bring the view's `tree` up to date with the visits since the last call.
-
-    A frontier vertex's `left` is its part's heap.
-    """
-    view, nodes, arcs, _ = known
+def catch_up(known: KnowledgeRow) -> None:
+    """Bring the view's `tree` up to date with the visits since the last call."""
+    view, nodes, _, _ = known
     for vertex in range(view.tree_known, view.known):
-        nodes[vertex].part, nodes[vertex].left = vertex, NONE
-    for stamp in range(view.tree_visited, view.visited - view.done):
-        part = nodes[stamp].visit + 0
-        top = _with(known, nodes[part].left + 0, part, part)
-        while True:
-            other = _part_of(nodes, arcs[index(nodes[index(top)].way_out)].to + 0)
-            if other != part:
-                break
-            top = _with(known, _merged(known, nodes[top].left + 0, nodes[top].right + 0), top, part)
-        view.tree += _key(known, top)
-        nodes[part].part, nodes[other].left = other, _merged(known, nodes[other].left + 0, top)
-    view.tree_known, view.tree_visited = view.known, view.visited - view.done
+        nodes[vertex].part = vertex
+        nodes[vertex].left = NONE
+
+    visits = view.visited - 1 if view.done else view.visited  # the last visit leaves no part to join
+    for stamp in range(view.tree_visited, visits):
+        part = widen(nodes[stamp].visit)
+        top = _insert(known, widen(nodes[part].left), part, part)
+        other_part = _part_behind(known, nodes[index(top)].exit)
+        while other_part == part:
+            rest = _merge(known, widen(nodes[top].left), widen(nodes[top].right))
+            top = _insert(known, rest, top, part)
+            other_part = _part_behind(known, nodes[index(top)].exit)
+
+        view.tree += _exit_weight(known, top)
+        nodes[other_part].left = _merge(known, widen(nodes[other_part].left), top)
+        nodes[part].part = other_part
+    view.tree_known = view.known
+    view.tree_visited = visits
 
 
 @kernel
 def catch_up_all(rows: np.ndarray, knowledge: Knowledge) -> None:
     for row in rows:
-        catch_up(row_of(knowledge, row))
+        catch_up(knowledge_row(knowledge, row))

@@ -1,120 +1,259 @@
 """The `local` observation: what lies around each choice. Any change here needs a new version of it.
 
-A city's density varies, so lengths are in units of the latest edges. Each choice gets a search of bounded
-size, so a step's work does not grow with the graph. docs/maps.md defines each entry.
+It has the `ViewEntries`, and then the `ChoiceEntries` of each frontier action. Those of an action that does
+not exist are all 0. An entry without a comment is as in features.py.
+
+A city's density varies, so lengths are in units of the latest edges. A choice's *surroundings* are the
+vertices nearest to it over visited ones. Their number is bounded, so a step's work does not grow with the
+graph.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
-from tadpole_gym.kernels.general.features import signed, squash
+from tadpole_gym.kernels.general.arrays import widen
+from tadpole_gym.kernels.general.features import squash, squash_signed
 from tadpole_gym.kernels.general.heap import pop, push
-from tadpole_gym.kernels.general.knowledge import Knowledge, Known, list_nearest, nearest, row_of
+from tadpole_gym.kernels.general.knowledge import (
+    Knowledge,
+    KnowledgeRow,
+    knowledge_row,
+    list_nearest,
+    nearest,
+    predecessor,
+)
 from tadpole_gym.kernels.jit import inline, kernel, shared
-from tadpole_gym.kernels.primitives import greater, index, lesser
+from tadpole_gym.kernels.primitives import greater, index, lesser, pick
 from tadpole_gym.kernels.rules import NONE, reciprocal
 
-GENERAL = ("frontier", "frontier_large", "unit", "open_edges", "degree", "arrival")
-PER_CHOICE = (
-    *("present", "distance", "distance_far", "detour", "edge", "lightest", "links", "age", "age_large"),
-    *("outwards", "adjacent", "siblings", "anchor_degree"),
-    *("gap", "second_gap", "third_gap", "fourth_gap", "gap_age", "gap_apart"),
-    *("crowd_near", "crowd_far", "crowd_apart", "crowd_old", "radius", "around_edge", "around_age"),
-    *("around_old", "around_leaves", "around_degree"),
-)
-FIRST, STRIDE = len(GENERAL), len(PER_CHOICE)
-_AROUND = PER_CHOICE.index("gap")
 
-_LATEST = 32  # edges, whose mean is the unit
-_REACH = 40  # vertices that the search around a choice takes
-_OLD = 32  # visits
+class ViewEntries(NamedTuple):
+    """The index of each entry about the whole view."""
+
+    frontier: int
+    frontier_large: int
+    unit: int  # the mean of all known edges
+    open_edges: int
+    degree: int  # of the searcher's vertex
+    arrival: int  # the edge by which the searcher came
+
+
+class ChoiceEntries(NamedTuple):
+    """The index of each entry in a choice's block."""
+
+    present: int
+    distance: int
+    distance_far: int
+    detour: int
+    edge: int
+    lightest: int
+    links: int
+    age: int
+    age_large: int
+    outwards: int
+    adjacent: int
+    siblings: int
+    anchor_degree: int  # of the last visited vertex on the path to it
+
+    # Of the other frontier vertices in its surroundings. Each gap is 1 if there is no such vertex.
+    gap: int  # the distance to the nearest
+    second_gap: int
+    third_gap: int
+    fourth_gap: int
+    gap_age: int  # the age of the nearest
+    gap_apart: int  # the distance to the nearest whose path does not pass the searcher
+    crowd_near: int  # their number, with each weighted by its nearness
+    crowd_far: int  # likewise, on a wider scale
+    crowd_apart: int  # only those whose paths do not pass the searcher
+    crowd_old: int  # only the old ones
+
+    radius: int  # how far its surroundings reach
+
+    # Of the visited vertices in its surroundings.
+    around_edge: int  # their mean edge
+    around_age: int  # their mean age
+    around_old: int  # the share of old ones
+    around_leaves: int  # the share of dead ends
+    around_degree: int  # their mean degree
+
+
+GENERAL = ViewEntries._fields
+PER_CHOICE = ChoiceEntries._fields
+FIRST = len(GENERAL)
+"""Where the first choice's block begins."""
+STRIDE = len(PER_CHOICE)
+"""The length of a block."""
+
+_VIEW = ViewEntries(*range(FIRST))
+_CHOICE = ChoiceEntries(*range(STRIDE))
+
+_LATEST_EDGES = 32  # their mean is the unit of length
+_SURROUNDINGS = 40  # vertices
+_OLD = 32  # a vertex is old after more than so many visits
+_GAPS = 4  # from `gap` to `fourth_gap`
 
 
 @inline
-def _per_unit(known: Known) -> float:
-    """What turns a length into units."""
-    view, total = known.record, 0.0
-    for edge in range(greater(view.edges - _LATEST, 0), view.edges):
+def _per_unit(known: KnowledgeRow) -> float:
+    """The factor that turns a length into units."""
+    edges = known.record.edges
+    total = 0.0
+    for edge in range(greater(edges - _LATEST_EDGES, 0), edges):
         total += known.arcs[index(2 * edge)].weight
-    return float(reciprocal(total) * lesser(view.edges, _LATEST))
+    return float(reciprocal(total) * lesser(edges, _LATEST_EDGES))
 
 
 @inline
-def _look_around(known: Known, source: int, per_unit: float, out: np.ndarray) -> None:
-    """The entries from `gap` on, by Dijkstra's algorithm from a frontier vertex over visited ones.
+def _describe_surroundings(known: KnowledgeRow, source: int, per_unit: float, out: np.ndarray) -> None:
+    """Write a choice's entries from `gap` on, by Dijkstra's algorithm from its vertex.
 
-    A heap's value is twice the vertex, plus 1 if its way passes the searcher.
+    The nodes' `distance` must stay that from the searcher. So this search marks the vertices that it has
+    taken by chaining them in `taken_after`, and unmarks them at the end. A heap entry's value is twice the
+    vertex, plus 1 if its path passes the searcher.
     """
     view, nodes, arcs, heap = known
-    size, latest, taken, others, visited = push(heap, 0, 0.0, 2 * source), source, 0, 0, 0
-    near = far = apart = old = radius = weights = ages = 0.0
-    arc_count, old_visits, leaves, found_apart = 0, 0, 0, False
-    for entry in range(6):
+    for entry in range(_CHOICE.gap, _CHOICE.gap_apart + 1):
         out[entry] = 1.0
-    while size and taken < _REACH:
+
+    # Sums over the other frontier vertices.
+    others = 0
+    has_gap_apart = False
+    crowd_near = 0.0
+    crowd_far = 0.0
+    crowd_apart = 0.0
+    crowd_old = 0.0
+
+    # Sums over the visited vertices.
+    visited = 0
+    old_visits = 0
+    leaves = 0
+    degrees = 0
+    weights = 0.0
+    ages = 0.0
+
+    size = push(heap, 0, 0.0, 2 * source)
+    taken = 0
+    latest = source
+    radius = 0.0
+    while size and taken < _SURROUNDINGS:
         distance, value, size = pop(heap, size)
-        vertex, passes = value >> 1, value & 1
+        vertex = value >> 1
+        passes_searcher = value & 1
         node = nodes[index(vertex)]
         if node.taken_after != NONE:
             continue
-        node.taken_after, latest, taken, radius = latest, vertex, taken + 1, distance * per_unit
+        node.taken_after = latest
+        latest = vertex
+        taken += 1
+        radius = distance * per_unit
+
         if node.stamp == NONE and vertex != source:
-            age, share = view.visited - 1 - node.touched, 4.0 / (4.0 + radius)
-            if others < 4:
-                out[others] = squash(radius, 4.0)
-            if not others:
-                out[4] = squash(age, 16)
-            if not (passes or found_apart):
-                out[5], found_apart = squash(radius, 4.0), True
-            near, far, others = near + share**4, far + share, others + 1
-            apart, old = apart + share * share * (1 - passes), old + share * share * (age > _OLD)
+            age = view.visited - 1 - node.neighbour_stamp
+            if others < _GAPS:
+                out[_CHOICE.gap + others] = squash(radius, 4.0)
+            if others == 0:
+                out[_CHOICE.gap_age] = squash(age, 16)
+            if not (passes_searcher or has_gap_apart):
+                out[_CHOICE.gap_apart] = squash(radius, 4.0)
+                has_gap_apart = True
+            others += 1
+
+            nearness = 4.0 / (4.0 + radius)
+            crowd_near += nearness**4
+            crowd_far += nearness
+            crowd_apart += pick(passes_searcher, 0.0, nearness * nearness)
+            crowd_old += pick(age > _OLD, nearness * nearness, 0.0)
             continue
+
         if vertex != source:
             age = view.visited - 1 - node.stamp
-            visited, ages, old_visits = visited + 1, ages + squash(age, 16), old_visits + (age > _OLD)
-            leaves, arc_count = leaves + (node.degree == 1), arc_count + node.degree
-        at, passes = node.first, passes | (vertex == view.position)
+            visited += 1
+            ages += squash(age, 16)
+            old_visits += pick(age > _OLD, 1, 0)
+            leaves += pick(node.degree == 1, 1, 0)
+            degrees += node.degree
+        if vertex == view.position:
+            passes_searcher = 1
+
+        at = node.first
         while at != NONE:
             arc = arcs[index(at)]
-            weights += arc.weight * (vertex != source)
+            if vertex != source:
+                weights += arc.weight
             if nodes[index(arc.to)].taken_after == NONE:
-                size = push(heap, size, distance + arc.weight, 2 * arc.to + passes)
+                size = push(heap, size, distance + arc.weight, 2 * arc.to + passes_searcher)
             at = arc.next
+
     for _ in range(taken):
         node = nodes[index(latest)]
-        latest, node.taken_after = node.taken_after + 0, NONE
-    out[6], out[7], out[8], out[9] = squash(near, 1.0), squash(far, 4.0), squash(apart, 1.0), squash(old, 1.0)
-    out[10], out[11] = squash(radius, 8.0), squash(weights * per_unit, arc_count)
-    out[12], out[13], out[14] = ages / visited, old_visits / visited, leaves / visited
-    out[15] = squash(arc_count, 3 * visited)
+        latest = widen(node.taken_after)
+        node.taken_after = NONE
+
+    out[_CHOICE.crowd_near] = squash(crowd_near, 1.0)
+    out[_CHOICE.crowd_far] = squash(crowd_far, 4.0)
+    out[_CHOICE.crowd_apart] = squash(crowd_apart, 1.0)
+    out[_CHOICE.crowd_old] = squash(crowd_old, 1.0)
+    out[_CHOICE.radius] = squash(radius, 8.0)
+    out[_CHOICE.around_edge] = squash(weights * per_unit, degrees)
+    out[_CHOICE.around_age] = ages / visited
+    out[_CHOICE.around_old] = old_visits / visited
+    out[_CHOICE.around_leaves] = leaves / visited
+    out[_CHOICE.around_degree] = squash(degrees, 3 * visited)
+
+
+@inline
+def _describe_choice(known: KnowledgeRow, action: int, per_unit: float, out: np.ndarray) -> None:
+    """Write the `ChoiceEntries` of a listed action into its block."""
+    view, nodes, arcs, _ = known
+    node = nearest(known, action)
+    anchor = predecessor(known, node)
+    distance = node.distance * per_unit
+    closest = nearest(known, 0).distance * per_unit
+    age = view.visited - 1 - node.neighbour_stamp
+    outwards = node.home - nodes[view.position].home
+
+    out[_CHOICE.present] = 1.0
+    out[_CHOICE.distance] = squash(distance, 2.0)
+    out[_CHOICE.distance_far] = squash(distance, 16.0)
+    out[_CHOICE.detour] = squash(greater(distance - closest, 0.0), 1.0)
+    out[_CHOICE.edge] = squash(arcs[index(node.via)].weight * per_unit, 1.0)
+    out[_CHOICE.lightest] = squash(node.lightest * per_unit, 1.0)
+    out[_CHOICE.links] = squash(node.degree - 1, 1)
+    out[_CHOICE.age] = squash(age, 4)
+    out[_CHOICE.age_large] = squash(age, 64)
+    out[_CHOICE.outwards] = squash_signed(outwards * per_unit, 2.0)
+    out[_CHOICE.adjacent] = anchor.via == NONE
+    out[_CHOICE.siblings] = squash(anchor.open - 1, 1)
+    out[_CHOICE.anchor_degree] = squash(anchor.degree, 3)
+    _describe_surroundings(known, widen(nodes[index(action)].nearest), per_unit, out)
 
 
 @shared
-def describe(known: Known, choices: int, out: np.ndarray) -> None:
-    """Write the entries of GENERAL, and then those of PER_CHOICE for each choice."""
+def describe(known: KnowledgeRow, choices: int, out: np.ndarray) -> None:
+    """Write one searcher's `local` observation, for so many choices."""
     view, nodes, arcs, _ = known
-    count, here, per_unit = list_nearest(known, choices), nodes[view.position], _per_unit(known)
-    for entry in range(FIRST + choices * STRIDE):  # an absent choice is all zeros
+    count = list_nearest(known, choices)
+    for entry in range(FIRST + choices * STRIDE):
         out[entry] = 0.0
-    out[0], out[1] = squash(view.choices, 4), squash(view.choices, 32)
-    out[2] = squash(view.known_weight * per_unit, view.edges)
-    out[3], out[4] = squash(here.open, 2), squash(here.degree, 3)
-    out[5] = squash(arcs[here.arrival].weight * per_unit, 1.0) if view.position else 0.0
+
+    here = nodes[view.position]
+    per_unit = _per_unit(known)
+    out[_VIEW.frontier] = squash(view.choices, 4)
+    out[_VIEW.frontier_large] = squash(view.choices, 32)
+    out[_VIEW.unit] = squash(view.known_weight * per_unit, view.edges)
+    out[_VIEW.open_edges] = squash(here.open, 2)
+    out[_VIEW.degree] = squash(here.degree, 3)
+    if view.position != 0:  # no edge led to the start
+        out[_VIEW.arrival] = squash(arcs[here.arrival].weight * per_unit, 1.0)
+
     for action in range(count):
-        node, own = nearest(known, action), out[index(FIRST + action * STRIDE) :]
-        distance, anchor = node.distance * per_unit, nodes[index(arcs[index(node.via ^ 1)].to)]
-        age = view.visited - 1 - node.touched
-        own[0], own[1], own[2] = 1.0, squash(distance, 2.0), squash(distance, 16.0)
-        own[3] = squash(greater(distance - nearest(known, 0).distance * per_unit, 0.0), 1.0)
-        own[4] = squash(arcs[index(node.via)].weight * per_unit, 1.0)
-        own[5], own[6] = squash(node.lightest * per_unit, 1.0), squash(node.degree - 1, 1)
-        own[7], own[8] = squash(age, 4), squash(age, 64)
-        own[9], own[10] = signed((node.home - here.home) * per_unit, 2.0), anchor.via == NONE
-        own[11], own[12] = squash(anchor.open - 1, 1), squash(anchor.degree, 3)
-        _look_around(known, nodes[index(action)].nearest + 0, per_unit, own[_AROUND:])
+        _describe_choice(known, action, per_unit, out[index(FIRST + action * STRIDE) :])
 
 
 @kernel
-def describe_all(rows: np.ndarray, places: np.ndarray, knowledge: Knowledge, out: np.ndarray) -> None:
-    """The observations of these rows, into these `places` of `out`."""
+def describe_all(rows: np.ndarray, out_rows: np.ndarray, knowledge: Knowledge, out: np.ndarray) -> None:
+    """Write the `local` observations of these rows into those rows of `out`."""
+    choices = (out.shape[1] - FIRST) // STRIDE
     for at in range(len(rows)):
-        describe(row_of(knowledge, rows[at]), (out.shape[1] - FIRST) // STRIDE, out[places[at]])
+        describe(knowledge_row(knowledge, rows[at]), choices, out[out_rows[at]])

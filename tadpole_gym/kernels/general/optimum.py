@@ -1,22 +1,26 @@
 """The shortest closed walk over all vertices, where it is cheap to find, and else a lower bound.
 
-It is the sum of those of the biconnected blocks. A block with few cycles goes by its even subgraphs, and a
-small one with many to Held and Karp's algorithm. Edges are three arrays: their ends `u` and `v`, and their
-weights `w`.
+It is the sum of the shortest walks of the biconnected blocks. A bridge is walked twice. A block with few
+cycles goes by its even subgraphs, and a small one with many cycles to Held and Karp's algorithm.
 """
+
+import math
 
 import numpy as np
 
-from tadpole_gym.kernels.general.arrays import counting, reals, taken, whole_numbers
+from tadpole_gym.kernels.general.arrays import arange, full_floats, full_ints, take
 from tadpole_gym.kernels.general.disjoint_sets import join, root_of
 from tadpole_gym.kernels.general.even_subgraphs import best_even_subgraph
-from tadpole_gym.kernels.general.forest import closed_cycle, spanning_tree
-from tadpole_gym.kernels.general.heap import in_order
+from tadpole_gym.kernels.general.heap import argsort
+from tadpole_gym.kernels.general.spanning_tree import fundamental_cycle, minimum_spanning_tree
 from tadpole_gym.kernels.jit import allocating, at_once_if
 from tadpole_gym.kernels.primitives import lesser
+from tadpole_gym.kernels.rules import NONE
 
 MOST_VERTICES = 14
+"""Of a block that Held and Karp's algorithm takes."""
 UNKNOWN = -1
+"""In place of an edge's uses."""
 
 
 @allocating
@@ -30,88 +34,151 @@ def _infinities(rows: int, columns: int) -> np.ndarray:
 
 @allocating
 def _held_karp(n: int, u: np.ndarray, v: np.ndarray, w: np.ndarray) -> float:
-    d = _infinities(n, n)
+    """The cost of a shortest closed walk, by dynamic programming over sets of vertices."""
+    # Floyd and Warshall's algorithm gives the distances between different vertices.
+    distances = _infinities(n, n)
     for edge in range(len(w)):
-        d[u[edge], v[edge]] = d[v[edge], u[edge]] = w[edge]
+        distances[u[edge], v[edge]] = w[edge]
+        distances[v[edge], u[edge]] = w[edge]
     for over in range(n):
         for a in range(n):
             for b in range(n):
-                d[a, b] = lesser(d[a, b], d[a, over] + d[over, b])
-    last = n - 1  # the walk begins there; best[seen, a] is the cheapest way over those that ends at a
-    best = _infinities(1 << last, last)
-    for seen in range(1, 1 << last):
-        for a in range(last):
-            if seen >> a & 1:
-                before, cost = best[seen ^ 1 << a], d[last, a] if seen == 1 << a else np.inf
-                for b in range(last):
-                    cost = lesser(cost, before[b] + d[a, b])
-                best[seen, a] = cost
+                distances[a, b] = lesser(distances[a, b], distances[a, over] + distances[over, b])
+
+    # best[subset, end] is the cheapest path from the start over a subset of the others that ends at `end`.
+    start = n - 1
+    others = n - 1
+    best = _infinities(1 << others, others)
+    for subset in range(1, 1 << others):
+        for end in range(others):
+            if not (subset >> end) & 1:
+                continue
+            rest = subset ^ (1 << end)
+            over_rest = best[rest]
+            cost = np.inf if rest else distances[start, end]
+            for previous in range(others):
+                cost = lesser(cost, over_rest[previous] + distances[end, previous])
+            best[subset, end] = cost
+
     tour = np.inf
-    for a in range(last):
-        tour = lesser(tour, best[-1, a] + d[a, last])
+    for end in range(others):
+        tour = lesser(tour, best[-1, end] + distances[end, start])
     return tour
 
 
 @allocating
 def lower_bound(n: int, u: np.ndarray, v: np.ndarray, w: np.ndarray) -> float:
-    """A walk holds a spanning tree, and crosses the cut of the tree's heaviest edge once more."""
-    parents, tree, heaviest = counting(n), 0.0, 0.0
+    """A lower bound on the optimum, for edges in the order of weight.
+
+    A closed walk holds a spanning tree, and crosses the cut of the tree's heaviest edge once more.
+    """
+    parents = arange(n)
+    tree = 0.0
+    heaviest = 0.0
     for edge in range(len(w)):
         if join(parents, u[edge], v[edge]):
-            tree, heaviest = tree + w[edge], w[edge]
+            tree += w[edge]
+            heaviest = w[edge]
     return tree + heaviest
 
 
-@at_once_if(lambda n, u, *_: n <= 32 and len(u) - n < min(n - 1, 8))
+@allocating
+def _find_blocks(n: int, u: np.ndarray, v: np.ndarray) -> np.ndarray:
+    """The biconnected blocks, as disjoint sets of the edges.
+
+    Two edges share a block if a chain of fundamental cycles links them.
+    """
+    tree = minimum_spanning_tree(n, u, v)
+    parents = arange(len(u))
+    cycle = np.empty(n + 1, np.int64)
+    for chord in range(len(u)):
+        if not tree.has_edge[chord]:
+            for at in range(fundamental_cycle(tree, u, v, chord, cycle)):
+                join(parents, cycle[at], chord)
+    return parents
+
+
+def _is_quick(n: int, u: np.ndarray, *_: object) -> bool:
+    """Whether a graph is so small and sparse that plain Python solves it quickly."""
+    return n <= 32 and len(u) - n < min(n - 1, 8)
+
+
+@at_once_if(_is_quick)
 def solve_blocks(
     n: int, u: np.ndarray, v: np.ndarray, w: np.ndarray, most_cycles: int
 ) -> tuple[float, bool, np.ndarray, np.ndarray, np.ndarray]:
-    """A lower bound, and whether it is the optimum. Then three arrays, which have for each edge:
+    """Solve each block that has at most `most_cycles` independent cycles or MOST_VERTICES vertices.
 
-    its block, named by one of its edges; if it names one, that block's optimum or NaN; and its uses in
-    an optimal walk, or UNKNOWN.
+    Returns:
+        total: A lower bound on the graph's optimum.
+        exact: Whether that is the optimum.
+        blocks: For each edge, its block, which is named by one of its edges.
+        optima: For an edge that names a solved block, that block's optimum. NaN for all others.
+        uses: For each edge, how often an optimal walk uses it, or UNKNOWN.
     """
-    order, m = in_order(w), len(w)
-    su, sv = taken(u, order), taken(v, order)
-    in_tree, up, depth = spanning_tree(n, su, sv)
-    parents, cycle = counting(m), np.empty(n + 1, np.int64)
-    for chord in range(m):  # two edges share a block if a chain of these cycles links them
-        for edge in cycle[: 0 if in_tree[chord] else closed_cycle(su, sv, up, depth, chord, cycle)]:
-            join(parents, edge, chord)
-    blocks, first, following = np.empty(m, np.int64), whole_numbers(m, -1), np.empty(m, np.int64)
-    for edge in range(m - 1, -1, -1):
-        root = root_of(parents, edge)
-        blocks[order[edge]], following[edge], first[root] = order[root], first[root], edge
+    m = len(w)
+    by_weight = argsort(w)  # the edge of each rank
+    sorted_u, sorted_v = take(u, by_weight), take(v, by_weight)
+    parents = _find_blocks(n, sorted_u, sorted_v)
 
-    total, exact, optima, uses = 0.0, True, reals(m, np.nan), whole_numbers(m, UNKNOWN)
-    number, owner, own, ends = (
-        np.empty(n, np.int64),
-        whole_numbers(n, -1),
-        np.empty(m, np.int64),
-        np.empty((3, m), np.int64),
-    )
+    # Chain each block's ranks into a linked list, with the lightest first.
+    blocks = np.empty(m, np.int64)
+    first = full_ints(m, NONE)
+    following = np.empty(m, np.int64)
+    for rank in range(m - 1, -1, -1):
+        root = root_of(parents, rank)
+        blocks[by_weight[rank]] = by_weight[root]
+        following[rank] = first[root]
+        first[root] = rank
+
+    total = 0.0
+    exact = True
+    optima = full_floats(m, np.nan)
+    uses = full_ints(m, UNKNOWN)
+
+    # One block at a time becomes a graph of its own, with its vertices numbered from 0.
+    number = np.empty(n, np.int64)
+    numbered_in = full_ints(n, NONE)  # the block for which a vertex's `number` holds
+    edges = np.empty(m, np.int64)
+    columns = np.empty((3, m), np.int64)  # for each of `edges`: its two ends, and its uses
     for root in range(m):
-        edge, edges, size = first[root], 0, 0
-        while edge >= 0:
-            for side, end in enumerate((su[edge], sv[edge])):
-                if owner[end] != root:
-                    owner[end], number[end], size = root, size, size + 1
-                ends[side, edges] = number[end]
-            own[edges], edge, edges = order[edge], following[edge], edges + 1
-        if edges == 1:
-            optima[own[0]], uses[own[0]], total = 2.0 * w[own[0]], 2, total + 2.0 * w[own[0]]
-        if edges <= 1:
+        if first[root] == NONE:
             continue
-        bu, bv, bw, cycles = ends[0][:edges], ends[1][:edges], taken(w, own[:edges]), edges - size + 1
-        if cycles <= most_cycles and (cycles < size or size > MOST_VERTICES):
-            optima[order[root]] = best_even_subgraph(size, bu, bv, bw, ends[2][:edges])
-            for at in range(edges):
-                uses[own[at]] = ends[2, at]
-        elif size <= MOST_VERTICES:
-            optima[order[root]] = _held_karp(size, bu, bv, bw)
-        solved = optima[order[root]] == optima[order[root]]
-        total, exact = (
-            total + (optima[order[root]] if solved else lower_bound(size, bu, bv, bw)),
-            exact and solved,
-        )
+        block = by_weight[root]
+        if following[first[root]] == NONE:  # a bridge
+            optima[block] = 2.0 * w[block]
+            uses[block] = 2
+            total += optima[block]
+            continue
+
+        block_n, block_m = 0, 0
+        rank = first[root]
+        while rank != NONE:
+            for side, end in enumerate((sorted_u[rank], sorted_v[rank])):
+                if numbered_in[end] != root:
+                    numbered_in[end] = root
+                    number[end] = block_n
+                    block_n += 1
+                columns[side, block_m] = number[end]
+            edges[block_m] = by_weight[rank]
+            block_m += 1
+            rank = following[rank]
+        block_u = columns[0][:block_m]
+        block_v = columns[1][:block_m]
+        block_w = take(w, edges[:block_m])
+
+        cycles = block_m - block_n + 1
+        if cycles <= most_cycles and (cycles < block_n or block_n > MOST_VERTICES):
+            block_uses = columns[2][:block_m]
+            optima[block] = best_even_subgraph(block_n, block_u, block_v, block_w, block_uses)
+            for at in range(block_m):
+                uses[edges[at]] = block_uses[at]
+        elif block_n <= MOST_VERTICES:
+            optima[block] = _held_karp(block_n, block_u, block_v, block_w)
+
+        if math.isnan(optima[block]):
+            total += lower_bound(block_n, block_u, block_v, block_w)
+            exact = False
+        else:
+            total += optima[block]
     return total, exact, blocks, optima, uses

@@ -1,8 +1,11 @@
-"""A step's outcome on general graphs."""
+"""What an environment reports after a step on general graphs: the action mask, the reward and `info`.
+
+`reward` is one of the kinds in kernels/outcomes.py, and shield.py explains `shield`.
+"""
 
 import numpy as np
 
-from tadpole_gym.kernels.general.knowledge import Knowledge, row_of
+from tadpole_gym.kernels.general.knowledge import Knowledge, knowledge_row
 from tadpole_gym.kernels.general.shield import is_allowed
 from tadpole_gym.kernels.jit import hot
 from tadpole_gym.kernels.outcomes import Outcome, Outcomes, outcome, write_outcome
@@ -12,10 +15,11 @@ from tadpole_gym.kernels.outcomes import Outcome, Outcomes, outcome, write_outco
 def outcome_of(
     knowledge: Knowledge, graphs: np.ndarray, shield: float, reward: int, mask: np.ndarray
 ) -> Outcome:
-    """Of the first episode."""
+    """Write the first episode's action mask, and return the rest of its outcome."""
+    known = knowledge_row(knowledge, 0)
     for action in range(len(mask)):
-        mask[action] = is_allowed(row_of(knowledge, 0), action, shield)
-    return outcome(knowledge.views[0], graphs[0], reward)
+        mask[action] = is_allowed(known, action, shield)
+    return outcome(known.record, graphs[0], reward)
 
 
 @hot
@@ -29,11 +33,13 @@ def fill_outcomes(
     out: Outcomes,
     over: np.ndarray,
 ) -> int:
-    """Returns how many of these episodes are over. Their rows go into the beginning of `over`."""
+    """Write these episodes' outcomes. Returns how many are over, and lists their rows in `over`."""
     count = 0
     for row in rows:
-        over[count] = row
-        count += write_outcome(knowledge.views[row], graphs[row], reward, limit, out, row)
+        known = knowledge_row(knowledge, row)
+        if write_outcome(known.record, graphs[row], reward, limit, out, row):
+            over[count] = row
+            count += 1
         for action in range(out.action_mask.shape[1]):
-            out.action_mask[row, action] = is_allowed(row_of(knowledge, row), action, shield)
+            out.action_mask[row, action] = is_allowed(known, action, shield)
     return count

@@ -1,45 +1,77 @@
-"""An estimate of what is left to walk, from the hidden graph. It lets a learner's rollouts stop early."""
+"""An estimate of what is left to walk, from the hidden graph. It lets a learner's rollouts stop early.
+
+The *terminals* are the searcher's vertex, the start and all unvisited vertices. As in Mehlhorn's algorithm
+for Steiner trees, every vertex gets the nearest terminal as its owner, and Kruskal's algorithm then joins the
+owners over the edges between their regions.
+"""
 
 import numpy as np
 
+from tadpole_gym.kernels.general.arrays import widen
 from tadpole_gym.kernels.general.disjoint_sets import join
 from tadpole_gym.kernels.general.heap import pop, push
 from tadpole_gym.kernels.general.hidden import HiddenRow
-from tadpole_gym.kernels.general.knowledge import Known
-from tadpole_gym.kernels.jit import shared
+from tadpole_gym.kernels.general.knowledge import KnowledgeRow
+from tadpole_gym.kernels.jit import inline, shared
 from tadpole_gym.kernels.primitives import index
 from tadpole_gym.kernels.rules import NONE
 
 
-@shared
-def remaining_tree(known: Known, hidden: HiddenRow, distances: np.ndarray, owners: np.ndarray) -> float:
-    """The least weight of shortest paths that join the searcher, the start and all unvisited vertices.
-
-    As in Mehlhorn's algorithm for Steiner trees, every vertex gets the nearest of those as its owner, and
-    Kruskal's algorithm joins the owners. `distances` and the two rows of `owners` are room for each vertex.
-    """
-    (view, nodes, _, heap), (graph, vertices, links) = known, hidden
-    size, total, owner, parents = 0, 0.0, owners[0], owners[1]
+@inline
+def _find_owners(known: KnowledgeRow, world: HiddenRow, distances: np.ndarray, owners: np.ndarray) -> None:
+    """Write each vertex's nearest terminal and its distance, by Dijkstra's algorithm from all at once."""
+    view, nodes, _, heap = known
+    graph, vertices, links = world
+    size = 0
     for vertex in range(graph.n):
         number = vertices[vertex].number
-        needed = number <= 0 or number == view.position or nodes[index(number)].stamp == NONE
-        distances[vertex], owner[vertex], parents[vertex] = 0.0 if needed else np.inf, vertex, vertex
-        if needed and number != NONE:  # an unknown vertex has no visited neighbour
-            size = push(heap, size, 0.0, vertex + 0)
+        owners[vertex] = vertex
+        if number == NONE:  # an unknown vertex has no visited neighbour to own
+            distances[vertex] = 0.0
+        elif number == 0 or number == view.position or nodes[index(number)].stamp == NONE:
+            distances[vertex] = 0.0
+            size = push(heap, size, 0.0, widen(vertex))
+        else:
+            distances[vertex] = np.inf
+
     while size:
         distance, vertex, size = pop(heap, size)
-        for at in range(vertices[vertex].first, vertices[vertex].end * (distance == distances[vertex])):
-            other, further = links[index(at)].to, distance + links[index(at)].weight
-            if further < distances[index(other)]:
-                distances[other], owner[other] = further, owner[vertex]
-                size = push(heap, size, further, other + 0)
-    for vertex in range(graph.n):
+        if distance != distances[vertex]:
+            continue
         for at in range(vertices[vertex].first, vertices[vertex].end):
             other = links[index(at)].to
-            if owner[vertex] < owner[index(other)]:
+            further = distance + links[index(at)].weight
+            if further < distances[index(other)]:
+                distances[other] = further
+                owners[other] = owners[vertex]
+                size = push(heap, size, further, other)
+
+
+@shared
+def remaining_tree(
+    known: KnowledgeRow, world: HiddenRow, distances: np.ndarray, scratch: np.ndarray
+) -> float:
+    """The least weight of shortest paths that join the searcher, the start and all unvisited vertices.
+
+    `distances` and the two rows of `scratch` are room for a number per vertex.
+    """
+    graph, vertices, links = world
+    owners, parents = scratch[0], scratch[1]
+    _find_owners(known, world, distances, owners)
+
+    # A heap entry's value holds two owners, of 32 bits each.
+    size = 0
+    for vertex in range(graph.n):
+        parents[vertex] = vertex
+        for at in range(vertices[vertex].first, vertices[vertex].end):
+            other = links[index(at)].to
+            if owners[vertex] < owners[index(other)]:
                 length = distances[vertex] + links[index(at)].weight + distances[index(other)]
-                size = push(heap, size, length, owner[vertex] << 32 | owner[index(other)])
+                size = push(known.heap, size, length, (owners[vertex] << 32) | owners[index(other)])
+
+    total = 0.0
     while size:
-        length, pair, size = pop(heap, size)
-        total += length * join(parents, pair >> 32, pair & 0xFFFFFFFF)
+        length, pair, size = pop(known.heap, size)
+        if join(parents, pair >> 32, pair & 0xFFFFFFFF):
+            total += length
     return total

@@ -1,13 +1,16 @@
-"""A network that scores each choice with the same weights, and its rollouts on general graphs."""
+"""A network that scores each choice with the same weights, and its rollouts on general graphs.
+
+The network plays episodes, and some of their states are kept. From a kept state, each allowed action is tried
+on a copy of the episode, and the network plays on. The costs of those rollouts are what a learner trains on.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from tadpole_gym.kernels.general import features as whole
-from tadpole_gym.kernels.general import local
+from tadpole_gym.kernels.general import features, local
 from tadpole_gym.kernels.general.hidden import Hidden, HiddenRow, hidden_row
-from tadpole_gym.kernels.general.knowledge import Knowledge, Known, row_of
+from tadpole_gym.kernels.general.knowledge import Knowledge, KnowledgeRow, knowledge_row
 from tadpole_gym.kernels.general.known_tree import catch_up
 from tadpole_gym.kernels.general.remainder import remaining_tree
 from tadpole_gym.kernels.general.shield import is_allowed
@@ -16,55 +19,86 @@ from tadpole_gym.kernels.jit import inline, kernel, shared
 from tadpole_gym.kernels.network import Player, States, forward
 from tadpole_gym.kernels.stream import uniform
 
+_NOT_KNOWN = -1.0  # in place of a cost
+
+
+class Scratch(NamedTuple):
+    """Room for one rollout."""
+
+    knowledge: Knowledge
+    """One row, for a copy of what the searcher knows."""
+    vertices: np.ndarray
+    """For a copy of the hidden graph's vertices."""
+    observation: np.ndarray
+    distances: np.ndarray
+    """This and `owners` are for `remaining_tree`."""
+    owners: np.ndarray
+
+
+Spare = Scratch  # ALIAS
+
 
 @inline
-def _inputs(features: np.ndarray, first: int, action: int, out: np.ndarray) -> None:
-    """For one choice: the `first` entries, which are of the whole view, its own block, and its rival's.
+def _write_input(observation: np.ndarray, first: int, action: int, out: np.ndarray) -> None:
+    """Write the network's input for one choice.
 
-    The nearest vertex is every other choice's rival, and the second nearest is its own.
+    That is the `first` entries, which are of the whole view, the choice's own block, and its rival's. The
+    nearest vertex is every other choice's rival, and the second nearest is its own.
     """
     stride = (len(out) - first) // 2
+    rival = 1 if action == 0 else 0
     for entry in range(first):
-        out[entry] = features[entry]
+        out[entry] = observation[entry]
     for entry in range(stride):
-        out[first + entry] = features[first + action * stride + entry]
-        out[first + stride + entry] = features[first + (action == 0) * stride + entry]
+        out[first + entry] = observation[first + action * stride + entry]
+        out[first + stride + entry] = observation[first + rival * stride + entry]
 
 
 @kernel
-def fill_inputs(features: np.ndarray, first: int, out: np.ndarray) -> None:
+def fill_inputs(observations: np.ndarray, first: int, out: np.ndarray) -> None:
+    """Write the network's input for each observation and each choice into `out[row, action]`."""
     for row in range(len(out)):
         for action in range(out.shape[1]):
-            _inputs(features[row], first, action, out[row, action])
+            _write_input(observations[row], first, action, out[row, action])
 
 
 @inline
-def _count_allowed(known: Known, choices: int, shield: float) -> int:
-    """The allowed actions are always 0 up to some number, since the shield limits the distance."""
-    count = 1
-    if shield < 0.0:
+def _count_allowed(known: KnowledgeRow, choices: int, shield: float) -> int:
+    """How many actions are allowed. They are always the first ones, since the shield limits the distance."""
+    if shield < 0.0:  # its lower bound is the tree
         catch_up(known)
+    count = 1
     while count < choices and is_allowed(known, count, shield):
         count += 1
     return count
 
 
 @shared
-def _decide(known: Known, player: Player, choices: int, features: np.ndarray) -> tuple[int, int]:
-    """The network's action, and how many are allowed."""
-    room, first = player.net.room, local.FIRST if player.local else whole.FIRST
-    count, best, top = _count_allowed(known, choices, player.shield), 0, -np.inf
-    if count > 1:
-        if player.local:
-            local.describe(known, choices, features)
-        else:
-            whole.describe(known, choices, features)
-        for action in range(count):
-            _inputs(features, first, action, room[0][: player.net.widths[0]])
-            forward(player.net)
-            if room[2, 0] > top:
-                best, top = action, room[2, 0]
-    return best, count
+def _decide(known: KnowledgeRow, player: Player, choices: int, observation: np.ndarray) -> tuple[int, int]:
+    """The network's action, and how many are allowed. If several are, `observation` gets what it saw."""
+    allowed = _count_allowed(known, choices, player.shield)
+    if allowed == 1:
+        return 0, allowed
+
+    if player.local:
+        local.describe(known, choices, observation)
+        first = local.FIRST
+    else:
+        features.describe(known, choices, observation)
+        first = features.FIRST
+
+    net = player.net
+    inputs = net.room[0][: net.widths[0]]
+    outputs = net.room[2]
+    best_action = 0
+    best_score = -np.inf
+    for action in range(allowed):
+        _write_input(observation, first, action, inputs)
+        forward(net)
+        if outputs[0] > best_score:
+            best_action = action
+            best_score = outputs[0]
+    return best_action, allowed
 
 
 @inline
@@ -73,58 +107,66 @@ def _copy(source: np.ndarray, target: np.ndarray, count: int) -> None:
         target[at] = source[at]
 
 
-class Spare(NamedTuple):
-    """For one rollout: a row of knowledge, its graph's vertices, an observation, and room for a tree."""
-
-    knowledge: Knowledge
-    vertices: np.ndarray
-    seen: np.ndarray
-    distances: np.ndarray
-    owners: np.ndarray
-
-
 @inline
 def _cost_after(
-    known: Known, world: HiddenRow, spare: Spare, player: Player, choices: int, move: int
+    known: KnowledgeRow, world: HiddenRow, scratch: Scratch, player: Player, choices: int, action: int
 ) -> float:
-    """That of the episode, if the network goes on after this move. Beyond its horizon it is estimated."""
-    spare.knowledge.views[0], other = known.record, row_of(spare.knowledge, 0)
-    hidden, end = HiddenRow(world.graph, spare.vertices, world.links), known.record.visited + player.horizon
-    _copy(known.nodes, other.nodes, known.record.known)
-    _copy(known.arcs, other.arcs, 2 * known.record.edges)
-    _copy(world.vertices, spare.vertices, world.graph.n)
+    """The episode's cost if the network plays on after this action. Beyond its horizon that is estimated."""
+    copy = knowledge_row(scratch.knowledge, 0)
+    scratch.knowledge.views[0] = known.record
+    _copy(known.nodes, copy.nodes, known.record.known)
+    _copy(known.arcs, copy.arcs, 2 * known.record.edges)
+    _copy(world.vertices, scratch.vertices, world.graph.n)
+    world_copy = HiddenRow(world.graph, scratch.vertices, world.links)
+
+    last_visit = known.record.visited + player.horizon  # with a horizon of 0, this is already past
     while True:
-        advance(other, hidden, move, choices)
-        if other.record.done:
-            return float(other.record.cost)
-        if other.record.visited == end:
-            return float(
-                other.record.cost + player.rest * remaining_tree(other, hidden, spare.distances, spare.owners)
-            )
-        move = _decide(other, player, choices, spare.seen)[0]
+        advance(copy, world_copy, action, choices)
+        if copy.record.done:
+            return float(copy.record.cost)
+        if copy.record.visited == last_visit:
+            remaining = remaining_tree(copy, world_copy, scratch.distances, scratch.owners)
+            return float(copy.record.cost + player.rest * remaining)
+        action, _ = _decide(copy, player, choices, scratch.observation)
 
 
 @kernel
-def roll_out(knowledge: Knowledge, hidden: Hidden, spare: Spare, player: Player, states: States) -> int:
-    """As for tadpoles. In place of ratios it gives costs in mean edges, so that large graphs count too."""
-    (features, costs), seen = states, spare.seen
-    count, choices = 0, costs.shape[1]
+def roll_out(knowledge: Knowledge, hidden: Hidden, scratch: Scratch, player: Player, states: States) -> int:
+    """Play each started episode to its end, and keep some of its states. Returns how many in all.
+
+    In place of ratios, the states get costs in mean edges, so that large graphs count too. An action that is
+    not allowed gets NaN.
+    """
+    observations, costs = states
+    choices = costs.shape[1]
+    kept = 0
     for row in range(len(knowledge.views)):
-        known, world = row_of(knowledge, row), hidden_row(hidden, row)
-        view, graph, own_cost, first_kept = known.record, world.graph, -1.0, count
+        known = knowledge_row(knowledge, row)
+        world = hidden_row(hidden, row)
+        view = known.record
+        graph = world.graph
+        first_kept = kept
+        own_cost = _NOT_KNOWN  # if the network plays on; a rollout tells it, and need not be repeated
+
         while not view.done:
-            action, allowed = _decide(known, player, choices, seen)
-            if allowed > 1 and uniform(graph) * graph.n < player.kept and count < len(costs):
-                _copy(seen, features[count], len(seen))
-                for first in range(choices):
-                    costs[count, first] = own_cost if first == action else np.nan
-                    if first < allowed and not costs[count, first] > 0.0:
-                        costs[count, first] = _cost_after(known, world, spare, player, choices, first)
-                own_cost, count = -1.0 if player.horizon else costs[count, action], count + 1
+            action, allowed = _decide(known, player, choices, scratch.observation)
+            if allowed > 1 and uniform(graph) * graph.n < player.kept and kept < len(costs):
+                _copy(scratch.observation, observations[kept], len(scratch.observation))
+                for tried in range(choices):
+                    if tried >= allowed:
+                        costs[kept, tried] = np.nan
+                    elif tried == action and own_cost > 0.0:
+                        costs[kept, tried] = own_cost
+                    else:
+                        costs[kept, tried] = _cost_after(known, world, scratch, player, choices, tried)
+                own_cost = _NOT_KNOWN if player.horizon else costs[kept, action]
+                kept += 1
             if allowed > 1 and uniform(graph) * graph.n < player.wander:
-                action, own_cost = int(uniform(graph) * allowed), -1.0
+                action = int(uniform(graph) * allowed)
+                own_cost = _NOT_KNOWN
             advance(known, world, action, choices)
-        for state in range(first_kept, count):
-            for first in range(choices):
-                costs[state, first] *= view.edges / view.known_weight
-    return count
+
+        for state in range(first_kept, kept):
+            for tried in range(choices):
+                costs[state, tried] *= view.edges / view.known_weight
+    return kept

@@ -1,18 +1,23 @@
-"""Episodes on general graphs: here a graph answers a view's question."""
+"""Episodes on general graphs. Only here does anything pass from a hidden graph to a searcher's knowledge.
+
+What passes is the edges of the visited vertex, as weights and the searcher's own numbers. `listed` is always
+how many of the nearest frontier vertices will be wanted after the visit. shield.py explains `shield`.
+"""
 
 import numpy as np
 
+from tadpole_gym.kernels.general.arrays import widen
 from tadpole_gym.kernels.general.heap import pop, push
 from tadpole_gym.kernels.general.hidden import Hidden, HiddenRow, hidden_row
 from tadpole_gym.kernels.general.knowledge import (
     Knowledge,
-    Known,
+    KnowledgeRow,
     arrive,
     begin,
     discover,
+    knowledge_row,
     list_nearest,
-    row_of,
-    settle,
+    note_nearest,
     show_edge,
 )
 from tadpole_gym.kernels.general.shield import is_allowed
@@ -20,47 +25,62 @@ from tadpole_gym.kernels.jit import hot, pasted, shared
 from tadpole_gym.kernels.primitives import lesser, prefetch
 from tadpole_gym.kernels.rules import NONE, begin_episode, begin_step
 
+# So much of the next episode is loaded into the processor's cache while this one moves.
+_PREFETCHED_VERTICES = 20
+_PREFETCHED_ARCS = 48
+
 
 @shared
-def visit(known: Known, hidden: HiddenRow, number: int, listed: int) -> None:
-    """Edges to known vertices show first, in the order of those, which the hidden IDs must not affect."""
-    _, vertices, links = hidden
-    vertex, size = vertices[vertices[number].numbered], 0
+def visit(known: KnowledgeRow, world: HiddenRow, number: int, listed: int) -> None:
+    """Visit the frontier vertex that the searcher calls `number`, and learn its edges."""
+    _, vertices, links = world
+    vertex = vertices[vertices[number].numbered]
+
+    # Edges to frontier vertices show first. They go by those vertices' numbers, so that IDs do not leak.
+    size = 0
     for at in range(vertex.first, vertex.end):
-        seen = vertices[links[at].to].number
-        if seen != NONE and known.nodes[seen].stamp == NONE:
-            size = push(known.heap, size, float(seen), at + 0)
+        neighbour = vertices[links[at].to].number
+        if neighbour != NONE and known.nodes[neighbour].stamp == NONE:
+            size = push(known.heap, size, float(neighbour), widen(at))
     while size:
         _, at, size = pop(known.heap, size)
-        show_edge(known, number, vertices[links[at].to].number + 0, links[at].weight)
+        show_edge(known, number, widen(vertices[links[at].to].number), links[at].weight)
+
     for link in links[vertex.first : vertex.end]:
         if vertices[link.to].number == NONE:
             new = discover(known)
-            vertices[link.to].number, vertices[new].numbered = new, link.to
+            vertices[link.to].number = new
+            vertices[new].numbered = link.to
             show_edge(known, number, new, link.weight)
+
     arrive(known, number)
-    settle(known, listed)
+    note_nearest(known, listed)
 
 
 @pasted
-def advance(known: Known, hidden: HiddenRow, action: int, listed: int) -> None:
-    """A legal frontier action. `listed` is how many of the nearest vertices will be wanted after it."""
+def advance(known: KnowledgeRow, world: HiddenRow, action: int, listed: int) -> None:
+    """Take a legal frontier action: pay for the path to its vertex, and visit that."""
     list_nearest(known, action + 1)
-    vertex = known.nodes[action].nearest + 0
+    vertex = widen(known.nodes[action].nearest)
     known.record.cost += known.nodes[vertex].distance
-    visit(known, hidden, vertex, listed)
+    visit(known, world, vertex, listed)
 
 
 @hot
 def start_all(rows: np.ndarray, knowledge: Knowledge, hidden: Hidden, listed: int) -> None:
+    """Begin an episode in each of these rows, with a visit of its graph's start."""
     for row in rows:
-        known, own = row_of(knowledge, row), hidden_row(hidden, row)
-        for vertex in own.vertices[: own.graph.n]:
+        known = knowledge_row(knowledge, row)
+        world = hidden_row(hidden, row)
+        graph, vertices, _ = world
+        for vertex in vertices[: graph.n]:
             vertex.number = NONE
-        own.vertices[own.graph.start].number, own.vertices[0].numbered = 0, own.graph.start
-        begin_episode(own.graph)
+        vertices[graph.start].number = 0
+        vertices[0].numbered = graph.start
+
+        begin_episode(graph)
         begin(known)
-        visit(known, own, 0, listed)
+        visit(known, world, 0, listed)
 
 
 @hot
@@ -74,25 +94,33 @@ def move_all(
     limit: int,
     steps: int,
 ) -> int:
-    """Up to `steps` steps with one action, in each of these episodes that is not over.
+    """Take each row's action up to `steps` times, while its episode is not over. Returns how many ended.
 
-    Returns how many ended.
+    An action that is not allowed acts as 0. No episode gets more than `limit` steps in all.
     """
     ended = 0
     for row in rows:
-        known, own = row_of(knowledge, row), hidden_row(hidden, row)
-        known = Known(
-            known.record, known.nodes, known.arcs, knowledge.heaps[rows[0]]
-        )  # one stays in the cache
-        later = lesser(row + 1, rows[-1])
-        prefetch(knowledge.nodes[later], 20)
-        prefetch(knowledge.arcs[later], 48)
-        prefetch(hidden.vertices[later], 20)
-        view, graph, end = known.record, own.graph, lesser(limit, own.graph.steps + steps)
-        while not view.done and graph.steps < end:
-            fine = is_allowed(known, actions[row], shield)
-            graph.overruled += not fine and actions[row] < view.choices
-            action = own.vertices[begin_step(view, graph, fine)].action = actions[row] if fine else 0
-            advance(known, own, action, listed)
-            ended += view.done
+        view, nodes, arcs, _ = knowledge_row(knowledge, row)
+        known = KnowledgeRow(view, nodes, arcs, knowledge.heaps[rows[0]])  # one heap stays in the cache
+        world = hidden_row(hidden, row)
+        graph = world.graph
+
+        next_row = lesser(row + 1, rows[-1])
+        prefetch(knowledge.nodes[next_row], _PREFETCHED_VERTICES)
+        prefetch(knowledge.arcs[next_row], _PREFETCHED_ARCS)
+        prefetch(hidden.vertices[next_row], _PREFETCHED_VERTICES)
+
+        last_step = lesser(limit, graph.steps + steps)
+        while not view.done and graph.steps < last_step:
+            action = actions[row]
+            allowed = is_allowed(known, action, shield)
+            if not allowed:
+                if action < view.choices:
+                    graph.overruled += 1
+                action = 0
+            step = begin_step(view, graph, allowed)
+            world.vertices[step].action = action
+            advance(known, world, action, listed)
+            if view.done:
+                ended += 1
     return ended
