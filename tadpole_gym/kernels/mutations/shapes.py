@@ -1,4 +1,8 @@
-"""Changes of a general graph's shape, and a random change of any kind that keeps it in its class."""
+"""Random changes of a general graph's shape, and random changes of any kind that keep a graph in its class.
+
+A change of shape may leave a graph with a loop, parallel edges or several components, or outside its class.
+`mutate_all` then begins again from the parent.
+"""
 
 from typing import NamedTuple
 
@@ -9,32 +13,52 @@ from tadpole_gym.kernels.general.even_subgraphs import MOST_CYCLES
 from tadpole_gym.kernels.general.graph_rows import GraphRow, GraphRows, graph_row
 from tadpole_gym.kernels.general.optimum import solve_blocks
 from tadpole_gym.kernels.jit import Record, allocating, inline, shared
+from tadpole_gym.kernels.mutations import weights
 from tadpole_gym.kernels.mutations.weights import (
-    HAIR,
-    LIGHT,
-    LIKE,
-    NUDGE,
-    ONE,
-    PIECE,
-    SHIFT,
-    STEP,
-    TIED,
-    WAYS,
+    TIE_MARGIN,
     WEIGHT_CHANGES,
-    edge_at,
     likely_weight,
+    random_edge,
+    random_edge_at,
+    random_walk,
     rescale,
     reweigh,
     scale_piece,
-    way_from,
 )
+from tadpole_gym.kernels.primitives import lesser
+from tadpole_gym.kernels.rules import NONE
 from tadpole_gym.kernels.stream import between, uniform
 
-MOVE, GROW, SHRINK, REWIRE, ADD, DROP, START, IDS = range(WEIGHT_CHANGES, WEIGHT_CHANGES + 8)
+# The changes of shape are numbered after those of weight.
+MOVE_VERTEX = WEIGHT_CHANGES  # shrink, and then grow
+GROW = WEIGHT_CHANGES + 1
+SHRINK = WEIGHT_CHANGES + 2
+REWIRE = WEIGHT_CHANGES + 3
+ADD_EDGE = WEIGHT_CHANGES + 4
+DROP_EDGE = WEIGHT_CHANGES + 5
+MOVE_START = WEIGHT_CHANGES + 6
+SWAP_IDS = WEIGHT_CHANGES + 7
 
-_SHARES = {ONE: 4, LIKE: 12, TIED: 3, LIGHT: 1, SHIFT: 8, WAYS: 16, NUDGE: 3, STEP: 5, PIECE: 8}
-_SHARES |= {MOVE: 26, GROW: 4, SHRINK: 2, REWIRE: 12, ADD: 5, DROP: 3, START: 4, IDS: 1}
-_CHANGES = np.repeat([*_SHARES], [*_SHARES.values()])
+_FREQUENCIES = {
+    weights.SCALE_ONE: 4,
+    weights.REPLACE: 12,
+    weights.SHIFT_TIED: 3,
+    weights.SCALE_LIGHT: 1,
+    weights.TRANSFER: 8,
+    weights.MATCH_PATH: 16,
+    weights.NUDGE: 3,
+    weights.SHIFT_SOME: 5,
+    weights.SCALE_PIECE: 8,
+    MOVE_VERTEX: 26,
+    GROW: 4,
+    SHRINK: 2,
+    REWIRE: 12,
+    ADD_EDGE: 5,
+    DROP_EDGE: 3,
+    MOVE_START: 4,
+    SWAP_IDS: 1,
+}
+_CHANGES = np.repeat(list(_FREQUENCIES), list(_FREQUENCIES.values()))
 _AGAIN = 0.35  # the chance of one more change, since many help only together
 
 
@@ -48,174 +72,261 @@ class Limits(NamedTuple):
 
 
 @inline
-def _add(graph: GraphRow, u: int, v: int, weight: float) -> None:
-    m = graph.shape.m
-    graph.u[m], graph.v[m], graph.w[m], graph.shape.m = u, v, weight, m + 1
+def _add_edge(graph: GraphRow, u: int, v: int, weight: float) -> None:
+    edge = graph.shape.m
+    graph.u[edge] = u
+    graph.v[edge] = v
+    graph.w[edge] = weight
+    graph.shape.m += 1
 
 
 @inline
-def _drop(graph: GraphRow, edge: int) -> None:
-    last = graph.shape.m = graph.shape.m - 1
-    graph.u[edge], graph.v[edge], graph.w[edge] = graph.u[last], graph.v[last], graph.w[last]
+def _drop_edge(graph: GraphRow, edge: int) -> None:
+    """Remove an edge. The last one takes its number."""
+    graph.shape.m -= 1
+    last = graph.shape.m
+    graph.u[edge] = graph.u[last]
+    graph.v[edge] = graph.v[last]
+    graph.w[edge] = graph.w[last]
+
+
+@inline
+def _shuffle_ends(state: Record, graph: GraphRow, edge: int) -> None:
+    if uniform(state) < 0.5:
+        graph.u[edge], graph.v[edge] = graph.v[edge], graph.u[edge]
+
+
+@inline
+def _move_end(graph: GraphRow, edge: int, old: int, new: int) -> None:
+    """If an edge ends at the vertex `old`, let it end at `new`."""
+    graph.u[edge] = new if graph.u[edge] == old else graph.u[edge]
+    graph.v[edge] = new if graph.v[edge] == old else graph.v[edge]
 
 
 @shared
 def _rename(graph: GraphRow, old: int, new: int) -> None:
     for edge in range(graph.shape.m):
-        graph.u[edge] = new if graph.u[edge] == old else graph.u[edge]
-        graph.v[edge] = new if graph.v[edge] == old else graph.v[edge]
-    graph.shape.start = new if graph.shape.start == old else graph.shape.start
+        _move_end(graph, edge, old, new)
+    if graph.shape.start == old:
+        graph.shape.start = new
+
+
+@inline
+def _merge_parallel_edges(graph: GraphRow) -> None:
+    """Keep one of any edges with the same ends, with the least weight."""
+    shape, u, v, w, _ = graph
+    for edge in range(shape.m - 1, -1, -1):
+        for other in range(edge):
+            same_sum = u[edge] + v[edge] == u[other] + v[other]
+            if same_sum and (u[edge] == u[other] or u[edge] == v[other]):
+                w[other] = lesser(w[other], w[edge])
+                _drop_edge(graph, edge)
+                break
 
 
 @shared
 def _shrink(state: Record, graph: GraphRow) -> None:
-    """Contract an edge, and likelier a light one. An edge beside it may take over its weight."""
-    edge, other = between(state, 0, graph.shape.m - 1), between(state, 0, graph.shape.m - 1)
-    edge = other if graph.w[other] < graph.w[edge] else edge
-    u, v, last = graph.u[edge], graph.v[edge], graph.shape.n - 1
-    other = edge_at(state, graph, u if uniform(state) < 0.5 else v, edge)
-    if other >= 0 and uniform(state) < 0.4:
-        graph.w[other] += graph.w[edge]
-    _drop(graph, edge)
-    _rename(graph, v, u)
-    _rename(graph, last, v)
-    graph.ids[v], graph.ids[last], graph.shape.n = graph.ids[last], graph.ids[v], last
-    for edge in range(graph.shape.m - 1, -1, -1):
-        for other in range(edge):
-            if _alike(graph, edge, other):
-                graph.w[other] = graph.w[edge] if graph.w[edge] < graph.w[other] else graph.w[other]
-                _drop(graph, edge)
-                break
+    """Contract the lighter of two random edges. An edge beside it may take over its weight."""
+    edge = random_edge(state, graph)
+    rival = random_edge(state, graph)
+    if graph.w[rival] < graph.w[edge]:
+        edge = rival
+    kept, removed = graph.u[edge], graph.v[edge]
 
+    end = kept if uniform(state) < 0.5 else removed
+    beside = random_edge_at(state, graph, end, edge)
+    if beside != NONE and uniform(state) < 0.4:
+        graph.w[beside] += graph.w[edge]
+    _drop_edge(graph, edge)
+    _rename(graph, removed, kept)
 
-@inline
-def _alike(graph: GraphRow, edge: int, other: int) -> bool:
-    u, v = graph.u, graph.v
-    return bool(u[edge] + v[edge] == u[other] + v[other] and (u[edge] == u[other] or u[edge] == v[other]))
+    # The last vertex takes the free number. The free ID waits behind it, for the next new vertex.
+    last = graph.shape.n - 1
+    _rename(graph, last, removed)
+    graph.ids[removed], graph.ids[last] = graph.ids[last], graph.ids[removed]
+    graph.shape.n -= 1
+    _merge_parallel_edges(graph)
 
 
 @shared
-def _grow(state: Record, graph: GraphRow, may_close: bool) -> None:
-    """A new vertex: as a leaf, on an edge, with some edges of another, or as a detour."""
-    new, edge, dice = graph.shape.n + 0, between(state, 0, graph.shape.m - 1), uniform(state)
-    if uniform(state) < 0.5:
-        graph.u[edge], graph.v[edge] = graph.v[edge], graph.u[edge]
-    u, v, weight = graph.u[edge], graph.v[edge], likely_weight(state, graph.w, graph.shape.m + 0)
-    if dice < 0.3:
+def _grow(state: Record, graph: GraphRow, may_add_cycle: bool) -> None:
+    """Add a vertex, with an edge to the end u of a random edge (u, v). In the simplest case it is a leaf."""
+    new = graph.shape.n
+    edge = random_edge(state, graph)
+    dice = uniform(state)
+    _shuffle_ends(state, graph, edge)
+    u, v = graph.u[edge], graph.v[edge]
+    weight = likely_weight(state, graph)
+
+    if dice < 0.3:  # it lies on the edge, whose length is often kept
         graph.u[edge] = new
         if uniform(state) < 0.6:
-            weight = (
-                weight if weight < graph.w[edge] else graph.w[edge] * (0.5 + HAIR * (uniform(state) - 0.5))
-            )
+            if weight >= graph.w[edge]:
+                weight = graph.w[edge] * (0.5 + TIE_MARGIN * (uniform(state) - 0.5))
             graph.w[edge] -= weight
-    elif dice < 0.5:
+    elif dice < 0.5:  # it takes over some edges of u
         for other in range(graph.shape.m):
-            moves = uniform(state) < 0.5
-            graph.u[other] = new if moves and graph.u[other] == u else graph.u[other]
-            graph.v[other] = new if moves and graph.v[other] == u else graph.v[other]
-    elif dice < 0.7 and may_close:
-        _add(graph, new, v, likely_weight(state, graph.w, graph.shape.m + 0))
-    _add(graph, u, new, weight)
+            if uniform(state) < 0.5:
+                _move_end(graph, other, u, new)
+    elif dice < 0.7 and may_add_cycle:  # it is a detour from u to v
+        _add_edge(graph, new, v, likely_weight(state, graph))
+
+    _add_edge(graph, u, new, weight)
     graph.shape.n += 1
-    graph.shape.start = new if uniform(state) < 0.05 else graph.shape.start
+    if uniform(state) < 0.05:
+        graph.shape.start = new
+
+
+@inline
+def _rewire(state: Record, graph: GraphRow, edge: int, vertex: int) -> None:
+    """Let one end of an edge slide along other edges, or else move it to this vertex."""
+    _shuffle_ends(state, graph, edge)
+    length, end = random_walk(state, graph, graph.u[edge], edge, 0.3)
+    graph.u[edge] = end if uniform(state) < 0.7 else vertex
+
+    dice = between(state, 0, 5)
+    if dice == 0:
+        graph.w[edge] += length
+    elif dice == 1:
+        graph.w[edge] = abs(graph.w[edge] - length)
+    elif dice == 2:
+        graph.w[edge] = likely_weight(state, graph)
 
 
 @shared
 def _reshape(state: Record, graph: GraphRow, change: int, limits: Limits) -> None:
+    """Make one of the changes of shape."""
     shape = graph.shape
-    edge, a, b = (
-        between(state, 0, shape.m - 1),
-        between(state, 0, shape.n - 1),
-        between(state, 0, shape.n - 1),
-    )
-    if shape.n > 3 and (change in (MOVE, SHRINK) or (change == GROW and shape.n == limits.vertices)):
+    edge = random_edge(state, graph)
+    vertex = between(state, 0, shape.n - 1)
+    other_vertex = between(state, 0, shape.n - 1)
+
+    needs_room = change == GROW and shape.n == limits.vertices
+    if shape.n > 3 and (change in (MOVE_VERTEX, SHRINK) or needs_room):
         _shrink(state, graph)
-    may_close = shape.m - shape.n + 1 < limits.most_cycles
-    if change in (MOVE, GROW) and shape.n < limits.vertices:
-        _grow(state, graph, may_close)
+    may_add_cycle = shape.m - shape.n + 1 < limits.most_cycles
+
+    if change in (MOVE_VERTEX, GROW) and shape.n < limits.vertices:
+        _grow(state, graph, may_add_cycle)
         if uniform(state) < 0.25:  # a doubling chain gets another link
             scale_piece(state, graph, shape.n - 1, 0.5)
-    elif change == REWIRE:  # one end slides along other edges, or goes anywhere
+
+    elif change == REWIRE:
+        _rewire(state, graph, edge, vertex)
+
+    elif change == ADD_EDGE:
+        length, end = random_walk(state, graph, vertex, NONE, 0.7)
+        weight = likely_weight(state, graph) if uniform(state) < 0.7 else length
+        if not may_add_cycle:
+            _drop_edge(graph, edge)
+        _add_edge(graph, vertex, end if uniform(state) < 0.5 else other_vertex, weight)
+
+    elif change == DROP_EDGE:  # the heavier of two
+        rival = random_edge(state, graph)
+        _drop_edge(graph, rival if graph.w[rival] > graph.w[edge] else edge)
+
+    elif change == MOVE_START:
         if uniform(state) < 0.5:
-            graph.u[edge], graph.v[edge] = graph.v[edge], graph.u[edge]
-        length, end = way_from(state, graph, graph.u[edge], edge, 0.3)
-        graph.u[edge], dice = end if uniform(state) < 0.7 else a, between(state, 0, 5)
-        graph.w[edge] = abs(graph.w[edge] + length * ((dice == 0) - (dice == 1)))
-        graph.w[edge] = likely_weight(state, graph.w, shape.m + 0) if dice == 2 else graph.w[edge]
-    elif change == ADD:
-        length, end = way_from(state, graph, a, -1, 0.7)
-        weight = likely_weight(state, graph.w, shape.m + 0) if uniform(state) < 0.7 else length
-        if not may_close:
-            _drop(graph, edge)
-        _add(graph, a, end if uniform(state) < 0.5 else b, weight)
-    elif change == DROP:  # likelier a heavy one
-        other = between(state, 0, shape.m - 1)
-        _drop(graph, other if graph.w[other] > graph.w[edge] else edge)
-    elif change == START:
-        shape.start = a if uniform(state) < 0.5 else way_from(state, graph, shape.start + 0, -1, 0.3)[1]
-    elif change == IDS:
-        graph.ids[a], graph.ids[b] = graph.ids[b], graph.ids[a]
+            shape.start = vertex
+        else:
+            _, shape.start = random_walk(state, graph, shape.start, NONE, 0.3)
+
+    elif change == SWAP_IDS:
+        graph.ids[vertex], graph.ids[other_vertex] = graph.ids[other_vertex], graph.ids[vertex]
 
 
 @shared
-def _is_simple_and_connected(graph: GraphRow, spare: np.ndarray) -> bool:
-    """`spare` has two rows, with room for the vertices."""
-    n, (parents, neighbours) = graph.shape.n, (spare[0], spare[1])
-    for vertex in range(n):
-        parents[vertex], neighbours[vertex] = vertex, 1 << vertex
+def _is_simple_and_connected(graph: GraphRow, scratch: np.ndarray) -> bool:
+    """Whether a graph is connected, with no loop or parallel edges. `scratch` has two rows of room."""
+    parents = scratch[0]
+    neighbours = scratch[1]  # as sets of bits, each with the vertex itself
+    for vertex in range(graph.shape.n):
+        parents[vertex] = vertex
+        neighbours[vertex] = 1 << vertex
+
+    components = graph.shape.n
     for edge in range(graph.shape.m):
         u, v = graph.u[edge], graph.v[edge]
-        if neighbours[u] >> v & 1:
+        if (neighbours[u] >> v) & 1:
             return False
-        neighbours[u], neighbours[v], n = (
-            neighbours[u] | 1 << v,
-            neighbours[v] | 1 << u,
-            n - join(parents, u, v),
-        )
-    return bool(n == 1)
+        neighbours[u] |= 1 << v
+        neighbours[v] |= 1 << u
+        if join(parents, u, v):
+            components -= 1
+    return bool(components == 1)
+
+
+@inline
+def _count_blocks_with_cycles(blocks: np.ndarray) -> int:
+    """How many blocks have several edges, where `blocks` names each edge's block by one of its edges."""
+    count = 0
+    for block in range(len(blocks)):
+        if blocks[block] != block:
+            continue
+        for edge in range(len(blocks)):
+            if blocks[edge] == block and edge != block:
+                count += 1
+                break
+    return count
 
 
 @allocating
-def _solved(rows: GraphRows, row: int, limits: Limits) -> bool:
-    """Note a connected graph's optimum, and return whether it is of the class."""
+def _solve_if_in_class(rows: GraphRows, row: int, limits: Limits) -> bool:
+    """Return whether a connected graph is of the class, and if so note its optimum."""
     shape, u, v, w, _ = graph_row(rows, row)
-    m, cycles = shape.m + 0, shape.m - shape.n + 1
+    n, m = shape.n, shape.m
+    cycles = m - n + 1
     if not limits.least_cycles <= cycles <= limits.most_cycles:
         return False
-    shape.optimum, _, blocks, _, _ = solve_blocks(shape.n + 0, u[:m], v[:m], w[:m], MOST_CYCLES)
-    for block in range(m if limits.cacti and cycles > 1 else 0):  # in a cactus, each cycle is a block
-        size = 0
-        for edge in range(m if blocks[block] == block else 0):
-            size += blocks[edge] == block
-        cycles -= size > 1
-    return not limits.cacti or m <= shape.n or cycles == 0
+
+    shape.optimum, _, blocks, _, _ = solve_blocks(n, u[:m], v[:m], w[:m], MOST_CYCLES)
+    if limits.cacti and cycles > 1:  # in a cactus, each cycle is a block
+        return bool(_count_blocks_with_cycles(blocks) == cycles)
+    return True
+
+
+@inline
+def _copy(parent: GraphRow, child: GraphRow, most_vertices: int) -> None:
+    child.shape.n = parent.shape.n
+    child.shape.m = parent.shape.m
+    child.shape.start = parent.shape.start
+    for edge in range(parent.shape.m):
+        child.u[edge] = parent.u[edge]
+        child.v[edge] = parent.v[edge]
+        child.w[edge] = parent.w[edge]
+    for vertex in range(most_vertices):  # also the IDs that wait for new vertices
+        child.ids[vertex] = parent.ids[vertex]
+
+
+@inline
+def _mutate(state: Record, graph: GraphRow, limits: Limits, scratch: np.ndarray) -> bool:
+    """Make one or more random changes. Returns whether the graph stayed simple and connected."""
+    again = True
+    while again:
+        change = _CHANGES[between(state, 0, len(_CHANGES) - 1)]
+        again = uniform(state) < _AGAIN
+        if change < WEIGHT_CHANGES:
+            reweigh(state, graph, change)
+        else:
+            _reshape(state, graph, change, limits)
+            if not _is_simple_and_connected(graph, scratch):
+                return False
+    return True
 
 
 @allocating
 def mutate_all(
     parents: GraphRows, origins: np.ndarray, children: GraphRows, limits: Limits, states: np.ndarray
 ) -> None:
-    """Each child becomes a changed copy of the parent that `origins` names, with its optimum."""
-    state, spare = states[0], np.empty((2, limits.vertices), np.int64)
+    """Make each child a changed copy of its parent in `origins`, in the class and with its optimum."""
+    state = states[0]
+    scratch = np.empty((2, limits.vertices), np.int64)
     for row in range(len(origins)):
-        parent, graph, fits = graph_row(parents, origins[row]), graph_row(children, row), False
-        while not fits:
-            graph.shape.n, graph.shape.m, graph.shape.start = (
-                parent.shape.n,
-                parent.shape.m,
-                parent.shape.start,
-            )
-            for edge in range(parent.shape.m):
-                graph.u[edge], graph.v[edge], graph.w[edge] = parent.u[edge], parent.v[edge], parent.w[edge]
-            for vertex in range(limits.vertices):
-                graph.ids[vertex] = parent.ids[vertex]
-            again = fits = True
-            while again and fits:
-                change, again = _CHANGES[between(state, 0, len(_CHANGES) - 1)], uniform(state) < _AGAIN
-                if change < WEIGHT_CHANGES:
-                    reweigh(state, graph, change)
-                else:
-                    _reshape(state, graph, change, limits)
-                    fits = _is_simple_and_connected(graph, spare)
-            rescale(graph.w, graph.shape.m + 0, parent.shape.optimum)
-            fits = fits and _solved(children, row, limits)
+        parent = graph_row(parents, origins[row])
+        child = graph_row(children, row)
+        is_in_class = False
+        while not is_in_class:
+            _copy(parent, child, limits.vertices)
+            if _mutate(state, child, limits, scratch):
+                rescale(child, parent.shape.optimum)
+                is_in_class = _solve_if_in_class(children, row, limits)

@@ -1,4 +1,7 @@
-"""The changes of weight, for tadpoles in matrices with a row each."""
+"""The changes of weight, for tadpoles in matrices with a row each.
+
+Each tadpole is written out as a list of edges, so that weights.py can treat it as any graph.
+"""
 
 import numpy as np
 
@@ -12,15 +15,22 @@ MOST_VERTICES = 64
 
 @allocating
 def reweigh_all(
-    rows: np.ndarray, n: np.ndarray, sizes: np.ndarray, weights: np.ndarray, states: np.ndarray
+    rows: np.ndarray, n: np.ndarray, cycle_sizes: np.ndarray, weights: np.ndarray, states: np.ndarray
 ) -> None:
-    """A row has the weights of the cycle, which has its size, and then those of the stem."""
-    shapes, u, v = np.empty(1, SHAPE), np.empty(MOST_VERTICES, np.int64), np.empty(MOST_VERTICES, np.int64)
+    """Make one random change in each of these rows. A row has the cycle's weights, and then the stem's."""
+    state = states[0]
+    shapes = np.empty(1, SHAPE)
+    u = np.empty(MOST_VERTICES, np.int64)
+    v = np.empty(MOST_VERTICES, np.int64)
     for row in rows:
-        shapes[0].m, size = n[row], sizes[row]
-        for edge in range(n[row]):
-            u[edge] = edge if edge < size else 0 if edge == size else edge - 1
-            v[edge] = (edge + 1) % size if edge < size else edge
-        reweigh(
-            states[0], GraphRow(shapes[0], u, v, weights[row], u), between(states[0], 0, WEIGHT_CHANGES - 1)
-        )
+        shapes[0].m = n[row]
+        size = cycle_sizes[row]
+        for edge in range(size):  # the cycle, from the junction 0
+            u[edge] = edge
+            v[edge] = (edge + 1) % size
+        for edge in range(size, n[row]):  # the stem
+            u[edge] = 0 if edge == size else edge - 1
+            v[edge] = edge
+
+        graph = GraphRow(shapes[0], u, v, weights[row], ids=u)  # no change of weight reads the IDs
+        reweigh(state, graph, between(state, 0, WEIGHT_CHANGES - 1))

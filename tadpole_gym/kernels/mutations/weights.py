@@ -1,129 +1,223 @@
-"""Changes of weight.
+"""Random changes of a graph's weights.
 
 Worst cases are chains of near ties, with weights that double along a path and light edges between. So most
-changes make or keep such a tie, and the rest move a weight freely.
+changes make or keep such a tie, and the rest move a weight freely. No weight becomes negative.
+
+A set of vertices is the bits of one integer, so a graph has at most 64.
 """
 
 import numpy as np
 
 from tadpole_gym.kernels.general.graph_rows import GraphRow
+from tadpole_gym.kernels.general.spanning_tree import other_end
 from tadpole_gym.kernels.jit import Record, inline, shared
-from tadpole_gym.kernels.primitives import greater
+from tadpole_gym.kernels.primitives import greater, pick
+from tadpole_gym.kernels.rules import NONE
 from tadpole_gym.kernels.stream import between, exp, uniform
 
 LIGHTEST = 1e-9
 """The lightest weight tried, relative to the heaviest."""
-HAIR = 1e-4
+TIE_MARGIN = 1e-4
 """By about so much a near tie is broken, where the optimum is about 4."""
 
-ONE, LIKE, TIED, LIGHT, SHIFT, WAYS, NUDGE, STEP, PIECE = range(9)
+# The changes. Each begins with a random edge.
+SCALE_ONE = 0  # scale it
+REPLACE = 1  # give it a `likely_weight`
+SHIFT_TIED = 2  # shift all that weigh nearly the same as it, which keeps their ties
+SCALE_LIGHT = 3  # scale all that are no heavier than it
+TRANSFER = 4  # change it and an edge that it meets, which keeps their sum or their difference
+MATCH_PATH = 5  # make a path over it nearly as long as another from the same vertex
+NUDGE = 6  # change it just enough to turn a near tie
+SHIFT_SOME = 7  # add the same to a few edges, or take it away
+SCALE_PIECE = 8  # scale the edges around one of its ends
 WEIGHT_CHANGES = 9
 
 
 @shared
-def factor(state: Record) -> float:
-    """From barely 1 to a hundred, or as far below; or just two or a half."""
+def _random_factor(state: Record) -> float:
+    """A factor from barely 1 to a hundred, or as far below 1; or just two or a half."""
     if uniform(state) < 0.25:
         return 2.0 if uniform(state) < 0.5 else 0.5
-    return exp((2.0 * uniform(state) - 1.0) * exp(1.6 - 7.0 * uniform(state) ** 2))
+    direction = 2.0 * uniform(state) - 1.0
+    magnitude = exp(1.6 - 7.0 * uniform(state) ** 2)
+    return exp(direction * magnitude)
+
+
+@inline
+def _random_margin(state: Record) -> float:
+    return float(TIE_MARGIN * (2.0 * uniform(state) - 1.0))
+
+
+@inline
+def random_edge(state: Record, graph: GraphRow) -> int:
+    return between(state, 0, graph.shape.m - 1)
 
 
 @shared
-def likely_weight(state: Record, w: np.ndarray, m: int) -> float:
-    """Nearly none, or nearly one of these, its double or half, or a sum or difference of two."""
-    one, other, dice = w[between(state, 0, m - 1)], w[between(state, 0, m - 1)], between(state, 0, 9)
-    weight = one if dice < 4 else 0.0 if dice < 6 else one + other if dice == 6 else abs(one - other)
-    weight = 2.0 * one if dice == 8 else 0.5 * one if dice == 9 else weight
-    return float(abs(weight + HAIR * (2.0 * uniform(state) - 1.0)))
+def likely_weight(state: Record, graph: GraphRow) -> float:
+    """A weight close to 0, to another weight, to its double or half, or to a sum or difference of two."""
+    one = graph.w[random_edge(state, graph)]
+    other = graph.w[random_edge(state, graph)]
+    dice = between(state, 0, 9)
+    if dice < 4:
+        weight = one
+    elif dice < 6:
+        weight = 0.0
+    elif dice == 6:
+        weight = one + other
+    elif dice == 7:
+        weight = abs(one - other)
+    elif dice == 8:
+        weight = 2.0 * one
+    else:
+        weight = 0.5 * one
+    return float(abs(weight + _random_margin(state)))
+
+
+@inline
+def _touches(graph: GraphRow, edge: int, vertex: int) -> bool:
+    return bool(graph.u[edge] == vertex or graph.v[edge] == vertex)
 
 
 @shared
-def edge_at(state: Record, graph: GraphRow, vertex: int, used: int) -> int:
-    """A random edge at a vertex, other than `used`, or -1."""
-    found, count, coin = -1, 0, uniform(state)
+def random_edge_at(state: Record, graph: GraphRow, vertex: int, barred: int) -> int:
+    """A random edge at a vertex, other than the `barred` one. NONE if there is none."""
+    count = 0
     for edge in range(graph.shape.m):
-        count += (graph.u[edge] == vertex or graph.v[edge] == vertex) and edge != used
-    count = int(coin * count)
+        count += pick(_touches(graph, edge, vertex) and edge != barred, 1, 0)
+
+    to_skip = int(uniform(state) * count)
     for edge in range(graph.shape.m):
-        if (graph.u[edge] == vertex or graph.v[edge] == vertex) and edge != used:
-            found, count = edge if count == 0 else found, count - 1
-    return found
+        if _touches(graph, edge, vertex) and edge != barred:
+            if to_skip == 0:
+                return edge
+            to_skip -= 1
+    return NONE
 
 
 @shared
-def way_from(state: Record, graph: GraphRow, vertex: int, used: int, goes_on: float) -> tuple[float, int]:
-    """The length and the end of a random way that does not begin with the edge `used`."""
+def random_walk(
+    state: Record, graph: GraphRow, vertex: int, barred: int, goes_on: float
+) -> tuple[float, int]:
+    """The length and the end of a random walk from a vertex, which never turns back.
+
+    It does not begin with the `barred` edge. After each edge it `goes_on` with that probability.
+    """
     length = 0.0
     while True:
-        used = edge_at(state, graph, vertex, used)
-        if used < 0:
+        edge = random_edge_at(state, graph, vertex, barred)
+        if edge == NONE:
             return length, vertex
-        length, vertex = length + graph.w[used], graph.u[used] + graph.v[used] - vertex
+        length += graph.w[edge]
+        vertex = other_end(graph.u, graph.v, edge, vertex)
+        barred = edge
         if uniform(state) >= goes_on:
             return length, vertex
 
 
 @shared
 def scale_piece(state: Record, graph: GraphRow, vertex: int, scale: float) -> None:
-    """Scale the edges up to some weight that can be reached from a vertex, or the nearest of them."""
-    w, m, reached = graph.w, graph.shape.m, 1 << vertex
-    limit = 1.01 * w[between(state, 0, m - 1)] if uniform(state) < 0.7 else np.inf
-    barred = edge_at(state, graph, vertex, -1) if uniform(state) < 0.5 else -1
-    for _ in range(between(state, 1, 6)):
-        before = reached
-        for edge in range(m):
-            ends = 1 << graph.u[edge] | 1 << graph.v[edge]
-            reached |= ends if ends & before and w[edge] <= limit and edge != barred else 0
-    for edge in range(m):
-        w[edge] *= scale if reached >> graph.u[edge] & reached >> graph.v[edge] & 1 else 1.0
+    """Scale the edges among the vertices within a few steps of this one.
+
+    Often the steps take only edges up to some weight, and often one of the vertex's edges is barred.
+    """
+    shape, u, v, w, _ = graph
+    heaviest = 1.01 * w[random_edge(state, graph)] if uniform(state) < 0.7 else np.inf
+    barred = random_edge_at(state, graph, vertex, NONE) if uniform(state) < 0.5 else NONE
+
+    piece = 1 << vertex
+    for _step in range(between(state, 1, 6)):
+        before = piece
+        for edge in range(shape.m):
+            ends = (1 << u[edge]) | (1 << v[edge])
+            if ends & before and w[edge] <= heaviest and edge != barred:
+                piece |= ends
+
+    for edge in range(shape.m):
+        if (piece >> u[edge]) & (piece >> v[edge]) & 1:
+            w[edge] *= scale
+
+
+@inline
+def _changed_weight(state: Record, graph: GraphRow, weight: float, scale_chance: float) -> float:
+    """This weight times a random factor, with the given chance, and else a `likely_weight`."""
+    if uniform(state) < scale_chance:
+        return weight * _random_factor(state)
+    return likely_weight(state, graph)
 
 
 @shared
 def reweigh(state: Record, graph: GraphRow, change: int) -> None:
-    w, m = graph.w, graph.shape.m
-    edge, hair = between(state, 0, m - 1), HAIR * (2.0 * uniform(state) - 1.0)
-    own, end = w[edge], graph.u[edge] if uniform(state) < 0.5 else graph.v[edge]
-    if change == ONE:
-        w[edge] *= factor(state)
-    elif change == LIKE:
-        w[edge] = likely_weight(state, w, m)
-    elif change == TIED:  # all that weigh nearly the same, which keeps their ties
-        near = own * exp(-1.0 - 5.0 * uniform(state)) + 8 * HAIR
-        shift = (own * factor(state) if uniform(state) < 0.5 else likely_weight(state, w, m)) - own
-        for other in range(m):
-            w[other] = abs(w[other] + shift * (abs(w[other] - own) <= near))
-    elif change == LIGHT:
-        scale = factor(state)
-        for other in range(m):
-            w[other] *= scale if w[other] <= 1.01 * own else 1.0
-    elif change == SHIFT:  # between two edges that meet, which keeps the way over both or their difference
-        other = edge_at(state, graph, end, edge)
-        w[edge] = own * factor(state) if uniform(state) < 0.3 else likely_weight(state, w, m)
-        if other >= 0:
-            w[other] = abs(w[other] + (own - w[edge]) * (1.0 if uniform(state) < 0.6 else -1.0))
-    elif change == WAYS:  # the way over this edge becomes as long as another from the same vertex
-        length = way_from(state, graph, end, edge, 0.6)[0]
+    """Make one of the changes of weight."""
+    shape, u, v, w, _ = graph
+    edge = random_edge(state, graph)
+    weight = w[edge]
+    margin = _random_margin(state)  # its sign also serves as a coin
+    end = u[edge] if uniform(state) < 0.5 else v[edge]
+
+    if change == SCALE_ONE:
+        w[edge] *= _random_factor(state)
+
+    elif change == REPLACE:
+        w[edge] = likely_weight(state, graph)
+
+    elif change == SHIFT_TIED:
+        tolerance = weight * exp(-1.0 - 5.0 * uniform(state)) + 8 * TIE_MARGIN
+        shift = _changed_weight(state, graph, weight, 0.5) - weight
+        for other in range(shape.m):
+            if abs(w[other] - weight) <= tolerance:
+                w[other] = abs(w[other] + shift)
+
+    elif change == SCALE_LIGHT:
+        scale = _random_factor(state)
+        for other in range(shape.m):
+            if w[other] <= 1.01 * weight:
+                w[other] *= scale
+
+    elif change == TRANSFER:
+        other = random_edge_at(state, graph, end, edge)
+        w[edge] = _changed_weight(state, graph, weight, 0.3)
+        if other != NONE:
+            sign = 1.0 if uniform(state) < 0.6 else -1.0
+            w[other] = abs(w[other] + sign * (weight - w[edge]))
+
+    elif change == MATCH_PATH:
+        length, _end = random_walk(state, graph, end, edge, 0.6)
         if uniform(state) < 0.4:
-            length -= way_from(state, graph, graph.u[edge] + graph.v[edge] - end, edge, 0.5)[0]
-        w[edge] = abs(length + hair)
-    elif change == PIECE:
-        scale_piece(state, graph, end, factor(state) if uniform(state) < 0.6 else 2.0 if hair > 0.0 else 0.5)
+            beyond, _end = random_walk(state, graph, other_end(u, v, edge, end), edge, 0.5)
+            length -= beyond
+        w[edge] = abs(length + margin)
+
     elif change == NUDGE:
-        w[edge] = abs(own + 2.0 * hair)
-    else:  # some edges gain or lose the same
-        step = likely_weight(state, w, m)
-        for _ in range(between(state, 1, 3)):
-            edge = between(state, 0, m - 1)
-            w[edge] = abs(w[edge] + (step if hair > 0.0 else -step))
+        w[edge] = abs(weight + 2.0 * margin)
+
+    elif change == SHIFT_SOME:
+        amount = likely_weight(state, graph)
+        shift = amount if margin > 0.0 else -amount
+        for _time in range(between(state, 1, 3)):
+            other = random_edge(state, graph)
+            w[other] = abs(w[other] + shift)
+
+    elif change == SCALE_PIECE:
+        scale = 2.0 if margin > 0.0 else 0.5
+        if uniform(state) < 0.6:
+            scale = _random_factor(state)
+        scale_piece(state, graph, end, scale)
 
 
 @inline
-def rescale(w: np.ndarray, m: int, optimum: float) -> None:
-    """By a power of two, which keeps ties, so that this optimum would lie between 3 and 6."""
-    heaviest, scale = LIGHTEST, 1.0
+def rescale(graph: GraphRow, optimum: float) -> None:
+    """Raise the weights that are below LIGHTEST, and scale all so that this optimum would lie in (3, 6].
+
+    The factor is a power of two, which keeps ties.
+    """
+    scale = 1.0
     while not 3.0 < optimum * scale <= 6.0:
         scale *= 0.5 if optimum * scale > 6.0 else 2.0
-    for edge in range(m):
+
+    w = graph.w
+    heaviest = LIGHTEST
+    for edge in range(graph.shape.m):
         heaviest = greater(heaviest, w[edge])
-    for edge in range(m):
+    for edge in range(graph.shape.m):
         w[edge] = greater(w[edge], LIGHTEST * heaviest) * scale
