@@ -11,12 +11,42 @@ from typing import Any
 
 import numpy as np
 
-from tadpole_baselines.solvers.passes import minimax
+from tadpole_baselines.solvers.passes import Plays, minimax
 from tadpole_baselines.solvers.randomized import solve_randomized
 from tadpole_baselines.solvers.solution import Solution, Strategy
 from tadpole_baselines.solvers.states import StateGraph
 from tadpole_gym.auditing.classes import GraphClass
 from tadpole_gym.checks import real
+
+
+def _solve_deterministic(graphs: GraphClass) -> Solution[Fraction]:
+    states = StateGraph(graphs)
+    optima = states.optima()
+    plays = Plays(*(np.zeros(len(states), np.int64) for _ in Plays._fields))
+
+    def worst_ratio(guess: Fraction, choose: bool) -> Fraction:
+        """The highest ratio among the plays that are best for the adversary at r = `guess`."""
+        minimax(states.moves, optima, guess.numerator, guess.denominator, choose, plays)
+        possible = [root for root in states.roots if plays.optima[root]]
+        return max(Fraction(int(plays.costs[root]), int(plays.optima[root])) for root in possible)
+
+    def ratio_of_choices(at_least: Fraction) -> Fraction:
+        """The worst ratio of the current choices, which reach `at_least` on some graph."""
+        while True:
+            higher = worst_ratio(at_least, choose=False)
+            if higher <= at_least:
+                return at_least
+            at_least = higher
+
+    value = Fraction(2)
+    while True:
+        lower = worst_ratio(value, choose=True)
+        if lower >= value:
+            break
+        value = ratio_of_choices(lower)
+
+    strategy = Strategy("best-worst-case", states, plays.choices)
+    return Solution(value, strategy, len(states), bounds=(float(value), float(value)))
 
 
 def solve_game(
@@ -43,25 +73,10 @@ def solve_game(
     Raises:
         TadpoleError: If the class has more than about 10⁷ states of knowledge.
     """
+    graphs = GraphClass.of(max_vertices, weights, stem)
     if randomized:
-        return solve_randomized(GraphClass.of(max_vertices, weights, stem), real(tolerance, "tolerance"))
-    states = StateGraph(GraphClass.of(max_vertices, weights, stem))
-    game = states.bounds, states.children, states.costs, states.optima()
-    choices, paid, against = (np.zeros(len(states), np.int64) for _ in range(3))
-
-    def worst_ratio(guess: Fraction, choose: bool) -> Fraction:
-        """The highest ratio among the plays that are best for the adversary at r = `guess`."""
-        minimax(*game, guess.numerator, guess.denominator, choose, choices, paid, against)
-        return max(Fraction(int(paid[root]), int(against[root])) for root in states.roots if against[root])
-
-    value = Fraction(2)
-    while (lower := worst_ratio(value, choose=True)) < value:
-        while (higher := worst_ratio(lower, choose=False)) > lower:
-            lower = higher
-        value = lower
-    return Solution(
-        value, Strategy("best-worst-case", states, choices), len(states), (float(value), float(value))
-    )
+        return solve_randomized(graphs, real(tolerance, "tolerance"))
+    return _solve_deterministic(graphs)
 
 
 def game_value(

@@ -8,52 +8,164 @@ it tries actions in the order of their free values, and stops where such a value
 """
 
 from collections.abc import Iterable, Mapping
-from functools import cache
 
 import numpy as np
 
-from tadpole_baselines.solvers.passes import expectimin
-from tadpole_baselines.solvers.solution import Solution, Strategy
-from tadpole_baselines.solvers.states import Level, StateGraph
+from tadpole_baselines.solvers.passes import expectimin, span_of
+from tadpole_baselines.solvers.solution import Situation, Solution, Strategy
+from tadpole_baselines.solvers.states import StateGraph
+from tadpole_baselines.solvers.view_batch import ViewBatch
 from tadpole_gym import TadpoleError
 from tadpole_gym.auditing.classes import GraphClass
 from tadpole_gym.checks import Size, choice, real, show, size_range
-from tadpole_gym.exploration.shield import (
-    Bound,
-    level_of,
-)
+from tadpole_gym.exploration.shield import Bound, level_of
 from tadpole_gym.exploration.tadpoles.views import TadpoleViews
 from tadpole_gym.graphs.families import DEFAULT_SIZE
 from tadpole_gym.policies.shield import as_searcher
 
 FINITE_FAMILIES = ("unit", "decoy")
 
+_Move = tuple[int, int, float]
+"""The state that a move leads to, its cost, and its chance."""
+
 
 def _probabilities(family: str, low: int, high: int, views: np.ndarray) -> np.ndarray:
-    """Each final state's probability, which is its graph's and its mirror image's."""
-    n, size, depth = views["known"], views["cycle_length"], views["junction_home"]
+    """Each final view's probability in a family, which is its graph's and its mirror image's."""
+    n = views["known"]
+    cycle = views["cycle_length"]
+    to_junction = views["junction_home"]
     on_stem = views["end_arm"] == views["home_arm"]
+
     if family == "unit":
-        graph = 1.0 / (np.maximum(n - 3, 1) * n)
+        given_n = 1.0 / (np.maximum(n - 3, 1) * n)
     else:
-        longest_stem, third = np.maximum(1, n // 8), size // 3
-        graph = ((n - size <= longest_stem) & ~on_stem & (depth >= third)) / (
-            longest_stem * (size - 2 * third + 1)
-        )
-    mirrored = np.where(on_stem | (depth == 0) | (2 * depth == size), 1, 2)  # starts that end in this state
-    return np.asarray((n >= low) * graph * mirrored / (high - low + 1))
+        longest_stem = np.maximum(1, n // 8)
+        third = cycle // 3
+        is_decoy = (n - cycle <= longest_stem) & ~on_stem & (to_junction >= third)
+        given_n = np.where(is_decoy, 1.0 / (longest_stem * (cycle - 2 * third + 1)), 0.0)
+
+    is_own_mirror_image = on_stem | (to_junction == 0) | (2 * to_junction == cycle)
+    starts = np.where(is_own_mirror_image, 1, 2)  # that end in this state
+    return np.where(n >= low, given_n * starts / (high - low + 1), 0.0)
 
 
 def _shares(family: str | Iterable[str] | Mapping[str, float]) -> dict[str, float]:
-    names = [family] if isinstance(family, str) or not isinstance(family, Iterable) else family
-    shares = dict(names) if isinstance(names, Mapping) else dict.fromkeys(names, 1.0)
-    total = sum(
-        real(share, f"the share of {choice(name, 'finite family', FINITE_FAMILIES)}")
-        for name, share in shares.items()
-    )
+    """Each family's share of the mix. They add up to 1."""
+    if isinstance(family, Mapping):
+        shares = dict(family)
+    elif isinstance(family, str) or not isinstance(family, Iterable):
+        shares = {family: 1.0}
+    else:
+        shares = dict.fromkeys(family, 1.0)
+
+    checked = []
+    for name, share in shares.items():
+        known_name = choice(name, "finite family", FINITE_FAMILIES)
+        checked.append(real(share, f"the share of {known_name}"))
+    total = sum(checked)
     if not total:
         raise TadpoleError(f"a mix needs a family with a positive share, not {show(family)}")
     return {name: share / total for name, share in shares.items()}
+
+
+class _FreeSolution:
+    """The best choices for a mix without a shield, and each state's mass and value as for `expectimin`."""
+
+    def __init__(self, states: StateGraph, shares: dict[str, float], low: int, high: int) -> None:
+        self.mix = np.array(list(shares.values()))
+        self.value = np.zeros(len(states))
+        self.choices = np.zeros(len(states), np.int64)
+
+        finals = states.finals
+        flow, _ = states.flows(states.uniform_policy())
+        divisor = states.optima()[finals] * flow[finals]
+        self.family_masses = np.zeros((len(shares), len(states)))
+        for mass, name in zip(self.family_masses, shares, strict=True):
+            probabilities = _probabilities(name, low, high, states.final_views.views)
+            mass[finals] = np.divide(probabilities, divisor, out=np.zeros(len(finals)), where=divisor > 0)
+        self.mass = self.mix @ self.family_masses
+
+        for mass in (*self.family_masses, self.mass):  # the mix is last, so `value` and `choices` are its own
+            expectimin(states.moves, mass, self.value, self.choices)
+
+
+class _Search:
+    """Finds each family's value under the best choices for the mix: inside a shield, or else the free ones.
+
+    `slots` gets the choice in each situation that it visits. Without a shield, their costs stay 0.
+    """
+
+    def __init__(self, states: StateGraph, free: _FreeSolution, bound: Bound | None) -> None:
+        self.slots: dict[Situation, int] = {}
+        self._states = states
+        self._free = free
+        self._bound = bound
+        self._values: dict[Situation, np.ndarray] = {}
+
+    def values(self, state: int, cost: float, nearest_sum: float) -> np.ndarray:
+        """A situation's value for each family. `nearest_sum` lacks this state's own nearest distance."""
+        situation = (state, cost, nearest_sum)
+        if situation not in self._values:
+            self._values[situation] = self._solve(state, cost, nearest_sum)
+        return self._values[situation]
+
+    def _solve(self, state: int, cost: float, nearest_sum: float) -> np.ndarray:
+        if self._bound:
+            slots, nearest_sum = self._allowed_slots(state, cost, nearest_sum)
+        else:
+            slots = [self._free.choices[state]]
+        moves = {slot: self._moves(state, slot) for slot in slots}
+        free_values = {slot: self._free_value(moves[slot]) for slot in slots}
+
+        mix = self._free.mix
+        best = np.zeros(len(mix))
+        best_mean = np.inf
+        for slot in sorted(slots, key=free_values.__getitem__):
+            if free_values[slot] >= best_mean * (1 - 1e-12):  # a shield can only make it worse
+                break
+            values = np.zeros(len(mix))
+            for child, paid, chance in moves[slot]:
+                rest = self.values(child, cost + paid if self._bound else cost, nearest_sum)
+                values += chance * (paid * self._free.family_masses[:, child] + rest)
+            mean = mix @ values
+            if mean < best_mean:
+                best = values
+                best_mean = mean
+                self.slots[state, cost, nearest_sum] = slot
+        return best
+
+    def _allowed_slots(self, state: int, cost: float, nearest_sum: float) -> tuple[list[int], float]:
+        """The slots that the shield allows, and `nearest_sum` with this state's own nearest distance."""
+        view = self._states.views[state : state + 1].copy()
+        if view["choices"][0]:
+            nearest_arm = view["order"][0, 0]
+            nearest_sum += view["distance"][0, nearest_arm]
+        view["cost"] = cost
+        view["nearest_sum"] = nearest_sum
+
+        _, (actions,) = ViewBatch.without_trails(view).keys_and_actions()
+        (allowed,) = TadpoleViews(view).masks(level_of(self._bound))
+        return [slot for slot in range(3) if actions[slot] >= 0 and allowed[actions[slot]]], nearest_sum
+
+    def _moves(self, state: int, slot: int) -> list[_Move]:
+        """A slot's moves that some graph of the families makes."""
+        moves = self._states.moves
+        span = slice(*span_of(moves, state, slot))
+        columns = moves.children[span].tolist(), moves.costs[span].tolist(), moves.chances[span].tolist()
+        masses = self._free.family_masses
+        return [
+            (child, cost, chance)
+            for child, cost, chance in zip(*columns, strict=True)
+            if masses[:, child].any()
+        ]
+
+    def _free_value(self, moves: list[_Move]) -> float:
+        """The mix's value of a slot with these moves, if there were no shield after it."""
+        free = self._free
+        total = 0.0
+        for child, cost, chance in moves:
+            total += chance * (cost * free.mass[child] + free.value[child])
+        return total
 
 
 def solve_mean(
@@ -76,67 +188,17 @@ def solve_mean(
     Raises:
         TadpoleError: For another family, or sizes with too many states of knowledge.
     """
-    shares, (low, high) = _shares(family), size_range(size)
+    shares = _shares(family)
+    low, high = size_range(size)
     bound = None if shield is None else Bound(shield)
+
     states = StateGraph(GraphClass.of(high, [1], stem=True), keep_views=bool(bound))
-    finals, mix = states.finals, np.array(list(shares.values()))
-    scale = states.optima()[finals] * states.flows(states.any_policy())[0][finals]
-    masses, value, choices = (
-        np.zeros((len(mix) + 1, len(states))),
-        np.zeros(len(states)),
-        np.zeros(len(states), np.int64),
-    )
-    for mass, name in zip(masses, shares, strict=False):
-        mass[finals] = np.divide(
-            _probabilities(name, low, high, states.ends.views),
-            scale,
-            out=np.zeros(len(scale)),
-            where=scale > 0,
-        )
-    masses[-1] = mix @ masses[:-1]
-    for mass in masses:  # the mix comes last, so `value` and `choices` are its own
-        expectimin(*states.moves, mass, value, choices)
-    policy = Strategy(f"best-mean-{'-'.join(shares)}", states, choices)
-    policy.trained_shield, detours = level_of(bound), dict[tuple[int, float, float], int]()
+    free = _FreeSolution(states, shares, low, high)
+    search = _Search(states, free, bound)
+    means = np.sum([search.values(root, 0.0, 0.0) for root in states.roots.tolist()], axis=0)
 
-    def moves(state: int, place: int) -> list[tuple[int, int, float]]:
-        span = slice(*states.bounds[3 * state + place : 3 * state + place + 2])
-        found = zip(*(column[span].tolist() for column in states.moves[1:]), strict=True)
-        return [move for move in found if masses[:, move[0]].any()]
-
-    @cache
-    def rest(state: int, cost: float, nearest_sum: float) -> np.ndarray:
-        """Like `value`, for each family, inside the shield. `nearest_sum` lacks this state's own."""
-        places = [choices[state]]
-        if bound:
-            view = states.views[state : state + 1].copy()
-            nearest_sum += view["distance"][0, view["order"][0, 0]] * (view["choices"][0] > 0)
-            view["cost"], view["nearest_sum"] = cost, nearest_sum
-            actions, allowed = (
-                Level(view, *Level.blank(1, 0)[1:]).keys(1.0)[1][0],
-                TadpoleViews(view).masks(bound.level)[0],
-            )
-            places = [place for place in range(3) if actions[place] >= 0 and allowed[actions[place]]]
-        options = {place: moves(state, place) for place in places}
-        free = {
-            place: sum(p * (paid * masses[-1, to] + value[to]) for to, paid, p in own)
-            for place, own in options.items()
-        }
-        best = None
-        for place in sorted(free, key=free.__getitem__):
-            if best is None or free[place] < (mix @ best) * (1 - 1e-12):
-                own = np.zeros(len(mix))
-                for to, paid, p in options[place]:
-                    own += p * (paid * masses[:-1, to] + rest(to, cost + paid * bool(bound), nearest_sum))
-                if best is None or mix @ own < mix @ best:
-                    best, detours[state, cost, nearest_sum] = own, place
-        return np.zeros(len(mix)) if best is None else best
-
-    means = np.sum([rest(root, 0.0, 0.0) for root in states.roots.tolist()], axis=0)
-    policy.detours = detours if bound else None
-    return Solution(
-        float(mix @ means),
-        as_searcher(policy),
-        len(states),
-        by_family=dict(zip(shares, means.tolist(), strict=True)),
-    )
+    policy = Strategy(f"best-mean-{'-'.join(shares)}", states, free.choices)
+    policy.trained_shield = level_of(bound)
+    policy.detours = search.slots if bound else None
+    by_family = dict(zip(shares, means.tolist(), strict=True))
+    return Solution(float(free.mix @ means), as_searcher(policy), len(states), by_family=by_family)

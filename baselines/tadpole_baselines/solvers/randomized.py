@@ -15,115 +15,195 @@ from itertools import combinations, permutations
 
 import numpy as np
 
+from tadpole_baselines.solvers.limits import whole_weights
 from tadpole_baselines.solvers.passes import expectimin, improve_backward, match_regrets
 from tadpole_baselines.solvers.solution import MixedStrategy, Solution
-from tadpole_baselines.solvers.states import StateGraph, whole_weights
+from tadpole_baselines.solvers.states import StateGraph
 from tadpole_gym import Tadpole
 from tadpole_gym.auditing.classes import GraphClass
 from tadpole_gym.graphs.assemble import EdgeSet
 
-_WORK = 3_000_000_000  # moves looked at, which takes about a minute
-_ROUNDS = 100_000
+_MOST_WORK = 3_000_000_000  # moves looked at, which takes about a minute
+_MOST_ROUNDS = 100_000
+_ROUNDS_PER_CHECK = 50  # of the bounds
 
 _Shape = tuple[tuple[float, ...], tuple[float, ...], int]
+"""A tadpole without IDs: its cycle's weights, its stem's, and its start."""
+
+
+def _canonical(cycle: tuple[float, ...], stem: tuple[float, ...], start: int) -> _Shape:
+    """The lesser of a shape and its mirror image."""
+    mirrored_start = -start % len(cycle) if start < len(cycle) else start
+    return min((cycle, stem, start), (cycle[::-1], stem, mirrored_start))
 
 
 def _shapes(states: StateGraph, rows: np.ndarray) -> Iterator[_Shape]:
-    """The graph of each of these final states: its cycle, its stem and its start, or its mirror image's."""
-    weight_of = dict(zip(whole_weights(states.graphs.weights)[0], states.graphs.weights, strict=True))
-    views, places, trails = states.ends.take(rows)
+    """The canonical shape of the graph that each of these final views knows."""
+    whole, _ = whole_weights(states.graphs.weights)
+    real_weight = dict(zip(whole, states.graphs.weights, strict=True))
+
+    views, places, trails = states.final_views.take(rows)
+    sizes = views["known"].tolist()
     chords = places[["chord_from", "chord_to", "chord_weight"]].tolist()
-    for n, chord, sources, weights in zip(
-        views["known"].tolist(), chords, trails["source"].tolist(), trails["weight"].tolist(), strict=True
-    ):
+    known_graphs = zip(sizes, chords, trails["source"].tolist(), trails["weight"].tolist(), strict=True)
+    for n, (chord_from, chord_to, chord_weight), sources, weights in known_graphs:
         edges = EdgeSet()
-        for u, v, weight in (*zip(sources[1:n], range(1, n), weights[1:n], strict=True), chord):
-            edges.add(u, v, weight_of[weight], "a state")
+        for vertex in range(1, n):
+            edges.add(sources[vertex], vertex, real_weight[weights[vertex]], "a state")
+        edges.add(chord_from, chord_to, real_weight[chord_weight], "a state")
         parts = edges.tadpole(0)
-        cycle, stem, start = tuple(parts["cycle"]), tuple(parts["stem"]), parts["start"]
-        yield min(
-            (cycle, stem, start), (cycle[::-1], stem, -start % len(cycle) if start < len(cycle) else start)
-        )
+        yield _canonical(tuple(parts["cycle"]), tuple(parts["stem"]), parts["start"])
 
 
-def _orders(graph: Tadpole) -> Iterator[tuple[Tadpole, float]]:
-    """The graph with each order of its ties, and that order's probability under random IDs."""
-    tied = [
-        (u, v)
-        for vertex in {graph.start, 0 if graph.stem else graph.start}
-        for (u, one), (v, other) in combinations(graph.reveal(vertex), 2)
-        if one == other
-    ]
-    vertices, counts = sorted({vertex for pair in tied for vertex in pair}), Counter[tuple[bool, ...]]()
+def _tied_pairs(graph: Tadpole) -> list[tuple[int, int]]:
+    """The pairs of vertices that the start or the junction shows by edges of one weight."""
+    forks = {graph.start, 0} if graph.stem else {graph.start}
+    pairs = []
+    for vertex in forks:
+        for (u, weight_to_u), (v, weight_to_v) in combinations(graph.reveal(vertex), 2):
+            if weight_to_u == weight_to_v:
+                pairs.append((u, v))
+    return pairs
+
+
+def _with_ids(graph: Tadpole) -> Iterator[tuple[Tadpole, float]]:
+    """The graph with each way to break its ties, and that way's probability under random IDs."""
+    pairs = _tied_pairs(graph)
+    vertices = sorted({vertex for pair in pairs for vertex in pair})
+    counts = Counter[tuple[bool, ...]]()
     examples = {}
     for order in permutations(vertices):
         ids = dict(zip(vertices, order, strict=True))
-        counts[outcome := tuple(ids[u] < ids[v] for u, v in tied)] += 1
+        outcome = tuple(ids[u] < ids[v] for u, v in pairs)
+        counts[outcome] += 1
         examples[outcome] = ids
+
     for outcome, ids in examples.items():
         all_ids = [ids.get(vertex, vertex) for vertex in range(graph.n)]
         yield Tadpole(graph.cycle, graph.stem, graph.start, all_ids), counts[outcome] / counts.total()
 
 
 class _Game:
-    def __init__(self, graphs: GraphClass) -> None:
-        self.states = states = StateGraph(graphs, whole=True)
-        optima, numbers = states.optima()[states.finals], dict[_Shape, int]()
-        rows = np.flatnonzero(optima)
-        self._finals = states.finals[rows]
-        self._graph = np.array([numbers.setdefault(shape, len(numbers)) for shape in _shapes(states, rows)])
-        self.shapes = list(numbers)
-        arrivals = np.bincount(self._graph, states.flows(states.any_policy())[0][self._finals])
-        self._per_cost = 1.0 / (arrivals[self._graph] * optima[rows])
+    """The searcher picks a policy over `states`, and the adversary a distribution over `shapes`."""
 
-    def ratios(self, policy: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Each graph's expected ratio, and the flow through each state."""
+    def __init__(self, graphs: GraphClass) -> None:
+        self.states = StateGraph(graphs, by_known_graph=True)
+        optima = self.states.optima()[self.states.finals]
+        rows = np.flatnonzero(optima)
+        self._finals = self.states.finals[rows]  # those that are graphs of the class
+
+        numbers: dict[_Shape, int] = {}
+        shapes = _shapes(self.states, rows)
+        self._shape_of = np.array([numbers.setdefault(shape, len(numbers)) for shape in shapes])
+        self.shapes = list(numbers)
+
+        flow, _ = self.states.flows(self.states.uniform_policy())
+        flow_by_shape = np.bincount(self._shape_of, flow[self._finals])
+        self._ratio_per_cost = 1.0 / (flow_by_shape[self._shape_of] * optima[rows])
+
+    def ratios_and_flow(self, policy: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """A policy's expected ratio on each shape, and its flow through each state."""
         flow, spent = self.states.flows(policy)
-        return np.bincount(self._graph, spent[self._finals] * self._per_cost), flow
+        return np.bincount(self._shape_of, spent[self._finals] * self._ratio_per_cost), flow
 
     def mass(self, distribution: np.ndarray) -> np.ndarray:
+        """The final states' mass under a distribution, as `expectimin` takes it."""
         mass = np.zeros(len(self.states))
-        mass[self._finals] = distribution[self._graph] * self._per_cost
+        mass[self._finals] = distribution[self._shape_of] * self._ratio_per_cost
         return mass
 
     def best_response(self, distribution: np.ndarray) -> float:
+        """The least mean ratio that any searcher has on a distribution."""
         value = np.zeros(len(self.states))
-        expectimin(*self.states.moves, self.mass(distribution), value, np.zeros(len(value), np.int64))
+        choices = np.zeros(len(self.states), np.int64)
+        expectimin(self.states.moves, self.mass(distribution), value, choices)
         return float(value[self.states.roots].sum())
 
 
-def solve_randomized(graphs: GraphClass, tolerance: float) -> Solution[float]:
-    game = _Game(graphs)
-    states, count = game.states, len(game.shapes)
-    policy, distribution = states.any_policy(), np.full(count, 1.0 / count)
-    regrets, graph_regrets, value = np.zeros_like(policy), np.zeros(count), np.zeros(len(states))
-    flows, distributions = policy * 1e-100, distribution * 1e-100  # sums that favour the later rounds
-    (lower, hardest), (upper, best) = (1.0, distribution.copy()), (np.inf, policy)
-    rounds = 50 * max(1, min(_ROUNDS, _WORK // len(states.children)) // 50)
-    for round_ in range(1, rounds + 1):
-        improve_backward(*states.moves, game.mass(distribution), value, regrets, policy, np.empty(3))
-        ratios, flow = game.ratios(policy)
-        match_regrets(ratios - ratios @ distribution, graph_regrets, distribution)
-        flows += (round_**3 * flow)[:, None] * policy
-        distributions += round_**3 * distribution
-        if round_ % 50:
+class _Bounds:
+    """The best bounds so far: the `upper` is that of `policy`, and the `lower` that of `distribution`."""
+
+    def __init__(self, game: _Game, policy: np.ndarray, distribution: np.ndarray) -> None:
+        self._game = game
+        self.upper = np.inf
+        self.policy = policy.copy()
+        self.lower = 1.0
+        self.distribution = distribution.copy()
+
+    def try_policy(self, policy: np.ndarray) -> None:
+        ratios, _ = self._game.ratios_and_flow(policy)
+        worst = float(ratios.max())
+        if worst < self.upper:
+            self.upper = worst
+            self.policy = policy.copy()
+
+    def try_distribution(self, shares: np.ndarray) -> None:
+        """Try the distribution with these proportions, without its negligible shapes."""
+        distribution = np.where(shares > 1e-8 * shares.sum(), shares, 0.0)
+        distribution /= distribution.sum()
+        mean = self._game.best_response(distribution)
+        if mean > self.lower:
+            self.lower = mean
+            self.distribution = distribution
+
+
+def _improve_in_turn(game: _Game, tolerance: float) -> _Bounds:
+    """Let both sides match their regrets, until the bounds are within the tolerance or the work is spent."""
+    states = game.states
+    policy = states.uniform_policy()
+    distribution = np.full(len(game.shapes), 1.0 / len(game.shapes))
+    bounds = _Bounds(game, policy, distribution)
+
+    policy_regrets = np.zeros_like(policy)
+    shape_regrets = np.zeros_like(distribution)
+    value = np.zeros(len(states))
+
+    # Sums for the averages, which favour the later rounds. They begin just above 0.
+    flow_sum = policy * 1e-100
+    distribution_sum = distribution * 1e-100
+
+    most_rounds = min(_MOST_ROUNDS, _MOST_WORK // len(states.moves.children))
+    checks = max(1, most_rounds // _ROUNDS_PER_CHECK)
+    for number in range(1, checks * _ROUNDS_PER_CHECK + 1):
+        improve_backward(states.moves, game.mass(distribution), value, policy_regrets, policy, np.empty(3))
+        ratios, flow = game.ratios_and_flow(policy)
+        match_regrets(ratios - ratios @ distribution, shape_regrets, distribution)
+
+        weight = number**3
+        flow_sum += (weight * flow)[:, None] * policy
+        distribution_sum += weight * distribution
+        if number % _ROUNDS_PER_CHECK:
             continue
-        for candidate in (policy.copy(), flows / np.maximum(flows.sum(axis=1, keepdims=True), 1e-300)):
-            upper, best = min(
-                (upper, best), (game.ratios(candidate)[0].max(), candidate), key=lambda pair: pair[0]
-            )
-        for shares in (distribution, distributions):
-            candidate = shares * (shares > 1e-8 * shares.sum())
-            candidate /= candidate.sum()
-            lower, hardest = max(
-                (lower, hardest), (game.best_response(candidate), candidate), key=lambda pair: pair[0]
-            )
-        if upper - lower <= tolerance:
+
+        bounds.try_policy(policy)
+        bounds.try_policy(flow_sum / np.maximum(flow_sum.sum(axis=1, keepdims=True), 1e-300))
+        bounds.try_distribution(distribution)
+        bounds.try_distribution(distribution_sum)
+        if bounds.upper - bounds.lower <= tolerance:
             break
-    found = [
-        (graph, float(hardest[number]) * share)
-        for number in np.argsort(-hardest, kind="stable")[: np.count_nonzero(hardest)]
-        for graph, share in _orders(Tadpole(*game.shapes[number]))
-    ]
-    strategy, bounds = MixedStrategy("best-expected", states, best), (float(min(lower, upper)), float(upper))
-    return Solution(sum(bounds) / 2, strategy, len(states), bounds, found)
+    return bounds
+
+
+def _graphs_of(game: _Game, distribution: np.ndarray) -> list[tuple[Tadpole, float]]:
+    """A distribution of shapes as graphs with IDs and their probabilities, the likeliest shape first."""
+    by_probability = np.argsort(-distribution, kind="stable")
+    graphs = []
+    for number in by_probability[: np.count_nonzero(distribution)]:
+        for graph, share in _with_ids(Tadpole(*game.shapes[number])):
+            graphs.append((graph, float(distribution[number]) * share))
+    return graphs
+
+
+def solve_randomized(graphs: GraphClass, tolerance: float) -> Solution[float]:
+    """Find the searcher with the best expected ratio on a class, up to the tolerance."""
+    game = _Game(graphs)
+    bounds = _improve_in_turn(game, tolerance)
+    upper = bounds.upper
+    lower = min(bounds.lower, upper)
+    return Solution(
+        value=(lower + upper) / 2,
+        policy=MixedStrategy("best-expected", game.states, bounds.policy),
+        states=len(game.states),
+        bounds=(lower, upper),
+        hardest=_graphs_of(game, bounds.distribution),
+    )

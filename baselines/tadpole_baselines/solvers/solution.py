@@ -5,48 +5,67 @@ from typing import Generic, TypeVar
 
 import numpy as np
 
-from tadpole_baselines.solvers.states import Level, StateGraph, hashable
+from tadpole_baselines.solvers.keys import hashable
+from tadpole_baselines.solvers.states import StateGraph
+from tadpole_baselines.solvers.view_batch import ViewBatch
 from tadpole_gym import Searcher, Tadpole, UnsupportedGraphError, Views
+from tadpole_gym.kernels.rules import NONE
 from tadpole_gym.policies.coins import Randomized
 
 Value = TypeVar("Value")
+
+Situation = tuple[int, float, float]
+"""All that a shield looks at: a state, the cost so far, and the sum of the nearest distances."""
 
 
 class _ByState(Searcher):
     """Looks its states of knowledge up in one class of graphs, and refuses any other state."""
 
-    batched = memoryless = tadpoles_only = True
+    batched = True
+    memoryless = True
+    tadpoles_only = True
 
     def __init__(self, name: str, states: StateGraph, table: np.ndarray) -> None:
-        self.name, self.cycles_only, self._table = name, not states.graphs.stem, table
-        self._graphs, self._scale, self._numbers = states.graphs, states.scale, states.numbers
+        self.name = name
+        self.cycles_only = not states.graphs.stem
+        self._table = table
+        self._graphs = states.graphs
+        self._scale = states.scale
+        self._numbers = states.numbers
 
     def _look_up(self, views: Views) -> tuple[list[int], np.ndarray, np.ndarray]:
-        """Each view's state, its key, and the action for each place."""
-        known = views.known_graphs() if self.needs_trail else Level.blank(len(views), 0)[1:]
-        keys, actions = Level(views.records.copy(), *known).keys(self._scale)
-        states = [self._numbers.get(key, -1) for key in hashable(keys)]
-        if -1 in states or not np.isin(views["edge"][views["target"] >= 0], self._graphs.weights).all():
+        """Each view's state, its key, and its action for each slot. An empty slot has the action 0."""
+        records = views.records.copy()
+        if self.needs_trail:
+            batch = ViewBatch(records, *views.known_graphs())
+        else:
+            batch = ViewBatch.without_trails(records)
+        keys, actions = batch.keys_and_actions(self._scale)
+        states = [self._numbers.get(key, NONE) for key in hashable(keys)]
+
+        weights = views["edge"][views["target"] >= 0]  # the keys are rounded, and would hide a wrong one
+        if NONE in states or not np.isin(weights, self._graphs.weights).all():
             raise UnsupportedGraphError(f"{self.name} plays only the {self._graphs}")
         return states, keys, np.maximum(actions, 0)
 
 
 class Strategy(_ByState):
-    """A place for every state. `detours` has others for some (state, cost, sum of nearest distances)."""
+    """A searcher whose table has a slot for every state. `detours` overrides that in some situations."""
 
-    detours: dict[tuple[int, float, float], int] | None = None
+    detours: dict[Situation, int] | None = None
 
     def act_batch(self, views: Views) -> np.ndarray:
         states, _, actions = self._look_up(views)
-        places = self._table[states]
+        slots = self._table[states]
         if self.detours:
             situations = zip(states, views["cost"].tolist(), views["nearest_sum"].tolist(), strict=True)
-            places = np.array([self.detours.get(*pair) for pair in zip(situations, places, strict=True)])
-        return np.asarray(actions[np.arange(len(views)), places])
+            pairs = zip(situations, slots, strict=True)
+            slots = np.array([self.detours.get(situation, slot) for situation, slot in pairs])
+        return np.asarray(actions[np.arange(len(views)), slots])
 
 
 class MixedStrategy(_ByState, Randomized):
-    """Each place's probability in every state.
+    """A searcher whose table has each slot's probability in every state.
 
     Arms that look alike are equally likely, whatever their IDs.
     """
@@ -55,10 +74,11 @@ class MixedStrategy(_ByState, Randomized):
 
     def probabilities(self, views: Views, masks: np.ndarray) -> np.ndarray:
         states, keys, actions = self._look_up(views)
-        arms = keys[:, :18].reshape(-1, 3, 6)
-        alike = (arms[:, :, None] == arms[:, None, :]).all(axis=3)
-        by_place = (alike * self._table[states][:, None, :]).sum(axis=2) / alike.sum(axis=2)
-        return np.asarray((by_place[:, :, None] * (actions[:, :, None] == np.arange(3))).sum(axis=1))
+        arms = keys["arms"]
+        alike = (arms[:, :, None] == arms[:, None, :]).all(axis=3)  # by view, slot and other slot
+        by_slot = np.where(alike, self._table[states][:, None, :], 0.0).sum(axis=2) / alike.sum(axis=2)
+        takes = actions[:, :, None] == np.arange(3)  # by view, slot and action
+        return np.asarray(np.where(takes, by_slot[:, :, None], 0.0).sum(axis=1))
 
 
 @dataclass(frozen=True)

@@ -1,222 +1,194 @@
-"""Every state of knowledge that a searcher can reach in a class of graphs, and the moves between them."""
+"""Every state of knowledge that a searcher can reach in a class of graphs, and the moves between them.
 
-import math
-from collections.abc import Iterator, Sequence
-from decimal import Decimal
-from fractions import Fraction
+The states are listed level by level: from one view of each state, every slot is taken, and the world shows
+everything that a graph of the class could. The views that result are merged by their keys.
+"""
+
+from collections.abc import Iterator
 from itertools import combinations_with_replacement, product
 from typing import NamedTuple
 
 import numpy as np
 
-from tadpole_baselines.solvers.kernels import KEY, begin_all, fill_keys, travel_all
-from tadpole_baselines.solvers.passes import flow_forward
-from tadpole_gym import TadpoleError
+from tadpole_baselines.solvers.keys import hashable
+from tadpole_baselines.solvers.limits import check_size, whole_weights
+from tadpole_baselines.solvers.passes import Moves, flow_forward
+from tadpole_baselines.solvers.view_batch import ViewBatch
 from tadpole_gym.auditing.classes import GraphClass
 from tadpole_gym.kernels.rules import NONE
 from tadpole_gym.kernels.tadpoles.knowledge import VIEW
-from tadpole_gym.kernels.tadpoles.trail import PLACE, SPOT
-
-MAX_STATES = 10_000_000
-"""A limit on `estimate_states`, which keeps a solver within minutes and a few GB."""
-
-_MAX_UNITS = 1_000_000  # keeps products of two tour lengths within 64 bits
 
 
-def whole_weights(weights: tuple[float, ...]) -> tuple[list[int], float]:
-    """The weights as whole numbers, read as decimals, and the factor that makes them so."""
-    exact = [Fraction(f"{weight:.15g}") for weight in weights]
-    scale = Fraction(
-        math.lcm(*(weight.denominator for weight in exact)), math.gcd(*(w.numerator for w in exact))
-    )
-    if exact[-1] * scale > _MAX_UNITS:
-        raise TadpoleError(
-            f"an exact solver needs weights that are whole multiples of one unit, "
-            f"at most {_MAX_UNITS:,} times it; round {list(weights)} to fewer digits"
-        )
-    return [int(weight * scale) for weight in exact], float(scale)
+class _Answer(NamedTuple):
+    """One thing that a visit may show, for many visits."""
+
+    possible: np.ndarray
+    """For each visit, whether a graph of the class can show it."""
+    neighbours: np.ndarray
+    """For each visit, the vertex that the first edge leads to. A second edge leads to a new vertex."""
+    weights: tuple[int, ...] = ()
+    """Those of the edges that it shows."""
+    chance: float = 1.0
 
 
-def estimate_states(graphs: GraphClass) -> int:
-    """About how many states there are, from how many kinds of path each number of edges allows.
+class _SomeMoves(NamedTuple):
+    """Moves in the order in which they are found. `slots` has 3 * state + slot for each."""
 
-    A state is up to four paths (the arms, one of them cut at the start), and a weight at each arm's end.
-    """
-    weights, _ = whole_weights(graphs.weights)
-    paths, arms = (4, 3) if graphs.stem else (2, 2)
-    if graphs.max_vertices > 2000:
-        return math.comb(graphs.max_vertices + 1, paths)
-    kinds, counts = {(0, 0)}, [1.0]  # a path's length, and its heaviest edge if that outweighs the rest
-    for _ in range(graphs.max_vertices - 1 - arms):
-        if len(kinds) * len(weights) < 20_000:  # beyond that, the class is refused by far
-            longer = {(length + weight, max(peak, weight)) for length, peak in kinds for weight in weights}
-            kinds = {(length, peak if 2 * peak > length else 0) for length, peak in longer}
-        counts.append(float(len(kinds)))
-    combined = np.ones(1)
-    for _ in range(paths):
-        combined = np.convolve(combined, counts)[: len(counts)]
-    return int(combined.sum() * len(weights) ** arms * (15 if graphs.stem else 2))
+    slots: np.ndarray
+    children: np.ndarray
+    costs: np.ndarray
+    chances: np.ndarray
 
 
-def estimate_known_graphs(graphs: GraphClass) -> int:
-    shapes = estimate_states(GraphClass(graphs.max_vertices, (1.0,), graphs.stem))
-    return int(shapes * len(graphs.weights) ** min(graphs.max_vertices, 100))
-
-
-class Level(NamedTuple):
-    """Some views, with their known graphs if `trails` has any columns."""
-
-    views: np.ndarray
-    places: np.ndarray
-    trails: np.ndarray
-
-    @classmethod
-    def blank(cls, count: int, width: int) -> "Level":
-        return cls(
-            np.zeros(count, VIEW), np.zeros(count * bool(width), PLACE), np.zeros((count, width), SPOT)
-        )
-
-    @classmethod
-    def joined(cls, levels: Sequence["Level"]) -> "Level":
-        return cls(*(np.concatenate(parts, dtype=parts[0].dtype) for parts in zip(*levels, strict=True)))
-
-    def take(self, rows: np.ndarray) -> "Level":
-        return Level(
-            self.views.take(rows),
-            self.places.take(rows if len(self.places) else rows[:0]),
-            self.trails.take(rows, axis=0),
-        )
-
-    def keys(self, scale: float) -> tuple[np.ndarray, np.ndarray]:
-        """Each view's key, and the action for each of the key's three places."""
-        keys, actions = np.empty((len(self.views), KEY), np.int32), np.empty((len(self.views), 3), np.int64)
-        fill_keys(*self, np.empty(self.trails.shape[1], np.uint64), scale, keys, actions)
-        return keys, actions
-
-
-def hashable(keys: np.ndarray) -> list[bytes]:
-    return list(keys.view(f"V{4 * KEY}").ravel().tolist())
+def _sort_moves(found: list[_SomeMoves], state_count: int) -> Moves:
+    slots, children, costs, chances = map(np.concatenate, zip(*found, strict=True))
+    order = np.argsort(slots, kind="stable")
+    bounds = np.searchsorted(slots[order], np.arange(3 * state_count + 1))
+    return Moves(bounds, children[order], costs[order], chances[order])
 
 
 class StateGraph:
-    """States are numbered by how many vertices are visited, so every move leads to a later one.
+    """The states of a class, numbered by how many vertices are visited, so every move leads to a later one.
 
-    The moves of a state's place p (see `Level.keys`) are `bounds[3 * state + p]` up to the next bound:
-    one for each thing that the world may then show. States with the same future are one, unless
-    `whole` is set: then a state is a known graph, and tells which graphs are still possible.
+    Args:
+        graphs: The class.
+        by_known_graph: Views with the same future are one state. With this, only those with the same known
+            graph are, so that a state tells which graphs are still possible.
+        keep_views: Whether to fill `views`.
+
+    Attributes:
+        scale: The factor that makes the class's weights whole numbers. All lengths here include it.
+        numbers: The state for each key.
+        roots: The state for each way to start.
+        moves: All moves.
+        finals: The states without a frontier.
+        final_views: A view of each of those.
+        views: With `keep_views`, a view of each state.
     """
 
-    def __init__(self, graphs: GraphClass, whole: bool = False, keep_views: bool = False) -> None:
-        estimate, limit = (
-            (estimate_known_graphs(graphs), MAX_STATES // 4)
-            if whole
-            else (estimate_states(graphs), MAX_STATES)
-        )
-        if estimate > limit:
-            raise TadpoleError(
-                f"the {graphs} give about {Decimal(estimate):.0e} states of knowledge, and this solver takes "
-                f"{limit:.1e}; try fewer vertices or fewer weights"
-            )
+    def __init__(self, graphs: GraphClass, by_known_graph: bool = False, keep_views: bool = False) -> None:
+        check_size(graphs, by_known_graph)
         self.graphs = graphs
         self._weights, self.scale = whole_weights(graphs.weights)
         self.numbers: dict[bytes, int] = {}
-        degrees = (1, 2, 3) if graphs.stem else (2,)
-        starts = [
-            edges for degree in degrees for edges in combinations_with_replacement(self._weights, degree)
-        ]
-        level = Level.blank(len(starts), graphs.max_vertices * whole)
-        begin_all(
-            *level,
-            np.array(list(map(len, starts))),
-            np.array([(*edges, 0, 0)[:3] for edges in starts], float),
-        )
-        self.roots, level = self._number(level)
 
-        moves, finals, ends, kept = [], [], [], []
+        trail_length = graphs.max_vertices if by_known_graph else 0
+        self.roots, level = self._number(ViewBatch.at_starts(self._starts(), trail_length))
+
+        moves: list[_SomeMoves] = []
+        finals = []
+        final_views = []
+        kept_views = [np.zeros(0, VIEW)]
         while len(level.views):
-            first, ended = len(self.numbers) - len(level.views), np.flatnonzero(level.views["choices"] == 0)
-            finals.append(first + ended)
-            ends.append(level.take(ended))
-            kept.append(level.views[: None if keep_views else 0].copy())
-            fresh = []
-            for places, after, chance in self._outcomes(level):
-                children, new = self._number(after)
-                costs = after.views["cost"].astype(np.int64)
-                moves.append((3 * first + places, children, costs, np.full(len(costs), chance)))
-                fresh.append(new)
-            level = Level.joined(fresh)
-        places, children, costs, chances = map(np.concatenate, zip(*moves, strict=True))
-        order = np.argsort(places, kind="stable")
-        self.bounds = np.searchsorted(places[order], np.arange(3 * len(self.numbers) + 1))
-        self.children, self.costs = children[order], costs[order]
-        self.chances = chances[order]
-        """Each move's share of the orders of IDs, where two new vertices look alike."""
-        self.finals, self.ends = np.concatenate(finals), Level.joined(ends)
-        self.views = np.concatenate(kept, dtype=VIEW)
-        """With `keep_views`, one of each state."""
-        self.moves = self.bounds, self.children, self.costs, self.chances
+            first_state = len(self) - len(level.views)
+            ended = np.flatnonzero(level.views["choices"] == 0)
+            finals.append(first_state + ended)
+            final_views.append(level.take(ended))
+            if keep_views:
+                kept_views.append(level.views)
+            level_moves, level = self._expand(level, first_state)
+            moves += level_moves
+
+        self.moves = _sort_moves(moves, len(self))
+        self.finals = np.concatenate(finals)
+        self.final_views = ViewBatch.concatenate(final_views)
+        self.views = np.concatenate(kept_views, dtype=VIEW)
 
     def __len__(self) -> int:
         return len(self.numbers)
 
     def optima(self) -> np.ndarray:
         """The optimum of each final state that is a graph of the class, and 0 for every other state."""
-        views, optima = self.ends.views, np.zeros(len(self), np.int64)
-        cycle, stem = views["cycle_length"], views["known_weight"] - views["cycle_length"]
-        valid = views["cycle_closed"] & (views["junction_seen"] == self.graphs.stem)
-        optima[self.finals] = valid * (np.minimum(cycle, 2 * (cycle - views["cycle_peak"])) + 2 * stem)
+        views = self.final_views.views
+        cycle = views["cycle_length"]
+        stem = views["known_weight"] - cycle
+        optimum = np.minimum(cycle, 2 * (cycle - views["cycle_peak"])) + 2 * stem
+        is_of_class = views["cycle_closed"] & (views["junction_seen"] == self.graphs.stem)
+
+        optima = np.zeros(len(self), np.int64)
+        optima[self.finals] = np.where(is_of_class, optimum, 0)
         return optima
 
-    def any_policy(self) -> np.ndarray:
-        """Each state's places, equally likely."""
-        possible = np.diff(self.bounds).reshape(-1, 3) > 0
+    def uniform_policy(self) -> np.ndarray:
+        """The policy for which each state's slots are equally likely, of those that have moves."""
+        possible = np.diff(self.moves.bounds).reshape(-1, 3) > 0
         return np.asarray(possible / np.maximum(possible.sum(axis=1, keepdims=True), 1))
 
     def flows(self, policy: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """What `flow_forward` gives. A graph's final states get as much in all under any policy."""
-        flow, spent = np.zeros(len(self)), np.zeros(len(self))
+        """Each state's flow under a policy, and that times the mean cost so far.
+
+        Each root has a flow of 1. The final states of one graph get as much in all under any policy.
+        """
+        flow = np.zeros(len(self))
+        spent = np.zeros(len(self))
         flow[self.roots] = 1.0
-        flow_forward(*self.moves, policy, flow, spent)
+        flow_forward(self.moves, policy, flow, spent)
         return flow, spent
 
-    def _number(self, level: Level) -> tuple[np.ndarray, Level]:
+    def _starts(self) -> list[tuple[int, ...]]:
+        """Everything that the start may show, as the weights of its edges."""
+        starts: list[tuple[int, ...]] = []
+        for degree in (1, 2, 3) if self.graphs.stem else (2,):
+            starts += combinations_with_replacement(self._weights, degree)
+        return starts
+
+    def _number(self, batch: ViewBatch) -> tuple[np.ndarray, ViewBatch]:
         """Each view's state, and one view for each state that is new."""
-        numbers, before = self.numbers, len(self.numbers)
-        states = np.array(
-            [numbers.setdefault(key, len(numbers)) for key in hashable(level.keys(1.0)[0])], np.int64
-        )
+        numbers = self.numbers
+        first_new = len(numbers)
+        keys, _ = batch.keys_and_actions()
+        states = np.array([numbers.setdefault(key, len(numbers)) for key in hashable(keys)], np.int64)
         distinct, rows = np.unique(states, return_index=True)
-        return states, level.take(rows[distinct >= before])
+        return states, batch.take(rows[distinct >= first_new])
 
-    def _outcomes(self, level: Level) -> Iterator[tuple[np.ndarray, Level, float]]:
-        """For each thing that a visit may show: the places that allow it, the views after it, its chance."""
-        actions = level.keys(1.0)[1].ravel()
-        places = np.flatnonzero(actions != NONE)
-        views, stem = level.views.take(places // 3), self.graphs.stem
-        arms = views["order"][np.arange(len(views)), actions[places]].astype(np.int64)
-        new = views["known"].astype(np.int64)
-        room, completes = self.graphs.max_vertices - new, arms == views["near_twin"]
-        needs_junction = ~views["junction_seen"] & stem
+    def _expand(self, level: ViewBatch, first_state: int) -> tuple[list[_SomeMoves], ViewBatch]:
+        """The moves from a level's states, whose numbers begin at `first_state`, and the next level."""
+        _, actions = level.keys_and_actions()
+        slots = np.flatnonzero(actions != NONE)  # 3 * row + slot, for each visit that the searcher can make
+        views = level.views.take(slots // 3)
+        arms = views["order"][np.arange(len(views)), actions.ravel()[slots]].astype(np.int64)
 
-        def shows(possible: np.ndarray, u: np.ndarray, *weights: int) -> tuple[np.ndarray, Level, float]:
-            rows = np.flatnonzero(possible)
-            after = level.take(places[rows] // 3)
-            travel_all(*after, arms[rows], len(weights), u[rows], *map(float, (*weights, 0, 0)[:2]))
-            return (
-                places[rows],
-                after,
-                0.5 if u is new and len(weights) == 2 and weights[0] == weights[1] else 1.0,
-            )
+        moves = []
+        next_level = []
+        for answer in self._answers(views, arms):
+            visits = np.flatnonzero(answer.possible)
+            after = level.take(slots[visits] // 3)
+            after.travel(arms[visits], answer.neighbours[visits], answer.weights)
+            children, new_views = self._number(after)
+            next_level.append(new_views)
 
-        yield shows(np.where(completes, ~needs_junction, (views["end_arm"] == NONE) & stem), new)
+            costs = after.views["cost"].astype(np.int64)
+            chances = np.full(len(visits), answer.chance)
+            moves.append(_SomeMoves(3 * first_state + slots[visits], children, costs, chances))
+        return moves, ViewBatch.concatenate(next_level)
+
+    def _answers(self, views: np.ndarray, arms: np.ndarray) -> Iterator[_Answer]:
+        """Everything that the targets of these views' arms may show."""
+        new_vertex = views["known"].astype(np.int64)
+        room = self.graphs.max_vertices - new_vertex
+        completes_cycle = arms == views["near_twin"]
+        needs_junction = ~views["junction_seen"] & self.graphs.stem
+        needs_end = (views["end_arm"] == NONE) & self.graphs.stem
+
+        # No edge: the cycle's last vertex, or the stem's end.
+        yield _Answer(np.where(completes_cycle, ~needs_junction, needs_end), new_vertex)
+
+        # One new vertex. The cycle's last vertex can show one only as the junction.
+        goes_on = (room >= 1) & (~completes_cycle | needs_junction)
         for weight in self._weights:
-            yield shows((room >= 1) & (~completes | needs_junction), new, weight)
-        for pair in combinations_with_replacement(self._weights, 2):
-            yield shows((room >= 2) & ~completes & needs_junction, new, *pair)
-        for other in range(3):  # an edge to another arm's target closes the cycle
+            yield _Answer(goes_on, new_vertex, (weight,))
+
+        # Two new vertices, at the junction. If they look alike, the IDs decide which is which.
+        forks = (room >= 2) & ~completes_cycle & needs_junction
+        for lighter, heavier in combinations_with_replacement(self._weights, 2):
+            yield _Answer(forks, new_vertex, (lighter, heavier), 0.5 if lighter == heavier else 1.0)
+
+        # An edge to another arm's target, which closes the cycle. The junction also shows a new vertex.
+        for other in range(3):
             target = views["target"][:, other].astype(np.int64)
             closes = (arms != other) & (target != NONE) & ~views["cycle_closed"]
             for weight in self._weights:
-                yield shows(closes, target, weight)
-            for pair in product(self._weights, self._weights):
-                yield shows(closes & (room >= 1) & needs_junction, target, *pair)
+                yield _Answer(closes, target, (weight,))
+            closes_at_junction = closes & (room >= 1) & needs_junction
+            for weights in product(self._weights, repeat=2):
+                yield _Answer(closes_at_junction, target, weights)
