@@ -1,3 +1,5 @@
+"""The exact solvers, against brute force, independent values, and the play of their own policies."""
+
 import itertools
 from collections import defaultdict
 from fractions import Fraction
@@ -10,27 +12,44 @@ from tadpole_baselines import game_value, make, solve_game, solve_mean
 from tadpole_gym import Tadpole, TadpoleError, UnsupportedGraphError, audit, evaluate, generate, run
 
 
+def standard_error(ratios):
+    return ratios.std() / len(ratios) ** 0.5
+
+
+def play_slowly(graph, actions):
+    searcher = SlowSearcher(graph)
+    for action in actions:
+        searcher.step(action)
+    return searcher
+
+
+def edges_shown(searcher):
+    """The edges at the searcher's position, as (the neighbour's number, the weight)."""
+    edges = searcher.neighbours[searcher.position].items()
+    return frozenset((searcher.discovered.index(vertex), weight) for vertex, weight in edges)
+
+
 def solve_by_brute_force(weighted_graphs, combine, actions=()):
-    """The best searcher, by splitting the graphs on what they show after each action."""
+    """The best searcher's value, by splitting the graphs on what they show after each action.
+
+    `combine` is `max` for the worst case and `sum` for the mean. All the graphs looked alike before the last
+    of the `actions`.
+    """
     groups = defaultdict(list)
     for graph, probability in weighted_graphs:
-        slow = SlowSearcher(graph)
-        for action in actions:
-            slow.step(action)
-        number = slow.discovered.index
-        shown = frozenset((number(v), weight) for v, weight in slow.neighbours[slow.position].items())
-        groups[shown].append((graph, probability, slow))
+        searcher = play_slowly(graph, actions)
+        groups[edges_shown(searcher)].append((graph, probability, searcher))
+
     values = []
     for group in groups.values():
-        if choices := len(group[0][2].frontier()):
-            rest = [(graph, probability) for graph, probability, _ in group]
-            values.append(
-                min(solve_by_brute_force(rest, combine, (*actions, action)) for action in range(choices))
-            )
+        _, _, searcher = group[0]
+        choices = range(len(searcher.frontier()))
+        if choices:
+            alike = [(graph, probability) for graph, probability, _ in group]
+            values.append(min(solve_by_brute_force(alike, combine, (*actions, action)) for action in choices))
         else:
-            values.append(
-                combine(p * Fraction(slow.cost) / Fraction(graph.optimum) for graph, p, slow in group)
-            )
+            ratios = [p * Fraction(ended.cost) / Fraction(graph.optimum) for graph, p, ended in group]
+            values.append(combine(ratios))
     return combine(values)
 
 
@@ -61,33 +80,45 @@ def test_the_game_value_is_brute_force(n, weights, stem):
     assert game_value(n, weights, stem=stem) == expected
 
 
+def with_every_tie_order(n, cycle_size, start):
+    """A unit tadpole, with every order of the IDs that can break a tie."""
+    cycle = [1] * cycle_size
+    stem = [1] * (n - cycle_size)
+    neighbours = SlowSearcher(Tadpole(cycle, stem)).neighbours
+    tied = sorted({*neighbours[0], *neighbours[start]})
+    graphs = []
+    for order in itertools.permutations(tied):
+        new_ids = dict(zip(tied, order, strict=True))
+        graphs.append(Tadpole(cycle, stem, start, [new_ids.get(vertex, vertex) for vertex in range(n)]))
+    return graphs
+
+
 def finite_family(family, low, high):
-    """Each graph and its probability, with every order of the IDs that can break a tie."""
+    """Each graph of "unit" or "decoy", with its probability."""
+    weighted_graphs = []
     for n in range(low, high + 1):
         sizes = range(3, n) if family == "unit" else range(n - max(1, n // 8), n)
         for size in sizes:
             starts = range(n) if family == "unit" else range(size // 3, size - size // 3 + 1)
             for start in starts:
-                neighbours = SlowSearcher(Tadpole([1] * size, [1] * (n - size))).neighbours
-                tied = sorted({*neighbours[0], *neighbours[start]})
-                orders = list(itertools.permutations(tied))
-                for order in orders:
-                    ids = [dict(zip(tied, order, strict=True)).get(vertex, vertex) for vertex in range(n)]
-                    probability = Fraction(1, (high - low + 1) * len(sizes) * len(starts) * len(orders))
-                    yield Tadpole([1] * size, [1] * (n - size), start, ids), probability
+                graphs = with_every_tie_order(n, size, start)
+                probability = Fraction(1, (high - low + 1) * len(sizes) * len(starts) * len(graphs))
+                weighted_graphs += [(graph, probability) for graph in graphs]
+    return weighted_graphs
 
 
 @pytest.mark.parametrize(("family", "low", "high"), [("unit", 4, 6), ("unit", 6, 6), ("decoy", 4, 7)])
 def test_the_best_mean_is_brute_force(family, low, high):
-    expected = solve_by_brute_force(list(finite_family(family, low, high)), sum)
+    expected = solve_by_brute_force(finite_family(family, low, high), sum)
     assert solve_mean(family, (low, high)).value == pytest.approx(float(expected), rel=1e-12)
 
 
 @pytest.mark.parametrize("family", [pytest.param("unit", marks=SLOW), "decoy"])
 def test_the_best_mean_at_the_default_sizes_is_what_its_policy_gets(family):
-    solution, graphs = solve_mean(family), generate(family, count=30_000)
+    solution = solve_mean(family)
+    graphs = generate(family, count=30_000)
     result = evaluate(solution.policy, graphs)
-    assert result.mean == pytest.approx(solution.value, abs=4 * result.ratios.std() / len(graphs) ** 0.5)
+    assert result.mean == pytest.approx(solution.value, abs=4 * standard_error(result.ratios))
     assert result.interval[1] < evaluate(make("greedy"), graphs).interval[0]
 
 
@@ -116,12 +147,12 @@ def test_what_cannot_be_solved_or_played_is_refused():
 def test_randomised_values_of_an_independent_program_and_the_policys_certificate(n, weights, stem, value):
     solution = solve_game(n, weights, stem=stem, randomized=True)
     lower, upper = solution.bounds
-    assert (
-        solution.value == game_value(n, weights, stem=stem, randomized=True) == pytest.approx(value, abs=5e-6)
-    )
+    assert solution.value == pytest.approx(value, abs=5e-6)
+    assert solution.value == game_value(n, weights, stem=stem, randomized=True)
     assert 0 <= upper - lower <= 1e-6
     found = audit(solution.policy, n, weights=weights, stem=stem)
-    assert (found.exact, found.ratio) == (True, pytest.approx(upper, abs=1e-12))
+    assert found.exact
+    assert found.ratio == pytest.approx(upper, abs=1e-12)
 
 
 @pytest.mark.parametrize(
@@ -142,12 +173,9 @@ def test_a_randomised_game_that_is_too_large_is_refused():
 
 @pytest.mark.parametrize("most", [6, pytest.param(7, marks=SLOW)])
 def test_the_best_mean_of_a_mix_is_brute_force(most):
-    graphs = {family: list(finite_family(family, 5, most)) for family in ("unit", "decoy")}
-    mix = [
-        (graph, p * share)
-        for family, share in (("unit", 0.25), ("decoy", 0.75))
-        for graph, p in graphs[family]
-    ]
+    graphs = {family: finite_family(family, 5, most) for family in ("unit", "decoy")}
+    mix = [(graph, 0.25 * p) for graph, p in graphs["unit"]]
+    mix += [(graph, 0.75 * p) for graph, p in graphs["decoy"]]
     solution = solve_mean({"unit": 1, "decoy": 3}, (5, most))
     assert solution.value == pytest.approx(solve_by_brute_force(mix, sum), rel=1e-12)
     for family, own in graphs.items():
@@ -156,7 +184,10 @@ def test_the_best_mean_of_a_mix_is_brute_force(most):
 
 
 def test_the_best_mean_inside_the_shield_is_what_its_policy_gets_there():
-    solution, graphs = solve_mean("decoy", shield=2.0), generate("decoy", count=30_000)
+    solution = solve_mean("decoy", shield=2.0)
+    graphs = generate("decoy", count=30_000)
     result = evaluate(solution.policy, graphs)
-    assert (round(solution.value, 4), result.intervention_rate, solution.policy.bound) == (1.1078, 0, 2)
-    assert result.mean == pytest.approx(solution.value, abs=4 * result.ratios.std() / len(graphs) ** 0.5)
+    assert round(solution.value, 4) == 1.1078
+    assert solution.policy.bound == 2
+    assert result.intervention_rate == 0
+    assert result.mean == pytest.approx(solution.value, abs=4 * standard_error(result.ratios))

@@ -17,10 +17,12 @@ from tadpole_baselines import make
 from tadpole_gym import Graph, TadpoleError, evaluate, generate, progress, teacher
 from tadpole_gym.graphs import blocks, regions, sweep
 from tadpole_gym.graphs.finishing import cheapest_finish
+from tadpole_gym.graphs.graph import optimum_at
 from tadpole_gym.graphs.integer_program import IntegerProgram, euler_walk
 from tadpole_gym.graphs.optimum import BEST
 
-ID, QUIET = "GraphExploration-v0", progress.Progress("testing")
+ID = "GraphExploration-v0"
+QUIET = progress.Progress("testing")
 WEIGHTS = {
     "ties": (1, 1, 2),
     "zeros": (0, 0, 1, 1, 3),
@@ -31,6 +33,7 @@ every_weighting = pytest.mark.parametrize("weights", WEIGHTS.values(), ids=WEIGH
 
 
 def reweighed(graph, weights, seed=0):
+    """The same graph, with each edge's weight drawn from these."""
     chosen = np.random.default_rng(seed).choice(weights, len(graph.edges))
     return Graph([(u, v, w) for (u, v, _), w in zip(graph.edges, chosen, strict=True)], graph.start)
 
@@ -39,7 +42,8 @@ def grid(rows, columns):
     return Graph.from_networkx(nx.convert_node_labels_to_integers(nx.grid_2d_graph(rows, columns)), 0)
 
 
-def swept(graph):
+def cost_by_sweep(graph):
+    """The cost of the sweep's walk, which is checked and priced apart from the sweep."""
     (u, v), weights = graph.arrays()
     uses = sweep.Sweep(u, v, np.ones(graph.n, bool)).solve(sweep.by_use(weights), QUIET)
     return tour_cost(graph, euler_walk(u, v, uses, graph.start))
@@ -51,25 +55,50 @@ def as_block(graph):
     return blocks.Block(graph.n, u[order], v[order], weights[order])
 
 
+def use_method(method, monkeypatch):
+    """Have the test's graphs go to the "sweep", or else past it to the integer program."""
+    monkeypatch.setattr(sweep, "MOST_EDGES", 1000 if method == "sweep" else 0)
+
+
+def finish(graph, position, unvisited):
+    """The cheapest walk from a position over the unvisited vertices to the start."""
+    graph_blocks = optimum_at(graph, BEST).blocks
+    return cheapest_finish(*graph.arrays(), graph_blocks, position, unvisited, graph.start)
+
+
+def finish_cost_by_brute_force(graph, position, unvisited):
+    neighbours = adjacency(graph)
+    distances = [dijkstra(neighbours, vertex) for vertex in range(graph.n)]
+    costs = []
+    for order in itertools.permutations(unvisited):
+        stops = [position, *order, graph.start]
+        costs.append(sum(distances[a][b] for a, b in itertools.pairwise(stops)))
+    return min(costs)
+
+
 @every_weighting
 def test_the_sweep_and_the_optimum_are_held_and_karps(weights):
     for graph in random_graphs(100, 8, weights):
         expected = pytest.approx(held_karp(graph), rel=1e-12)
         assert graph.bounds == (expected, expected)
         assert tour_cost(graph, graph.optimal_tour()) == expected
-        assert graph.n == 2 or swept(graph) == expected
+        if graph.n > 2:  # a sweep needs two edges
+            assert cost_by_sweep(graph) == expected
 
 
 @every_weighting
 def test_the_sweep_agrees_with_the_even_subgraphs_and_the_integer_program(weights):
     for seed, graph in enumerate(generate("roads", 36, count=40) + generate("grid", 25, count=10)):
         graph = reweighed(graph, weights, seed)
-        assert swept(graph) == pytest.approx(graph.with_quick_bounds().optimum, rel=1e-12)
+        assert cost_by_sweep(graph) == pytest.approx(graph.with_quick_bounds().optimum, rel=1e-12)
+
     regular = Graph.from_networkx(nx.random_regular_graph(4, 20, seed=1), 0)
-    for graph in (reweighed(one, weights) for one in (regular, grid(6, 7), generate("roads", 60)[0])):
-        program = IntegerProgram(*(block := as_block(graph)), graph.optimum)
-        assert program.solve(QUIET) @ block.w == pytest.approx(swept(graph), rel=1e-8)
-        assert program.lower <= graph.optimum == pytest.approx(swept(graph), rel=1e-12)
+    for shape in (regular, grid(6, 7), generate("roads", 60)[0]):
+        graph = reweighed(shape, weights)
+        block = as_block(graph)
+        program = IntegerProgram(*block, graph.optimum)
+        assert program.solve(QUIET) @ block.w == pytest.approx(cost_by_sweep(graph), rel=1e-8)
+        assert program.lower <= graph.optimum == pytest.approx(cost_by_sweep(graph), rel=1e-12)
 
 
 def test_roads_have_the_optima_that_another_program_found():
@@ -92,28 +121,29 @@ def test_points_on_a_circle_are_toured_in_order():
 @every_weighting
 @pytest.mark.parametrize("method", ["sweep", "integer program"])
 def test_the_cheapest_finish_is_that_of_brute_force(weights, method, monkeypatch):
-    monkeypatch.setattr(sweep, "MOST_EDGES", 1000 * (method == "sweep"))
+    use_method(method, monkeypatch)
     rng = np.random.default_rng(0)
-    for graph in random_graphs(150 if method == "sweep" else 12, 14, weights, extra=0.2):
+    count = 150 if method == "sweep" else 12
+    for graph in random_graphs(count, 14, weights, extra=0.2):
+        position = int(rng.integers(graph.n))
+        shuffled = rng.permutation(graph.n).tolist()
+        unvisited = set(shuffled[: rng.integers(1, 6)]) - {position, graph.start}
+
+        walk = finish(graph, position, unvisited)
+        assert (walk[0], walk[-1]) == (position, graph.start)
+        assert unvisited <= set(walk)
         neighbours = adjacency(graph)
-        d = [dijkstra(neighbours, vertex) for vertex in range(graph.n)]
-        position, others = int(rng.integers(graph.n)), rng.permutation(graph.n)[:5].tolist()
-        over = set(others[: rng.integers(1, 6)]) - {position, graph.start}
-        ways = ([position, *order, graph.start] for order in itertools.permutations(over))
-        best = min(sum(d[a][b] for a, b in itertools.pairwise(way)) for way in ways)
-        walk = cheapest_finish(*graph.arrays(), graph._optimum(BEST).blocks, position, over, graph.start)
-        assert (walk[0], walk[-1], over - set(walk)) == (position, graph.start, set())
-        assert math.fsum(neighbours[a][b] for a, b in itertools.pairwise(walk)) == pytest.approx(
-            best, rel=1e-8
-        )
+        cost = math.fsum(neighbours[a][b] for a, b in itertools.pairwise(walk))
+        assert cost == pytest.approx(finish_cost_by_brute_force(graph, position, unvisited), rel=1e-8)
 
 
 def test_the_rest_of_an_optimal_tour_is_a_cheapest_finish():
     graph = generate("roads", 300)[0]
-    tour, neighbours = graph.optimal_tour(), adjacency(graph)
+    tour = graph.optimal_tour()
+    neighbours = adjacency(graph)
     for at in range(1, len(tour) - 20, 50):
-        over = set(tour) - set(tour[: at + 1])
-        walk = cheapest_finish(*graph.arrays(), graph._optimum(BEST).blocks, tour[at], over, graph.start)
+        unvisited = set(tour) - set(tour[: at + 1])
+        walk = finish(graph, tour[at], unvisited)
         assert tour_cost(graph, tour[:at] + walk) == pytest.approx(graph.optimum, rel=1e-12)
         assert all(b in neighbours[a] for a, b in itertools.pairwise(walk))
 
@@ -122,19 +152,24 @@ def test_the_rest_of_an_optimal_tour_is_a_cheapest_finish():
 def test_bounds_by_regions_hold_the_optimum_closely_between_them(weights, monkeypatch):
     monkeypatch.setattr(regions, "_LARGEST", 50)
     graph = reweighed(grid(5, 24), weights)
-    block, uses = as_block(graph), np.full(len(graph.edges), 2)
+    block = as_block(graph)
+    uses = np.full(len(graph.edges), 2)
     regions.improve_by_regions(block, uses, QUIET)
     upper = tour_cost(graph, euler_walk(block.u, block.v, uses, graph.start))
     lower = regions.lower_by_regions(block, upper, QUIET)
-    assert 0.85 * upper * (weights is not WEIGHTS["nine orders"]) < lower <= graph.optimum
+
+    least_share = 0.0 if weights is WEIGHTS["nine orders"] else 0.85
+    assert least_share * upper < lower <= graph.optimum
     assert graph.optimum <= upper * (1 + 1e-12) < 1.1 * graph.optimum
 
 
 def test_a_wide_block_is_passed_on_and_its_optimum_is_never_a_guess(monkeypatch):
     (u, v), weights = grid(30, 30).arrays()
     assert sweep.Sweep(u, v, np.ones(900, bool)).work == math.inf
+
     graph = reweighed(grid(8, 20), WEIGHTS["reals"])
-    optimum, (u, v), weights = swept(graph), *graph.arrays()
+    optimum = cost_by_sweep(graph)
+    (u, v), weights = graph.arrays()
     monkeypatch.setattr(sweep, "MOST_STATES", 1)
     monkeypatch.setattr(regions, "_PASSES", 1)
     monkeypatch.setattr(regions, "_ROUNDS", 1)
@@ -151,8 +186,9 @@ def test_long_work_says_how_far_it_is_and_ctrl_c_stops_it(method, monkeypatch, c
     request.addfinalizer(lambda: signal.signal(signal.SIGINT, before))
     graph = reweighed(grid(10, 14), WEIGHTS["ties"])
     monkeypatch.setattr(progress, "_FIRST", 0.0)
-    monkeypatch.setattr(sweep, "MOST_EDGES", 1000 * (method == "sweep"))
-    logger, sent = logging.getLogger(progress.__name__), threading.Event()
+    use_method(method, monkeypatch)
+    logger = logging.getLogger(progress.__name__)
+    sent = threading.Event()
 
     def press_ctrl_c(record):
         if not sent.is_set():
@@ -167,8 +203,10 @@ def test_long_work_says_how_far_it_is_and_ctrl_c_stops_it(method, monkeypatch, c
 
 
 def last_info(env, act=lambda: 0):
+    """Play an episode, check that its rewards add up to minus its ratio, and return its last `info`."""
     env.reset(seed=1)
-    total, done = 0.0, False
+    total = 0.0
+    done = False
     while not np.all(done):
         _, reward, done, _, info = env.step(act())
         total += reward
@@ -190,7 +228,9 @@ def test_the_best_optimum_is_an_option_and_gives_the_ratios_of_evaluate(graphs):
         single = last_info(gym.make(ID, **graphs, **options))
         batch = last_info(gym.make_vec(ID, 2, threads=2, **graphs, **options), lambda: np.zeros(2, int))
         assert (batch["ratio"][0], batch["exact"][0]) == (single["ratio"], single["exact"])
-        assert (single["ratio"] == expected.mean) == single["exact"] == bool(options)
+        is_best = "optimum" in options
+        assert single["exact"] == is_best
+        assert (single["ratio"] == expected.mean) == is_best
 
 
 def test_a_given_graph_keeps_the_lower_bound_of_release_0_2_by_default():
@@ -201,15 +241,18 @@ def test_a_given_graph_keeps_the_lower_bound_of_release_0_2_by_default():
 @pytest.mark.parametrize("strays", [0, 5])
 def test_the_optimal_teacher_finishes_a_large_drawn_graph_as_cheaply_as_can_be(strays):
     env = gym.make(ID, size=400, choices=64, optimum="best" if strays else "quick")
-    teach, steps = teacher(make("optimal"), env), itertools.count()
+    teach = teacher(make("optimal"), env)
+    steps = itertools.count()
     info = last_info(env, lambda: 1 if next(steps) < strays else teach())
-    graph, episode = one_large_graph(0), env.unwrapped.episode
+
+    graph = one_large_graph(0)
+    episode = env.unwrapped.episode
     walk = [episode.vertices[number] for number in episode.view.walk()]
-    at = walk.index(list(dict.fromkeys(walk))[strays])
-    rest = cheapest_finish(
-        *graph.arrays(), graph._optimum(BEST).blocks, walk[at], set(walk) - set(walk[: at + 1]), graph.start
-    )
-    assert info["cost"] == pytest.approx(tour_cost(graph, walk[:at] + rest) if strays else graph.optimum)
+    visits = list(dict.fromkeys(walk))
+    at = walk.index(visits[strays])  # where the teacher took over
+    rest = finish(graph, walk[at], set(walk) - set(walk[: at + 1]))
+    expected = tour_cost(graph, walk[:at] + rest) if strays else graph.optimum
+    assert info["cost"] == pytest.approx(expected)
 
 
 @pytest.mark.parametrize("family", ["mixed", "roads"])
