@@ -15,7 +15,7 @@ import pytest
 from reference import adjacency, dijkstra, held_karp, random_graphs, tour_cost
 from tadpole_baselines import make
 from tadpole_gym import Graph, TadpoleError, evaluate, generate, progress, teacher
-from tadpole_gym.graphs import blocks, regions, sweep
+from tadpole_gym.graphs import blocks, region_bounds, sweep
 from tadpole_gym.graphs.finishing import cheapest_finish
 from tadpole_gym.graphs.graph import optimum_at
 from tadpole_gym.graphs.integer_program import IntegerProgram, euler_walk
@@ -45,7 +45,7 @@ def grid(rows, columns):
 def cost_by_sweep(graph):
     """The cost of the sweep's walk, which is checked and priced apart from the sweep."""
     (u, v), weights = graph.arrays()
-    uses = sweep.Sweep(u, v, np.ones(graph.n, bool)).solve(sweep.by_use(weights), QUIET)
+    uses = sweep.Sweep(u, v, np.ones(graph.n, bool)).solve(sweep.costs_by_use(weights), QUIET)
     return tour_cost(graph, euler_walk(u, v, uses, graph.start))
 
 
@@ -150,13 +150,13 @@ def test_the_rest_of_an_optimal_tour_is_a_cheapest_finish():
 
 @every_weighting
 def test_bounds_by_regions_hold_the_optimum_closely_between_them(weights, monkeypatch):
-    monkeypatch.setattr(regions, "_LARGEST", 50)
+    monkeypatch.setattr(region_bounds, "_LARGEST", 50)
     graph = reweighed(grid(5, 24), weights)
     block = as_block(graph)
     uses = np.full(len(graph.edges), 2)
-    regions.improve_by_regions(block, uses, QUIET)
+    region_bounds.improve_by_regions(block, uses, QUIET)
     upper = tour_cost(graph, euler_walk(block.u, block.v, uses, graph.start))
-    lower = regions.lower_by_regions(block, upper, QUIET)
+    lower = region_bounds.lower_by_regions(block, upper, QUIET)
 
     least_share = 0.0 if weights is WEIGHTS["nine orders"] else 0.85
     assert least_share * upper < lower <= graph.optimum
@@ -171,9 +171,9 @@ def test_a_wide_block_is_passed_on_and_its_optimum_is_never_a_guess(monkeypatch)
     optimum = cost_by_sweep(graph)
     (u, v), weights = graph.arrays()
     monkeypatch.setattr(sweep, "MOST_STATES", 1)
-    monkeypatch.setattr(regions, "_PASSES", 1)
-    monkeypatch.setattr(regions, "_ROUNDS", 1)
-    assert sweep.Sweep(u, v, np.ones(graph.n, bool)).solve(sweep.by_use(weights), QUIET) is None
+    monkeypatch.setattr(region_bounds, "_PASSES", 1)
+    monkeypatch.setattr(region_bounds, "_ROUNDS", 1)
+    assert sweep.Sweep(u, v, np.ones(graph.n, bool)).solve(sweep.costs_by_use(weights), QUIET) is None
     for one in (graph, graph.with_quick_bounds()):
         assert one.bounds[0] < optimum <= one.bounds[1] * (1 + 1e-12)
         with pytest.raises(TadpoleError, match="bounds"):

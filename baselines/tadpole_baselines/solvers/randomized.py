@@ -21,7 +21,7 @@ from tadpole_baselines.solvers.solution import MixedStrategy, Solution
 from tadpole_baselines.solvers.states import StateGraph
 from tadpole_gym import Tadpole
 from tadpole_gym.auditing.classes import GraphClass
-from tadpole_gym.graphs.assemble import EdgeSet
+from tadpole_gym.graphs.edge_set import EdgeSet
 
 _MOST_WORK = 3_000_000_000  # moves looked at, which takes about a minute
 _MOST_ROUNDS = 100_000
@@ -47,11 +47,11 @@ def _shapes(states: StateGraph, rows: np.ndarray) -> Iterator[_Shape]:
     chords = places[["chord_from", "chord_to", "chord_weight"]].tolist()
     known_graphs = zip(sizes, chords, trails["source"].tolist(), trails["weight"].tolist(), strict=True)
     for n, (chord_from, chord_to, chord_weight), sources, weights in known_graphs:
-        edges = EdgeSet()
+        edges: EdgeSet[int] = EdgeSet()
         for vertex in range(1, n):
             edges.add(sources[vertex], vertex, real_weight[weights[vertex]], "a state")
         edges.add(chord_from, chord_to, real_weight[chord_weight], "a state")
-        parts = edges.tadpole(0)
+        parts = edges.tadpole_arguments(0)
         yield _canonical(tuple(parts["cycle"]), tuple(parts["stem"]), parts["start"])
 
 

@@ -222,7 +222,7 @@ def eliminate(plan: Plan, u: np.ndarray, v: np.ndarray, needed: np.ndarray, stat
         for neighbour in plan.open[tree, : plan.widths[tree]]:
             if size < len(queue):
                 keys[neighbour] = 0.5 * greater(trees_at[neighbour], plan.widths[tree])
-                size = push(queue, size, keys[neighbour], widen(neighbour))
+                size = push(queue, size, float(keys[neighbour]), widen(neighbour))
 
     _keep_one_open(plan, needed)
     return True
