@@ -13,7 +13,7 @@ import numpy as np
 from tadpole_gym.kernels.jit import Record, inline, kernel
 from tadpole_gym.kernels.rules import NONE
 from tadpole_gym.kernels.stream import scramble
-from tadpole_gym.kernels.tadpoles.state_keys import mixed
+from tadpole_gym.kernels.tadpoles.state_keys import hash_with
 
 
 class _ArmKey(NamedTuple):
@@ -90,11 +90,11 @@ def _hash_known_graph(view: Record, place: Record, trail: np.ndarray, scale: flo
         step = 2 * np.rint(trail[vertex].weight * scale)
         if source == place.fork:
             step += 1
-        paths[vertex] = mixed(paths[source], step)
+        paths[vertex] = hash_with(paths[source], step)
         total += scramble(paths[vertex])
     if view.cycle_closed:
-        chord_ends = mixed(paths[place.chord_from], paths[place.chord_to])
-        total += mixed(chord_ends, np.rint(place.chord_weight * scale))
+        chord_ends = hash_with(paths[place.chord_from], paths[place.chord_to])
+        total += hash_with(chord_ends, np.rint(place.chord_weight * scale))
     return int(np.int64(total))
 
 

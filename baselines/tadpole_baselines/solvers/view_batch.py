@@ -7,7 +7,7 @@ import numpy as np
 
 from tadpole_baselines.solvers.keys import KEY, fill_keys
 from tadpole_gym.kernels.jit import kernel
-from tadpole_gym.kernels.tadpoles.knowledge import VIEW, begin, travel
+from tadpole_gym.kernels.tadpoles.knowledge import VIEW, Edge, NewEdges, begin, move_to_target
 from tadpole_gym.kernels.tadpoles.trail import PLACE, SPOT, note_start, note_visit
 
 
@@ -37,10 +37,11 @@ def _travel_all(
         arm = arms[row]
         anchor, vertex = view.anchor[arm], view.target[arm]
         known_before = view.known
-        second_neighbour = max(neighbours[row] + 1, view.known)
+        first = Edge(neighbours[row], first_weight)
+        second = Edge(max(first.end + 1, view.known), second_weight)
 
         view.cost = 0.0
-        travel(view, arm, edge_count, neighbours[row], first_weight, second_neighbour, second_weight)
+        move_to_target(view, arm, NewEdges(edge_count, first, second))
         if trails.shape[1]:
             note_visit(view, places[row], trails[row], anchor, vertex, known_before)
 

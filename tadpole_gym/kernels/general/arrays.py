@@ -1,17 +1,8 @@
-"""Helpers that keep compiling short.
-
-NumPy's own `full`, `arange` and indexing by an array take numba seconds to compile.
-"""
+"""NumPy's `full`, `arange` and indexing by an array, whose own versions take numba seconds to compile."""
 
 import numpy as np
 
-from tadpole_gym.kernels.jit import allocating, inline
-
-
-@inline
-def widen(value: int) -> int:
-    """Widen a 32-bit field, so that the function that takes it is compiled for one type of integer only."""
-    return value + 0
+from tadpole_gym.kernels.jit import allocating
 
 
 @allocating

@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tadpole_gym.kernels.general.arrays import widen
 from tadpole_gym.kernels.general.heap import argsort
 from tadpole_gym.kernels.jit import Record, allocating, pasted
+from tadpole_gym.kernels.primitives import widen
 from tadpole_gym.kernels.rules import GRAPH_FIELDS
 
 GRAPH = np.dtype([("drawn_from", "u8"), *GRAPH_FIELDS], align=True)

@@ -16,11 +16,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tadpole_gym.kernels.general.arrays import widen
 from tadpole_gym.kernels.general.heap import pop, push
 from tadpole_gym.kernels.jit import Record, inline, pasted, shared
-from tadpole_gym.kernels.primitives import index, lesser, pick
-from tadpole_gym.kernels.rules import NONE, TIE, before
+from tadpole_gym.kernels.primitives import index, lesser, pick, widen
+from tadpole_gym.kernels.rules import NONE, TIE, comes_before
 
 VIEW = np.dtype(
     [
@@ -243,7 +242,7 @@ def _insert_nearest(nodes: np.ndarray, listed: int, vertex: int, distance: float
     at = listed
     while at:
         ahead = nodes[at - 1].nearest
-        if not before(distance, vertex, nodes[ahead].distance, ahead):
+        if not comes_before(distance, vertex, nodes[ahead].distance, ahead):
             break
         nodes[at].nearest = ahead
         at -= 1

@@ -15,10 +15,9 @@ so joins that part to another. docs/shield.md has the proof.
 
 import numpy as np
 
-from tadpole_gym.kernels.general.arrays import widen
 from tadpole_gym.kernels.general.knowledge import Knowledge, KnowledgeRow, knowledge_row
 from tadpole_gym.kernels.jit import inline, kernel, shared
-from tadpole_gym.kernels.primitives import index
+from tadpole_gym.kernels.primitives import index, widen
 from tadpole_gym.kernels.rules import NONE
 
 

@@ -12,7 +12,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tadpole_gym.kernels.general.arrays import widen
 from tadpole_gym.kernels.general.features import squash, squash_signed
 from tadpole_gym.kernels.general.heap import pop, push
 from tadpole_gym.kernels.general.knowledge import (
@@ -24,7 +23,7 @@ from tadpole_gym.kernels.general.knowledge import (
     predecessor,
 )
 from tadpole_gym.kernels.jit import inline, kernel, shared
-from tadpole_gym.kernels.primitives import greater, index, lesser, pick
+from tadpole_gym.kernels.primitives import greater, index, lesser, pick, widen
 from tadpole_gym.kernels.rules import NONE, reciprocal
 
 
@@ -162,7 +161,7 @@ def _describe_surroundings(known: KnowledgeRow, source: int, per_unit: float, ou
             nearness = 4.0 / (4.0 + radius)
             crowd_near += nearness**4
             crowd_far += nearness
-            crowd_apart += pick(passes_searcher, 0.0, nearness * nearness)
+            crowd_apart += pick(passes_searcher == 1, 0.0, nearness * nearness)
             crowd_old += pick(age > _OLD, nearness * nearness, 0.0)
             continue
 

@@ -5,9 +5,9 @@ Each kernel serves the given rows, or else the first row. It changes only the re
 
 import numpy as np
 
-from tadpole_gym.kernels.general.arrays import widen
 from tadpole_gym.kernels.general.knowledge import Knowledge, KnowledgeRow, knowledge_row, list_nearest, search
 from tadpole_gym.kernels.jit import inline, kernel
+from tadpole_gym.kernels.primitives import widen
 from tadpole_gym.kernels.rules import NONE
 
 

@@ -7,13 +7,12 @@ owners over the edges between their regions.
 
 import numpy as np
 
-from tadpole_gym.kernels.general.arrays import widen
 from tadpole_gym.kernels.general.disjoint_sets import join
 from tadpole_gym.kernels.general.heap import pop, push
 from tadpole_gym.kernels.general.hidden import HiddenRow
 from tadpole_gym.kernels.general.knowledge import KnowledgeRow
 from tadpole_gym.kernels.jit import inline, shared
-from tadpole_gym.kernels.primitives import index
+from tadpole_gym.kernels.primitives import index, widen
 from tadpole_gym.kernels.rules import NONE
 
 

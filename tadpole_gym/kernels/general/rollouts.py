@@ -16,7 +16,7 @@ from tadpole_gym.kernels.general.remainder import remaining_tree
 from tadpole_gym.kernels.general.shield import is_allowed
 from tadpole_gym.kernels.general.stepping import advance
 from tadpole_gym.kernels.jit import inline, kernel, shared
-from tadpole_gym.kernels.network import Player, States, forward
+from tadpole_gym.kernels.network import INPUTS, OUTPUTS, Player, States, forward
 from tadpole_gym.kernels.stream import uniform
 
 _NOT_KNOWN = -1.0  # in place of a cost
@@ -88,8 +88,8 @@ def _decide(known: KnowledgeRow, player: Player, choices: int, observation: np.n
         first = features.FIRST
 
     net = player.net
-    inputs = net.room[0][: net.widths[0]]
-    outputs = net.room[2]
+    inputs = net.room[INPUTS][: net.widths[0]]
+    outputs = net.room[OUTPUTS]
     best_action = 0
     best_score = -np.inf
     for action in range(allowed):

@@ -6,7 +6,6 @@ how many of the nearest frontier vertices will be wanted after the visit. shield
 
 import numpy as np
 
-from tadpole_gym.kernels.general.arrays import widen
 from tadpole_gym.kernels.general.heap import pop, push
 from tadpole_gym.kernels.general.hidden import Hidden, HiddenRow, hidden_row
 from tadpole_gym.kernels.general.knowledge import (
@@ -22,7 +21,7 @@ from tadpole_gym.kernels.general.knowledge import (
 )
 from tadpole_gym.kernels.general.shield import is_allowed
 from tadpole_gym.kernels.jit import hot, pasted, shared
-from tadpole_gym.kernels.primitives import lesser, prefetch
+from tadpole_gym.kernels.primitives import lesser, prefetch, widen
 from tadpole_gym.kernels.rules import NONE, begin_episode, begin_step
 
 # So much of the next episode is loaded into the processor's cache while this one moves.

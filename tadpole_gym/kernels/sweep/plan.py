@@ -12,11 +12,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tadpole_gym.kernels.general.arrays import arange, full_ints, widen
+from tadpole_gym.kernels.general.arrays import arange, full_ints
 from tadpole_gym.kernels.general.disjoint_sets import root_of
 from tadpole_gym.kernels.general.heap import ENTRY, pop, push
 from tadpole_gym.kernels.jit import Record, allocating, inline, shared
-from tadpole_gym.kernels.primitives import greater, pick
+from tadpole_gym.kernels.primitives import greater, pick, widen
 from tadpole_gym.kernels.rules import NONE
 from tadpole_gym.kernels.stream import log, uniform
 

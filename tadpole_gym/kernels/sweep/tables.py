@@ -13,10 +13,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tadpole_gym.kernels.general.arrays import widen
 from tadpole_gym.kernels.general.heap import pop, push
 from tadpole_gym.kernels.jit import Record, allocating, inline, shared
-from tadpole_gym.kernels.primitives import lesser, pick
+from tadpole_gym.kernels.primitives import lesser, pick, widen
 from tadpole_gym.kernels.sweep.labels import ALL_APART, ALL_JOINED, all_joined_to, label, with_part
 from tadpole_gym.kernels.sweep.links import LINK, Prices, cost_with_links, link_price, list_links
 from tadpole_gym.kernels.sweep.plan import WIDEST, Plan
