@@ -8,6 +8,7 @@ import tadpole_agents
 import tadpole_baselines
 from tadpole_gym import Searcher, audit, evaluate, suite
 from tadpole_gym.comparing.tables import Table
+from tadpole_gym.policies.player import player_of
 
 BUDGETS = {32: 1_200_000, 128: 150_000, 1024: 15_000}  # by the most vertices
 POLICIES = {
@@ -21,7 +22,7 @@ COLUMNS = ["policy", "unit, 32", "32", "128", "1,024", "mean"]
 
 def table_row(name: str, policy: Searcher) -> list[str]:
     """A policy's cells. Its small worst graphs are printed to standard error."""
-    seeds = 3 if policy._draw else 1
+    seeds = 3 if player_of(policy).draw else 1
     audits = [audit(policy, 32, seed=seed, budget=BUDGETS[32], jobs=2) for seed in range(seeds)]
     searched = [", ".join(rounded_down(found.ratio) for found in audits)]
 

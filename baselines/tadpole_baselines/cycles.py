@@ -15,6 +15,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from tadpole_gym import Searcher, UnsupportedGraphError, Views
+from tadpole_gym.kernels.jit import subroutine
 from tadpole_gym.kernels.rules import NONE, TIE
 from tadpole_gym.policies.coins import Randomized
 
@@ -23,8 +24,9 @@ DIST_RATIO = (1 + math.sqrt(3)) / 2
 _Length = TypeVar("_Length", float, np.ndarray)
 
 
+@subroutine
 def dist_goes_on(a: _Length, b: _Length, d: _Length, x: _Length) -> bool | np.ndarray:
-    """DIST's rule, b <= √3 (a + d) - (X - a), for numbers or for arrays."""
+    """DIST's rule, b <= √3 (a + d) - (X - a), for arrays or, in a kernel, for numbers."""
     goes_on: bool | np.ndarray = b + x <= (math.sqrt(3) * (a + d) + a) * TIE
     return goes_on
 

@@ -9,6 +9,8 @@ from tadpole_gym.policies.linear_rule import RuleMixture, ranked_rule
 from tadpole_gym.policies.mixture import Mixture, draw_among
 from tadpole_gym.policies.shield import as_searcher
 
+_MAX_NAMES = 4  # of its parts, in a mixture's name
+
 
 def mixture(policies: Iterable[Policy], weights: Iterable[float] | None = None) -> Searcher:
     """A policy that draws one of several at the start of each episode, and plays as that one.
@@ -32,8 +34,13 @@ def mixture(policies: Iterable[Policy], weights: Iterable[float] | None = None) 
             f"a mixture needs a weight for each of its {len(searchers)} policies, and not only zeros: "
             f"{show(shares)}"
         )
-    names = ", ".join(searcher.name for searcher in searchers[:4]) + ", ..." * (len(searchers) > 4)
-    return Mixture(draw_among(searchers, [share / max(shares) for share in shares]), f"mixture({names})")
+    largest = max(shares)  # dividing by it keeps their sum finite
+    draw = draw_among(searchers, [share / largest for share in shares])
+
+    names = [searcher.name for searcher in searchers]
+    if len(names) > _MAX_NAMES:
+        names[_MAX_NAMES:] = ["..."]
+    return Mixture(draw, f"mixture({', '.join(names)})")
 
 
 class Ranked(RuleMixture):
@@ -46,4 +53,5 @@ class Ranked(RuleMixture):
     name = "ranked"
 
     def __init__(self, beta: float = 0.6) -> None:
-        super().__init__([ranked_rule(real(beta, "beta", 0, 1e9))], [1.0], self.name)
+        rule = ranked_rule(real(beta, "beta", 0, 1e9))
+        super().__init__([rule], [1.0], self.name)

@@ -8,32 +8,41 @@ Their experiments use a modified scheme, which may skip greedy's steps on credit
 it, and proves its bound.
 """
 
-from typing import Any
-
 from tadpole_gym import Graph, Searcher, TadpoleError, View
 from tadpole_gym.checks import real, show
 from tadpole_gym.exploration.actions import action_number
 from tadpole_gym.exploration.games import GENERAL
 from tadpole_gym.exploration.general.simulation import Simulation
 from tadpole_gym.exploration.task import Task, misfit
+from tadpole_gym.graphs.tadpole import AnyGraph
 from tadpole_gym.policies.convert import Policy
 from tadpole_gym.policies.greedy import greedys_bound
 from tadpole_gym.policies.player import OwnSearcher, Player, player_of
 from tadpole_gym.policies.shield import as_searcher
 
+_GREEDY_ACTION = 0  # frontier actions are ordered by distance
+
 
 class Robustified(OwnSearcher):
+    """A policy with greedy phases between its steps: the scheme that Eberle et al. prove their bounds for."""
+
     general = True
     tadpoles_only = False
     _scheme = "robustify"
 
     def __init__(self, policy: Policy, lam: float) -> None:
-        self.policy = inner = as_searcher(policy)
-        self.lam, self.name = real(lam, "lam", 1e-9), f"{inner.name} + {self._scheme}"
-        self.randomized, self.needs_advice = inner.randomized, inner.needs_advice
+        inner = as_searcher(policy)
+        self.policy = inner
+        self.lam = real(lam, "lam", 1e-9)
+        self.name = f"{inner.name} + {self._scheme}"
+        self.randomized = inner.randomized
+        self.needs_advice = inner.needs_advice
         self.origin = inner.origin
+
         player = player_of(inner)
-        self._drawn = player.draw and player.draw.mapped(lambda part: type(self)(part, lam))
+        self._drawn = None
+        if player.draw:  # a robustified mixture is a mixture of robustified parts
+            self._drawn = player.draw.mapped(lambda part: type(self)(part, lam))
         if misfit(player.task, Task(GENERAL, "frontier")):
             raise TadpoleError(
                 f"robustify is for policies of general graphs, and {inner.name} is for tadpoles"
@@ -51,63 +60,89 @@ class Robustified(OwnSearcher):
     def bound_on(self, graph: Graph) -> float:
         return (2.0 + 1.0 / self.lam) * greedys_bound(graph.n)
 
-    def advise(self, graph: Any) -> str:
+    def advise(self, graph: AnyGraph) -> str:
         return self.policy.advise(graph)
 
     def reset(self, seed: int, advice: str) -> None:
         self.policy.reset(seed, advice)
         self._simulation: Simulation | None = None
 
-    def _begin_phase(self, simulation: Simulation, view: View) -> None:
-        while True:
-            self._action = action_number(self.policy.act(self._simulated), view.as_batch().limit)
-            self._u = simulation.target(self._action)
-            if not view.is_visited(self._u):
-                break
-            simulation.follow(self._action, view)
-        self._set_budget(view)
-
-    def _set_budget(self, view: View) -> None:
-        self._until = view.cost + self.lam * view.distance(view.position, self._u)
-
     def act(self, view: View) -> int:
         if self._simulation is None:
             self._simulation = Simulation(view, self.policy.width)
-            self._simulated = self._simulation.view()
-            self._begin_phase(self._simulation, view)
-        elif view.is_visited(self._u):
-            self._simulation.follow(self._action, view)
-            self._begin_phase(self._simulation, view)
+            self._simulated_view = self._simulation.view()
+            self._find_next_target(self._simulation, view)
+        elif view.is_visited(self._target):
+            self._simulation.follow(self._simulated_action, view)
+            self._find_next_target(self._simulation, view)
         return self._choose(view)
 
+    def _find_next_target(self, simulation: Simulation, view: View) -> None:
+        """Simulate the policy until it wants a vertex that the real searcher has not visited: u."""
+        while True:
+            answer = self.policy.act(self._simulated_view)
+            self._simulated_action = action_number(answer, view.as_batch().limit)
+            self._target = simulation.target(self._simulated_action)
+            if not view.is_visited(self._target):
+                break
+            simulation.follow(self._simulated_action, view)
+        self._on_new_target(view)
+
+    def _on_new_target(self, view: View) -> None:
+        """Begin a greedy phase, which may cost λ times the distance to the target."""
+        self._greedy_until = view.cost + self.lam * view.distance(view.position, self._target)
+
     def _choose(self, view: View) -> int:
-        return 0 if view.cost < self._until else view.action_to(self._u)
+        """The next action: greedy's, or that to the target."""
+        if view.cost < self._greedy_until:
+            return _GREEDY_ACTION
+        return view.action_to(self._target)
 
 
-class Modified(Robustified):
+class ModifiedRobustified(Robustified):
+    """The scheme of Eberle et al.'s experiments, in which past greedy steps pay for free moves."""
+
     _scheme = "modified robustify"
 
     def bound_on(self, graph: Graph) -> float:
-        return (1.0 + 1.0 / self.lam + max(1.0 / self.lam, (1.0 / self.lam) ** 2)) * greedys_bound(graph.n)
+        inverse = 1.0 / self.lam
+        return (1.0 + inverse + max(inverse, inverse**2)) * greedys_bound(graph.n)
 
     def reset(self, seed: int, advice: str) -> None:
         super().reset(seed, advice)
-        self._credit = self._paid = self._owed = 0.0  # N, G and B of the manual
+        # Costs, with their letters in docs/predictions.md.
+        self._all_greedy = 0.0  # N: of all greedy steps so far
+        self._phase_greedy = 0.0  # G: of those in the present phase
+        self._phase_free = 0.0  # B: of the free moves in the present phase
 
-    def _set_budget(self, view: View) -> None:
-        """It has none for each target: its accounts go on from one to the next."""
+    def _on_new_target(self, view: View) -> None:
+        """Nothing begins here: a phase of this scheme goes on from one target to the next."""
 
     def _choose(self, view: View) -> int:
-        way, action, lam = view.distance(view.position, self._u), view.action_to(self._u), self.lam
-        if lam * (self._owed + way) <= self._credit:
-            self._owed += way
-            return action
-        if self._paid < lam * (self._owed + way) if action else self._paid + way < lam * self._credit:
-            step = float(view.as_batch().by_action("distance")[0, 0])
-            self._credit, self._paid = self._credit + step, self._paid + step
-            return 0
-        self._paid = self._owed = 0.0
-        return action
+        distance = view.distance(view.position, self._target)
+        to_target = view.action_to(self._target)
+
+        # Rule 1: a free move.
+        needed = self.lam * (self._phase_free + distance)
+        if needed <= self._all_greedy:
+            self._phase_free += distance
+            return to_target
+
+        # Rule 2: greedy's step.
+        if to_target == _GREEDY_ACTION:
+            greedy_is_due = self._phase_greedy + distance < self.lam * self._all_greedy
+        else:
+            greedy_is_due = self._phase_greedy < needed
+        if greedy_is_due:
+            cost = float(view.as_batch().by_action("distance")[0, _GREEDY_ACTION])
+            self._all_greedy += cost
+            self._phase_greedy += cost
+            return _GREEDY_ACTION
+
+        # Rule 3: go to the target, which ends the phase.
+        self._phase_greedy = 0.0
+        self._phase_free = 0.0
+        return to_target
 
 
 def robustify(policy: Policy, lam: float = 1.0, *, modified: bool = False) -> Searcher:
@@ -127,4 +162,6 @@ def robustify(policy: Policy, lam: float = 1.0, *, modified: bool = False) -> Se
     """
     if modified not in (True, False):
         raise TadpoleError(f"modified must be True or False, not {show(modified)}")
-    return (Modified if modified else Robustified)(policy, lam)
+    if modified:
+        return ModifiedRobustified(policy, lam)
+    return Robustified(policy, lam)

@@ -16,18 +16,26 @@ __all__ = ["DepthFirst", "Greedy", "Harmonic", "Random"]
 
 
 @kernel
-def _deepest(rows: np.ndarray, knowledge: Knowledge, targets: np.ndarray) -> None:
-    for at in range(len(rows)):
-        view, nodes, arcs, _ = row_of(knowledge, rows[at])
-        stamp, best = view.visited - 1, (np.inf, 0)
-        while stamp and not nodes[nodes[stamp].visit].open:
+def _depth_first_targets(rows: np.ndarray, knowledge: Knowledge, targets: np.ndarray) -> None:
+    """Write each searcher's next vertex in a depth-first search of a general graph."""
+    for searcher in range(len(rows)):
+        view, nodes, arcs, _ = row_of(knowledge, rows[searcher])
+
+        # Go back through the visits, to the latest vertex that has a frontier edge.
+        stamp = view.visited - 1
+        while stamp > 0 and not nodes[nodes[stamp].visit].open:
             stamp -= 1
-        arc = nodes[nodes[stamp].visit].first
-        while arc != NONE:
-            if nodes[arcs[arc].to].stamp == NONE and (arcs[arc].weight, arcs[arc].to + 0) < best:
-                best = arcs[arc].weight, arcs[arc].to + 0
-            arc = arcs[arc].next
-        targets[at] = best[1]
+        latest = nodes[nodes[stamp].visit]
+
+        # Take its lightest one, and of equal ones, that to the vertex which was discovered first.
+        weight, target = np.inf, 0
+        number = latest.first
+        while number != NONE:
+            arc = arcs[number]
+            if nodes[arc.to].stamp == NONE and (arc.weight, arc.to) < (weight, target):
+                weight, target = arc.weight, arc.to
+            number = arc.next
+        targets[searcher] = target
 
 
 class DepthFirst(Searcher):
@@ -45,12 +53,13 @@ class DepthFirst(Searcher):
 
     def act_batch(self, views: Views) -> np.ndarray:
         if isinstance(views, GeneralViews):
-            return views._choose_targets(_deepest)
-        target = views["target"]
-        arm = np.lexsort((target, views["edge"], -views["stamp"], target == NONE))[:, :1]
-        return np.asarray(
-            (views.by_action("target") == np.take_along_axis(target, arm, axis=1)).argmax(axis=1)
-        )
+            return views._choose_targets(_depth_first_targets)
+
+        # Of the open arms, take that which was extended last, then the lightest, then the first discovered.
+        targets = views["target"]
+        arms = np.lexsort((targets, views["edge"], -views["stamp"], targets == NONE))  # the last key leads
+        target = np.take_along_axis(targets, arms[:, :1], axis=1)
+        return np.asarray((views.by_action("target") == target).argmax(axis=1))
 
 
 class Random(Randomized):
@@ -80,9 +89,9 @@ class Harmonic(Randomized):
         self.power = real(power, "power")
 
     def probabilities(self, views: Views, masks: np.ndarray) -> np.ndarray:
-        distances, allowed = views.by_action("distance"), views.masks(self.bound)
-        nearness = np.divide(
-            distances[:, :1], distances, out=np.ones_like(distances), where=allowed & (distances > 0)
-        )
-        shares = allowed * np.minimum(nearness, 1.0) ** self.power
+        distances = views.by_action("distance")
+        allowed = views.masks(self.bound)
+        nearest = distances[:, :1]
+        nearness = np.divide(nearest, distances, out=np.ones_like(distances), where=allowed & (distances > 0))
+        shares = np.where(allowed, np.minimum(nearness, 1.0) ** self.power, 0.0)
         return np.asarray(shares / shares.sum(axis=1, keepdims=True))

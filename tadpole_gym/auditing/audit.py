@@ -16,6 +16,7 @@ from tadpole_gym.graphs.pack import packed
 from tadpole_gym.graphs.tadpole import AnyGraph, Tadpole
 from tadpole_gym.measuring.workers import Workers
 from tadpole_gym.policies.convert import Policy
+from tadpole_gym.policies.player import player_of
 from tadpole_gym.policies.searcher import Searcher
 from tadpole_gym.policies.shield import as_searcher
 from tadpole_gym.seeding import derive_seed
@@ -100,7 +101,7 @@ def _recheck_samples(plan: plans.Plan, searcher: Searcher) -> int:
     if not plan.is_search or plan.samples == 1:
         return 1
     most = MAX_REPLAYS
-    if searcher._has_expectation:
+    if player_of(searcher).has_expectation:
         most //= (plans.SAMPLES // plans.SAMPLES_IF_COMPUTED) ** 2
     affordable = plan.episodes // (400 * plan.searches)
     return max(1, min(most, affordable))

@@ -16,6 +16,7 @@ from tadpole_gym.graphs.tadpole import AnyGraph
 from tadpole_gym.measuring.evaluation import mean_interval
 from tadpole_gym.measuring.expectation import expect
 from tadpole_gym.measuring.one_graph import run
+from tadpole_gym.policies.player import player_of
 from tadpole_gym.seeding import derive_seed
 
 MAX_REPLAYS = 4000
@@ -55,7 +56,7 @@ def confirm_randomized(scorer: Scorer, graph: AnyGraph, audit_is_exact: bool, bu
     """
     searcher = scorer.searcher
     budget = min(budget, MAX_REPLAYS)
-    if not searcher._has_expectation:
+    if not player_of(searcher).has_expectation:
         return _mean_of(graph, _fresh_plays(scorer, graph, max(budget, 2)))
 
     max_states = MAX_STATES_AT_ONCE if audit_is_exact else MAX_STATES_AT_ONCE // 8

@@ -12,6 +12,7 @@ from tadpole_gym.graphs.tadpole import Tadpole
 from tadpole_gym.measuring.expectation import expect
 from tadpole_gym.measuring.shipping import ShippedSearcher
 from tadpole_gym.measuring.workers import Workers
+from tadpole_gym.policies.player import player_of
 from tadpole_gym.policies.searcher import Searcher
 
 # Either many steps are a matter of minutes, not of hours.
@@ -28,7 +29,7 @@ MAX_STATES_AT_ONCE = 2**17
 
 def can_compute_expectations(searcher: Searcher, graphs: GraphClass) -> bool:
     """Whether exact expected ratios are possible and affordable, judging by some graphs of each size."""
-    if not searcher._has_expectation:
+    if not player_of(searcher).has_expectation:
         return False
     slowdown = _PYTHON_LOOP_SLOWDOWN if searcher.one_at_a_time else 1
     states = 0.0
@@ -80,7 +81,7 @@ def _worst_of_chunk(
     if samples > 1:
         ratios = expected_ratios(searcher, pack, samples, seed)
         sampled = True
-    elif searcher._has_expectation:
+    elif player_of(searcher).has_expectation:
         computed = expect(searcher, pack, MAX_STATES_AT_ONCE, seed)
         ratios = computed.ratios
         sampled = not computed.exact.all()
@@ -96,7 +97,7 @@ def play_every_graph(
     searcher: Searcher, graphs: GraphClass, samples: int, seed: int, workers: Workers
 ) -> Iterator[Finding[Tadpole | None]]:
     """The worst graph of each chunk of the class, with the smallest graphs first."""
-    is_quick = searcher.batched and not searcher._has_expectation
+    is_quick = searcher.batched and not player_of(searcher).has_expectation
     steps_per_task = 2**18 if is_quick else 2**14
     chunks = graphs.chunks(steps_per_task // samples)
     shipped = ShippedSearcher(searcher, workers, graphs.probes())

@@ -23,6 +23,7 @@ from tadpole_gym.graphs.pack import AnyPack, packed
 from tadpole_gym.graphs.tadpole import AnyGraph, Tadpole
 from tadpole_gym.measuring.many_graphs import playable_pack
 from tadpole_gym.measuring.workers import Workers
+from tadpole_gym.policies.player import player_of
 from tadpole_gym.policies.searcher import Searcher
 from tadpole_gym.seeding import derive_seed
 
@@ -81,7 +82,7 @@ def plan_exhaustive_audit(request: Request, weights: Iterable[float], stem: bool
 
     samples = 1
     if scorer.is_randomized(graphs.probes()) and not can_compute_expectations(searcher, graphs):
-        samples = SAMPLES_IF_COMPUTED if searcher._has_expectation else SAMPLES
+        samples = SAMPLES_IF_COMPUTED if player_of(searcher).has_expectation else SAMPLES
     episodes = episodes_needed(searcher, graphs, samples)
 
     needed = scorer.episodes + episodes + MIN_BUDGET
@@ -170,9 +171,10 @@ def _probes(family: str, sizes: tuple[int, int], budget: int, stem: bool = True)
 
 def _samples(searcher: Searcher, budget: int, usual: int) -> int:
     """A randomised searcher's episodes for each graph: fewer than usual, if a search would lack graphs."""
-    if searcher._draws_only_once:
+    player = player_of(searcher)
+    if player.draws_only_once:
         return 1
-    wanted = SAMPLES_IF_COMPUTED if searcher._has_expectation else usual
+    wanted = SAMPLES_IF_COMPUTED if player.has_expectation else usual
     return max(2, min(wanted, budget // 100))
 
 
@@ -219,7 +221,7 @@ def _check_budget_for(given: Sequence[AnyGraph], budget: int, samples: int) -> N
 def _extra_look_at(given: Sequence[AnyGraph], setup: SearchSetup) -> Iterator[Finding[AnyGraph]]:
     """The worst graph to start from, if the search samples so few plays that it can miss that by chance."""
     searcher, samples, seed, _ = setup
-    has_few_samples = 1 < samples < SAMPLES_IF_COMPUTED and not searcher._has_expectation
+    has_few_samples = 1 < samples < SAMPLES_IF_COMPUTED and not player_of(searcher).has_expectation
     if given and has_few_samples:
         ratios = expected_ratios(searcher, packed(given), samples, derive_seed("audit given", seed))
         yield Finding(float(ratios.max()), given[int(ratios.argmax())], len(given) * samples)

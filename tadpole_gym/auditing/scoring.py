@@ -7,12 +7,13 @@ from tadpole_gym.graphs.pack import AnyPack
 from tadpole_gym.measuring.expectation import expect
 from tadpole_gym.measuring.many_graphs import score
 from tadpole_gym.measuring.one_graph import check_memory, episode_seeds
+from tadpole_gym.policies.player import player_of
 from tadpole_gym.policies.searcher import Searcher
 
 
 def expected_ratios(searcher: Searcher, pack: AnyPack, samples: int, seed: int) -> np.ndarray:
     """Each graph's mean ratio over the same `samples` seeds, or by following twice as many states."""
-    if searcher._has_expectation:
+    if player_of(searcher).has_expectation:
         return expect(searcher, pack, 2 * samples, seed).ratios
     copies = pack.take(np.repeat(np.arange(len(pack)), samples))
     seeds = np.tile(episode_seeds(seed, samples), len(pack))
@@ -52,11 +53,11 @@ class Scorer:
         return not np.array_equal(first, second)
 
     def _check_parts(self, probes: AnyPack) -> None:
-        mixture = self.searcher._draw
-        if not mixture:
+        draw = player_of(self.searcher).draw
+        if draw is None:
             return
-        for part in mixture.parts:
-            if part.randomized or part._linear_rule:
+        for part in draw.parts:
+            if part.randomized or player_of(part).kernel:
                 continue
             if Scorer(part, self.seed).is_randomized(probes):
                 raise TadpoleError(

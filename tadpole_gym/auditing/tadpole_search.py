@@ -11,11 +11,12 @@ from tadpole_gym.auditing.tadpole_population import NearTiePopulation, TadpolePo
 from tadpole_gym.errors import UnsupportedGraphError
 from tadpole_gym.exploration.games import GENERAL
 from tadpole_gym.graphs.adversaries import CycleAdversary, TadpoleAdversary
-from tadpole_gym.graphs.families import families, generate, smallest
+from tadpole_gym.graphs.families import family_names, generate, min_vertices
 from tadpole_gym.graphs.tadpole import Tadpole
 from tadpole_gym.kernels.mutations.tadpoles import MOST_VERTICES
 from tadpole_gym.measuring.one_graph import run
 from tadpole_gym.measuring.workers import Workers
+from tadpole_gym.policies.player import player_of
 from tadpole_gym.policies.searcher import Searcher
 from tadpole_gym.seeding import derive_seed
 
@@ -60,11 +61,12 @@ class TadpoleStage(NamedTuple):
 
 def default_budget(searcher: Searcher, max_vertices: int, random: bool = False) -> int:
     """A number of episodes that takes some seconds, at any size. `random`: whether the ratios are means."""
-    if not searcher.batched or searcher._game is GENERAL:
+    player = player_of(searcher)
+    if not searcher.batched or player.task.game is GENERAL:
         steps = 640_000
     elif searcher.one_at_a_time:
         steps = 2_000_000
-    elif random and not searcher._has_expectation:
+    elif random and not player.has_expectation:
         steps = 64_000_000
     else:
         steps = 16_000_000
@@ -147,11 +149,11 @@ def _annealing_budget(setup: SearchSetup, stage: TadpoleStage, asked: int) -> in
 def _family_graphs(stage: TadpoleStage, count: int, seed: int) -> list[Tadpole]:
     """About `count` graphs from all families: half of them of any size, and half of the largest."""
     largest = stage.max_vertices
-    names = [name for name in families(stage.stem) if smallest(name) <= largest]
+    names = [name for name in family_names(stage.stem) if min_vertices(name) <= largest]
     graphs: list[Tadpole] = []
     for name in names:
         per_draw = max(1, count // (2 * len(names)))
-        least = max(fewest_vertices(stage.stem), smallest(name))
+        least = max(fewest_vertices(stage.stem), min_vertices(name))
         for sizes in ((least, largest), (largest, largest)):
             graphs += generate(name, sizes, count=per_draw, seed=derive_seed(seed, name), stem=stage.stem)
     return graphs

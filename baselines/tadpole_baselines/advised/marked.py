@@ -15,14 +15,14 @@ import numpy as np
 from tadpole_baselines.advised.searcher import Advised, depth_first_arm
 from tadpole_gym import Tadpole, Views
 from tadpole_gym.graphs.pack import Pack
-from tadpole_gym.kernels.jit import Record, inline, kernel
+from tadpole_gym.kernels.jit import Record, kernel, subroutine
 from tadpole_gym.kernels.rules import NONE
 from tadpole_gym.kernels.tadpoles.knowledge import action_of
 
 _SHAPE_1 = 0  # the mark of no edge
 
 
-@inline
+@subroutine
 def _edge_number(view: Record, arm: int) -> int:
     """The place of an open arm's frontier edge in the order of revelation."""
     if arm == view.near_twin or arm == view.far_twin:
@@ -37,7 +37,7 @@ def _edge_number(view: Record, arm: int) -> int:
     return int(target - 1)
 
 
-@inline
+@subroutine
 def _marked_arm(view: Record, mark: int) -> int:
     """The open arm whose frontier edge is the marked one, or NONE."""
     marked = NONE
@@ -48,7 +48,7 @@ def _marked_arm(view: Record, mark: int) -> int:
     return marked
 
 
-@inline
+@subroutine
 def _has_just_reached_the_junction(view: Record) -> bool:
     """Whether the last step led to the junction, and it showed two new edges. The second one is arm 2."""
     return bool(view.home_arm != NONE and view.target[2] != NONE and view.stamp[2] == view.visited - 1)

@@ -8,7 +8,7 @@ import numpy as np
 from tadpole_gym import Arm, Searcher, Tadpole, View
 from tadpole_gym.exploration.tadpoles.engine import TadpoleEngine
 from tadpole_gym.graphs.pack import Pack
-from tadpole_gym.kernels.jit import Record, inline
+from tadpole_gym.kernels.jit import Record, subroutine
 from tadpole_gym.kernels.rules import NONE
 from tadpole_gym.measuring.batches import batch_steps
 
@@ -73,7 +73,7 @@ class Advised(Searcher):
         return places
 
 
-@inline
+@subroutine
 def arm_of_new_edge(view: Record, place: int) -> int:
     """The arm of the junction's new edge in this place, once the junction is visited."""
     if view.home_arm == NONE:  # the start is the junction, so all three edges were new
@@ -83,7 +83,7 @@ def arm_of_new_edge(view: Record, place: int) -> int:
     return 2
 
 
-@inline
+@subroutine
 def depth_first_arm(view: Record, barred: int) -> int:
     """The open arm that depth-first search takes if it may not take `barred`, or NONE if there is no other.
 

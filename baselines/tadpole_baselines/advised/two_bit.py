@@ -16,16 +16,14 @@ from tadpole_baselines.advised.searcher import Advised, arm_of_new_edge, depth_f
 from tadpole_baselines.cycles import DIST_RATIO, dist_goes_on
 from tadpole_gym import Tadpole, Views
 from tadpole_gym.graphs.pack import Pack
-from tadpole_gym.kernels.jit import Record, inline, kernel
+from tadpole_gym.kernels.jit import Record, kernel, subroutine
 from tadpole_gym.kernels.rules import NONE
 from tadpole_gym.kernels.tadpoles.knowledge import action_of
 
 _STARTS_ON_STEM = 0b10
 
-_dist_goes_on = inline(dist_goes_on)
 
-
-@inline
+@subroutine
 def _stem_arm(view: Record, advice: int, starts_on_stem: bool) -> int:
     """The arm that holds the stem. Before the junction is visited, that is arm 2, which is not open yet."""
     if not view.junction_seen:
@@ -35,14 +33,14 @@ def _stem_arm(view: Record, advice: int, starts_on_stem: bool) -> int:
     return arm_of_new_edge(view, min(advice, 2))
 
 
-@inline
+@subroutine
 def _cycle_is_known(view: Record, stem: int) -> bool:
     """Whether the two arms other than the stem's have met."""
     one_is_closed = view.target[(stem + 1) % 3] == NONE or view.target[(stem + 2) % 3] == NONE
     return bool(view.cycle_closed or one_is_closed)
 
 
-@inline
+@subroutine
 def _dist_step(view: Record, stem: int, starts_on_stem: bool, spent: float) -> tuple[int, float]:
     """DIST's choice between the cycle's two arms, and what it has `spent` after that step.
 
@@ -56,7 +54,7 @@ def _dist_step(view: Record, stem: int, starts_on_stem: bool, spent: float) -> t
     d = from_entry[other] + view.edge[other]
 
     is_first_step = view.stamp[ahead] == view.stamp[other]
-    if is_first_step or _dist_goes_on(a, b, d, spent):
+    if is_first_step or dist_goes_on(a, b, d, spent):
         return ahead, spent + b
     return other, spent + (a + d)
 
