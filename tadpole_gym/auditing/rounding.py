@@ -3,6 +3,8 @@
 import math
 from collections.abc import Iterator
 
+from tadpole_gym.graphs.field_checks import MAX_WEIGHT
+
 _MAX_DIGITS = 7  # that a weight is rounded to
 _MAX_UNITS = 8  # how many of the lightest weights are tried as the unit
 
@@ -24,6 +26,12 @@ def _total_digits(weights: list[float]) -> int:
     return sum(map(_digits, weights))
 
 
+def _usable(units: list[float], weights: list[float]) -> list[float]:
+    """The units in which no weight is too large for a graph."""
+    heaviest = max(weights)
+    return [unit for unit in units if heaviest <= MAX_WEIGHT * unit]
+
+
 def _in_units_of(unit: float, weights: list[float], digits: int) -> list[float]:
     """The weights divided by `unit`, and rounded. Any that was not 0 stays above it."""
     return [_rounded(weight / unit, digits) if weight else weight for weight in weights]
@@ -33,8 +41,9 @@ def rounder_weights(weights: list[float]) -> Iterator[list[float]]:
     """The weights with fewer digits: first all at once, also at scales where one is 1, then one by one."""
     total = _total_digits(weights)
     lightest = sorted({weight for weight in weights if weight > 0.0})[:_MAX_UNITS]
+    units = _usable([*lightest, 1.0], weights)
     for digits in range(1, _MAX_DIGITS + 1):
-        for unit in [*lightest, 1.0]:
+        for unit in units:
             scaled = _in_units_of(unit, weights, digits)
             if _total_digits(scaled) < total:
                 yield scaled
@@ -50,7 +59,7 @@ def rescaled_weights(weights: list[float]) -> Iterator[list[float]]:
     """The weights in units of the lightest, or of the power of ten below it, if that adds no digits."""
     lightest = min(weight for weight in weights if weight > 0.0)
     power_of_ten = 10.0 ** math.floor(math.log10(lightest))
-    for unit in (lightest, power_of_ten):
+    for unit in _usable([lightest, power_of_ten], weights):
         scaled = _in_units_of(unit, weights, digits=12)
         if unit != 1.0 and _total_digits(scaled) <= _total_digits(weights):
             yield scaled

@@ -6,7 +6,7 @@ import pytest
 from helpers import EdgeGreedy, quirky
 from reference import EPS, SQRT3_RATIO, every_graph
 from tadpole_baselines import make
-from tadpole_gym import FunctionPolicy, Searcher, TadpoleError, audit, evaluate, generate, run
+from tadpole_gym import FunctionPolicy, Searcher, Tadpole, TadpoleError, audit, evaluate, generate, run
 from tadpole_gym.auditing.classes import GraphClass
 from tadpole_gym.exploration.episode import Episode
 
@@ -66,6 +66,14 @@ def test_the_finding_is_small_and_round():
     graph = audit(make("dfs"), 16, budget=100_000).instance
     assert graph.n <= 6
     assert all(weight == float(f"{weight:.4g}") for weight in graph.cycle + graph.stem)
+
+
+@pytest.mark.parametrize("kind", [None, "unicyclic"])
+@pytest.mark.parametrize("lightest", [1e-300, 5e-324])
+def test_a_graph_with_weights_of_vastly_different_sizes_is_simplified(kind, lightest):
+    given = Tadpole([1, 1e15, 1, 1], [lightest])
+    found = audit(make("dfs"), 5, kind=kind, budget=1000, start_from=given)
+    assert found.ratio >= run(make("dfs"), given).ratio * (1 - 2e-4) > 1e14
 
 
 def test_a_seed_repeats_a_search_within_its_budget():
