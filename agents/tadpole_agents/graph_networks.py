@@ -1,4 +1,4 @@
-"""Graph observations as the tensors that graph networks take."""
+"""Turns graph observations into the tensors that graph networks take."""
 
 from __future__ import annotations
 
@@ -43,20 +43,20 @@ class GraphBatch(Mapping[str, Any]):
         one row that says which actions have a vertex, and `target_index`, which lists those vertices.
         """
         graphs = []
-        first = 0
-        for at, count in enumerate(self.batch.bincount().tolist()):
-            edges = self.batch[self.edge_index[0]] == at
-            has_vertex = self.action_index[at] >= 0
+        first = 0  # the observation's first row of `x`
+        for observation, vertices in enumerate(self.batch.bincount().tolist()):
+            is_own_edge = self.batch[self.edge_index[0]] == observation
+            has_vertex = self.action_index[observation] >= 0
             graphs.append(
                 {
-                    "x": self.x[first : first + count],
-                    "edge_index": self.edge_index[:, edges] - first,
-                    "edge_attr": self.edge_attr[edges],
+                    "x": self.x[first : first + vertices],
+                    "edge_index": self.edge_index[:, is_own_edge] - first,
+                    "edge_attr": self.edge_attr[is_own_edge],
                     "action_mask": has_vertex[None],
-                    "target_index": self.action_index[at, has_vertex] - first,
+                    "target_index": self.action_index[observation, has_vertex] - first,
                 }
             )
-            first += count
+            first += vertices
         return graphs
 
     def __getitem__(self, key: str) -> Any:
@@ -67,6 +67,19 @@ class GraphBatch(Mapping[str, Any]):
 
     def __len__(self) -> int:
         return len(vars(self))
+
+
+def _were_scaled(tensors: Mapping[str, Tensor]) -> bool:
+    """Whether a wrapper has scaled or shifted these observations, as their flags and vertex numbers show."""
+    known = tensors["known"]
+    knows_the_start = (known[:, 0] == 1).all()
+    is_binary = ((known == 0) | (known == 1)).all()
+    if not (knows_the_start and is_binary):
+        return True
+    for key, tensor in tensors.items():
+        if key != "edge_weight" and tensor.is_floating_point() and (tensor % 1).any():
+            return True
+    return False
 
 
 def graph_batch(observations: Mapping[str, Any]) -> GraphBatch:
@@ -90,25 +103,33 @@ def graph_batch(observations: Mapping[str, Any]) -> GraphBatch:
         raise TadpoleError(
             f"graph_batch takes the dict of observation='graph' or 'full', not {show(observations)}"
         )
-    seen = {key: torch.atleast_2d(torch.as_tensor(observations[key])) for key in _NEEDED}
-    if seen["known"].ndim > 2:
+    tensors = {key: torch.atleast_2d(torch.as_tensor(observations[key])) for key in _NEEDED}
+    if tensors["known"].ndim > 2:
         raise TadpoleError(
-            f"graph_batch takes one batch dimension, not the shape {tuple(seen['known'].shape)}"
+            f"graph_batch takes one batch dimension, not the shape {tuple(tensors['known'].shape)}"
         )
-    known, edges = seen["known"] == 1, seen["edge_known"] == 1
-    if not (known[:, 0].all() and (known | (seen["known"] == 0)).all()) or any(
-        (seen[key] % 1).any() for key in _NEEDED if key != "edge_weight" and seen[key].is_floating_point()
-    ):
+    if _were_scaled(tensors):
         raise TadpoleError("these observations were scaled or shifted, so their vertices' numbers are lost")
-    counts = known.sum(dim=1, keepdim=True)
-    first = counts.cumsum(dim=0) - counts  # vertices are numbered as they are found, so the known come first
-    batch, numbers = known.nonzero(as_tuple=True)
-    ends = torch.stack([(seen[key].long() + first)[edges] for key in ("edge_from", "edge_to")])
-    actions = seen["action_vertex"].long()
+
+    is_vertex = tensors["known"] == 1
+    is_edge = tensors["edge_known"] == 1
+    batch, vertex_numbers = is_vertex.nonzero(as_tuple=True)
+    flags = [tensors[key][is_vertex] == 1 for key in _FLAGS]
+    is_start = vertex_numbers == 0
+
+    # Vertices are numbered as they are found, so the known ones come first. A vertex's row of `x` is
+    # therefore its number plus the offset of its observation.
+    counts = is_vertex.sum(dim=1, keepdim=True)
+    offsets = counts.cumsum(dim=0) - counts
+    sources = (tensors["edge_from"].long() + offsets)[is_edge]
+    targets = (tensors["edge_to"].long() + offsets)[is_edge]
+    ends = torch.stack([sources, targets])
+    weights = tensors["edge_weight"][is_edge].float()
+    action_vertices = tensors["action_vertex"].long()
     return GraphBatch(
-        x=torch.stack([*(seen[key][known] == 1 for key in _FLAGS), numbers == 0], dim=1).float(),
+        x=torch.stack([*flags, is_start], dim=1).float(),
         edge_index=torch.cat([ends, ends.flip(0)], dim=1),
-        edge_attr=seen["edge_weight"][edges].float().repeat(2)[:, None],
+        edge_attr=weights.repeat(2)[:, None],
         batch=batch,
-        action_index=torch.where(actions < 0, -1, actions + first),
+        action_index=torch.where(action_vertices < 0, -1, action_vertices + offsets),
     )

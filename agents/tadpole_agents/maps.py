@@ -13,18 +13,32 @@ from typing import Any
 
 import numpy as np
 
-from tadpole_agents.streets import Streets
+from tadpole_agents.map_overlap import KnownStreets, Overlap
 from tadpole_gym import Graph, TadpoleError, load
 from tadpole_gym.checks import Size, choice, real, show, size_range, whole
 from tadpole_gym.files.store import read, summary
 from tadpole_gym.graphs.maps import fractions
+from tadpole_gym.graphs.tadpole import AnyGraph
 
 ROLES = ("training", "validation", "test")
 _PLAYED_WHOLE = 5_000  # vertices, at most, of a region that validates or tests
 
 
-def _sizes_in(region: Graph, size: Size) -> list[int]:
+def _piece_sizes(region: Graph, size: Size) -> list[int]:
+    """The range `size`, cut down to what the region has room for."""
     return [min(end, region.n) for end in size_range(size, stem=False)]
+
+
+def _report_overlap(name: str, overlap: Overlap) -> None:
+    """Refuse the region of this `name`, or only warn if its overlap may be chance."""
+    message = (
+        f"{name} has {overlap.shared:,} of its {overlap.total:,} edges in common with "
+        f"{overlap.owner}; give maps that do not overlap. If they are different places whose "
+        "vertices only have the same names, set unrelated = true in the table maps"
+    )
+    if not overlap.may_be_chance:
+        raise TadpoleError(message)
+    warnings.warn(message, stacklevel=5)
 
 
 @dataclass(frozen=True)
@@ -38,9 +52,9 @@ class Maps:
     split: list[float] = field(default_factory=lambda: [0.5, 0.2, 0.3])
     """Each map's shares for training, validation and tests."""
     seed: int = 0
-    """Of the split and the starts. It is not a training seed, so all those share their regions."""
+    """The seed of the split and the starts. It is no training seed, so all of those share their regions."""
     size: int | list[int] = field(default_factory=lambda: [200, 600])
-    """Of the pieces that train. Where a region is smaller, it is played whole."""
+    """The size of the pieces that train. Where a region is smaller, it is played whole."""
     noise: float = 0.0
     """Each weight of a piece that trains is multiplied by exp(noise · a standard normal number)."""
     starts: int = 32
@@ -59,8 +73,9 @@ class Maps:
             raise TadpoleError("give the maps as files to split or as regions, not both")
         if not isinstance(self.read, dict):
             raise TadpoleError(f"the maps' read must be a table of options, not {show(self.read)}")
+        _, *reading_options = inspect.signature(load).parameters  # the first is the path
         for name in self.read:
-            choice(name, "option for reading maps", [*inspect.signature(load).parameters][1:])
+            choice(name, "option for reading maps", reading_options)
         if len(fractions(self.split)) != 3 or len(self.regions) not in (0, 3):
             raise TadpoleError(
                 "the maps' split, or their regions, must be three: to train, validate and test"
@@ -74,81 +89,95 @@ class Maps:
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> Maps:
-        known = cls.__dataclass_fields__
-        return cls(**{choice(name, "field of maps", known): value for name, value in data.items()})
+        for name in data:
+            choice(name, "field of maps", cls.__dataclass_fields__)
+        return cls(**data)
 
-    def _named(self, paths: list[str]) -> list[Graph]:
-        """The files' graphs. Each one's family is a name of its own, by which tables then group."""
-        stems = [Path(path).name.split(".")[0] for path in paths]
+    def _read_maps(self) -> list[Graph]:
+        """The graphs in `files`. Each gets a name of its own as its family, by which tables then group."""
+        names = [Path(path).name.split(".")[0] for path in self.files]
+        if len(set(names)) < len(names):
+            names = self.files
+
         maps = []
-        for path, stem in zip(paths, stems if len(set(stems)) == len(stems) else paths, strict=True):
+        for path, name in zip(self.files, names, strict=True):
             graphs = read(path, **self.read)
             logging.getLogger("tadpole_gym").warning("read %s: %s", path, summary(graphs))
-            for at, graph in enumerate(graphs):
-                maps.append(graph.to_graph()._traced(f"{stem} {at}" if len(graphs) > 1 else stem))
+            for number, graph in enumerate(graphs):
+                family = f"{name} {number}" if len(graphs) > 1 else name
+                maps.append(graph.to_graph()._traced(family))
         return maps
+
+    def _read_regions(self, path: str) -> list[Graph]:
+        return [graph.to_graph() for graph in load(path, **self.read)]
 
     @cached_property
     def by_role(self) -> dict[str, list[Graph]]:
-        """The regions."""
+        """The regions for each of the `ROLES`."""
         if self.regions:
-            lists = [[graph.to_graph() for graph in load(path, **self.read)] for path in self.regions]
-            return dict(zip(ROLES, lists, strict=True))
+            return {role: self._read_regions(path) for role, path in zip(ROLES, self.regions, strict=True)}
         if not self.files:
             raise TadpoleError("this recipe trains on your maps: give --map FILE, or files in its table maps")
-        splits = [self._split(graph) for graph in self._named(self.files)]
-        return {role: [regions[at] for regions in splits] for at, role in enumerate(ROLES)}
+
+        regions: dict[str, list[Graph]] = {role: [] for role in ROLES}
+        for graph in self._read_maps():
+            for role, region in zip(ROLES, self._split(graph), strict=True):
+                regions[role].append(region)
+        return regions
 
     def _split(self, graph: Graph) -> list[Graph]:
+        """A map's region for each role."""
         try:
             return [region._traced(graph.family) for region in graph.split(self.split, self.seed)]
         except TadpoleError as error:
             raise TadpoleError(f"the map {graph.family}: {error}") from None
 
-    def check_apart(self, listed: list[Any]) -> None:
+    def check_apart(self, listed: list[AnyGraph]) -> None:
         """Refuse a region that validates or tests, if another region or a `listed` graph has its streets."""
         if self.unrelated:
             return
-        streets = Streets()
+        streets = KnownStreets()
         streets.add(listed, "a graph that mix lists")
         for role in ROLES:
-            for at, region in enumerate(self.by_role[role]):
-                name = f"the {role} region " + (f"of {region.family}" if region.family else str(at))
-                if role != "training" and (overlap := streets.overlap(region)):
-                    message = (
-                        f"{name} has {overlap.shared:,} of its {overlap.total:,} edges in common with "
-                        f"{overlap.owner}; give maps that do not overlap. If they are different places whose "
-                        "vertices only have the same names, set unrelated = true in the table maps"
-                    )
-                    if not overlap.may_be_chance:
-                        raise TadpoleError(message)
-                    warnings.warn(message, stacklevel=4)
+            for number, region in enumerate(self.by_role[role]):
+                which = f"of {region.family}" if region.family else str(number)
+                name = f"the {role} region {which}"
+                overlap = None if role == "training" else streets.overlap(region)
+                if overlap:
+                    _report_overlap(name, overlap)
                 streets.add([region], name)
 
     def plays(self, role: str, entire: bool = True, size: Size | None = None) -> list[Graph]:
-        """Each region from `starts` starts, or from all if it has fewer.
+        """The graphs that validate or test: each region from `starts` starts, or from all if it has fewer.
 
-        One that is large, or may not be played `entire`, gives as many pieces of this `size`, or the maps'.
+        A region that is large, or may not be played `entire`, gives `starts` pieces instead. They have this
+        `size`, or else that of the pieces that train.
         """
         graphs = []
         for region in self.by_role[role]:
             if entire and region.n <= _PLAYED_WHOLE:
                 graphs += region.starts(min(self.starts, region.n), self.seed)
             else:
-                pieces = region.pieces(_sizes_in(region, size or self.size), self.starts, self.seed)
+                sizes = _piece_sizes(region, size or self.size)
+                pieces = region.pieces(sizes, self.starts, self.seed)
                 graphs += [piece._traced(region.family) for piece in pieces]
         return graphs
 
     def _draw(self, generator: np.random.Generator, size: Size | None = None) -> Graph:
+        """A fresh piece to train on. Its region is drawn in proportion to the number of vertices."""
         regions = self.by_role["training"]
-        counts = np.array([region.n for region in regions])
-        region = regions[generator.choice(len(regions), p=counts / counts.sum())]
-        (piece,) = region.pieces(_sizes_in(region, size or self.size), 1, int(generator.integers(2**63)))
+        vertices = np.array([region.n for region in regions])
+        region = regions[generator.choice(len(regions), p=vertices / vertices.sum())]
+
+        sizes = _piece_sizes(region, size or self.size)
+        seed = int(generator.integers(2**63))
+        (piece,) = region.pieces(sizes, 1, seed)
+
         ends, weights = piece.arrays()
         weights *= np.exp(self.noise * generator.normal(size=len(weights)))
         return Graph._generated(piece.start, ends, weights, np.array(piece.ids), np.zeros(0))
 
     def source(self, size: Size | None = None) -> dict[str, Any]:
-        """An environment's options for fresh pieces. A training region is drawn in proportion to its size."""
+        """The options by which an environment plays fresh pieces of the training regions."""
         size = self.size if size is None else size
         return {"family": partial(self._draw, size=size), "size": size}

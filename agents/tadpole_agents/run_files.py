@@ -1,4 +1,4 @@
-"""Reading a run's folder. docs/files.md has the layout."""
+"""Reads a run's folder, and writes its `run.json`. docs/files.md has the layout."""
 
 import json
 from collections.abc import Callable
@@ -14,14 +14,20 @@ from tadpole_gym.files.documents import parse_json, read_document, stamp
 from tadpole_gym.graphs.origin import counted
 
 VERSION = 2
-"""Only a run that keeps graphs needs it. Any other is still written as version 1."""
-RUN, HISTORY, CURVE = "run.json", "history.json", "curve"
+"""The latest version of `run.json`. Only a run that keeps graphs needs it; any other gets version 1."""
+RUN = "run.json"
+HISTORY = "history.json"
+CURVE = "curve"
 
 Progress = Callable[[int, int, float | None, float], None]
 """Called with the seed, its steps so far, its latest validation ratio, and greedy's."""
 
+History = list[dict[str, float]]
+"""An entry for each round of a seed: the `steps` so far, the validation `ratio`, and that of `greedy`."""
+
 
 def read_run(folder: Path) -> dict[str, Any]:
+    """The contents of a run's `run.json`."""
     run = read_document(folder / RUN, "run", VERSION, ("recipe",))
     if not isinstance(run["recipe"], dict) or not isinstance(run["recipe"].get("seeds"), list):
         raise TadpoleError(f"{folder / RUN}: its recipe lists no seeds")
@@ -29,8 +35,17 @@ def read_run(folder: Path) -> dict[str, Any]:
 
 
 def write_run(folder: Path, run: dict[str, Any]) -> None:
-    head = stamp("run", VERSION if "graphs" in run else 1)
-    write_text(folder / RUN, json.dumps(head | run, indent=2) + "\n")
+    version = VERSION if "graphs" in run else 1
+    write_text(folder / RUN, json.dumps(stamp("run", version) | run, indent=2) + "\n")
+
+
+def read_history(seed_folder: Path) -> History:
+    history: History = parse_json((seed_folder / HISTORY).read_text(encoding="utf-8"))
+    return history
+
+
+def write_history(seed_folder: Path, history: History) -> None:
+    write_text(seed_folder / HISTORY, json.dumps(history, indent=1) + "\n")
 
 
 def kept_graphs(folder: Path) -> dict[str, str]:
@@ -42,19 +57,23 @@ def kept_graphs(folder: Path) -> dict[str, str]:
 
 
 def read_recipe(folder: PathLike) -> Recipe:
-    """The run's recipe, with its own graphs in the place of those that the user listed."""
-    fields, kept = read_run(folder := Path(folder))["recipe"], kept_graphs(folder)
-    for at, source in enumerate([fields.get("env", {}), *fields.get("mix", [])]):
-        if f"training-{at}" in kept:
-            source["instances"] = kept[f"training-{at}"]
+    """A run's recipe, with the run's own copies in the place of the graphs that the user listed."""
+    folder = Path(folder)
+    fields = read_run(folder)["recipe"]
+    kept = kept_graphs(folder)
+
+    sources = [fields.get("env", {}), *fields.get("mix", [])]
+    for part, source in enumerate(sources):
+        if f"training-{part}" in kept:
+            source["instances"] = kept[f"training-{part}"]
     if "training-regions" in kept:
-        fields["maps"] |= {
-            "files": [],
-            "read": {},
-            "regions": [kept.get(f"{role}-regions") for role in ROLES],
-        }
+        regions = [kept.get(f"{role}-regions") for role in ROLES]
+        fields["maps"] |= {"files": [], "read": {}, "regions": regions}
+    if "validation" in kept:
+        fields["validation"] = kept["validation"]
+
     try:
-        return Recipe.from_dict(fields | ({"validation": kept["validation"]} if "validation" in kept else {}))
+        return Recipe.from_dict(fields)
     except FileNotFoundError as error:
         hint = "" if kept else "; resume it from the folder where it began"
         raise TadpoleError(
@@ -63,39 +82,43 @@ def read_recipe(folder: PathLike) -> Recipe:
 
 
 def seed_folders(folder: Path) -> dict[int, Path]:
-    return {seed: folder / f"seed-{seed}" for seed in read_run(folder)["recipe"]["seeds"]}
+    """The folder of each seed in a run's recipe, whether or not it exists yet."""
+    seeds = read_run(folder)["recipe"]["seeds"]
+    return {seed: folder / f"seed-{seed}" for seed in seeds}
 
 
 def trained_seeds(folder: Path) -> dict[int, Path]:
-    """Those that have an agent."""
-    if trained := {
-        seed: path for seed, path in seed_folders(folder).items() if (path / DESCRIPTION).exists()
-    }:
-        return trained
-    raise TadpoleError(f"the run {folder} has no agent yet; go on with: tadpole train --resume {folder}")
+    """The folder of each seed of a run that already has an agent. A run without any is an error."""
+    trained = {seed: path for seed, path in seed_folders(folder).items() if (path / DESCRIPTION).exists()}
+    if not trained:
+        raise TadpoleError(f"the run {folder} has no agent yet; go on with: tadpole train --resume {folder}")
+    return trained
+
+
+def _validation_ratio(seed_folder: Path) -> float:
+    return float(read_description(seed_folder)["origin"]["validation"])
 
 
 def best_seed_folder(folder: Path) -> Path:
     """The folder of the seed with the lowest ratio on the validation graphs."""
-    trained = trained_seeds(folder).values()
-    return min(trained, key=lambda path: float(read_description(path)["origin"]["validation"]))
+    return min(trained_seeds(folder).values(), key=_validation_ratio)
 
 
 def best_seed_in_words(folder: Path) -> str:
-    seed, planned = best_seed_folder(folder).name.replace("-", " "), len(seed_folders(folder))
+    """Which seed stands for a run, as in "seed 1, the best of 3 seeds by validation"."""
+    seed = best_seed_folder(folder).name.replace("-", " ")
+    planned = len(seed_folders(folder))
     if planned == 1:
         return f"{seed}, the run's only one"
-    so_far = f" trained so far, of {planned}," * ((trained := len(trained_seeds(folder))) < planned)
+    trained = len(trained_seeds(folder))
+    so_far = f" trained so far, of {planned}," if trained < planned else ""
     return f"{seed}, the best of {counted(trained, 'seed')}{so_far} by validation"
 
 
 def progress_in_words(folder: Path, seed_folder: Path) -> str | None:
-    """How far a seed is, if it is not finished."""
+    """How far an unfinished seed has trained. It is None for one that is finished, or has no history."""
     planned = read_run(folder)["recipe"].get("steps", 0)
-    done = read_history(seed_folder)[-1]["steps"] if (seed_folder / HISTORY).exists() else planned
+    if not (seed_folder / HISTORY).exists():
+        return None
+    done = read_history(seed_folder)[-1]["steps"]
     return f"unfinished, at {done:,.0f} of {planned:,} steps" if done < planned else None
-
-
-def read_history(seed_folder: Path) -> list[dict[str, float]]:
-    history: list[dict[str, float]] = parse_json((seed_folder / HISTORY).read_text(encoding="utf-8"))
-    return history

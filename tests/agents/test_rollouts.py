@@ -7,7 +7,7 @@ import torch
 
 from tadpole_agents import Network, Recipe, load, resume, train
 from tadpole_agents.training.by_rollouts import RolloutLearner, pairwise_slope
-from tadpole_agents.training.gradients import Trainable
+from tadpole_agents.training.gradients import TrainableNetwork
 from tadpole_baselines import make, solve_mean
 from tadpole_gym import Searcher, Tadpole, TadpoleError, audit, evaluate, generate, run
 from tadpole_gym.exploration.episode import Episode
@@ -34,7 +34,11 @@ def test_the_compiled_network_is_numpys(activation):
 
 def test_the_gradients_and_adam_are_torchs():
     rng = np.random.default_rng(0)
-    net, inputs, ratios = Trainable([6, 9, 3], rng), rng.random((40, 6), np.float32), rng.random((40, 3))
+    net, inputs, ratios = (
+        TrainableNetwork([6, 9, 3], rng),
+        rng.random((40, 6), np.float32),
+        rng.random((40, 3)),
+    )
     net.arrays["parameters"] += rng.normal(0, 0.3, len(net.arrays["parameters"])).astype(np.float32)
     w, b, v, c = parameters = [
         torch.tensor(array, requires_grad=True) for layer in net.layers() for array in layer

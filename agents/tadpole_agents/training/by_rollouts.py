@@ -26,7 +26,7 @@ from scipy.special import expit
 from tadpole_agents.network import Network, compiled, network_ends, network_inputs
 from tadpole_agents.recipe import Recipe
 from tadpole_agents.training.array_learner import ArrayLearner
-from tadpole_agents.training.gradients import Trainable
+from tadpole_agents.training.gradients import TrainableNetwork
 from tadpole_gym import Searcher
 from tadpole_gym.envs.dealer import Dealer
 from tadpole_gym.exploration.engine import Engine
@@ -51,7 +51,7 @@ class RolloutLearner(ArrayLearner):
     def __init__(self, recipe: Recipe, seed: int, checkpoint: Path | None) -> None:
         super().__init__(recipe, checkpoint)
         inputs, outputs = network_ends(self.options.interface)
-        self.net = Trainable(
+        self.net = TrainableNetwork(
             [inputs, *recipe.hidden, outputs], np.random.default_rng(derive_seed("model", seed))
         )
         self.net.arrays = self.arrays = self.arrays or self.net.arrays

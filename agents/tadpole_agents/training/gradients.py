@@ -1,4 +1,4 @@
-"""A ReLU network in NumPy, with its gradients and Adam: all that the rollout learner needs of a framework."""
+"""A ReLU network in NumPy, with its gradients and Adam: all that the rollout learners need of a framework."""
 
 from collections.abc import Callable, Sequence
 from itertools import pairwise
@@ -7,57 +7,95 @@ import numpy as np
 
 from tadpole_agents.network import Layer
 
+_LEAST_DEVIATION = np.float32(0.02)  # added to each input's, so that a constant input is not blown up
 
-class Trainable:
-    """`arrays` is its whole state. It standardises its inputs by the first ones that it is given."""
+
+class TrainableNetwork:
+    """A feed-forward network with these `widths`, from the inputs to the outputs.
+
+    It standardises its inputs by the first ones that it is given.
+
+    Attributes:
+        arrays: Its whole state. `parameters` has all layers in one flat array, `moments` and `updates`
+            are Adam's, and `mean` and `deviation` are those of the inputs.
+    """
 
     def __init__(self, widths: Sequence[int], rng: np.random.Generator) -> None:
-        self._shapes = [shape for pair in pairwise(widths) for shape in (pair, pair[1:])]
-        parameters = np.zeros(sum(int(np.prod(shape)) for shape in self._shapes), np.float32)
-        for weight, _ in self._layers(parameters)[:-1]:  # with a last layer of zeros, it begins as greedy
+        self._shapes = list(pairwise(widths))
+        size = sum(inputs * outputs + outputs for inputs, outputs in self._shapes)
+        parameters = np.zeros(size, np.float32)
+        for weight, _ in self._as_layers(parameters)[:-1]:  # with a last layer of zeros, it begins as greedy
             weight[:] = rng.normal(0.0, (1 / len(weight)) ** 0.5, weight.shape)
+
         self.arrays: dict[str, np.ndarray] = {
             "parameters": parameters,
-            "moments": np.zeros((2, len(parameters)), np.float32),
+            "moments": np.zeros((2, size), np.float32),
             "updates": np.zeros((), np.int64),
             "mean": np.zeros(widths[0], np.float32),
             "deviation": np.ones(widths[0], np.float32),
         }
 
-    def _layers(self, flat: np.ndarray) -> list[Layer]:
-        parts = np.split(flat, np.cumsum([np.prod(shape) for shape in self._shapes])[:-1])
-        shaped = [part.reshape(shape) for part, shape in zip(parts, self._shapes, strict=True)]
-        return list(zip(shaped[::2], shaped[1::2], strict=True))
+    def _as_layers(self, flat: np.ndarray) -> list[Layer]:
+        """Views of a flat array as each layer's weight and bias."""
+        layers = []
+        start = 0
+        for inputs, outputs in self._shapes:
+            middle = start + inputs * outputs
+            end = middle + outputs
+            layers.append((flat[start:middle].reshape(inputs, outputs), flat[middle:end]))
+            start = end
+        return layers
 
     def layers(self) -> list[Layer]:
-        """For raw inputs: the standardisation is folded into the first layer."""
-        (weight, bias), *rest = self._layers(self.arrays["parameters"])
+        """The layers for raw inputs: the standardisation is folded into the first."""
+        (weight, bias), *later = self._as_layers(self.arrays["parameters"])
         weight = weight / self.arrays["deviation"][:, None]
-        return [(weight, bias - self.arrays["mean"] @ weight), *rest]
+        bias = bias - self.arrays["mean"] @ weight
+        return [(weight, bias), *later]
 
     def standardise_once(self, inputs: np.ndarray) -> None:
-        if not self.arrays["updates"] and len(inputs):
-            self.arrays["mean"], self.arrays["deviation"] = (
-                inputs.mean(axis=0),
-                inputs.std(axis=0) + np.float32(0.02),
-            )
+        """Take the mean and the deviation of `inputs`, unless the network has already been updated."""
+        if self.arrays["updates"] or not len(inputs):
+            return
+        self.arrays["mean"] = inputs.mean(axis=0)
+        self.arrays["deviation"] = inputs.std(axis=0) + _LEAST_DEVIATION
 
-    def descend(self, inputs: np.ndarray, slope: Callable[[np.ndarray], np.ndarray], rate: float) -> None:
-        """One step of Adam. `slope(outputs)` is the loss's gradient by the outputs."""
-        arrays = self.arrays
-        layers, gradient = self._layers(arrays["parameters"]), np.empty_like(arrays["parameters"])
-        values = [(inputs - arrays["mean"]) / arrays["deviation"]]
+    def descend(
+        self, inputs: np.ndarray, loss_gradient: Callable[[np.ndarray], np.ndarray], learning_rate: float
+    ) -> None:
+        """Make one update. `loss_gradient(outputs)` is the loss's gradient with respect to the outputs."""
+        self._adam_step(self._backpropagate(inputs, loss_gradient), learning_rate)
+
+    def _backpropagate(
+        self, inputs: np.ndarray, loss_gradient: Callable[[np.ndarray], np.ndarray]
+    ) -> np.ndarray:
+        """The loss's gradient with respect to the flat parameters."""
+        layers = self._as_layers(self.arrays["parameters"])
+        layer_inputs = [(inputs - self.arrays["mean"]) / self.arrays["deviation"]]
         for weight, bias in layers[:-1]:
-            values.append(np.maximum(values[-1] @ weight + bias, 0))
-        error = slope(values[-1] @ layers[-1][0] + layers[-1][1]).astype(np.float32)
-        for depth, (by_weight, by_bias) in reversed(list(enumerate(self._layers(gradient)))):
-            by_weight[:], by_bias[:] = values[depth].T @ error, error.sum(axis=0)
-            if depth:
-                error = (error @ layers[depth][0].T) * (values[depth] > 0)
+            layer_inputs.append(np.maximum(layer_inputs[-1] @ weight + bias, 0))
+        weight, bias = layers[-1]
+        outputs = layer_inputs[-1] @ weight + bias
 
-        arrays["updates"] += 1
-        (first, second), updates = arrays["moments"], int(arrays["updates"])
-        first += 0.1 * (gradient - first)
-        second += 0.001 * (gradient**2 - second)
-        corrected = rate * (1 - 0.999**updates) ** 0.5 / (1 - 0.9**updates)
-        arrays["parameters"] -= corrected * first / (np.sqrt(second) + 1e-12)
+        gradient = np.empty_like(self.arrays["parameters"])
+        layer_gradients = self._as_layers(gradient)
+        error = loss_gradient(outputs).astype(np.float32)
+        for depth in reversed(range(len(layers))):
+            weight_gradient, bias_gradient = layer_gradients[depth]
+            weight_gradient[:] = layer_inputs[depth].T @ error
+            bias_gradient[:] = error.sum(axis=0)
+            if depth > 0:
+                weight, _ = layers[depth]
+                relu_derivative = layer_inputs[depth] > 0
+                error = (error @ weight.T) * relu_derivative
+        return gradient
+
+    def _adam_step(self, gradient: np.ndarray, learning_rate: float) -> None:
+        """Adam, with β₁ = 0.9 and β₂ = 0.999."""
+        self.arrays["updates"] += 1
+        updates = int(self.arrays["updates"])
+        first_moment, second_moment = self.arrays["moments"]
+        first_moment += 0.1 * (gradient - first_moment)
+        second_moment += 0.001 * (gradient**2 - second_moment)
+        step_size = learning_rate * (1 - 0.999**updates) ** 0.5 / (1 - 0.9**updates)
+        self.arrays["parameters"] -= step_size * first_moment / (np.sqrt(second_moment) + 1e-12)
