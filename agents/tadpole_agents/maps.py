@@ -17,7 +17,9 @@ from tadpole_agents.map_overlap import KnownStreets, Overlap
 from tadpole_gym import Graph, TadpoleError, load
 from tadpole_gym.checks import Size, choice, real, show, size_range, whole
 from tadpole_gym.files.store import read, summary
+from tadpole_gym.graphs.graph import unchecked_graph
 from tadpole_gym.graphs.maps import fractions
+from tadpole_gym.graphs.origin import set_origin
 from tadpole_gym.graphs.tadpole import AnyGraph
 
 ROLES = ("training", "validation", "test")
@@ -105,7 +107,7 @@ class Maps:
             logging.getLogger("tadpole_gym").warning("read %s: %s", path, summary(graphs))
             for number, graph in enumerate(graphs):
                 family = f"{name} {number}" if len(graphs) > 1 else name
-                maps.append(graph.to_graph()._traced(family))
+                maps.append(set_origin(graph.to_graph(), family))
         return maps
 
     def _read_regions(self, path: str) -> list[Graph]:
@@ -128,7 +130,7 @@ class Maps:
     def _split(self, graph: Graph) -> list[Graph]:
         """A map's region for each role."""
         try:
-            return [region._traced(graph.family) for region in graph.split(self.split, self.seed)]
+            return [set_origin(region, graph.family) for region in graph.split(self.split, self.seed)]
         except TadpoleError as error:
             raise TadpoleError(f"the map {graph.family}: {error}") from None
 
@@ -160,7 +162,7 @@ class Maps:
             else:
                 sizes = _piece_sizes(region, size or self.size)
                 pieces = region.pieces(sizes, self.starts, self.seed)
-                graphs += [piece._traced(region.family) for piece in pieces]
+                graphs += [set_origin(piece, region.family) for piece in pieces]
         return graphs
 
     def _draw(self, generator: np.random.Generator, size: Size | None = None) -> Graph:
@@ -175,7 +177,7 @@ class Maps:
 
         ends, weights = piece.arrays()
         weights *= np.exp(self.noise * generator.normal(size=len(weights)))
-        return Graph._generated(piece.start, ends, weights, np.array(piece.ids), np.zeros(0))
+        return unchecked_graph(piece.start, ends, weights, np.array(piece.ids))
 
     def source(self, size: Size | None = None) -> dict[str, Any]:
         """The options by which an environment plays fresh pieces of the training regions."""

@@ -1,4 +1,8 @@
-"""What to train, and how."""
+"""A recipe: what to train, and how.
+
+`Recipe` is what users write and runs store. `Plan` is what the training code derives from one. The checks of
+a recipe's fields come last.
+"""
 
 from __future__ import annotations
 
@@ -10,7 +14,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from tadpole_agents.hyperparameters import check_hyperparameters, defaults_of
+from tadpole_agents.algorithms import DOUBLE_ORACLE, PPO, WORST_CASE_GRADIENT, algorithm_named, find_algorithm
 from tadpole_agents.maps import Maps
 from tadpole_agents.network import ACTIVATIONS
 from tadpole_gym import GRAPH_FAMILIES, Graph, TadpoleError, generate
@@ -19,9 +23,8 @@ from tadpole_gym.envs.options import GRAPH_OPTIONS, Options
 from tadpole_gym.envs.registry import ENVIRONMENTS
 from tadpole_gym.files.atomic import PathLike
 from tadpole_gym.files.text import decode, read_bytes
-from tadpole_gym.graphs.own_families import is_a_function
+from tadpole_gym.graphs.own_families import is_family_function
 
-ALGORITHMS = ("ppo", "maskable-ppo", "recurrent-ppo", "dqn", "rollout", "minimax", "mixture")
 RECIPES = (
     "quick",
     "ppo",
@@ -35,25 +38,16 @@ RECIPES = (
 )
 """The shipped recipes, which `Recipe.load` and `train` take by name."""
 
-_TYPES: dict[str, type] = dict.fromkeys(("seeds", "hidden", "mix", "adversarial_sizes"), list)
-_TYPES |= {"hyperparameters": dict, "env": dict, "maps": dict, "anneal": bool}
-
-_RANGES = {
-    "steps": (1, None),
-    "envs": (1, 100_000),
-    "checkpoint_every": (1, None),
-    "validation_graphs": (1, 1_000_000),
-    "adversarial_budget": (100, None),
-    "seeds": (0, None),
-    "hidden": (1, 8192),
-    "adversarial_sizes": (4, 4096),
-}
+_GENERAL_ENV = "GraphExploration-v0"
+_MIX_FIELDS = ("share", "family", "size", "instances", "k")
 
 
 def fields_of(name_or_path: PathLike) -> dict[str, Any]:
-    """Those that a shipped recipe or a TOML file sets."""
-    shipped = name_or_path in RECIPES
-    path = Path(__file__).parent / "recipes" / f"{name_or_path}.toml" if shipped else Path(name_or_path)
+    """The fields that a shipped recipe or a TOML file sets, unchecked."""
+    if name_or_path in RECIPES:
+        path = Path(__file__).parent / "recipes" / f"{name_or_path}.toml"
+    else:
+        path = Path(name_or_path)
     if not path.is_file():
         choice(str(name_or_path), "recipe or TOML file", RECIPES)
     try:
@@ -63,8 +57,31 @@ def fields_of(name_or_path: PathLike) -> dict[str, Any]:
 
 
 def _has_general_graphs(family: Any) -> bool:
-    """Of a function, its first graph tells."""
-    return isinstance(generate(family)[0], Graph) if is_a_function(family) else family in GRAPH_FAMILIES
+    """Whether a family has general graphs, and not tadpoles. If it is a function, its first graph tells."""
+    if is_family_function(family):
+        return isinstance(generate(family)[0], Graph)
+    return family in GRAPH_FAMILIES
+
+
+def _implies_general_env(fields: dict[str, Any], overrides: dict[str, Any]) -> bool:
+    """Whether a file's `fields` and their `overrides` name no environment, but maps or general graphs."""
+    merged = fields | overrides
+    if "env_id" in merged:
+        return False
+    env = overrides.get("env") or {}
+    return _has_general_graphs(env.get("family")) or bool(merged.get("maps"))
+
+
+def _share_hyperparameters(name: object, other_name: object) -> bool:
+    """Whether two algorithms take the same hyperparameters. An unknown name counts as the default, PPO."""
+    algorithm = find_algorithm(name) or PPO
+    other = find_algorithm(other_name) or PPO
+    return algorithm.settings is other.settings
+
+
+def _names_graphs(source: Mapping[str, Any]) -> bool:
+    """Whether an entry of `mix` has graphs of its own, and not only a size."""
+    return "family" in source or "instances" in source
 
 
 @dataclass(frozen=True)
@@ -76,7 +93,7 @@ class Recipe:
     """
 
     algorithm: str = "ppo"
-    """The learner: ppo, maskable-ppo, recurrent-ppo, dqn, rollout, minimax or mixture."""
+    """One of ppo, maskable-ppo, recurrent-ppo, dqn, rollout, worst-case-gradient or double-oracle."""
     steps: int = 2_000_000
     """Environment steps for each seed."""
     envs: int = 512
@@ -92,9 +109,9 @@ class Recipe:
     hidden: list[int] = field(default_factory=lambda: [64, 64])
     """The widths of the network's hidden layers."""
     activation: str = "tanh"
-    """Either "tanh" or "relu", for Stable-Baselines3. The rollout learner always has ReLU."""
+    """Either "tanh" or "relu", for Stable-Baselines3. Our own networks always have ReLU."""
     hyperparameters: dict[str, Any] = field(default_factory=dict)
-    """Arguments of the Stable-Baselines3 class or of the rollout learner, over our defaults."""
+    """The algorithm's settings, over our defaults. For Stable-Baselines3, any argument of its class."""
     env_id: str = "Tadpole-v0"
     """The environment."""
     env: dict[str, Any] = field(default_factory=dict)
@@ -113,114 +130,17 @@ class Recipe:
     """Maps whose regions train, validate and test. docs/maps.md lists the fields."""
 
     def __post_init__(self) -> None:
-        for name, kind in _TYPES.items():
-            if not isinstance(value := getattr(self, name), kind):
-                raise TadpoleError(f"{name} must be a {kind.__name__}, not {show(value)}")
-        choice(self.algorithm, "algorithm", ALGORITHMS)
-        choice(self.activation, "activation", ACTIVATIONS)
-        choice(self.env_id, "env_id", ENVIRONMENTS)
-        for name, (low, high) in _RANGES.items():
-            if isinstance(values := getattr(self, name), list) and name in _TYPES:
-                for value in values:
-                    whole(value, f"each of {name}", low, high)
-            else:
-                whole(values, name, low, high)
-        if not self.seeds or len(set(self.seeds)) < len(self.seeds):
-            raise TadpoleError(
-                f"seeds must be at least one number, and all different, not {show(self.seeds)}"
-            )
-        try:
-            json.dumps(asdict(self))
-        except TypeError as error:
-            raise TadpoleError(
-                f"a recipe is stored as JSON, so give every option in that form, and a function as "
-                f"'module:function': {error}"
-            ) from None
-        if self.maps:
-            self._check_for_maps()
-        for count, given in self.parts():
-            options = self.options(given)
-            room = options.interface.max_vertices if options.source.family else 1
-            check_total(count, "envs", self.envs, room, str(options.source))
-        if self.validation is not None and self._for_the_worst_case:
-            raise TadpoleError(
-                f"{self.algorithm} is validated by an audit, so its recipe takes no validation"
-            )
-        check_hyperparameters(self.algorithm, self.hyperparameters, self.envs)
-        if self.algorithm == "mixture":
-            self._check_for_a_mixture()
-        if self.by_rollouts:
-            self._check_for_rollouts()
+        _check_each_field(self)
+        _check_that_fields_agree(self)
+
+    @cached_property
+    def _plan(self) -> Plan:
+        return Plan(self)
 
     @property
     def by_rollouts(self) -> bool:
-        """Whether its learner is one of ours that learn from rollouts."""
-        return "states" in defaults_of(self.algorithm)
-
-    @cached_property
-    def _maps(self) -> Maps | None:
-        return Maps.from_dict(self.maps) if self.maps else None
-
-    @property
-    def _env(self) -> dict[str, Any]:
-        """`env`, with the pieces of any maps as its graphs."""
-        return self.env | (self._maps.source() if self._maps else {})
-
-    def _plays(self, role: str) -> list[Any]:
-        """The graphs on which its maps validate or test. A padded observation holds only pieces."""
-        assert self._maps
-        return self._maps.plays(role, entire=not self.options().interface.kind.padded)
-
-    def _draws_from_maps(self, source: Mapping[str, Any]) -> bool:
-        """Whether an entry of `mix` trains on pieces of the maps, since it names no graphs of its own."""
-        return bool(self.maps) and source.keys().isdisjoint(("family", "instances"))
-
-    def _check_for_maps(self) -> None:
-        if self._for_the_worst_case:
-            raise TadpoleError(f"{self.algorithm} trains on tadpoles, so it takes no maps")
-        choice(self.env_id, "env_id for maps", ("GraphExploration-v0",))
-        given = [name for name in GRAPH_OPTIONS if name in self.env]
-        if given := given + ["validation"] * (self.validation is not None):
-            raise TadpoleError(
-                f"the maps give this recipe's graphs, so it takes no {given[0]}; the pieces' size is in maps"
-            )
-
-    @property
-    def _for_the_worst_case(self) -> bool:
-        return self.algorithm in ("minimax", "mixture")
-
-    def _check_for_a_mixture(self) -> None:
-        choice(self.env_id, "env_id for mixture", ("Tadpole-v0",))
-        whole(self.options().interface.max_vertices, "for mixture, the largest size", 4, 4096)
-        if (
-            self.mix
-            or self.adversarial_share
-            or not (self.adversarial_sizes and self.options().interface.is_default)
-        ):
-            raise TadpoleError(
-                "mixture reads the view and audits itself at the adversarial_sizes, so it needs those, and "
-                "takes no mix, adversarial_share, actions or observation"
-            )
-
-    def _check_for_rollouts(self) -> None:
-        options = self.options()
-        if self.algorithm == "minimax":
-            choice(self.env_id, "env_id for minimax", ("Tadpole-v0", "Cycle-v0"))
-            whole(
-                options.interface.max_vertices,
-                "for minimax, which lists every shape, the largest size",
-                4,
-                64,
-            )
-            real(self.adversarial_share, "for minimax, adversarial_share", 0.01)
-        if self.arguments().get("horizon"):
-            choice(self.env_id, "env_id for a horizon", ("GraphExploration-v0",))
-        flat = options.interface.observation in ("features", "local")
-        if options.adaptive or options.interface.actions != "frontier" or not flat:
-            raise TadpoleError(
-                f"{self.algorithm} replays a state on its hidden graph, with frontier actions and a flat "
-                "observation; for an adversary, edge actions or graph observations, use maskable-ppo"
-            )
+        """Whether the algorithm learns from rollouts, as rollout and worst-case-gradient do."""
+        return self._plan.algorithm.by_rollouts
 
     @classmethod
     def load(cls, name_or_path: PathLike = "quick", **overrides: Any) -> Recipe:
@@ -233,20 +153,20 @@ class Recipe:
         Raises:
             TadpoleError: If there is no such recipe, it is not TOML, or a field is unknown or wrong.
         """
-        data = fields_of(name_or_path)
-        if "env_id" not in data | overrides and _has_general_graphs(
-            (overrides.get("env") or {}).get("family")
-        ):
-            data["env_id"] = "GraphExploration-v0"
-        if "env_id" not in data | overrides and (data | overrides).get("maps"):
-            data["env_id"] = "GraphExploration-v0"
-        before = data.get("algorithm", "ppo")
-        if defaults_of(str(overrides.get("algorithm", before))) is not defaults_of(str(before)):
-            data.pop("hyperparameters", None)  # PPO's mean nothing to DQN
+        fields = fields_of(name_or_path)
+        if _implies_general_env(fields, overrides):
+            fields["env_id"] = _GENERAL_ENV
+
+        own_algorithm = fields.get("algorithm", PPO.name)
+        if not _share_hyperparameters(own_algorithm, overrides.get("algorithm", own_algorithm)):
+            fields.pop("hyperparameters", None)  # PPO's mean nothing to DQN
+
         for name, value in overrides.items():
-            merges = isinstance(value, dict) and isinstance(data.get(name), dict)
-            data[name] = data[name] | value if merges else value
-        return cls.from_dict(data)
+            if isinstance(value, dict) and isinstance(fields.get(name), dict):
+                fields[name] |= value
+            else:
+                fields[name] = value
+        return cls.from_dict(fields)
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> Recipe:
@@ -255,33 +175,44 @@ class Recipe:
         Raises:
             TadpoleError: If a field is unknown or wrong.
         """
-        return cls(
-            **{choice(name, "recipe field", cls.__dataclass_fields__): value for name, value in data.items()}
-        )
+        for name in data:
+            choice(name, "recipe field", cls.__dataclass_fields__)
+        return cls(**data)
 
     def arguments(self) -> dict[str, Any]:
         """Returns the hyperparameters, with the defaults."""
-        return defaults_of(self.algorithm) | self.hyperparameters
+        return self._plan.algorithm.settings.defaults() | self.hyperparameters
 
     def options(self, given: Mapping[str, Any] | None = None) -> Options:
         """Returns the checked options of `env`, or those `given` for one of the `parts`."""
-        return ENVIRONMENTS[self.env_id].read_options(self._env if given is None else given)
+        if given is None:
+            given = self._main_env()
+        return ENVIRONMENTS[self.env_id].read_options(given)
+
+    def _main_env(self) -> dict[str, Any]:
+        """The options of the first part: `env`, with the pieces of any maps as its graphs."""
+        maps = self._plan.maps
+        return self.env | maps.source() if maps else dict(self.env)
 
     def with_source(self, source: Mapping[str, Any]) -> dict[str, Any]:
         """Returns `env` with the graphs of `source`, which has a `family`, a `size` or `instances`."""
-        if self._draws_from_maps(source):
-            assert self._maps
-            return self.env | self._maps.source(source.get("size")) | dict(source)
-        replaced = ("family", "instances") if {"family", "instances"} & set(source) else ()
-        return {name: value for name, value in self._env.items() if name not in replaced} | dict(source)
+        env = self._main_env()
+        if _names_graphs(source):
+            env.pop("family", None)
+            env.pop("instances", None)
+        elif maps := self._plan.maps:
+            env |= maps.source(source.get("size"))
+        return env | dict(source)
 
-    def _count(self, share: Any, name: str) -> int:
-        return max(1, round(self.envs * share)) if real(share, name) else 0
+    def _envs_for(self, share: object, name: str) -> int:
+        """How many environments a share gets: at least one, unless it is 0. An error calls it `name`."""
+        fraction = real(share, name)
+        return max(1, round(self.envs * fraction)) if fraction else 0
 
     @property
     def adversarial_envs(self) -> int:
         """How many environments replay the worst graphs."""
-        return self._count(self.adversarial_share, "adversarial_share")
+        return self._envs_for(self.adversarial_share, "adversarial_share")
 
     def parts(self) -> list[tuple[int, dict[str, Any]]]:
         """Returns how many environments get which options, but for the adversarial ones.
@@ -289,21 +220,24 @@ class Recipe:
         Raises:
             TadpoleError: If the shares are wrong, which the constructor finds out by this call.
         """
-        parts = []
+        mixed_in = []
         for entry in self.mix:
             if not isinstance(entry, dict) or not entry.get("share"):
                 raise TadpoleError(f"each entry of mix needs a positive share, not {show(entry)}")
-            keys = ("share", "family", "size", "instances", "k")
-            source = {choice(name, "field of mix", keys): value for name, value in entry.items()}
-            parts.append((self._count(source.pop("share"), "share"), self.with_source(source)))
-        rest = self.envs - self.adversarial_envs - sum(count for count, _ in parts)
-        if rest < 1:
+            for name in entry:
+                choice(name, "field of mix", _MIX_FIELDS)
+            source = dict(entry)
+            envs = self._envs_for(source.pop("share"), "share")
+            mixed_in.append((envs, self.with_source(source)))
+
+        main_envs = self.envs - self.adversarial_envs - sum(envs for envs, _ in mixed_in)
+        if main_envs < 1:
             raise TadpoleError(
                 f"the shares of mix and adversarial_share leave none of the {self.envs} envs for env"
             )
         if self.adversarial_envs and ENVIRONMENTS[self.env_id].adaptive:
             raise TadpoleError(f"adversarial_share replays fixed graphs, which {self.env_id} does not play")
-        return [(rest, self._env), *parts]
+        return [(main_envs, self._main_env()), *mixed_in]
 
     def sources(self, hard: list[dict[str, Any]]) -> list[tuple[int, dict[str, Any]]]:
         """Returns `parts` and the adversarial environments, which replay the `hard` graphs if any."""
@@ -311,6 +245,151 @@ class Recipe:
             return self.parts()
         options = self.options()
         largest = options.interface.max_vertices
-        first = generate("greedy-trap", largest, stem=options.stem)
-        source = {"instances": hard or first, "size": largest}
+        before_any_attack = generate("greedy-trap", largest, stem=options.stem)
+        source = {"instances": hard or before_any_attack, "size": largest}
         return [*self.parts(), (self.adversarial_envs, self.with_source(source))]
+
+
+class Plan:
+    """What the training code derives from a recipe, beyond what `Recipe` offers. `plan_of` gives it."""
+
+    def __init__(self, recipe: Recipe) -> None:
+        self._recipe = recipe
+        self.algorithm = algorithm_named(recipe.algorithm)
+
+    @cached_property
+    def maps(self) -> Maps | None:
+        """The recipe's maps. They are kept, so that their files are read and split only once."""
+        return Maps.from_dict(self._recipe.maps) if self._recipe.maps else None
+
+    def map_plays(self, role: str) -> list[Graph]:
+        """The graphs on which the maps validate or test. A padded observation holds only pieces."""
+        assert self.maps
+        is_padded = self._recipe.options().interface.kind.padded
+        return self.maps.plays(role, entire=not is_padded)
+
+    def draws_from_maps(self, part: int) -> bool:
+        """Whether the recipe's part with this index trains on pieces of the maps.
+
+        The first does if there are maps, and so does an entry of `mix` that names no graphs of its own.
+        """
+        if not self._recipe.maps:
+            return False
+        return part == 0 or not _names_graphs(self._recipe.mix[part - 1])
+
+
+def plan_of(recipe: Recipe) -> Plan:
+    """The recipe's `Plan`."""
+    return recipe._plan
+
+
+_FIELD_TYPES = {
+    "seeds": list,
+    "hidden": list,
+    "mix": list,
+    "adversarial_sizes": list,
+    "hyperparameters": dict,
+    "env": dict,
+    "maps": dict,
+    "anneal": bool,
+}
+
+
+def _check_each_field(recipe: Recipe) -> None:
+    """Refuse a field that is wrong by itself."""
+    for name, kind in _FIELD_TYPES.items():
+        value = getattr(recipe, name)
+        if not isinstance(value, kind):
+            raise TadpoleError(f"{name} must be a {kind.__name__}, not {show(value)}")
+    algorithm_named(recipe.algorithm)
+    choice(recipe.activation, "activation", ACTIVATIONS)
+    choice(recipe.env_id, "env_id", ENVIRONMENTS)
+
+    whole(recipe.steps, "steps", 1)
+    whole(recipe.envs, "envs", 1, 100_000)
+    whole(recipe.checkpoint_every, "checkpoint_every", 1)
+    whole(recipe.validation_graphs, "validation_graphs", 1, 1_000_000)
+    whole(recipe.adversarial_budget, "adversarial_budget", 100)
+    for seed in recipe.seeds:
+        whole(seed, "each of seeds", 0)
+    for width in recipe.hidden:
+        whole(width, "each of hidden", 1, 8192)
+    for size in recipe.adversarial_sizes:
+        whole(size, "each of adversarial_sizes", 4, 4096)
+    if not recipe.seeds or len(set(recipe.seeds)) < len(recipe.seeds):
+        raise TadpoleError(f"seeds must be at least one number, and all different, not {show(recipe.seeds)}")
+
+    try:
+        json.dumps(asdict(recipe))
+    except TypeError as error:
+        raise TadpoleError(
+            f"a recipe is stored as JSON, so give every option in that form, and a function as "
+            f"'module:function': {error}"
+        ) from None
+
+
+def _check_that_fields_agree(recipe: Recipe) -> None:
+    """Refuse fields that do not go together. Messages call the algorithm as the recipe does."""
+    algorithm = plan_of(recipe).algorithm
+    if recipe.maps:
+        _check_for_maps(recipe)
+    for envs, given in recipe.parts():
+        options = recipe.options(given)
+        vertices_each = options.interface.max_vertices if options.source.family else 1
+        check_total(envs, "envs", recipe.envs, vertices_each, str(options.source))
+    if recipe.validation is not None and algorithm.for_the_worst_case:
+        raise TadpoleError(f"{recipe.algorithm} is validated by an audit, so its recipe takes no validation")
+
+    algorithm.settings.check(recipe.hyperparameters, recipe.algorithm, recipe.envs)
+    if algorithm == DOUBLE_ORACLE:
+        _check_for_double_oracle(recipe)
+    if algorithm == WORST_CASE_GRADIENT:
+        _check_for_worst_case_gradient(recipe)
+    if algorithm.by_rollouts:
+        _check_for_rollouts(recipe)
+
+
+def _check_for_maps(recipe: Recipe) -> None:
+    if plan_of(recipe).algorithm.for_the_worst_case:
+        raise TadpoleError(f"{recipe.algorithm} trains on tadpoles, so it takes no maps")
+    choice(recipe.env_id, "env_id for maps", (_GENERAL_ENV,))
+
+    conflicts = [name for name in GRAPH_OPTIONS if name in recipe.env]
+    if recipe.validation is not None:
+        conflicts.append("validation")
+    if conflicts:
+        raise TadpoleError(
+            f"the maps give this recipe's graphs, so it takes no {conflicts[0]}; the pieces' size is in maps"
+        )
+
+
+def _check_for_double_oracle(recipe: Recipe) -> None:
+    name = recipe.algorithm
+    interface = recipe.options().interface
+    choice(recipe.env_id, f"env_id for {name}", ("Tadpole-v0",))
+    whole(interface.max_vertices, f"for {name}, the largest size", 4, 4096)
+    if recipe.mix or recipe.adversarial_share or not recipe.adversarial_sizes or not interface.is_default:
+        raise TadpoleError(
+            f"{name} reads the view and audits itself at the adversarial_sizes, so it needs those, and "
+            "takes no mix, adversarial_share, actions or observation"
+        )
+
+
+def _check_for_worst_case_gradient(recipe: Recipe) -> None:
+    name = recipe.algorithm
+    largest = recipe.options().interface.max_vertices
+    choice(recipe.env_id, f"env_id for {name}", ("Tadpole-v0", "Cycle-v0"))
+    whole(largest, f"for {name}, which lists every shape, the largest size", 4, 64)
+    real(recipe.adversarial_share, f"for {name}, adversarial_share", 0.01)
+
+
+def _check_for_rollouts(recipe: Recipe) -> None:
+    if recipe.hyperparameters.get("horizon"):
+        choice(recipe.env_id, "env_id for a horizon", (_GENERAL_ENV,))
+    options = recipe.options()
+    is_flat = options.interface.observation in ("features", "local")
+    if options.adaptive or options.interface.actions != "frontier" or not is_flat:
+        raise TadpoleError(
+            f"{recipe.algorithm} replays a state on its hidden graph, with frontier actions and a flat "
+            "observation; for an adversary, edge actions or graph observations, use maskable-ppo"
+        )

@@ -1,3 +1,5 @@
+"""Graph observations as tensors for graph networks."""
+
 import gymnasium as gym
 import numpy as np
 import pytest
@@ -11,9 +13,12 @@ every_game = pytest.mark.parametrize("env_id", ["Tadpole-v0", "GraphExploration-
 
 
 def midway(env_id, **options):
+    """Five environments after seven steps, and their observations."""
     envs = gym.make_vec(env_id, 5, "sync", size=(12, 20), **options)
     envs.reset(seed=0)
-    return envs, [envs.step(np.arange(5) % 2)[0] for _ in range(7)][-1]
+    for _ in range(7):
+        observations, *_ = envs.step(np.arange(5) % 2)
+    return envs, observations
 
 
 @every_game
@@ -35,7 +40,8 @@ def test_each_graph_alone_is_what_its_observation_gives_and_has_no_negative_inde
 @every_game
 def test_the_tensors_are_the_views(env_id):
     envs, seen = midway(env_id, observation="full")
-    graphs, first = graph_batch(seen), 0
+    graphs = graph_batch(seen)
+    first = 0
     assert [tensor.dtype for tensor in graphs.values()] == [torch.float32, torch.int64] * 2 + [torch.int64]
     for row, view in enumerate(env.unwrapped.view for env in envs.envs):
         assert torch.nonzero(graphs.batch == row)[:, 0].tolist() == list(range(first, first + view.known))
@@ -43,13 +49,15 @@ def test_the_tensors_are_the_views(env_id):
             [view.is_visited(v), not view.is_visited(v), v == view.position, v == 0]
             for v in range(view.known)
         ]
-        own, heaviest = graphs.batch[graphs.edge_index[0]] == row, max(w for _, _, w in view.edges)
+        own = graphs.batch[graphs.edge_index[0]] == row
+        heaviest = max(w for _, _, w in view.edges)
         arcs = list(map(tuple, (graphs.edge_index[:, own] - first).T.tolist()))
         assert len(arcs) == 2 * len(view.edges)
         assert dict(zip(arcs, graphs.edge_attr[own, 0].tolist(), strict=True)) == pytest.approx(
             {arc: w / heaviest for u, v, w in view.edges for arc in ((u, v), (v, u))}
         )
-        targets, width = [arm.vertex + first for arm in view.frontier], envs.single_action_space.n
+        targets = [arm.vertex + first for arm in view.frontier]
+        width = envs.single_action_space.n
         assert graphs.action_index[row].tolist() == [*targets, *[-1] * width][:width]
         first += view.known
 

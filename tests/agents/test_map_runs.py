@@ -10,13 +10,15 @@ import pytest
 
 from tadpole_agents import Recipe, load, resume, train
 from tadpole_agents.maps import ROLES, Maps
+from tadpole_agents.recipe import plan_of
 from tadpole_agents.run_files import read_recipe
 from tadpole_cli.main import main
 from tadpole_gym import TadpoleError, evaluate, generate, save
 from tadpole_gym import load as load_graphs
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
-CITY, TOWN = generate("roads", 100)[0], generate("grid", 60)[0]
+CITY = generate("roads", 100)[0]
+TOWN = generate("grid", 60)[0]
 
 
 @pytest.fixture(autouse=True)
@@ -34,7 +36,8 @@ def test_one_command_trains_validates_and_reports_on_regions_apart(capsys):
         assert all(
             set(regions[a][at].names).isdisjoint(regions[b][at].names) for a, b in combinations(ROLES, 2)
         )
-    agent, row = load("run/seed-1"), json.loads(capsys.readouterr().out)["policies"][-1]
+    agent = load("run/seed-1")
+    row = json.loads(capsys.readouterr().out)["policies"][-1]
     for name, region in zip(("city", "town"), regions["test"], strict=True):
         assert row["families"][name]["mean"] == pytest.approx(evaluate(agent, region.starts(5, 3)).mean)
     plays = [graph for region in regions["validation"] for graph in region.starts(5, 3)]
@@ -42,13 +45,23 @@ def test_one_command_trains_validates_and_reports_on_regions_apart(capsys):
     assert origin["validation"] == pytest.approx(evaluate(agent, plays).mean)
 
 
+def weights_of(graph):
+    return {weight for _, _, weight in graph.edges}
+
+
+def training_pieces(maps):
+    family = maps.source()["family"]
+    return [family(np.random.default_rng(seed)) for seed in range(80)]
+
+
 def test_only_the_training_regions_train_and_noise_is_as_stated():
-    plain, noisy = (Maps(["city.json", "town.json"], size=[10, 40], noise=noise) for noise in (0, 0.5))
-    weights = [{w for _, _, w in region.edges} for region in plain.by_role["training"]]
-    pieces, others = (
-        [maps._draw(np.random.default_rng(seed)) for seed in range(80)] for maps in (plain, noisy)
-    )
-    in_city, in_town = ([{w for _, _, w in piece.edges} <= own for piece in pieces] for own in weights)
+    plain = Maps(["city.json", "town.json"], size=[10, 40])
+    noisy = Maps(["city.json", "town.json"], size=[10, 40], noise=0.5)
+    city, town = plain.by_role["training"]
+    pieces = training_pieces(plain)
+    others = training_pieces(noisy)
+    in_city = [weights_of(piece) <= weights_of(city) for piece in pieces]
+    in_town = [weights_of(piece) <= weights_of(town) for piece in pieces]
     assert all(np.logical_xor(in_city, in_town))
     assert np.mean(in_city) == pytest.approx(100 / 160, abs=0.15)
     factors = np.concatenate([b.arrays()[1] / a.arrays()[1] for a, b in zip(pieces, others, strict=True)])
@@ -58,9 +71,8 @@ def test_only_the_training_regions_train_and_noise_is_as_stated():
 def test_a_large_region_is_played_in_pieces(monkeypatch):
     monkeypatch.setattr("tadpole_agents.maps._PLAYED_WHOLE", 20)
     maps = Maps(["city.json", "town.json"], size=10, starts=3)
-    assert [(graph.n, graph.family) for graph in maps.plays("test")] == [(10, "city")] * 3 + [
-        (18, "town")
-    ] * 3
+    played = [(graph.n, graph.family) for graph in maps.plays("test")]
+    assert played == [(10, "city")] * 3 + [(18, "town")] * 3
 
 
 @pytest.mark.parametrize(
@@ -72,7 +84,8 @@ def test_a_large_region_is_played_in_pieces(monkeypatch):
     ids=["rollout", "ppo"],
 )
 def test_a_run_goes_on_without_its_maps_to_the_same_policy(fields):
-    maps, tiny = {"files": ["city.json"], "size": 26, "starts": 2}, {"seeds": [0], "checkpoint_every": 100}
+    maps = {"files": ["city.json"], "size": 26, "starts": 2}
+    tiny = {"seeds": [0], "checkpoint_every": 100}
     for folder, steps in (("whole", 200), ("half", 100)):
         train(Recipe.load("streets", maps=maps, steps=steps, anneal=False, **tiny, **fields), folder)
     Path("city.json").unlink()
@@ -89,21 +102,22 @@ def test_flags_add_to_a_recipes_tables_and_a_padded_observation_is_tested_on_pie
     assert recipe["maps"] == {"files": ["city.json"], "starts": 2, "size": 8, "noise": 0.2}
     assert recipe["env"] == {"observation": "full", "slack": 2}
     assert recipe["hyperparameters"] == {"batch_size": 8, "n_steps": 4}
-    assert [graph.n for graph in read_recipe("run")._plays("test")] == [8, 8]
+    assert [graph.n for graph in plan_of(read_recipe("run")).map_plays("test")] == [8, 8]
 
 
 def test_options_for_reading_a_map_do_not_apply_to_the_runs_own_copies():
     Path("city.csv").write_text("a,b,km,lanes\n" + "".join(f"{u},{v},{w},2\n" for u, v, w in CITY.edges))
     flags = "--weight km --ends a,b --size 20 --starts 2 --steps 40 --seeds 0 --out run"
     assert main(f"train streets --map city.csv {flags}".split()) == 0
-    (region,) = read_recipe("run")._maps.by_role["test"]
-    assert {w for _, _, w in region.edges} < {w for _, _, w in CITY.edges}
+    (region,) = plan_of(read_recipe("run")).maps.by_role["test"]
+    assert weights_of(region) < weights_of(CITY)
 
 
 def test_a_stored_run_on_maps_opens():
     folder = FIXTURES / "run-v2-maps"
     stored = json.loads((folder / "results.json").read_text())["policies"][-1]["overall"]["mean"]
-    assert evaluate(load(folder), read_recipe(folder)._plays("test")).mean == pytest.approx(stored)
+    plays = plan_of(read_recipe(folder)).map_plays("test")
+    assert evaluate(load(folder), plays).mean == pytest.approx(stored)
 
 
 @pytest.mark.parametrize(

@@ -69,28 +69,9 @@ def test_the_graph_observation_keeps_its_padding():
 
 def test_what_cannot_be_validated_is_said(capsys):
     save(generate(), "one.json")
+    flags = "--steps 64 --envs 4 --seeds 0 --set mix=[] --set adversarial_share=0"
     with pytest.warns(UserWarning, match="1 of these also train"):
-        assert (
-            main(
-                [
-                    "train",
-                    "rollout",
-                    "--steps",
-                    "64",
-                    "--envs",
-                    "4",
-                    "--seeds",
-                    "0",
-                    "--set",
-                    "mix=[]",
-                    "--set",
-                    "adversarial_share=0",
-                    "--env",
-                    "instances=one.json",
-                ]
-            )
-            == 0
-        )
+        assert main(f"train rollout {flags} --env instances=one.json".split()) == 0
     assert "1 of these also train" in " ".join(capsys.readouterr().out.split())
     save(generate("roads"), "roads.json")
     with pytest.raises(TadpoleError, match="use GraphExploration-v0"):
@@ -114,7 +95,8 @@ def test_a_run_that_is_resumed_elsewhere_goes_on_with_its_own_graphs(monkeypatch
 
 def test_an_earlier_run_with_a_path_opens_and_goes_on_only_with_the_same_graphs():
     shutil.copytree(FIXTURES / "run-v1-listed", "run")
-    before, history = files("run"), stored("run/seed-0/history.json")
+    before = files("run")
+    history = stored("run/seed-0/history.json")
     assert load("run").origin == "seed 0, the run's only one"
     with pytest.raises(TadpoleError, match=r"needs the graphs mine\.json.*where it began"):
         resume("run", steps=1200)

@@ -42,10 +42,9 @@ def ratio_in_the_env(model, env, graph):
 @pytest.mark.parametrize("mode", [{}, {"actions": "edge"}, {"observation": "graph"}], ids=mode_name)
 def test_every_algorithm_trains_and_is_then_played_as_in_the_env(algorithm, mode):
     env = gym.make("Tadpole-v0", **mode)
-    kind = (
-        ("MultiInput" if "observation" in mode else "Mlp") + "Lstm" * (algorithm is RecurrentPPO) + "Policy"
-    )
-    model = algorithm(kind, env, seed=0, **ALGORITHMS[algorithm])
+    inputs = "MultiInput" if "observation" in mode else "Mlp"
+    memory = "Lstm" if algorithm is RecurrentPPO else ""
+    model = algorithm(f"{inputs}{memory}Policy", env, seed=0, **ALGORITHMS[algorithm])
     before = torch.nn.utils.parameters_to_vector(model.policy.parameters()).clone()
     model.learn(64)
     assert not torch.equal(before, torch.nn.utils.parameters_to_vector(model.policy.parameters()))
@@ -72,37 +71,45 @@ def test_a_model_of_another_environment_is_refused():
     "options", [{}, {"shield": 2}, {"observation": "graph"}, {"max_episode_steps": 9}], ids=mode_name
 )
 def test_the_vec_env_equals_dummy_vec_env(options):
-    ours, theirs = make_vec_env(5, **options), DummyVecEnv([lambda: gym.make("Tadpole-v0", **options)] * 5)
+    def plain(observations):
+        return dict(observations) if "observation" in options else observations
+
+    ours = make_vec_env(5, **options)
+    theirs = DummyVecEnv([lambda: gym.make("Tadpole-v0", **options)] * 5)
     for env in (ours, theirs):
         env.seed(3)
         env.set_options([{}, {"instance": generate(seed=9)[0]}, {}, {}, {}])
-    rng, episodes = np.random.default_rng(0), 0
+    rng = np.random.default_rng(0)
+    episodes = 0
     for _ in range(2):  # the second reset must not use the seeds or the options again
-        assert_same(
-            *(dict(seen) if "observation" in options else seen for seen in (ours.reset(), theirs.reset()))
-        )
+        assert_same(plain(ours.reset()), plain(theirs.reset()))
         for actions in rng.integers(3, size=(60, 5)):
             assert_same(get_action_masks(ours), get_action_masks(theirs))
-            mine, (seen, *expected) = ours.step(actions), theirs.step(actions)
-            episodes += len(
-                [info.pop("episode") for info, done in zip(mine[3], mine[2], strict=True) if done]
-            )
-            assert_same(mine, (dict(seen) if "observation" in options else seen, *expected))
+            observations, rewards, dones, infos = ours.step(actions)
+            for row in np.flatnonzero(dones):
+                del infos[row]["episode"]  # which only a Monitor would add to theirs
+                episodes += 1
+            their_observations, *expected = theirs.step(actions)
+            assert_same((observations, rewards, dones, infos), (plain(their_observations), *expected))
     assert episodes > 20
 
 
 def test_the_vec_env_has_what_sb3_looks_for():
     env = make_vec_env(4, seed=0)
-    assert (env.has_attr("action_masks"), env.has_attr("nothing")) == (True, False)
+    assert env.has_attr("action_masks")
+    assert not env.has_attr("nothing")
     env.set_attr("note", 5, indices=[1])
     assert env.get_attr("note", 1) == [5]
     with pytest.raises(AttributeError):
         env.get_attr("note")
     kept = env.reset()
     copy = kept.copy()
-    while not (step := env.step(np.zeros(4, int)))[2].any():
-        step[1][:] = 99  # SB3 changes rewards in place
-    info = step[3][step[2].argmax()]
+    while True:
+        _, rewards, dones, infos = env.step(np.zeros(4, int))
+        if dones.any():
+            break
+        rewards[:] = 99  # SB3 changes rewards in place
+    info = infos[dones.argmax()]
     assert info["episode"]["r"] == pytest.approx(-info["ratio"])
     assert_same(kept, copy)
     model = MaskablePPO("MlpPolicy", VecNormalize(make_vec_env(4, shield=2.0)), **SHORT).learn(128)

@@ -1,3 +1,5 @@
+"""Runs from start to end: their folders, resuming, bad recipes and damaged files."""
+
 import json
 import os
 import re
@@ -102,19 +104,20 @@ def test_a_killed_command_can_be_resumed(stop, status, jobs, sign):
     )
     while process.poll() is None and not list(Path("runs/r").glob(sign)):
         time.sleep(0.01)
-    time.sleep(0.6 * (sign == "run.json"))
-    (os.killpg if stop == signal.SIGINT else os.kill)(process.pid, stop)  # a terminal signals the whole group
+    if sign == "run.json":
+        time.sleep(0.6)  # until the workers are starting
+    if stop == signal.SIGINT:
+        os.killpg(process.pid, stop)  # a terminal signals the whole group
+    else:
+        os.kill(process.pid, stop)
     errors = process.communicate()[1]
-    assert (process.returncode, "--resume runs/r" in errors, "Traceback" in errors) == (
-        status,
-        status == 130,
-        False,
-    )
+    assert process.returncode == status
+    assert ("--resume runs/r" in errors) == (stop == signal.SIGINT)
+    assert "Traceback" not in errors
     assert len(list(Path().glob("runs/r/seed-0/checkpoints/step-*"))) < 20  # no worker trained on
     resume("runs/r")
-    assert [row["steps"] for row in json.loads(Path("runs/r/seed-0/history.json").read_text())] == list(
-        range(512, 10241, 512)
-    )
+    history = json.loads(Path("runs/r/seed-0/history.json").read_text())
+    assert [row["steps"] for row in history] == list(range(512, 10241, 512))
 
 
 @pytest.mark.parametrize(
@@ -162,8 +165,8 @@ def test_a_short_training_beats_greedy_on_decoy():
 
 
 def test_validation_shares_no_graph_with_the_suites():
-    ((_, graphs),) = Validation(Recipe())._parts
-    assert set(graphs).isdisjoint(suite("standard"))
+    (part,) = Validation(Recipe()).parts
+    assert set(part.graphs).isdisjoint(suite("standard"))
 
 
 def test_a_run_is_never_overwritten_or_trained_twice_at_once(finished):
@@ -222,7 +225,10 @@ def test_shipped_recipes_load_and_overrides_merge():
 def test_a_damaged_run_gives_a_clear_error(finished, name, damage, message):
     shutil.copytree(finished, "run", ignore=shutil.ignore_patterns("seed-1"))
     path = Path("run", name)
-    path.write_bytes(damage(path.read_bytes())) if damage else path.unlink()
+    if damage:
+        path.write_bytes(damage(path.read_bytes()))
+    else:
+        path.unlink()
     with pytest.raises(TadpoleError, match=message):
         load("run")
 
@@ -239,11 +245,14 @@ def test_other_things_that_are_no_agent(finished):
 
 
 def test_the_shipped_agents_keep_their_promises():
-    fresh, greedy = generate(count=60_000, seed=2026), make("greedy")
+    fresh = generate(count=60_000, seed=2026)
+    greedy = make("greedy")
     excess = evaluate(greedy, fresh).mean - 1
     assert evaluate(load("ppo"), fresh).mean - 1 <= 0.60 * excess
     robust = load("ppo-robust")
-    assert (type(robust), robust.bound, load("ppo-robust", shield=False).bound) == (Shielded, 2, None)
+    assert type(robust) is Shielded
+    assert robust.bound == 2
+    assert load("ppo-robust", shield=False).bound is None
     assert evaluate(robust, fresh).mean - 1 <= 0.75 * excess
     assert evaluate(robust, generate("decoy", count=3000)).mean <= 1.2
     assert evaluate(robust, suite("large")).mean <= evaluate(greedy, suite("large")).mean
@@ -251,7 +260,8 @@ def test_the_shipped_agents_keep_their_promises():
 
 
 def test_an_agent_is_also_a_function_of_observations():
-    agent, graphs = tadpole_agents.load("ppo"), generate(count=50)
+    agent = tadpole_agents.load("ppo")
+    graphs = generate(count=50)
     assert evaluate(lambda observation: agent(observation), graphs).mean == evaluate(agent, graphs).mean
 
 
@@ -270,23 +280,8 @@ def test_a_resume_that_is_refused_changes_nothing(finished, lock):
 
 
 def test_an_extended_runs_results_are_those_of_its_new_policy():
-    assert (
-        main(
-            [
-                "train",
-                "rollout",
-                "--steps",
-                "100",
-                "--seeds",
-                "0",
-                "--set",
-                "validation_graphs=200",
-                "--out",
-                "run",
-            ]
-        )
-        == 0
-    )
+    command = "train rollout --steps 100 --seeds 0 --set validation_graphs=200 --out run"
+    assert main(command.split()) == 0
     before = Path("run/results.json").read_text()
     resume("run", steps=3_000_000)
     mean = evaluate(load("run"), suite("standard")).mean

@@ -8,6 +8,7 @@ import pytest
 
 from tadpole_agents import Recipe, load, resume, train
 from tadpole_agents.maps import Maps
+from tadpole_agents.recipe import plan_of
 from tadpole_agents.run_files import read_recipe
 from tadpole_agents.training.validation import Validation
 from tadpole_baselines import mixture, shield
@@ -19,7 +20,7 @@ SMALL = {"steps": 100, "seeds": [0]}
 
 
 def district(path, west, east):
-    """As CSV, with whole metres and no coordinates."""
+    """Write a strip of the city as CSV, with whole metres and no coordinates."""
     by_x = np.argsort([x for x, _ in CITY.points])
     inside = set(by_x[west:east].tolist())
     lines = [f"{u},{v},{round(w * 1000) + 1}" for u, v, w in CITY.edges if {u, v} <= inside]
@@ -62,15 +63,15 @@ def test_a_part_of_mix_with_only_a_size_has_that_size_and_is_validated_apart(run
     recipe = read_recipe(run)
     sizes = [given["family"](np.random.default_rng(0)).n for _, given in recipe.parts()]
     assert sizes == [20, 9]
-    (region,) = recipe._maps.by_role["validation"]
-    pieces = Validation(recipe, run)._parts[1][1]
+    (region,) = plan_of(recipe).maps.by_role["validation"]
+    pieces = Validation(recipe, run).parts[1].graphs
     assert all(piece.n == 9 and set(piece.names) <= set(region.names) for piece in pieces)
     assert "fresh" not in json.loads((run / "run.json").read_text())["validated_on"]
 
 
 def test_rounds_that_were_validated_on_other_graphs_cannot_stay_the_best(run):
-    path = run / "seed-0/checkpoints"
-    with np.load(checkpoint := max(path.glob("*.npz"))) as stored:
+    checkpoint = max(run.glob("seed-0/checkpoints/*.npz"))
+    with np.load(checkpoint) as stored:
         arrays = dict(stored)
     state = json.loads(str(arrays["state"]))
     state["history"][-1] |= {"ratio": 0.5, "greedy": 0.6}

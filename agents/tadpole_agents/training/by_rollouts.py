@@ -15,7 +15,6 @@ The network sees only observations, so it learns the action that is best in expe
 gradient on the same Q falls into greedy: its softmax saturates before the rare states are learned.
 """
 
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -23,10 +22,12 @@ from typing import Any
 import numpy as np
 from scipy.special import expit
 
+from tadpole_agents.hyperparameters import RolloutSettings, WorstCaseGradientSettings
 from tadpole_agents.network import Network, compiled, network_ends, network_inputs
 from tadpole_agents.recipe import Recipe
-from tadpole_agents.training.array_learner import ArrayLearner
 from tadpole_agents.training.gradients import TrainableNetwork
+from tadpole_agents.training.learner import ReportSteps
+from tadpole_agents.training.numpy_learner import NumpyLearner
 from tadpole_gym import Searcher
 from tadpole_gym.envs.dealer import Dealer
 from tadpole_gym.exploration.engine import Engine
@@ -35,82 +36,123 @@ from tadpole_gym.kernels.network import Player, States
 from tadpole_gym.seeding import derive_seed
 
 
-def pairwise_slope(scores: np.ndarray, ratios: np.ndarray) -> np.ndarray:
-    """The gradient of step 3's loss."""
-    regret = np.fmax(ratios[:, :, None] - ratios[:, None, :], 0.0)
-    push = regret * expit(scores[:, :, None] - scores[:, None, :])
-    return np.asarray((push.sum(axis=2) - push.sum(axis=1)) / len(scores))
+def pairwise_loss_gradient(scores: np.ndarray, ratios: np.ndarray) -> np.ndarray:
+    """The gradient of step 3's loss with respect to the scores. Both arrays are (states, actions)."""
+    regrets = np.fmax(ratios[:, :, None] - ratios[:, None, :], 0.0)  # 0 if an action is not allowed
+    by_pair = regrets * expit(scores[:, :, None] - scores[:, None, :])
+    return np.asarray((by_pair.sum(axis=2) - by_pair.sum(axis=1)) / len(scores))
 
 
-class RolloutLearner(ArrayLearner):
-    """Its steps are those of the played episodes. The rollouts take a few times as many."""
+def start_episodes(dealers: list[Dealer]) -> list[Engine]:
+    """Start an episode on a fresh graph in every environment. Returns each source's engine."""
+    for dealer in dealers:
+        dealer.deal(dealer.engine.rows)
+    return [dealer.engine for dealer in dealers]
 
+
+class RolloutLearner(NumpyLearner):
+    """The learner of `rollout`.
+
+    Its `steps` are those of the played episodes. The rollouts take a few times as many.
+    """
+
+    settings_class: type[RolloutSettings | WorstCaseGradientSettings] = RolloutSettings
     samples = False
-    """Whether its policy draws its actions."""
+    """Whether the policy draws its actions."""
 
     def __init__(self, recipe: Recipe, seed: int, checkpoint: Path | None) -> None:
         super().__init__(recipe, checkpoint)
+        self.settings = self.settings_class.of(recipe.hyperparameters)
         inputs, outputs = network_ends(self.options.interface)
-        self.net = TrainableNetwork(
-            [inputs, *recipe.hidden, outputs], np.random.default_rng(derive_seed("model", seed))
-        )
-        self.net.arrays = self.arrays = self.arrays or self.net.arrays
+        rng = np.random.default_rng(derive_seed("model", seed))
+        self.net = TrainableNetwork([inputs, *recipe.hidden, outputs], rng)
 
-    def learn(self, steps: int, seed: int, tick: Callable[[int], None]) -> None:
-        rng, end = np.random.default_rng(seed), self.steps + steps
-        dealers = self.dealers(self.recipe.sources(self.state["hard"]), rng)
+        # The learner and its network share one dict, so that a checkpoint holds the network.
+        if checkpoint:
+            self.net.arrays = self.arrays
+        else:
+            self.arrays = self.net.arrays
+
+    def learn(self, steps: int, seed: int, report_steps: ReportSteps) -> None:
+        rng = np.random.default_rng(seed)
+        end = self.steps + steps
+        dealers = self._seeded_dealers(self.recipe.sources(self.state["hard"]), rng)
         while self.steps < end:
-            self.improve([self.play(engine) for engine in self.dealt(dealers)], rng)
-            tick(self.steps)
+            engines = start_episodes(dealers)
+            self._update([self.play(engine) for engine in engines], rng)
+            report_steps(self.steps)
 
-    def dealers(self, sources: list[tuple[int, dict[str, Any]]], rng: np.random.Generator) -> list[Dealer]:
-        dealers = [Dealer(count, self.recipe.options(given)) for count, given in sources]
-        for dealer in dealers:
-            rows, dealer.engine.needs_optima = dealer.engine.rows.tolist(), False
-            dealer.seed(rows, rng.integers(2**63, size=len(rows)).tolist())
+    def _seeded_dealers(
+        self, sources: list[tuple[int, dict[str, Any]]], rng: np.random.Generator
+    ) -> list[Dealer]:
+        """A dealer of graphs for each source, which is a number of environments with their options."""
+        dealers = []
+        for envs, given in sources:
+            dealer = Dealer(envs, self.recipe.options(given))
+            dealer.engine.needs_optima = False
+            seeds = rng.integers(2**63, size=envs)
+            dealer.seed(dealer.engine.rows.tolist(), seeds.tolist())
+            dealers.append(dealer)
         return dealers
 
-    @staticmethod
-    def dealt(dealers: list[Dealer]) -> list[Engine]:
-        for dealer in dealers:
-            dealer.deal(dealer.engine.rows)
-        return [dealer.engine for dealer in dealers]
+    def play(self, engine: Engine) -> States:
+        """Steps 1 and 2, on an engine's started episodes. Returns the states that were kept."""
+        states = self._roll_out(engine, float(self.settings.states), float(self.settings.random_actions))
+        vertices = int(engine.counts("n").sum())
+        self.state["steps"] += vertices - len(engine.rows)  # an episode has n - 1 steps
+        return states
 
-    def play(self, engine: Engine, learning: bool = True) -> States:
-        """Steps 1 and 2, on an engine's started episodes. Unless it is `learning`, it only plays."""
-        kept, wander = (float(self.settings[name] * learning) for name in ("states", "random_actions"))
-        room = int(2 * kept * len(engine.rows)) + 64
-        states = States(self.options.interface.blank(room), np.empty((room, engine.width)))
-        net, shield = compiled(self.net.layers(), "relu"), for_kernels(self.options.shield)
-        local = self.options.interface.observation == "local"
-        early = int(self.settings.get("horizon", 0)), float(self.settings.get("rest", 0))
-        count = engine.roll_out(Player(net, shield, self.samples, kept, wander, local, *early), states)
-        self.state["steps"] += (int(engine.counts("n").sum()) - len(engine.rows)) * learning
+    def _roll_out(self, engine: Engine, kept_states: float, random_actions: float) -> States:
+        """Play an engine's started episodes, each with about so many kept states and random actions."""
+        capacity = int(2 * kept_states * len(engine.rows)) + 64
+        states = States(self.options.interface.blank(capacity), np.empty((capacity, engine.width)))
+        player = Player(
+            compiled(self.net.layers(), "relu"),
+            for_kernels(self.options.shield),
+            self.samples,
+            kept_states,
+            random_actions,
+            self.options.interface.observation == "local",
+            int(self.settings.horizon),
+            float(self.settings.rest),
+        )
+        count = engine.roll_out(player, states)
         return States(states.features[:count], states.ratios[:count])
 
-    def improve(self, parts: list[States], rng: np.random.Generator) -> None:
-        """Step 3."""
-        features, ratios = map(np.concatenate, zip(*parts, strict=True))
-        self.net.standardise_once(network_inputs(self.options.interface, features))
-        for rows in np.array_split(rng.permutation(len(ratios)), self.settings["minibatches"]):
-            if len(rows):
+    def _update(self, batches: list[States], rng: np.random.Generator) -> None:
+        """Step 3, on the states of several engines."""
+        interface = self.options.interface
+        features = np.concatenate([states.features for states in batches])
+        ratios = np.concatenate([states.ratios for states in batches])
+        self.net.standardise_once(network_inputs(interface, features))
+
+        learning_rate = self.settings.learning_rate * self._annealing
+        for minibatch in np.array_split(rng.permutation(len(ratios)), self.settings.minibatches):
+            if len(minibatch):
+                inputs = network_inputs(interface, features[minibatch])
                 self.net.descend(
-                    network_inputs(self.options.interface, features[rows]),
-                    partial(self.slope, ratios=ratios[rows]),
-                    self.settings["learning_rate"] * self.left,
+                    inputs, partial(self._loss_gradient, ratios=ratios[minibatch]), learning_rate
                 )
 
     @property
-    def left(self) -> float:
-        """The share of the rates that annealing leaves."""
-        return max(0.0, 1.0 - self.steps / self.recipe.steps) if self.recipe.anneal else 1.0
+    def _annealing(self) -> float:
+        """The factor on the rates. It falls from 1 to 0 over the training, if the recipe anneals."""
+        if not self.recipe.anneal:
+            return 1.0
+        return max(0.0, 1.0 - self.steps / self.recipe.steps)
 
-    def slope(self, scores: np.ndarray, ratios: np.ndarray) -> np.ndarray:
-        return pairwise_slope(scores.reshape(ratios.shape), ratios).reshape(scores.shape)
+    def _loss_gradient(self, scores: np.ndarray, ratios: np.ndarray) -> np.ndarray:
+        """The loss's gradient, shaped like `scores`: one column, if each choice is scored by itself."""
+        return pairwise_loss_gradient(scores.reshape(ratios.shape), ratios).reshape(scores.shape)
 
     def policy(self) -> Searcher:
         network = Network(
-            self.net.layers(), "relu", self.options.interface, True, self.recipe.algorithm, not self.samples
+            self.net.layers(),
+            "relu",
+            self.options.interface,
+            masked=True,
+            name=self.recipe.algorithm,
+            deterministic=not self.samples,
         )
         network.trained_shield = level_of(self.options.shield)
         return network

@@ -9,49 +9,61 @@ from typing import Any
 from tadpole_agents.recipe import Recipe
 from tadpole_gym import Searcher
 
+ReportSteps = Callable[[int], None]
+"""Called now and then during a round, with the learner's steps so far."""
+
 
 class Learner(ABC):
-    """It goes on from a `checkpoint` if there is one. Bad hyperparameters fail when it is made."""
+    """An algorithm in training, for one seed.
 
-    suffix: str
-    """Of its checkpoints."""
+    It goes on from a `checkpoint` if there is one. Bad hyperparameters fail when it is made.
+    """
+
+    checkpoint_suffix: str
+    """The extension of its checkpoints' files."""
     keeps_its_latest = False
-    """Whether its latest policy is the run's, and not the one that validates best."""
+    """Whether the run keeps this learner's latest policy, and not the one that validates best."""
     state: dict[str, Any]
-    """The loop's `history` and `hard` graphs, which it saves with each checkpoint."""
+    """The loop's `history` and `hard` graphs, as JSON. The learner saves them with each checkpoint."""
 
     @abstractmethod
     def __init__(self, recipe: Recipe, seed: int, checkpoint: Path | None) -> None: ...
 
     @property
     @abstractmethod
-    def steps(self) -> int: ...
+    def steps(self) -> int:
+        """The environment steps so far, in all rounds."""
 
     @staticmethod
     @abstractmethod
-    def on_one_thread() -> AbstractContextManager[Any]:
-        """The result depends on the thread count, and networks this small gain little from more."""
+    def on_one_thread() -> AbstractContextManager[object]:
+        """A context in which the learner's library computes on one thread.
+
+        The result depends on the thread count, and networks this small gain little from more.
+        """
 
     @abstractmethod
     def open_log(self, folder: Path) -> None:
-        """Begin to write for TensorBoard."""
+        """Begin a log for TensorBoard in `folder`."""
 
     @abstractmethod
-    def log(self, values: dict[str, float]) -> None: ...
+    def log(self, values: dict[str, float]) -> None:
+        """Log each value under its name, at the present step."""
 
     @abstractmethod
     def close_log(self) -> None: ...
 
     @abstractmethod
-    def learn(self, steps: int, seed: int, tick: Callable[[int], None]) -> None:
-        """One round, from fresh environments. `tick` is told the steps so far."""
+    def learn(self, steps: int, seed: int, report_steps: ReportSteps) -> None:
+        """Train for one round of at least so many `steps`, from fresh environments."""
 
     @abstractmethod
     def policy(self) -> Searcher:
-        """The present policy: a `Network` if it is plain arrays."""
+        """The present policy, without its shield. It is a `Network` or a `RuleMixture` if it can be."""
 
     @abstractmethod
-    def save(self, path: Path) -> None: ...
+    def save(self, path: Path) -> None:
+        """Write a checkpoint."""
 
     def save_best(self, folder: Path) -> None:  # noqa: B027
         """Write whatever else belongs beside the best policy's agent."""

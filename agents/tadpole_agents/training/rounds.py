@@ -1,23 +1,24 @@
-"""Train one seed. This is the only loop: rounds of learning, validation, attack and checkpoint.
+"""Trains one seed. This is the only loop: rounds of learning, validation, attack and checkpoint.
 
 Each round starts from fresh environments and a seed of its own. So a checkpoint holds all the
 state there is, and a resumed run ends with the same policy as one that never stopped.
 """
 
-import json
 import math
 import warnings
 from pathlib import Path
 
 import tadpole_baselines
 from tadpole_agents.agent_files import write_agent
+from tadpole_agents.algorithms import DOUBLE_ORACLE, ROLLOUT, WORST_CASE_GRADIENT
 from tadpole_agents.network import Network
-from tadpole_agents.recipe import Recipe
-from tadpole_agents.run_files import HISTORY, Progress
+from tadpole_agents.recipe import Recipe, plan_of
+from tadpole_agents.run_files import History, Progress, write_history
 from tadpole_agents.sb3.extra import require_training
 from tadpole_agents.training.learner import Learner
 from tadpole_agents.training.validation import Validation, attack
-from tadpole_gym.files.atomic import write_text
+from tadpole_gym import Searcher
+from tadpole_gym.envs.options import Options
 from tadpole_gym.policies.linear_rule import RuleMixture
 from tadpole_gym.policies.shield import as_searcher
 from tadpole_gym.seeding import derive_seed
@@ -26,29 +27,37 @@ _HARD_GRAPHS = 256  # how many of the latest are replayed
 
 
 def learner_of(recipe: Recipe) -> type[Learner]:
-    require_training()
-    if recipe.algorithm == "rollout":
+    """The class that runs the recipe's algorithm. It is imported only now, with the libraries that it needs.
+
+    Raises:
+        TadpoleError: If it needs the extra [train], and that is not installed.
+    """
+    algorithm = plan_of(recipe).algorithm
+    if algorithm == ROLLOUT:
         from tadpole_agents.training.by_rollouts import RolloutLearner
 
         return RolloutLearner
-    if recipe.algorithm == "minimax":
-        from tadpole_agents.training.minimax import MinimaxLearner
+    if algorithm == WORST_CASE_GRADIENT:
+        from tadpole_agents.training.worst_case_gradient import WorstCaseGradientLearner
 
-        return MinimaxLearner
-    if recipe.algorithm == "mixture":
-        from tadpole_agents.training.best_responses import MixtureLearner
+        return WorstCaseGradientLearner
+    if algorithm == DOUBLE_ORACLE:
+        from tadpole_agents.training.double_oracle import DoubleOracleLearner
 
-        return MixtureLearner
+        return DoubleOracleLearner
+
+    require_training()
     from tadpole_agents.training.with_sb3 import Sb3Learner
 
     return Sb3Learner
 
 
-def _rounds_on_other_graphs(recipe: Recipe, history: list[dict[str, float]], greedy: float) -> int:
+def _rounds_on_other_graphs(recipe: Recipe, history: History, greedy_ratio: float) -> int:
     """How many of the first rounds release 0.3 validated on its training regions. Greedy's ratio shows it."""
-    if not any(map(recipe._draws_from_maps, recipe.mix)):
+    mixed_in = range(1, len(recipe.mix) + 1)
+    if not any(plan_of(recipe).draws_from_maps(part) for part in mixed_in):
         return 0
-    count = sum(not math.isclose(row["greedy"], greedy, rel_tol=1e-9) for row in history)
+    count = sum(1 for entry in history if not math.isclose(entry["greedy"], greedy_ratio, rel_tol=1e-9))
     if history and count == len(history):
         warnings.warn(
             "a part of this run's mix ignored its size, and was validated on the training regions. From now "
@@ -58,36 +67,49 @@ def _rounds_on_other_graphs(recipe: Recipe, history: list[dict[str, float]], gre
     return count
 
 
-def train_seed(recipe: Recipe, seed: int, folder: Path, progress: Progress | None) -> None:
-    """Train in `folder`, from its latest checkpoint if it has one."""
-    kind, options, validation = learner_of(recipe), recipe.options(), Validation(recipe, folder.parent)
-    greedy = validation.ratio(tadpole_baselines.make("greedy"))
-    learner = kind(recipe, seed, max(folder.glob(f"checkpoints/step-*{kind.suffix}"), default=None))
-    history: list[dict[str, float]] = learner.state["history"]
-    first_comparable = _rounds_on_other_graphs(recipe, history, greedy)
+def _write_best(folder: Path, policy: Searcher, options: Options, origin: dict[str, object]) -> None:
+    """Write the seed's agent. One that is not plain arrays only points to the model beside it."""
+    as_arrays = policy if isinstance(policy, Network | RuleMixture) else None
+    write_agent(folder, as_arrays, options.interface, options.shield, origin)
 
-    def tick(steps: int) -> None:
+
+def train_seed(recipe: Recipe, seed: int, folder: Path, progress: Progress | None) -> None:
+    """Train in the seed's `folder`, from its latest checkpoint if it has one."""
+    learner_class = learner_of(recipe)
+    options = recipe.options()
+    validation = Validation(recipe, folder.parent)
+    greedy_ratio = validation.ratio(tadpole_baselines.make("greedy"))
+
+    suffix = learner_class.checkpoint_suffix
+    latest_checkpoint = max(folder.glob(f"checkpoints/step-*{suffix}"), default=None)
+    learner = learner_class(recipe, seed, latest_checkpoint)
+    history: History = learner.state["history"]
+    first_comparable = _rounds_on_other_graphs(recipe, history, greedy_ratio)
+
+    def report_steps(steps: int) -> None:
         if progress:
-            progress(seed, min(steps, recipe.steps), history[-1]["ratio"] if history else None, greedy)
+            latest_ratio = history[-1]["ratio"] if history else None
+            progress(seed, min(steps, recipe.steps), latest_ratio, greedy_ratio)
 
     learner.open_log(folder / "tensorboard")
     try:
         while learner.steps < recipe.steps:
             round_seed = derive_seed("training", seed, len(history))
-            learner.learn(min(recipe.checkpoint_every, recipe.steps - learner.steps), round_seed, tick)
+            round_steps = min(recipe.checkpoint_every, recipe.steps - learner.steps)
+            learner.learn(round_steps, round_seed, report_steps)
 
-            bare = learner.policy()
-            policy = as_searcher(bare)
-            ratio = validation.ratio(policy)
-            earlier = [row["ratio"] for row in history[first_comparable:]]
-            is_best = learner.keeps_its_latest or ratio < min(earlier, default=math.inf)
-            history.append({"steps": learner.steps, "ratio": ratio, "greedy": greedy})
-            learner.log({"validation/mean_ratio": ratio, "validation/greedy_mean_ratio": greedy})
+            policy = learner.policy()
+            shielded = as_searcher(policy)
+            ratio = validation.ratio(shielded)
+            best_so_far = min((entry["ratio"] for entry in history[first_comparable:]), default=math.inf)
+            history.append({"steps": learner.steps, "ratio": ratio, "greedy": greedy_ratio})
+            learner.log({"validation/mean_ratio": ratio, "validation/greedy_mean_ratio": greedy_ratio})
 
             if recipe.adversarial_envs:
-                found = [graph.to_dict() for graph in attack(policy, recipe, round_seed)]
+                found = [graph.to_dict() for graph in attack(shielded, recipe, round_seed)]
                 learner.state["hard"] = (learner.state["hard"] + found)[-_HARD_GRAPHS:]
-            if is_best:
+
+            if learner.keeps_its_latest or ratio < best_so_far:
                 learner.save_best(folder)
                 origin = {
                     "algorithm": recipe.algorithm,
@@ -95,15 +117,10 @@ def train_seed(recipe: Recipe, seed: int, folder: Path, progress: Progress | Non
                     "steps": learner.steps,
                     "validation": ratio,
                 }
-                write_agent(
-                    folder,
-                    bare if isinstance(bare, Network | RuleMixture) else None,
-                    options.interface,
-                    options.shield,
-                    origin,
-                )
-            write_text(folder / HISTORY, json.dumps(history, indent=1) + "\n")
-            learner.save(folder / "checkpoints" / f"step-{learner.steps:012d}{kind.suffix}")
-            tick(learner.steps)
+                _write_best(folder, policy, options, origin)
+
+            write_history(folder, history)
+            learner.save(folder / "checkpoints" / f"step-{learner.steps:012d}{suffix}")
+            report_steps(learner.steps)
     finally:
         learner.close_log()

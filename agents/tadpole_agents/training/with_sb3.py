@@ -1,7 +1,7 @@
 """Stable-Baselines3's algorithms as learners. DQN's replay buffer is not saved with a checkpoint."""
 
 import inspect
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -14,11 +14,12 @@ from stable_baselines3.common.logger import configure
 from stable_baselines3.common.utils import ConstantSchedule
 
 from tadpole_agents.agent_files import MODEL
+from tadpole_agents.hyperparameters import DqnSettings, PpoSettings
 from tadpole_agents.network import Network
 from tadpole_agents.recipe import Recipe
 from tadpole_agents.sb3.model_files import load_model
 from tadpole_agents.sb3.vec_env import TadpoleVecEnv
-from tadpole_agents.training.learner import Learner
+from tadpole_agents.training.learner import Learner, ReportSteps
 from tadpole_gym import ModelPolicy, Searcher, TadpoleError
 from tadpole_gym.checks import choice, real, whole
 from tadpole_gym.files.atomic import replacing
@@ -30,66 +31,98 @@ _CLASSES: dict[str, Any] = {
     "recurrent-ppo": RecurrentPPO,
     "dqn": DQN,
 }
-_OURS = ("policy", "env", "seed", "device", "tensorboard_log", "verbose", "_init_setup_model")
+_ACTIVATIONS = {"tanh": torch.nn.Tanh, "relu": torch.nn.ReLU}
+_RESERVED_ARGUMENTS = ("policy", "env", "seed", "device", "tensorboard_log", "verbose", "_init_setup_model")
+"""The arguments of those classes that a recipe may not set."""
+_NEVER = 10**9  # as an interval between two logs
 
 
-class _Ticker(BaseCallback):
-    def __init__(self, tick: Callable[[int], None]) -> None:
+class _StepReporter(BaseCallback):
+    def __init__(self, report_steps: ReportSteps) -> None:
         super().__init__()
-        self._tick = tick
+        self._report_steps = report_steps
 
     def _on_step(self) -> bool:
-        self._tick(self.num_timesteps)
+        self._report_steps(self.num_timesteps)
         return True
+
+
+def _checked_arguments(recipe: Recipe) -> dict[str, Any]:
+    """The recipe's hyperparameters with our defaults, as arguments of the algorithm's class."""
+    arguments = recipe.arguments()
+    parameters = inspect.signature(_CLASSES[recipe.algorithm]).parameters
+    allowed = [name for name in parameters if name not in _RESERVED_ARGUMENTS]
+    for name in arguments:
+        choice(name, f"hyperparameter of {recipe.algorithm}", allowed)
+    for name in ("learning_rate", "ent_coef", "gamma"):
+        if name in arguments:
+            real(arguments[name], name)
+
+    if recipe.algorithm != "dqn" and "batch_size" not in recipe.hyperparameters:
+        steps_in_an_update = recipe.envs * whole(arguments["n_steps"], "n_steps", 1)
+        arguments["batch_size"] = min(arguments["batch_size"], steps_in_an_update)
+    return arguments
+
+
+def _policy_name(recipe: Recipe) -> str:
+    """Stable-Baselines3's name for the policy class that fits the observation and the algorithm."""
+    has_dict_observations = isinstance(recipe.options().interface.shape, dict)
+    if recipe.algorithm == "recurrent-ppo":
+        return "MultiInputLstmPolicy" if has_dict_observations else "MlpLstmPolicy"
+    return "MultiInputPolicy" if has_dict_observations else "MlpPolicy"
 
 
 def _new_model(recipe: Recipe, seed: int) -> Any:
     """An untrained model. Its attribute `tadpole` is saved with it, and holds the loop's own state."""
-    algorithm, arguments = _CLASSES[recipe.algorithm], recipe.arguments()
-    allowed = [name for name in inspect.signature(algorithm).parameters if name not in _OURS]
-    for name in arguments:
-        choice(name, f"hyperparameter of {recipe.algorithm}", allowed)
-    for name in {"learning_rate", "ent_coef", "gamma"} & set(arguments):
-        real(arguments[name], name)
-    if recipe.algorithm != "dqn" and "batch_size" not in recipe.hyperparameters:
-        rollout = recipe.envs * whole(arguments["n_steps"], "n_steps", 1)
-        arguments["batch_size"] = min(arguments["batch_size"], rollout)
-    activation = {"tanh": torch.nn.Tanh, "relu": torch.nn.ReLU}[recipe.activation]
-    network = {"net_arch": list(recipe.hidden), "activation_fn": activation}
-    policy = "MultiInput" if isinstance(recipe.options().interface.shape, dict) else "Mlp"
-    policy += "LstmPolicy" if recipe.algorithm == "recurrent-ppo" else "Policy"
+    model_class = _CLASSES[recipe.algorithm]
+    arguments = _checked_arguments(recipe)
+    network = {"net_arch": list(recipe.hidden), "activation_fn": _ACTIVATIONS[recipe.activation]}
+    policy = _policy_name(recipe)
     env = TadpoleVecEnv(recipe.env_id, recipe.sources([]))
+    model_seed = derive_seed("model", seed) % 2**31
     try:
         arguments["policy_kwargs"] = network | arguments.get("policy_kwargs", {})
-        model = algorithm(policy, env, seed=derive_seed("model", seed) % 2**31, device="cpu", **arguments)
+        model = model_class(policy, env, seed=model_seed, device="cpu", **arguments)
     except (AssertionError, TypeError, ValueError, RuntimeError) as error:
         raise TadpoleError(
-            f"{algorithm.__name__} refuses the hyperparameters {recipe.hyperparameters}: {error}"
+            f"{model_class.__name__} refuses the hyperparameters {recipe.hyperparameters}: {error}"
         ) from None
     model.tadpole = {"history": [], "hard": []}
     return model
 
 
-def _schedule(model: Any, recipe: Recipe) -> None:
-    """Set this round's rates. The library's own schedules would start anew in each round."""
-    done, arguments = model.num_timesteps / recipe.steps, recipe.arguments()
-    factor = 1.0 - done if recipe.anneal else 1.0
-    model.lr_schedule = ConstantSchedule(arguments["learning_rate"] * factor)
-    if recipe.algorithm != "dqn":
-        model.ent_coef = arguments["ent_coef"] * factor
-        return
-    decay = min(1.0, done / model.exploration_fraction) if model.exploration_fraction else 1.0
-    first, last = model.exploration_initial_eps, model.exploration_final_eps
+def _set_exploration(model: DQN, share_done: float) -> None:
+    """Set DQN's chance of a random action for a round that begins after this share of the training."""
+    decay = min(1.0, share_done / model.exploration_fraction) if model.exploration_fraction else 1.0
+    first = model.exploration_initial_eps
+    last = model.exploration_final_eps
     model.exploration_schedule = ConstantSchedule(first + decay * (last - first))
-    if not model.replay_buffer.size():
-        model.learning_starts = model.num_timesteps + arguments["learning_starts"]
+
+
+def _set_rates(model: Any, recipe: Recipe) -> None:
+    """Set this round's rates. The library's own schedules would start anew in each round."""
+    share_done = model.num_timesteps / recipe.steps
+    annealing = 1.0 - share_done if recipe.anneal else 1.0
+    if recipe.algorithm == "dqn":
+        dqn = DqnSettings.of(recipe.hyperparameters)
+        model.lr_schedule = ConstantSchedule(dqn.learning_rate * annealing)
+        _set_exploration(model, share_done)
+        if not model.replay_buffer.size():  # at the start, and after resuming
+            model.learning_starts = model.num_timesteps + dqn.learning_starts
+    else:
+        ppo = PpoSettings.of(recipe.hyperparameters)
+        model.lr_schedule = ConstantSchedule(ppo.learning_rate * annealing)
+        model.ent_coef = ppo.ent_coef * annealing
 
 
 class Sb3Learner(Learner):
-    suffix = ".zip"
+    """The learner of `ppo`, `maskable-ppo`, `recurrent-ppo` and `dqn`. A checkpoint is the model's `.zip`."""
+
+    checkpoint_suffix = ".zip"
 
     def __init__(self, recipe: Recipe, seed: int, checkpoint: Path | None) -> None:
-        self.recipe, self._model = recipe, load_model(checkpoint) if checkpoint else _new_model(recipe, seed)
+        self.recipe = recipe
+        self._model = load_model(checkpoint) if checkpoint else _new_model(recipe, seed)
         self.state = self._model.tadpole
 
     @property
@@ -117,19 +150,24 @@ class Sb3Learner(Learner):
     def close_log(self) -> None:
         self._model.logger.close()
 
-    def learn(self, steps: int, seed: int, tick: Callable[[int], None]) -> None:
-        model, recipe = self._model, self.recipe
-        env = TadpoleVecEnv(recipe.env_id, recipe.sources(self.state["hard"]))
-        model.set_env(env)
-        model.set_random_seed(seed % 2**31)
+    def learn(self, steps: int, seed: int, report_steps: ReportSteps) -> None:
+        env = TadpoleVecEnv(self.recipe.env_id, self.recipe.sources(self.state["hard"]))
+        self._model.set_env(env)
+        self._model.set_random_seed(seed % 2**31)
         env.seed(seed)  # a batch uses seed + index, so small seeds would share most of their graphs
-        _schedule(model, recipe)
-        interval = 10**9 if recipe.algorithm == "dqn" else 1
-        model.learn(steps, callback=_Ticker(tick), reset_num_timesteps=False, log_interval=interval)
+        _set_rates(self._model, self.recipe)
+        self._model.learn(
+            steps,
+            callback=_StepReporter(report_steps),
+            reset_num_timesteps=False,
+            log_interval=_NEVER if self.recipe.algorithm == "dqn" else 1,  # DQN's is in episodes
+        )
 
     def policy(self) -> Searcher:
-        make = ModelPolicy if self.recipe.algorithm == "recurrent-ppo" else Network.from_model
-        return make(self._model, actions=self.recipe.options().interface.actions)
+        actions = self.recipe.options().interface.actions
+        if self.recipe.algorithm == "recurrent-ppo":
+            return ModelPolicy(self._model, actions=actions)
+        return Network.from_model(self._model, actions=actions)
 
     def save(self, path: Path) -> None:
         with replacing(path) as temporary:

@@ -1,4 +1,4 @@
-"""The learner of mixtures, and the agent that came of it."""
+"""The double oracle learner, and the agent that came of it."""
 
 import json
 import shutil
@@ -9,16 +9,16 @@ import pytest
 
 import tadpole_agents
 from tadpole_agents import Recipe, load, resume, train
-from tadpole_agents.training.best_responses import least_worst
+from tadpole_agents.training.double_oracle import minimax_weights
 from tadpole_baselines import make
 from tadpole_gym import TadpoleError, audit, evaluate, generate
 
 
 def test_the_linear_program_solves_known_games():
-    scissors = np.array([[1, 2, 0], [0, 1, 2], [2, 0, 1.0]])
-    assert least_worst(scissors, np.zeros(3), 3) == pytest.approx([1 / 3] * 3)
-    assert np.count_nonzero(least_worst(scissors, np.zeros(3), 2)) <= 2
-    assert least_worst(np.array([[1.0], [2.0]]), np.array([3.0, -1.0]), 2) == pytest.approx([0.25, 0.75])
+    scissors = np.array([[1, 2, 0], [0, 1, 2], [2, 0, 1.0]])  # rock, paper, scissors
+    assert minimax_weights(scissors, np.zeros(3), 3) == pytest.approx([1 / 3] * 3)
+    assert np.count_nonzero(minimax_weights(scissors, np.zeros(3), 2)) <= 2
+    assert minimax_weights(np.array([[1.0], [2.0]]), np.array([3.0, -1.0]), 2) == pytest.approx([0.25, 0.75])
 
 
 def test_it_lowers_the_worst_case_and_a_stopped_run_ends_the_same():
@@ -46,13 +46,14 @@ def test_it_lowers_the_worst_case_and_a_stopped_run_ends_the_same():
     assert (
         evaluate(load("whole"), graphs).ratios.tolist() == evaluate(load("stopped"), graphs).ratios.tolist()
     )
-    assert (load("whole").bound, load("whole", shield=False).bound) == (2, None)
+    assert load("whole").bound == 2
+    assert load("whole", shield=False).bound is None
 
 
 @pytest.mark.parametrize(
     ("fields", "message"),
     [
-        ({"env_id": "Cycle-v0"}, "env_id for mixture"),
+        ({"env_id": "Cycle-v0"}, "env_id for double-oracle"),
         ({"adversarial_sizes": []}, "needs those"),
         ({"hyperparameters": {"rules": 0}}, "rules must be"),
         ({"hyperparameters": {"states": 1}}, "choose from rules"),
@@ -60,7 +61,7 @@ def test_it_lowers_the_worst_case_and_a_stopped_run_ends_the_same():
 )
 def test_what_it_cannot_train_is_named(fields, message):
     with pytest.raises(TadpoleError, match=message):
-        Recipe("mixture", **fields)
+        Recipe("double-oracle", **fields)
 
 
 def test_damaged_rules_and_deterministic_play_are_refused():
@@ -73,7 +74,8 @@ def test_damaged_rules_and_deterministic_play_are_refused():
 
 
 def test_the_shipped_agent_stays_far_below_2_and_below_greedys_mean():
-    agent, graphs = load("minimax"), generate(count=20_000, seed=2026)
+    agent = load("minimax")
+    graphs = generate(count=20_000, seed=2026)
     result = evaluate(agent, graphs)
     assert result.worst <= agent.bound == 2
     assert result.mean < evaluate(make("greedy"), graphs).mean
