@@ -68,8 +68,9 @@ def _implies_general_env(fields: dict[str, Any], overrides: dict[str, Any]) -> b
     merged = fields | overrides
     if "env_id" in merged:
         return False
-    env = overrides.get("env") or {}
-    return _has_general_graphs(env.get("family")) or bool(merged.get("maps"))
+    env = overrides.get("env")
+    family = env.get("family") if isinstance(env, dict) else None  # the recipe refuses any other env
+    return _has_general_graphs(family) or bool(merged.get("maps"))
 
 
 def _share_hyperparameters(name: object, other_name: object) -> bool:

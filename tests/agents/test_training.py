@@ -199,6 +199,11 @@ def test_a_bad_recipe_is_named_before_anything_is_written(toml, message):
     assert not Path("run").exists()
 
 
+def test_an_override_of_env_that_is_no_table_is_named():
+    with pytest.raises(TadpoleError, match="env must be a dict, not 5"):
+        Recipe.load(env=5)
+
+
 def test_shipped_recipes_load_and_overrides_merge():
     assert [Recipe.load(name, steps=7).steps for name in RECIPES] == [7] * len(RECIPES)
     assert Recipe.load("ppo-robust", env={"family": "unit"}).env == {"shield": 2.0, "family": "unit"}
