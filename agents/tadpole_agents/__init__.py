@@ -1,4 +1,4 @@
-"""Trained agents, which need only NumPy, and training, which needs the extra [train]."""
+"""Trained agents, and training. Only what uses Stable-Baselines3 or torch needs the extra [train]."""
 
 from typing import TYPE_CHECKING, Any
 
@@ -37,9 +37,9 @@ def make_vec_env(
 
     Args:
         n: How many environments.
-        env_id: Which of ours.
-        seed: For the first reset. Environment i gets seed + i.
-        **options: Those of `gym.make`.
+        env_id: The id of one of our environments.
+        seed: The seed of the first reset. Environment i gets seed + i.
+        **options: The environment's options, as for `gym.make`.
 
     Returns:
         A `VecEnv`.

@@ -1,4 +1,4 @@
-"""An agent's folder: `agent.json`, and `agent.npz` with plain arrays. docs/files.md has the format."""
+"""Reads and writes an agent: `agent.json`, and `agent.npz` with plain arrays. See docs/files.md."""
 
 import json
 import zipfile
@@ -21,8 +21,27 @@ from tadpole_gym.kernels.tadpoles.linear_rules import SHAPE
 from tadpole_gym.policies.linear_rule import RuleMixture, arrays_of
 
 VERSION = 3
-"""An agent is written as the earliest version that can describe it."""
-DESCRIPTION, ARRAYS, MODEL = "agent.json", "agent.npz", "best.zip"
+"""The latest version of `agent.json`. An agent is written as the earliest that can describe it."""
+DESCRIPTION = "agent.json"
+ARRAYS = "agent.npz"
+MODEL = "best.zip"
+
+
+def _earliest_version(policy: Network | RuleMixture | None, description: dict[str, Any]) -> int:
+    """The first version of the format that has all the fields of this agent."""
+    if isinstance(policy, RuleMixture) or "lower_bound" in description:
+        return 3
+    if "choices" in description["interface"] or (policy and policy.samples):
+        return 2
+    return 1
+
+
+def _layout_of(network: Network) -> dict[str, object]:
+    """The description's field `network`."""
+    layout = {"layers": len(network.layers), "activation": network.activation, "masked": network.masked}
+    if network.samples:
+        layout["samples"] = True
+    return layout
 
 
 def write_agent(
@@ -33,29 +52,37 @@ def write_agent(
     origin: dict[str, Any],
 ) -> None:
     """Write an agent. Without a policy, the description points to the folder's `best.zip`."""
-    options, arrays = as_options(shield), dict[str, Any]()
-    description = {"interface": interface.to_dict(), "shield": options.pop("shield"), "network": None}
-    description |= {"origin": origin} | (options if interface.choices else {})
-    version = 3 if "lower_bound" in options else 2 if interface.choices else 1
+    shield_options = as_options(shield)
+    description: dict[str, Any] = {
+        "interface": interface.to_dict(),
+        "shield": shield_options.pop("shield"),
+        "network": None,
+        "origin": origin,
+    }
+    if interface.choices:
+        description |= shield_options  # the slack and its lower bound, which only general graphs have
+
+    arrays: dict[str, Any] = {}
     if isinstance(policy, RuleMixture):
-        arrays, version = arrays_of(policy), 3
+        arrays = arrays_of(policy)
         description["rules"] = len(arrays["rules"])
     elif policy:
         for depth, (weight, bias) in enumerate(policy.layers):
-            arrays[f"weight_{depth}"], arrays[f"bias_{depth}"] = weight, bias
-        layout = {"layers": len(policy.layers), "activation": policy.activation, "masked": policy.masked}
-        description["network"] = layout | ({"samples": True} if policy.samples else {})
-        version = max(version, 1 + policy.samples)
+            arrays[f"weight_{depth}"] = weight
+            arrays[f"bias_{depth}"] = bias
+        description["network"] = _layout_of(policy)
+
     if arrays:
         with replacing(folder / ARRAYS) as temporary:
             np.savez_compressed(temporary, **arrays)
-    write_text(folder / DESCRIPTION, json.dumps(stamp("agent", version) | description, indent=2) + "\n")
+    document = stamp("agent", _earliest_version(policy, description)) | description
+    write_text(folder / DESCRIPTION, json.dumps(document, indent=2) + "\n")
 
 
 def read_description(folder: Path) -> dict[str, Any]:
-    description = read_document(
-        folder / DESCRIPTION, "agent", VERSION, ("interface", "shield", "network", "origin")
-    )
+    """The checked fields of an agent's `agent.json`. Its "shield" is a `Shield`, or None."""
+    required = ("interface", "shield", "network", "origin")
+    description = read_document(folder / DESCRIPTION, "agent", VERSION, required)
     try:
         Interface.from_dict(description["interface"])
         real(description["origin"]["validation"], "its validation ratio")
@@ -65,6 +92,7 @@ def read_description(folder: Path) -> dict[str, Any]:
 
 
 def read_arrays(path: Path) -> dict[str, np.ndarray]:
+    """The arrays in an `.npz` file. It runs no pickled code."""
     try:
         with path.open("rb") as file, np.load(file, allow_pickle=False) as arrays:
             return dict(arrays)
@@ -75,28 +103,34 @@ def read_arrays(path: Path) -> dict[str, np.ndarray]:
 
 
 def read_network(folder: Path, description: dict[str, Any], name: str, deterministic: bool | None) -> Network:
-    arrays, layout = read_arrays(folder / ARRAYS), description["network"]
+    """The agent's network. Unless `deterministic` says otherwise, it samples if it did so in training."""
+    arrays = read_arrays(folder / ARRAYS)
+    layout = description["network"]
     try:
         layers = [(arrays[f"weight_{depth}"], arrays[f"bias_{depth}"]) for depth in range(layout["layers"])]
-        return Network(
-            layers,
-            layout["activation"],
-            Interface.from_dict(description["interface"]),
-            layout["masked"],
-            name,
-            not layout.get("samples") if deterministic is None else deterministic,
-        )
+        interface = Interface.from_dict(description["interface"])
+        if deterministic is None:
+            deterministic = not layout.get("samples")
+        return Network(layers, layout["activation"], interface, layout["masked"], name, deterministic)
     except (KeyError, TypeError, ValueError) as error:
         raise TadpoleError(f"{folder / ARRAYS} does not fit {DESCRIPTION} ({error})") from None
 
 
+def _is_a_mixture(rules: np.ndarray, weights: np.ndarray, count: int) -> bool:
+    """Whether these are `count` finite rules, and a probability for each."""
+    if rules.shape != (count, *SHAPE) or weights.shape != (count,):
+        return False
+    if rules.dtype != float or weights.dtype != float:
+        return False
+    return bool(np.isfinite(rules).all() and (weights >= 0).all() and np.isclose(weights.sum(), 1))
+
+
 def read_rules(folder: Path, description: dict[str, Any], name: str) -> RuleMixture:
-    arrays, count = read_arrays(folder / ARRAYS), description["rules"]
-    rules, weights = (arrays.get(key, np.zeros(0)) for key in ("rules", "weights"))
-    fits = (rules.shape, weights.shape) == (
-        (count, *SHAPE),
-        (count,),
-    ) and rules.dtype == weights.dtype == float
-    if not (fits and np.isfinite(rules).all() and (weights >= 0).all() and np.isclose(weights.sum(), 1)):
+    """The agent's mixture of linear rules."""
+    arrays = read_arrays(folder / ARRAYS)
+    rules = arrays.get("rules", np.zeros(0))
+    weights = arrays.get("weights", np.zeros(0))
+    count = description["rules"]
+    if not _is_a_mixture(rules, weights, count):
         raise TadpoleError(f"{folder / ARRAYS} does not hold the {count} rules and weights of {DESCRIPTION}")
     return RuleMixture(rules, weights, name)

@@ -1,4 +1,4 @@
-"""From a name or a path to a policy."""
+"""Loads a policy: a shipped agent by its name, or a run, a seed or a model by its path."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -30,41 +30,98 @@ AGENTS = ("ppo", "ppo-robust", "rollout", "randomized", "explorer", "streets", "
 """The shipped agents, which `load` takes by name."""
 
 _SHIPPED = Path(__file__).parent / "shipped"
+_ALGORITHMS_WITHOUT_PROBABILITIES = ("dqn", "rollout")  # their networks only rank the actions
 
 
 def _is_from_our_loop(model: Any) -> bool:
-    """Whether a run saved it, and nobody has trained it since."""
+    """Whether one of our runs saved this model, and nobody has trained it since."""
     history = getattr(model, "tadpole", {}).get("history")
     return bool(history and history[-1]["steps"] == model.num_timesteps)
 
 
 def _options_of_its_run(model: Any, path: Path) -> dict[str, Any]:
-    """For a model without a record. Our own loop never changes its options."""
-    folder = path.parent.parent if path.parent.name == "checkpoints" else path.parent
-    if (folder / DESCRIPTION).exists():
-        description = read_description(folder)
-        actions, shield = description["interface"]["actions"], description["shield"]
+    """`ModelPolicy`'s arguments for a run's model that has no record. A run never changes its options."""
+    seed_folder = path.parent.parent if path.parent.name == "checkpoints" else path.parent
+    if (seed_folder / DESCRIPTION).exists():
+        description = read_description(seed_folder)
+        actions = description["interface"]["actions"]
+        shield = description["shield"]
     elif stamp := getattr(model.action_space, STAMP, None):
-        actions, shield = stamp["actions"], stored_shield(stamp)
+        actions = stamp["actions"]
+        shield = stored_shield(stamp)
     else:
         return {}
-    return {"actions": actions, "wrap": False} | (
-        {shield.option: shield.value} if shield else {"shield": False}
-    )
+
+    options = {"actions": actions, "wrap": False}
+    if shield:
+        options[shield.option] = shield.value
+    else:
+        options["shield"] = False
+    return options
 
 
 def _model_policy(path: Path, name: str, deterministic: bool | None, stated: dict[str, Any]) -> OwnSearcher:
+    """The policy of a `.zip`. The user's `stated` arguments override what the files around it tell."""
     model = load_model(path)
+    inferred: dict[str, Any] = {}
     if _is_from_our_loop(model):
-        stated = {"masked": reads_masks(model)} | stated
+        inferred["masked"] = reads_masks(model)
     if not has_record(model):
-        found = _options_of_its_run(model, path) if _is_from_our_loop(model) else {}
-        found["normalization"] = statistics_beside(path)
-        if {"shield", "slack"} & set(stated):
-            found = {key: value for key, value in found.items() if key not in ("shield", "slack")}
-        stated = found | stated
-    kind = WrappedPolicy if callable(stated.get("wrap")) else ModelPolicy
-    return kind(model, name=name, deterministic=deterministic is not False, **stated)
+        if _is_from_our_loop(model):
+            inferred |= _options_of_its_run(model, path)
+        inferred["normalization"] = statistics_beside(path)
+    if "shield" in stated or "slack" in stated:
+        inferred.pop("shield", None)
+        inferred.pop("slack", None)
+
+    policy_class = WrappedPolicy if callable(stated.get("wrap")) else ModelPolicy
+    return policy_class(model, name=name, deterministic=deterministic is not False, **(inferred | stated))
+
+
+def _stored_agent(folder: Path, name: str, deterministic: bool | None) -> OwnSearcher:
+    """The policy in the folder of a seed or of a shipped agent. It knows the shield of its training."""
+    if not (folder / DESCRIPTION).exists():
+        raise TadpoleError(
+            f"{folder} is not the folder of a run or an agent: it has no {RUN} and no {DESCRIPTION}"
+        )
+    description = read_description(folder)
+    agent: OwnSearcher
+    if "rules" in description:
+        if deterministic:
+            raise TadpoleError(f"{name} draws a rule for each episode, so it cannot play deterministically")
+        agent = read_rules(folder, description, name)
+    elif description["network"]:
+        algorithm = description["origin"].get("algorithm")
+        if deterministic is False and algorithm in _ALGORITHMS_WITHOUT_PROBABILITIES:
+            raise TadpoleError(
+                f"{name} ranks its actions and has no probabilities to sample; play it deterministically"
+            )
+        agent = read_network(folder, description, name, deterministic)
+    else:
+        return _model_policy(folder / MODEL, name, deterministic, {})
+    agent.trained_shield = level_of(description["shield"])
+    return agent
+
+
+def _best_agent_of_run(folder: Path, name: str, deterministic: bool | None) -> OwnSearcher:
+    """The policy of a run's best seed. Its `origin` says which that is, as its name does among several."""
+    agent = _stored_agent(best_seed_folder(folder), name, deterministic)
+    agent.origin = best_seed_in_words(folder)
+    if len(seed_folders(folder)) > 1:
+        agent.name += f" ({agent.origin})"
+    return agent
+
+
+def _stated(**arguments: object) -> dict[str, Any]:
+    """The arguments that are not None."""
+    return {name: value for name, value in arguments.items() if value is not None}
+
+
+def _stated_shield_options(shield: bool | float, slack: float | None) -> dict[str, Any]:
+    """Those of `load`'s `shield` and `slack` that ask for another shield than the policy's own."""
+    if shield == 1:  # True, the default
+        return _stated(slack=slack)
+    return _stated(shield=shield or False, slack=slack)
 
 
 def load(
@@ -113,26 +170,22 @@ def load(
         raise TadpoleError("shield=False and a slack contradict each other")
     if randomized and not callable(wrap):
         raise TadpoleError("randomized is about wrappers, so it needs a function as wrap")
-    shields = {"shield": None if shield == 1 else shield or False, "slack": slack}  # True equals 1
-    of_a_model = {"normalization": normalization, "wrap": wrap, "actions": actions, "masked": masked}
-    of_a_model["randomized"] = randomized or None
-    shields, of_a_model = (
-        {k: v for k, v in given.items() if v is not None} for given in (shields, of_a_model)
+    shield_options = _stated_shield_options(shield, slack)
+    model_options = _stated(
+        normalization=normalization, wrap=wrap, actions=actions, masked=masked, randomized=randomized or None
     )
+
     if path.is_file():
-        agent = _model_policy(path, path.stem, deterministic, shields | of_a_model)
-        set_seen_graphs(agent, SeenGraphs.of_run_around(path))
-        return as_searcher(agent)
-    if of_a_model:
+        agent = _model_policy(path, path.stem, deterministic, shield_options | model_options)
+    elif model_options:
         raise TadpoleError(f"normalization, wrap, actions and masked only go with a .zip, not with {name}")
-    agent = _stored_agent(best_seed_folder(path) if (path / RUN).exists() else path, name, deterministic)
+    else:
+        read_agent = _best_agent_of_run if (path / RUN).exists() else _stored_agent
+        agent = read_agent(path, name, deterministic)
+        if shield_options:
+            kind = shield_kind(declared_game(agent))
+            agent.trained_shield = level_of(stated_shield(kind, shield_options.get("shield"), slack))
     set_seen_graphs(agent, SeenGraphs.of_run_around(path))
-    if shields:
-        kind = shield_kind(declared_game(agent))
-        agent.trained_shield = level_of(stated_shield(kind, shields.get("shield"), slack))
-    if (path / RUN).exists():
-        agent.origin = best_seed_in_words(path)
-        agent.name += f" ({agent.origin})" * (len(seed_folders(path)) > 1)
     return as_searcher(agent)
 
 
@@ -150,36 +203,21 @@ def load_seeds(run: PathLike, **options: Any) -> dict[int, Searcher]:
     Raises:
         TadpoleError: If the folder is no run, or has no agent yet.
     """
-    if not ((folder := Path(run)) / RUN).is_file():
+    folder = Path(run)
+    if not (folder / RUN).is_file():
         raise TadpoleError(
             f"{str(run)!r} is not a run's folder, since it has no {RUN}; tadpole_agents.load opens one policy"
         )
-    agents, best = {}, best_seed_folder(folder)
-    for seed, path in trained_seeds(folder).items():
-        agents[seed] = agent = load(path, **options)
-        told = [best_seed_in_words(folder) if path == best else None, progress_in_words(folder, path)]
-        agent.name, agent.origin = str(path), ", and ".join(filter(None, told)) or None
+    best = best_seed_folder(folder)
+    agents = {}
+    for seed, seed_folder in trained_seeds(folder).items():
+        agent = load(seed_folder, **options)
+        remarks = []
+        if seed_folder == best:
+            remarks.append(best_seed_in_words(folder))
+        if unfinished := progress_in_words(folder, seed_folder):
+            remarks.append(unfinished)
+        agent.name = str(seed_folder)
+        agent.origin = ", and ".join(remarks) or None
+        agents[seed] = agent
     return agents
-
-
-def _stored_agent(path: Path, name: str, deterministic: bool | None) -> OwnSearcher:
-    if not (path / DESCRIPTION).exists():
-        raise TadpoleError(
-            f"{path} is not the folder of a run or an agent: it has no {RUN} and no {DESCRIPTION}"
-        )
-    description = read_description(path)
-    if "rules" in description:
-        if deterministic:
-            raise TadpoleError(f"{name} draws a rule for each episode, so it cannot play deterministically")
-        drawing = read_rules(path, description, name)
-        drawing.trained_shield = level_of(description["shield"])
-        return drawing
-    if not description["network"]:
-        return _model_policy(path / MODEL, name, deterministic, {})
-    if deterministic is False and description["origin"].get("algorithm") in ("dqn", "rollout"):
-        raise TadpoleError(
-            f"{name} ranks its actions and has no probabilities to sample; play it deterministically"
-        )
-    agent = read_network(path, description, name, deterministic)
-    agent.trained_shield = level_of(description["shield"])
-    return agent

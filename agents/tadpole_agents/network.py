@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from tadpole_agents.sb3 import export
 from tadpole_gym import ModelPolicy, TadpoleError, Views
@@ -20,30 +21,70 @@ ACTIVATIONS = ("tanh", "relu")
 Layer = tuple[np.ndarray, np.ndarray]
 """A matrix of shape (inputs, outputs), and a bias."""
 
+Observations = ArrayLike | dict[str, np.ndarray]
+"""One observation or a batch: an array, or a dict of arrays."""
+
 
 def compiled(layers: Sequence[Layer], activation: str) -> Net:
     """The layers as kernels take them."""
-    widths = np.array([len(layers[0][0]), *(len(bias) for _, bias in layers)])
-    parameters = np.concatenate([array.ravel() for layer in layers for array in layer], dtype=np.float32)
-    return Net(widths, parameters, activation == "tanh", np.zeros((3, widths.max()), np.float32))
+    first_weight, _ = layers[0]
+    widths = [len(first_weight)]
+    arrays = []
+    for weight, bias in layers:
+        widths.append(len(bias))
+        arrays += [weight.ravel(), bias.ravel()]
+    parameters = np.concatenate(arrays, dtype=np.float32)
+    scratch = np.zeros((3, max(widths)), np.float32)
+    return Net(np.array(widths), parameters, activation == "tanh", scratch)
+
+
+def _shared_entries(interface: Interface) -> int:
+    """How many entries of an observation come before its block for each choice. It is 0 without blocks."""
+    return interface.kind._entries_before_choices(interface)
 
 
 def network_ends(interface: Interface) -> tuple[int, int]:
-    """The inputs and outputs of a network that plays rollouts.
+    """The numbers of inputs and outputs of a network that plays rollouts.
 
-    Where an observation has a block for each choice, it scores each by itself, with the same weights.
+    Where an observation has a block for each choice, the network scores each by itself, with the same
+    weights. Its inputs are then the shared entries, the choice's block, and that of the nearest other choice.
     """
-    first, (size,) = interface.kind._entries_before_choices(interface), interface.shape
-    return (first + 2 * (size - first) // interface.width, 1) if first else (size, interface.width)
+    shared = _shared_entries(interface)
+    (size,) = interface.shape
+    if not shared:
+        return size, interface.width
+    block = (size - shared) // interface.width
+    return shared + 2 * block, 1
 
 
 def network_inputs(interface: Interface, observations: np.ndarray) -> np.ndarray:
-    """For such a network: a row for each time that it is run."""
-    if not (first := interface.kind._entries_before_choices(interface)):
+    """The inputs of a network that plays rollouts: a row for each observation, or for each of its choices."""
+    shared = _shared_entries(interface)
+    if not shared:
         return observations
-    inputs = np.empty((len(observations), interface.width, network_ends(interface)[0]), np.float32)
-    fill_inputs(observations, first, inputs)
-    return inputs.reshape(-1, inputs.shape[2])
+    input_width, _ = network_ends(interface)
+    inputs = np.empty((len(observations), interface.width, input_width), np.float32)
+    fill_inputs(observations, shared, inputs)
+    return inputs.reshape(-1, input_width)
+
+
+def _flattened(observations: Observations) -> np.ndarray:
+    """Observations as one float32 array. A dict's arrays are joined in the order of its sorted keys."""
+    if isinstance(observations, dict):
+        observations = np.concatenate([observations[key] for key in sorted(observations)], axis=-1)
+    return np.asarray(observations, np.float32)
+
+
+def _checked_outputs(layers: Sequence[Layer], inputs: int) -> int:
+    """How many outputs the layers have, if they are finite, and fit each other and so many `inputs`."""
+    width = inputs
+    for weight, bias in layers:
+        if weight.shape != (width, bias.size) or bias.ndim != 1:
+            raise TadpoleError(f"a layer of shape {weight.shape} cannot follow {width} values")
+        if not (np.isfinite(weight).all() and np.isfinite(bias).all()):
+            raise TadpoleError("the network has weights that are not finite")
+        width = bias.size
+    return width
 
 
 class Network(Observer):
@@ -79,22 +120,20 @@ class Network(Observer):
         deterministic: bool = True,
     ) -> None:
         super().__init__(interface, name, not deterministic)
-        self.layers = [(np.array(w, np.float32, order="C"), np.array(b, np.float32)) for w, b in layers]
-        self.activation, self.masked = choice(activation, "activation", ACTIVATIONS), masked
+        self.layers = [
+            (np.array(weight, np.float32, order="C"), np.array(bias, np.float32)) for weight, bias in layers
+        ]
+        self.activation = choice(activation, "activation", ACTIVATIONS)
+        self.masked = masked
         self.scaling: export.Scaling | None = None
-        width = self._inputs(interface.space().sample()).shape[-1]
-        has_blocks = interface.kind._entries_before_choices(interface) > 0
-        self.scores_each = has_blocks and len(self.layers[-1][1]) == 1
+        self._width = _flattened(interface.space().sample()).shape[-1]  # of a flat observation
+        self.scores_each = _shared_entries(interface) > 0 and len(self.layers[-1][1]) == 1
         """Whether it scores each choice by itself, with the same weights."""
-        self._width, width = width, network_ends(interface)[0] if self.scores_each else width
-        for weight, bias in self.layers:
-            if weight.shape != (width, bias.size) or bias.ndim != 1:
-                raise TadpoleError(f"a layer of shape {weight.shape} cannot follow {width} values")
-            if not (np.isfinite(weight).all() and np.isfinite(bias).all()):
-                raise TadpoleError("the network has weights that are not finite")
-            width = bias.size
-        if width != interface.width and not self.scores_each:
-            raise TadpoleError(f"the network has {width} outputs, and needs {interface.width}")
+
+        inputs = network_ends(interface)[0] if self.scores_each else self._width
+        outputs = _checked_outputs(self.layers, inputs)
+        if outputs != interface.width and not self.scores_each:
+            raise TadpoleError(f"the network has {outputs} outputs, and needs {interface.width}")
 
     @classmethod
     def from_model(
@@ -105,8 +144,8 @@ class Network(Observer):
         Args:
             model: The model.
             actions: As for `ModelPolicy`.
-            normalization: Likewise.
-            **stated: Its other arguments.
+            normalization: As for `ModelPolicy`.
+            **stated: The other arguments of `ModelPolicy`.
 
         Returns:
             The network, with the statistics and the shield of the training.
@@ -125,48 +164,46 @@ class Network(Observer):
         export.check(network.outputs, original)
         return network
 
-    @staticmethod
-    def _inputs(observations: Any) -> np.ndarray:
-        if isinstance(observations, dict):
-            observations = np.concatenate([observations[key] for key in sorted(observations)], axis=-1)
-        return np.asarray(observations, np.float32)
-
-    def outputs(self, observations: Any) -> np.ndarray:
+    def outputs(self, observations: Observations) -> np.ndarray:
         """Returns the logits or the Q-values for `observations`.
 
         Raises:
             TadpoleError: If those have another size than it takes.
         """
-        values = self._inputs(observations)
+        values = _flattened(observations)
         if self.scaling:
             mean, deviation, limit = self.scaling
             values = np.clip((values - mean) / deviation, -limit, limit).astype(np.float32)
         rows = np.require(values.reshape(-1, values.shape[-1]), requirements=["C", "W"])
         if rows.shape[1] != self._width:
             raise TadpoleError(f"{self.name} takes {self._width} values, not {rows.shape[1]}")
-        rows = network_inputs(self.interface, rows) if self.scores_each else rows
+        if self.scores_each:
+            rows = network_inputs(self.interface, rows)
+
         outputs = np.empty((len(rows), len(self.layers[-1][1])), np.float32)
         forward_all(compiled(self.layers, self.activation), rows, outputs)
         return outputs.reshape(*values.shape[:-1], self.width)
 
-    def choose(self, observations: Any, masks: np.ndarray) -> np.ndarray:
+    def choose(self, observations: Observations, masks: np.ndarray) -> np.ndarray:
         outputs = self.outputs(observations)
-        return np.asarray((np.where(masks, outputs, -np.inf) if self.masked else outputs).argmax(axis=-1))
+        if self.masked:
+            outputs = np.where(masks, outputs, -np.inf)
+        return np.asarray(outputs.argmax(axis=-1))
 
-    def chances(self, observations: Any, masks: np.ndarray) -> np.ndarray:
+    def chances(self, observations: Observations, masks: np.ndarray) -> np.ndarray:
         outputs = self.outputs(observations).astype(np.float64)
-        outputs = np.where(masks, outputs, -np.inf) if self.masked else outputs
-        shares = np.exp(outputs - outputs.max(axis=-1, keepdims=True))
-        return np.asarray(shares / shares.sum(axis=-1, keepdims=True))
+        if self.masked:
+            outputs = np.where(masks, outputs, -np.inf)
+        exponentials = np.exp(outputs - outputs.max(axis=-1, keepdims=True))
+        return np.asarray(exponentials / exponentials.sum(axis=-1, keepdims=True))
 
     def act_batch(self, views: Views) -> np.ndarray:
         if self.scaling or self.samples or not self.interface.is_default:
             return super().act_batch(views)
-        return np.asarray(
-            views.compute(choose_all, compiled(self.layers, self.activation), bool(self.masked))
-        )
+        net = compiled(self.layers, self.activation)
+        return np.asarray(views.compute(choose_all, net, bool(self.masked)))
 
-    def __call__(self, observation: Any, mask: Any = None) -> Any:
+    def __call__(self, observation: Observations, mask: ArrayLike | None = None) -> Any:
         if mask is None:
             mask = self.interface.legal(observation)
         actions = self.choose(observation, np.asarray(mask, np.bool_))
@@ -174,11 +211,11 @@ class Network(Observer):
 
     def predict(
         self,
-        observation: Any,
-        state: Any = None,
-        episode_start: Any = None,
+        observation: Observations,
+        state: object = None,
+        episode_start: object = None,
         deterministic: bool = True,
-        action_masks: Any = None,
+        action_masks: ArrayLike | None = None,
     ) -> tuple[np.ndarray, None]:
         """Act as a Stable-Baselines3 model does, so that its `evaluate_policy` and callbacks take an agent.
 
@@ -194,9 +231,11 @@ class Network(Observer):
         """
         if deterministic:
             return np.asarray(self(observation, action_masks)), None
-        masks = (
-            self.interface.legal(observation) if action_masks is None else np.asarray(action_masks, np.bool_)
-        )
+        if action_masks is None:
+            masks = self.interface.legal(observation)
+        else:
+            masks = np.asarray(action_masks, np.bool_)
         chances = self.chances(observation, masks)
-        coins = np.random.random(chances.size // self.width)  # noqa: NPY002  (the generator that Stable-Baselines3 seeds)
-        return sample(chances.reshape(-1, self.width), coins).reshape(chances.shape[:-1]), None
+        rows = chances.reshape(-1, self.width)
+        coins = np.random.random(len(rows))  # noqa: NPY002  (the generator that Stable-Baselines3 seeds)
+        return sample(rows, coins).reshape(chances.shape[:-1]), None

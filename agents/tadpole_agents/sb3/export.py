@@ -1,4 +1,4 @@
-"""From a Stable-Baselines3 model to plain arrays, and the check that they compute the same."""
+"""Turns a Stable-Baselines3 model into plain arrays, and checks that those compute the same."""
 
 from collections.abc import Callable
 from typing import Any
@@ -15,11 +15,41 @@ Scaling = tuple[np.ndarray, np.ndarray, np.ndarray]
 """Each input's mean, its deviation, and the limit at which it is then clipped."""
 
 WAY_OUT = "so it is not plain arrays; play it as tadpole_gym.ModelPolicy(model)"
+"""The end of each message that refuses a model."""
+
+_LAYERS_WITHOUT_EFFECT = {"Sequential", "Identity", "Dropout"}  # once the training is over
+_TEST_EPISODES = 128
 
 
-def _head(policy: Any) -> Any:
-    """The module that gives one value an action, for the algorithms that have one."""
-    return next((getattr(policy, name) for name in ("q_net", "quantile_net") if hasattr(policy, name)), None)
+def _value_network(module: Any) -> Any:
+    """The part of a DQN's or QR-DQN's module that gives each action's value. Other algorithms have None."""
+    for name in ("q_net", "quantile_net"):
+        if hasattr(module, name):
+            return getattr(module, name)
+    return None
+
+
+def _leaf_modules(policy: Any) -> list[Any]:
+    """The innermost torch modules between a policy's features and its actions, in order."""
+    extractor = getattr(policy, "mlp_extractor", None)
+    parts: list[Any] = [
+        getattr(extractor, "policy_net", None),
+        getattr(policy, "action_net", None),
+        _value_network(_value_network(policy)),  # the outer one also holds the features extractor
+    ]
+    leaves = []
+    for part in parts:
+        if hasattr(part, "modules"):
+            leaves += [module for module in part.modules() if not list(module.children())]
+    return leaves
+
+
+def _arrays_of(linear: Any) -> tuple[np.ndarray, np.ndarray]:
+    """The matrix of shape (inputs, outputs) and the bias of a `torch.nn.Linear`."""
+    weight = linear.weight.numpy(force=True).T
+    if linear.bias is None:
+        return weight, np.zeros(linear.out_features)
+    return weight, linear.bias.numpy(force=True)
 
 
 def layers_of(model: Any) -> tuple[list[tuple[np.ndarray, np.ndarray]], str]:
@@ -27,82 +57,94 @@ def layers_of(model: Any) -> tuple[list[tuple[np.ndarray, np.ndarray]], str]:
     policy = model.policy
     if hasattr(policy, "lstm_actor"):
         raise TadpoleError(f"the policy is not feed-forward, {WAY_OUT}")
-    parts = [getattr(getattr(policy, "mlp_extractor", None), "policy_net", None)]
-    parts += [getattr(policy, "action_net", None), _head(_head(policy))]
-    leaves = [m for part in parts if hasattr(part, "modules") for m in part.modules() if not [*m.children()]]  # type: ignore[union-attr]
-    kinds = {type(leaf).__name__ for leaf in leaves} - {"Linear", "Sequential", "Identity", "Dropout"}
+    leaves = _leaf_modules(policy)
     linear = [leaf for leaf in leaves if type(leaf).__name__ == "Linear"]
-    if not linear or len(kinds) > 1 or not kinds <= {"Tanh", "ReLU"}:
-        found = f"it has {', '.join(sorted(kinds))}" if kinds else "its layers were not found"
+    activations = {type(leaf).__name__ for leaf in leaves} - {"Linear"} - _LAYERS_WITHOUT_EFFECT
+    if not linear or len(activations) > 1 or not activations <= {"Tanh", "ReLU"}:
+        found = f"it has {', '.join(sorted(activations))}" if activations else "its layers were not found"
         raise TadpoleError(f"the network is not linear layers with either tanh or ReLU ({found}), {WAY_OUT}")
-    layers = [
-        (
-            m.weight.numpy(force=True).T,
-            np.zeros(m.out_features) if m.bias is None else m.bias.numpy(force=True),
-        )
-        for m in linear
-    ]
+
+    layers = [_arrays_of(module) for module in linear]
     if hasattr(policy, "quantile_net"):  # an action's value is the mean of its quantiles
-        (weight, bias), width = layers[-1], model.action_space.n
-        layers[-1] = weight.reshape(len(weight), -1, width).mean(axis=1), bias.reshape(-1, width).mean(axis=0)
-    return layers, kinds.pop().lower() if kinds else "tanh"
+        weight, bias = layers[-1]
+        actions = model.action_space.n
+        mean_weight = weight.reshape(len(weight), -1, actions).mean(axis=1)
+        mean_bias = bias.reshape(-1, actions).mean(axis=0)
+        layers[-1] = mean_weight, mean_bias
+    activation = "relu" if "ReLU" in activations else "tanh"
+    return layers, activation
 
 
 def scaling_of(chain: list[Statistics], interface: Interface) -> Scaling | None:
-    """A model's statistics as arrays over the flat observation."""
+    """A model's statistics as arrays over the flat observation, or None if it has none."""
     if not chain:
         return None
     if len(chain) > 1:
         raise TadpoleError(f"the model's observations are normalised {len(chain)} times, {WAY_OUT}")
-    space, data = interface.space(), chain[0].data()
+    statistics = chain[0].data()
+    space = interface.space()
     boxes = sorted(space.items()) if isinstance(space, gym.spaces.Dict) else [("", space)]
-    columns = []
+
+    means = []
+    deviations = []
+    limits = []
     for key, box in boxes:
-        own, ones = data["moments"].get(key), np.ones(box.shape or ())
-        raw = (0 * ones, ones, np.inf * ones)
-        columns.append((own[0], np.sqrt(own[1] + data["epsilon"]), data["clip"] * ones) if own else raw)
-    mean, deviation, limit = map(np.concatenate, zip(*columns, strict=True))
-    return mean, deviation, limit
+        ones = np.ones(box.shape or ())
+        if key in statistics["moments"]:
+            mean, variance, _ = statistics["moments"][key]
+            means.append(mean)
+            deviations.append(np.sqrt(variance + statistics["epsilon"]))
+            limits.append(statistics["clip"] * ones)
+        else:
+            means.append(0 * ones)
+            deviations.append(ones)
+            limits.append(np.inf * ones)
+    return np.concatenate(means), np.concatenate(deviations), np.concatenate(limits)
 
 
-def _observations(interface: Interface) -> Any:
-    """From some steps into random episodes."""
-    largest, rng = (
-        min(interface.max_vertices, 32) if interface.kind.padded else 32,
-        np.random.default_rng(0),
-    )
-    most = min(largest, interface.max_edges or largest)
-    graphs = (
-        generate(size=(3, max(3, most)), count=128, stem=False)
-        if most < 5
-        else generate(size=(5, most), count=128)
-    )
+def _test_observations(interface: Interface) -> Any:
+    """A batch of observations, from some steps into random episodes on graphs that fit the interface."""
+    max_vertices = min(interface.max_vertices, 32) if interface.kind.padded else 32
+    if interface.max_edges:
+        max_vertices = min(max_vertices, interface.max_edges)
+    if max_vertices < 5:
+        graphs = generate(size=(3, max(3, max_vertices)), count=_TEST_EPISODES, stem=False)
+    else:
+        graphs = generate(size=(5, max_vertices), count=_TEST_EPISODES)
+
     pack = packed([interface.game.adopted(graph) for graph in graphs])
     engine = interface.game.engine.of(pack, interface.actions, interface.width, known_graph=True)
-    for _ in range(min(8, most // 2)):
-        engine.step(rng.integers(3, size=128))
+    rng = np.random.default_rng(0)
+    for _ in range(min(8, max_vertices // 2)):
+        engine.step(rng.integers(3, size=_TEST_EPISODES))
     return interface.observe(engine.knowledge())
 
 
-def check(outputs: Callable[[Any], np.ndarray], original: ModelPolicy) -> None:
-    """Refuse unless `outputs` gives the model's own scores, up to rounding, and so its actions."""
+def _torch_scores(original: ModelPolicy, observations: Any) -> np.ndarray:
+    """The model's own logits or values, of shape (observations, actions)."""
     import torch
 
-    seen, policy, statistics = (
-        _observations(original.interface),
-        original.model.policy,
-        original.predictor.statistics,
-    )
-    mine = outputs(seen)
-    chosen = original.choose(seen, np.ones(mine.shape, np.bool_))
-    tensor = policy.obs_to_tensor(normalized(seen, statistics))[0]
+    policy = original.model.policy
+    tensor, _ = policy.obs_to_tensor(normalized(observations, original.predictor.statistics))
     with torch.no_grad():
         if hasattr(policy, "get_distribution"):
             scores = policy.get_distribution(tensor).distribution.logits
         else:
-            scores = (_head(policy) or policy.action_net)(tensor)
-    theirs = scores.numpy(force=True).reshape(len(mine), -1, mine.shape[1]).mean(axis=1)
-    tolerance = 1e-3 * np.ptp(theirs, axis=1).max() + 1e-5 * np.abs(mine).max() + 1e-6
-    shortfall = mine.max(axis=1) - mine[np.arange(len(mine)), chosen]
-    if np.ptp(mine - theirs, axis=1).max() > tolerance or shortfall.max() > tolerance:
+            head = _value_network(policy) or policy.action_net
+            scores = head(tensor)
+    by_quantile = scores.numpy(force=True).reshape(_TEST_EPISODES, -1, original.interface.width)
+    return np.asarray(by_quantile.mean(axis=1))
+
+
+def check(outputs: Callable[[Any], np.ndarray], original: ModelPolicy) -> None:
+    """Refuse unless `outputs` gives the model's own scores, up to rounding, and so its actions."""
+    observations = _test_observations(original.interface)
+    scores = outputs(observations)
+    model_actions = original.choose(observations, np.ones(scores.shape, np.bool_))
+    model_scores = _torch_scores(original, observations)
+
+    tolerance = 1e-3 * np.ptp(model_scores, axis=1).max() + 1e-5 * np.abs(scores).max() + 1e-6
+    mismatch = np.ptp(scores - model_scores, axis=1)  # logits may differ by a constant
+    shortfall = scores.max(axis=1) - scores[np.arange(len(scores)), model_actions]
+    if mismatch.max() > tolerance or shortfall.max() > tolerance:
         raise TadpoleError(f"the model computes more than its linear layers show, {WAY_OUT}")

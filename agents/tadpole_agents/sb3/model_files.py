@@ -1,4 +1,4 @@
-"""Stable-Baselines3's `.zip` files, and the statistics that are kept beside them."""
+"""Reads Stable-Baselines3's `.zip` files, and finds the statistics that are kept beside them."""
 
 import json
 import re
@@ -11,20 +11,37 @@ from tadpole_agents.sb3.extra import require_training
 from tadpole_gym import TadpoleError
 
 
-def _algorithm(policy: Any, fields: set[str]) -> Any:
-    """The class that plays a policy class, a user's subclass too. A `.zip` does not name it."""
+def _algorithm_for(policy_class: object, fields: set[str]) -> Any:
+    """The algorithm's class for a policy class, a user's subclass too, or None. A `.zip` does not name it."""
     import sb3_contrib as contrib
     import stable_baselines3 as sb3
 
-    plain = contrib.TRPO if "cg_max_steps" in fields else sb3.PPO if "clip_range" in fields else sb3.A2C
-    for algorithm in (contrib.MaskablePPO, contrib.RecurrentPPO, contrib.QRDQN, contrib.ARS, sb3.DQN, plain):
-        if isinstance(policy, type) and issubclass(policy, tuple(algorithm.policy_aliases.values())):
+    if not isinstance(policy_class, type):
+        return None
+
+    # These three share their policy classes, so only the model's stored `fields` tell them apart.
+    actor_critic: Any = sb3.A2C
+    if "cg_max_steps" in fields:
+        actor_critic = contrib.TRPO
+    elif "clip_range" in fields:
+        actor_critic = sb3.PPO
+
+    candidates = (
+        contrib.MaskablePPO,
+        contrib.RecurrentPPO,
+        contrib.QRDQN,
+        contrib.ARS,
+        sb3.DQN,
+        actor_critic,
+    )
+    for algorithm in candidates:
+        if issubclass(policy_class, tuple(algorithm.policy_aliases.values())):
             return algorithm
     return None
 
 
 def load_model(path: Path) -> Any:
-    """A Stable-Baselines3 `.zip`, of whichever algorithm. This runs the pickled code in the file."""
+    """The model in a Stable-Baselines3 `.zip`, of whichever algorithm. This runs the file's pickled code."""
     try:
         with zipfile.ZipFile(path) as archive:
             data = json.loads(archive.read("data"))
@@ -36,8 +53,8 @@ def load_model(path: Path) -> Any:
 
     try:
         with warnings.catch_warnings(action="ignore"):
-            policy = json_to_data(json.dumps({"policy": data["policy_class"]})).get("policy")
-        if algorithm := _algorithm(policy, set(data)):
+            policy_class = json_to_data(json.dumps({"policy": data["policy_class"]})).get("policy")
+        if algorithm := _algorithm_for(policy_class, set(data)):
             return algorithm.load(path, device="cpu")
         cause = f"its policy, from the module {module}, is missing or of no algorithm for discrete actions"
     except (ImportError, AttributeError, KeyError, RuntimeError, TypeError, ValueError) as error:
@@ -49,10 +66,19 @@ def load_model(path: Path) -> Any:
 
 def statistics_beside(path: Path) -> Path | None:
     """The file of a model's `VecNormalize`, where `CheckpointCallback` or RL Zoo keeps it."""
-    found = re.fullmatch(r"(.*)_(\d+_steps)", path.stem)
-    if found and (own := path.with_name(f"{found[1]}_vecnormalize_{found[2]}.pkl")).is_file():
-        return own
-    if (own := path.with_suffix("") / "vecnormalize.pkl").is_file():
-        return own
-    zoo = [file for file in path.parent.glob("*/vecnormalize.pkl") if file.with_name("config.yml").is_file()]
-    return zoo[0] if len(zoo) == 1 and (found or path.stem == "best_model") else None
+    checkpoint = re.fullmatch(r"(?P<prefix>.*)_(?P<steps>\d+_steps)", path.stem)
+    if checkpoint:
+        of_the_checkpoint = path.with_name(f"{checkpoint['prefix']}_vecnormalize_{checkpoint['steps']}.pkl")
+        if of_the_checkpoint.is_file():
+            return of_the_checkpoint
+
+    # RL Zoo keeps one file for a whole run, in a folder that is named like the final model.
+    of_the_final_model = path.with_suffix("") / "vecnormalize.pkl"
+    if of_the_final_model.is_file():
+        return of_the_final_model
+    if checkpoint or path.stem == "best_model":
+        files = path.parent.glob("*/vecnormalize.pkl")
+        of_the_zoo = [file for file in files if file.with_name("config.yml").is_file()]
+        if len(of_the_zoo) == 1:
+            return of_the_zoo[0]
+    return None

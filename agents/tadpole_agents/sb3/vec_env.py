@@ -1,4 +1,4 @@
-"""The batch as a Stable-Baselines3 `VecEnv`."""
+"""Our compiled batches of environments, as one Stable-Baselines3 `VecEnv`."""
 
 import warnings
 from collections.abc import Mapping, Sequence
@@ -19,6 +19,7 @@ Info = dict[str, Any]
 
 
 def _joined(parts: Sequence[Any]) -> Any:
+    """The arrays, or dicts of arrays, of several batches as those of one."""
     if len(parts) == 1:
         return parts[0]
     if isinstance(parts[0], dict):
@@ -26,14 +27,16 @@ def _joined(parts: Sequence[Any]) -> Any:
     return np.concatenate(parts)
 
 
-def _of_a_reset(info: Info) -> Info:
+def _as_reset_info(info: Info) -> Info:
+    """Turn an entry of `_infos` into the info of a reset, in place."""
     del info["TimeLimit.truncated"]
     return info
 
 
-def _infos(info: Info, rows: Any = slice(None)) -> list[Info]:
-    """Gymnasium's dict of arrays as a list of dicts."""
-    numbers = (info[key][rows].tolist() for key in ("cost", "illegal_action", "ratio", "optimum", "exact"))
+def _infos(info: Info, rows: slice | np.ndarray = slice(None)) -> list[Info]:
+    """These rows of Gymnasium's dict of arrays, as a dict for each environment."""
+    masks = info["action_mask"][rows]
+    columns = (info[key][rows].tolist() for key in ("cost", "illegal_action", "ratio", "optimum", "exact"))
     return [
         {
             "action_mask": mask,
@@ -44,9 +47,7 @@ def _infos(info: Info, rows: Any = slice(None)) -> list[Info]:
             "exact": exact,
             "TimeLimit.truncated": False,
         }
-        for mask, cost, illegal, ratio, optimum, exact in zip(
-            info["action_mask"][rows], *numbers, strict=True
-        )
+        for mask, cost, illegal, ratio, optimum, exact in zip(masks, *columns, strict=True)
     ]
 
 
@@ -66,55 +67,68 @@ class TadpoleVecEnv(BatchHolder, VecEnv):
         first = self.batches[0]
         if any(batch.single_observation_space != first.single_observation_space for batch in self.batches):
             raise TadpoleError("all parts of a mix need one observation space, so the same largest size")
-        cuts = [0, *accumulate(batch.num_envs for batch in self.batches)]
-        self._rows = [slice(*pair) for pair in pairwise(cuts)]
-        self._returns, self._lengths = np.zeros(cuts[-1]), np.zeros(cuts[-1], np.int64)
-        super().__init__(cuts[-1], first.single_observation_space, first.single_action_space)
+
+        boundaries = [0, *accumulate(batch.num_envs for batch in self.batches)]
+        envs = boundaries[-1]
+        self._rows = [slice(start, end) for start, end in pairwise(boundaries)]  # of each batch
+        self._returns = np.zeros(envs)
+        self._lengths = np.zeros(envs, np.int64)
+        super().__init__(envs, first.single_observation_space, first.single_action_space)
         self.metadata = self.get_attr("metadata", 0)[0]
 
+    def _reset_batch(self, batch: Any, rows: slice) -> Any:
+        """Reset one batch, which has these `rows`. Returns its observations."""
+        seeds = self._seeds[rows]
+        observations, info = batch.reset(seed=seeds)
+        self.reset_infos[rows] = map(_as_reset_info, _infos(info))
+
+        # A batch takes one dict of options, so each environment that has its own is reset again, alone.
+        for row, options in enumerate(self._options[rows]):
+            if options:
+                alone = np.arange(batch.num_envs) == row
+                observations, info = batch.reset(seed=seeds, options=options | {"reset_mask": alone})
+                self.reset_infos[rows.start + row] = _as_reset_info(_infos(info, alone)[0])
+        return observations
+
     def reset(self) -> Any:
-        observations = []
-        for batch, rows in zip(self.batches, self._rows, strict=True):
-            seeds = self._seeds[rows]
-            observation, info = batch.reset(seed=seeds)
-            self.reset_infos[rows] = map(_of_a_reset, _infos(info))
-            for row, options in enumerate(self._options[rows]):
-                if options:
-                    only = np.arange(batch.num_envs) == row
-                    observation, info = batch.reset(seed=seeds, options=options | {"reset_mask": only})
-                    self.reset_infos[rows.start + row] = _of_a_reset(_infos(info, only)[0])
-            observations.append(observation)
+        observations = list(map(self._reset_batch, self.batches, self._rows))
         self._reset_seeds()
         self._reset_options()
-        self._returns[:], self._lengths[:] = 0.0, 0
+        self._returns[:] = 0.0
+        self._lengths[:] = 0
         return _joined(observations)
 
     def step_async(self, actions: np.ndarray) -> None:
         self._actions = actions
 
-    def _step(self, batch: Any, rows: slice) -> tuple[Any, np.ndarray, np.ndarray, list[Info]]:
-        observation, rewards, terminated, truncated, info = batch.step(self._actions[rows])
-        dones, infos = terminated | truncated, _infos(info)
-        returns, lengths = self._returns[rows], self._lengths[rows]
+    def _step_batch(self, batch: Any, rows: slice) -> tuple[Any, np.ndarray, np.ndarray, list[Info]]:
+        """Step one batch, which has these `rows`. Returns its observations, rewards, dones and infos."""
+        observations, rewards, terminated, truncated, info = batch.step(self._actions[rows])
+        dones = terminated | truncated
+        infos = _infos(info)
+        returns = self._returns[rows]  # views, which are changed in place
+        lengths = self._lengths[rows]
         returns += rewards
         lengths += 1
-        if len(ended := np.flatnonzero(dones)):
-            for row, last in zip(ended.tolist(), _infos(info["final_info"], ended), strict=True):
-                self.reset_infos[rows.start + row], infos[row] = _of_a_reset(infos[row]), last
-                last["terminal_observation"] = info["final_obs"][row]
-                last["TimeLimit.truncated"] = not terminated[row]
-                last["episode"] = {"r": float(returns[row]), "l": int(lengths[row])}
-            returns[ended], lengths[ended] = 0.0, 0
-        return observation, rewards.astype(np.float32), dones, infos
+
+        # Where an episode ended, Gymnasium's info is already the next one's. A `VecEnv` gives the final one.
+        ended = np.flatnonzero(dones)
+        if len(ended):
+            for row, final in zip(ended.tolist(), _infos(info["final_info"], ended), strict=True):
+                self.reset_infos[rows.start + row] = _as_reset_info(infos[row])
+                final["terminal_observation"] = info["final_obs"][row]
+                final["TimeLimit.truncated"] = not terminated[row]
+                final["episode"] = {"r": float(returns[row]), "l": int(lengths[row])}
+                infos[row] = final
+            returns[ended] = 0.0
+            lengths[ended] = 0
+        return observations, rewards.astype(np.float32), dones, infos
 
     def step_wait(self) -> VecEnvStepReturn:
-        observations, rewards, dones, infos = zip(*map(self._step, self.batches, self._rows), strict=True)
-        return (
-            _joined(observations),
-            _joined(rewards),
-            _joined(dones),
-            [info for part in infos for info in part],
-        )
+        steps = map(self._step_batch, self.batches, self._rows)
+        observations, rewards, dones, infos = zip(*steps, strict=True)
+        all_infos = [info for of_a_batch in infos for info in of_a_batch]
+        return _joined(observations), _joined(rewards), _joined(dones), all_infos
 
     def action_masks(self) -> np.ndarray:
         return np.asarray(_joined([batch.action_masks() for batch in self.batches]))
@@ -129,7 +143,8 @@ class TadpoleVecEnv(BatchHolder, VecEnv):
             return [None] * self.num_envs
         return self.env_method("render")
 
-    def _are_all(self, indices: VecEnvIndices) -> bool:
+    def _selects_all(self, indices: VecEnvIndices) -> bool:
+        """Whether `indices` names every environment."""
         return len({row % self.num_envs for row in self._get_indices(indices)}) == self.num_envs
 
     def set_graphs(self, **options: Any) -> None:
@@ -145,7 +160,7 @@ class TadpoleVecEnv(BatchHolder, VecEnv):
         return [env.get_wrapper_attr(attr_name) for env in self._envs(indices)]
 
     def set_attr(self, attr_name: str, value: Any, indices: VecEnvIndices = None) -> None:
-        if attr_name in GRAPH_OPTIONS and self._are_all(indices):
+        if attr_name in GRAPH_OPTIONS and self._selects_all(indices):
             self.set_graphs(**{attr_name: value})
             return
         for env in self._envs(indices):
@@ -154,7 +169,7 @@ class TadpoleVecEnv(BatchHolder, VecEnv):
     def env_method(
         self, method_name: str, *args: Any, indices: VecEnvIndices = None, **kwargs: Any
     ) -> list[Any]:
-        if method_name == "set_graphs" and self._are_all(indices):
+        if method_name == "set_graphs" and self._selects_all(indices):
             self.set_graphs(*args, **kwargs)
             return [None] * self.num_envs
         if method_name == "action_masks":
