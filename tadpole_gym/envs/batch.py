@@ -7,112 +7,148 @@ from typing import Any
 
 import numpy as np
 
-from tadpole_gym.envs.dealer import Dealer
+from tadpole_gym.envs.graph_supply import GraphSupply
 from tadpole_gym.envs.options import Options
 from tadpole_gym.exploration.engine import Rules
+from tadpole_gym.graphs.tadpole import AnyGraph
 from tadpole_gym.kernels.outcomes import Outcomes
 
 _NO_FEATURES = np.zeros((0, 0), np.float32)
 _NO_ACTIONS = np.zeros(0, np.int64)
+_NO_ROWS = np.zeros(0, np.int64)
 
 
 @cache
-def _executor(threads: int, process: int) -> ThreadPoolExecutor:
-    """Plain threads, one pool a process, since numba's own do not survive a fork."""
+def _thread_pool(threads: int, process: int) -> ThreadPoolExecutor:
+    """A pool of plain threads for each process, since numba's own threads do not survive a fork."""
     return ThreadPoolExecutor(threads)
 
 
 class Batch:
-    """`count` environments, whose episodes are cut after `limit` steps."""
+    """`count` environments, whose episodes are truncated after `limit` steps.
+
+    The rows are split into parts, one for each thread. Observations are an array or a dict of arrays.
+    """
 
     def __init__(self, count: int, options: Options, threads: int, limit: int) -> None:
-        self.count, self.dealer = count, Dealer(count, options)
-        self.engine, self._interface = self.dealer.engine, options.interface
+        self.count = count
+        self.supply = GraphSupply(count, options)
+        self.engine = self.supply.engine
+        self._interface = options.interface
         self._rules = Rules(options.shield, options.reward, limit, options.source.family)
+
+        # For each part: its rows, those of them that are over, and the array in which an engine lists those.
         self._parts = np.array_split(self.engine.rows, min(threads, count))
+        self._over = [_NO_ROWS] * len(self._parts)
         self._buffers = [np.empty_like(rows) for rows in self._parts]
-        self._over = [rows[:0] for rows in self._parts]
+
         self.latest_actions = np.full(count, -1)
-        """Those of the latest step. The environment around the batch sets them, for a `LatestStep`."""
+        """The actions of the latest step. The environment around the batch sets them, for a `LatestStep`."""
         self.latest_observations: Any = None
         """A copy of the latest observations, kept only if a user's code made them."""
 
     def use(self, options: Options) -> None:
         """Play the graphs of these options from the next episodes on."""
-        self._interface, self._rules = options.interface, self._rules._replace(family=options.source.family)
-        self.dealer.use(options)
+        self._interface = options.interface
+        self._rules = self._rules._replace(family=options.source.family)
+        self.supply.use(options)
 
     @property
     def over(self) -> np.ndarray:
-        """The rows whose episodes have ended or were cut."""
+        """The rows whose episodes have terminated or were truncated."""
         return self._over[0] if len(self._over) == 1 else np.concatenate(self._over)
 
-    def _blank(self) -> tuple[Any, Outcomes]:
-        """A row of an array costs less than an allocation, and a tuple less than its named form."""
-        n, interface = self.count, self._interface
-        floats, flags, masks = (
-            np.zeros((4, n)),
-            np.zeros((4, n), np.bool_),
-            np.empty((n, interface.width), np.int8),
+    def _blank_results(self) -> tuple[Any, Outcomes]:
+        """New arrays for a step's observations and outcomes."""
+        n = self.count
+        # For speed, the outcomes are rows of two arrays, and the constructor of `Outcomes` is bypassed.
+        floats = np.zeros((4, n))
+        flags = np.zeros((4, n), np.bool_)
+        arrays = (
+            floats[0],  # reward
+            flags[0],  # terminated
+            flags[1],  # truncated
+            np.empty((n, self._interface.width), np.int8),  # action_mask
+            floats[1],  # cost
+            flags[2],  # illegal_action
+            floats[2],  # ratio
+            floats[3],  # optimum
+            flags[3],  # exact
         )
-        arrays = floats[0], flags[0], flags[1], masks, floats[1], flags[2], floats[2], floats[3], flags[3]
-        return interface.blank(n), tuple.__new__(Outcomes, arrays)
+        return self._interface.blank(n), tuple.__new__(Outcomes, arrays)
 
-    def _run(
+    def _step_rows(
         self,
         rows: np.ndarray,
         actions: np.ndarray,
         ended: np.ndarray,
-        seen: Any,
+        observations: Any,
         out: Outcomes,
-        over: np.ndarray,
+        buffer: np.ndarray,
     ) -> np.ndarray:
-        """`Engine.step_batch`, with any observation. Returns the rows that are over."""
-        in_the_report = self._interface.kind._in_the_report
-        report = seen if in_the_report else _NO_FEATURES, out, over
-        count = self.engine.step_batch(rows, actions, ended, self.dealer.deal, self._rules, report)
-        if not in_the_report:
-            self._interface.fill(self.engine.knowledge(), rows, seen)
-        return over[:count]
+        """`Engine.step_batch`, with any observation. Returns the rows that are over, inside `buffer`."""
+        engine = self.engine
+        engine_observes = self._interface.observation == "features"
+        features = observations if engine_observes else _NO_FEATURES
+        report = features, out, buffer
+        count = engine.step_batch(rows, actions, ended, self.supply.restart, self._rules, report)
+        if not engine_observes:
+            self._interface.fill(engine.knowledge(), rows, observations)
+        return buffer[:count]
 
-    def reset(self, rows: np.ndarray, graph: Any) -> tuple[Any, Outcomes]:
-        """Begin new episodes in these rows, and report on all."""
+    def reset(self, rows: np.ndarray, graph: AnyGraph | None) -> tuple[Any, Outcomes]:
+        """Begin new episodes in these rows, on `graph` if there is one, and report on all rows."""
         if graph and len(rows):
-            self.dealer.deal(rows, graph)
-        (observations, out), to_deal = self._blank(), rows[:0] if graph else rows
-        self._over = [
-            self._run(part, _NO_ACTIONS, np.intersect1d(part, to_deal), observations, out, buffer)
-            for part, buffer in zip(self._parts, self._buffers, strict=True)
-        ]
+            self.supply.restart(rows, graph)
+            rows = _NO_ROWS
+
+        observations, out = self._blank_results()
+        over = []
+        for part, buffer in zip(self._parts, self._buffers, strict=True):
+            to_restart = np.intersect1d(part, rows)
+            over.append(self._step_rows(part, _NO_ACTIONS, to_restart, observations, out, buffer))
+        self._over = over
         return observations, out
 
-    def renew(self, observations: Any, out: Outcomes) -> None:
-        """Begin new episodes where `out` shows ended ones, and write their observations and infos there."""
+    def restart_ended(self, observations: Any, out: Outcomes) -> None:
+        """Begin new episodes in the rows that are over, and write their first observations and infos.
+
+        `observations` and `out` are the results of the latest step. Its rewards stay as they are.
+        """
         rows = self.over.copy()
-        for array in observations.values() if isinstance(observations, dict) else ():
-            array[rows] = 0
+        if isinstance(observations, dict):
+            for array in observations.values():
+                array[rows] = 0
         for array in (out.ratio, out.optimum, out.exact):
             array.fill(0)
-        self._run(
-            rows, _NO_ACTIONS, rows, observations, Outcomes(np.empty(self.count), *out[1:]), rows.copy()
-        )
-        self._over = [rows[:0]] * len(self._parts)
+
+        with_other_rewards = Outcomes(np.empty(self.count), *out[1:])
+        self._step_rows(rows, _NO_ACTIONS, rows, observations, with_other_rewards, rows.copy())
+        self._over = [_NO_ROWS] * len(self._parts)
 
     def step(self, actions: np.ndarray) -> tuple[Any, Outcomes]:
-        """An environment whose episode is over ignores its action, and begins a new one."""
-        observations, out = self._blank()
+        """Step all environments. One whose episode is over ignores its action, and begins a new episode."""
+        observations, out = self._blank_results()
         self.engine.reserve_step()
         if len(self._parts) == 1:
-            self._over[0] = self._run(
+            self._over[0] = self._step_rows(
                 self._parts[0], actions, self._over[0], observations, out, self._buffers[0]
             )
-            return observations, out
-        others: list[Any]
-        first, *others = (
-            partial(self._run, rows, actions, ended, observations, out, buffer)
-            for rows, ended, buffer in zip(self._parts, self._over, self._buffers, strict=True)
-        )
-        if self.dealer.source.compiled:
-            others = [_executor(len(others), os.getpid()).submit(other).result for other in others]
-        self._over = [first(), *(other() for other in others)]
+        else:
+            self._step_parts(actions, observations, out)
         return observations, out
+
+    def _step_parts(self, actions: np.ndarray, observations: Any, out: Outcomes) -> None:
+        """Step the parts side by side, or in turn if a user's code makes the worlds."""
+        jobs = [
+            partial(self._step_rows, rows, actions, ended, observations, out, buffer)
+            for rows, ended, buffer in zip(self._parts, self._over, self._buffers, strict=True)
+        ]
+        if not self.supply.source.compiled:
+            self._over = [job() for job in jobs]
+            return
+
+        own_job, *other_jobs = jobs
+        pool = _thread_pool(len(other_jobs), os.getpid())
+        futures = [pool.submit(job) for job in other_jobs]
+        self._over = [own_job(), *(future.result() for future in futures)]

@@ -5,123 +5,225 @@ Of those that have visited the same vertices and stand on the same one, only the
 """
 
 from collections.abc import Collection
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
 from tadpole_gym.errors import UnsupportedGraphError
 from tadpole_gym.exploration.engine import Engine
 from tadpole_gym.exploration.episode import Episode
+from tadpole_gym.graphs.either_kind import best_visit_order
+from tadpole_gym.graphs.tadpole import AnyGraph
 from tadpole_gym.kernels.rules import TIE
 
 _EDGES_AT_ONCE = 2**22  # in all plays of one length, which each hold the whole graph
 _EDGES_IN_ALL = 2**27  # some seconds
+_RESOLUTION = 1e-11  # costs are compared in multiples of this share of the optimum
 
 
 class _BreaksATie(Exception):
     """The order of discovery decided which vertices have an action, so it is part of a play's state."""
 
 
+class _Steps(NamedTuple):
+    """Steps that go on from an engine's rows, with an entry for each step."""
+
+    rows: np.ndarray
+    actions: np.ndarray
+    vertices: np.ndarray
+    """The graph's own number for the vertex that the step visits."""
+
+    def take(self, chosen: np.ndarray) -> "_Steps":
+        return _Steps(self.rows[chosen], self.actions[chosen], self.vertices[chosen])
+
+
 def _undominated(keys: np.ndarray, costs: np.ndarray, excesses: np.ndarray) -> np.ndarray:
     """The rows for which no other of their key has cost as little and used as little of the shield."""
     order = np.lexsort((excesses, costs, keys))
-    groups = np.cumsum(np.r_[False, keys[order][1:] != keys[order][:-1]])
-    ranks = np.unique(excesses[order], return_inverse=True)[1] - groups * len(keys)
-    return np.asarray(order[np.r_[True, ranks[1:] < np.minimum.accumulate(ranks)[:-1]]])
+    sorted_keys = keys[order]
+    groups = np.cumsum(np.r_[False, sorted_keys[1:] != sorted_keys[:-1]])
+
+    # Within a key the costs rise, so a row stays if its excess is below all before it. Each group's ranks
+    # are shifted below those of the groups before it, so that one running minimum serves them all.
+    _, excess_ranks = np.unique(excesses[order], return_inverse=True)
+    ranks = excess_ranks - groups * len(keys)
+    is_new_minimum = np.r_[True, ranks[1:] < np.minimum.accumulate(ranks)[:-1]]
+    return np.asarray(order[is_new_minimum])
+
+
+def _visits_of(row: int, layers: list[_Steps]) -> list[int]:
+    """The vertices that the play in a row of the last layer has visited, in order."""
+    backwards = []
+    for steps in reversed(layers):
+        backwards.append(int(steps.vertices[row]))
+        row = steps.rows[row]
+    return backwards[::-1]
 
 
 class BestPlay:
-    """For one episode on `graph`, with `width` actions and a shield's level or None."""
+    """The best allowed play of one episode on `graph`, with `width` actions and a shield's level or None."""
 
-    def __init__(self, graph: Any, width: int, shield: float | None) -> None:
-        self._graph, self._width, self._shield = graph, width, shield
+    def __init__(self, graph: AnyGraph, width: int, shield: float | None) -> None:
+        self._graph = graph
+        self._width = width
+        self._shield = shield
         self._order: list[int] = []
         """The visits of the best play that is known, from the start."""
-        self._codes = np.random.default_rng(0).integers(2**64, size=(2, graph.n), dtype=np.uint64)
+
+        # Random numbers for each vertex, from which the hash of a play's state is made.
+        codes = np.random.default_rng(0).integers(2**64, size=(2, graph.n), dtype=np.uint64)
+        self._visited_codes = codes[0]
+        self._position_codes = codes[1]
+        self._frontier_codes = codes[0, ::-1]
 
     def next_vertex(self, episode: Episode) -> int:
         """The frontier vertex to go to, in the view's numbers."""
-        view, vertices = episode.view, episode.vertices
+        view = episode.view
+        vertices = episode.vertices
         visited = [vertices[number] for number in view.routes.parent]
-        first = None
-        if view.actions == "edge":  # on its way, the shield lets it turn only towards some of them
-            views = view.as_batch()
-            exits = {arm.vertex: views.exits_towards(np.array([arm.vertex])) for arm in view.frontier}
-            first = {vertices[one] for one, exit_ in exits.items() if views.judge(exit_, self._shield)[0][0]}
-        holds = self._order[: len(visited)] == visited and (not first or self._order[len(visited)] in first)
-        if not holds:
-            self._order = visited + self._plan(visited, first)
-        return vertices.index(self._order[len(visited)])
+        first = self._open_by_edge(episode) if view.actions == "edge" else None
 
-    def _after(self, order: list[int], allowed_from: int) -> Any:
-        """An engine that has made these visits, or None if one of the later ones is not allowed."""
+        count = len(visited)
+        on_course = self._order[:count] == visited
+        if not on_course or (first and self._order[count] not in first):
+            self._order = visited + self._plan(visited, first)
+        return vertices.index(self._order[count])
+
+    def _open_by_edge(self, episode: Episode) -> set[int]:
+        """The frontier vertices towards which the shield lets a searcher turn that is on its way."""
+        views = episode.view.as_batch()
+        vertices = episode.vertices
+        open_vertices = set()
+        for arm in episode.view.frontier:
+            edge_actions = views.exits_towards(np.array([arm.vertex]))
+            allowed, _ = views.judge(edge_actions, self._shield)
+            if allowed[0]:
+                open_vertices.add(vertices[arm.vertex])
+        return open_vertices
+
+    def _replay(self, order: list[int], shielded_from: int) -> Engine | None:
+        """An engine that has made these visits, or None if one of them is not allowed.
+
+        The shield applies from the visit with the index `shielded_from` on.
+        """
         engine = Episode(self._graph, width=self._width).engine
         for visit, vertex in enumerate(order[1:], 1):
-            masks = engine.knowledge().masks(self._shield if visit >= allowed_from else None)[0]
-            if not len(actions := np.flatnonzero(masks & (engine.destinations(self._width)[0] == vertex))):
+            shield = self._shield if visit >= shielded_from else None
+            allowed = engine.knowledge().masks(shield)[0]
+            leads_there = engine.destinations(self._width)[0] == vertex
+            actions = np.flatnonzero(allowed & leads_there)
+            if not len(actions):
                 return None
             engine.step(actions[:1])
         return engine
 
+    def _best_without_limits(self, visited: list[int]) -> list[list[int]]:
+        """Some cheapest orders of the remaining visits, whether or not they are allowed."""
+        graph = self._graph
+        tour = graph.optimal_tour()
+        found = []
+        for walk in (tour, tour[::-1]):
+            order = list(dict.fromkeys(walk))
+            if order[: len(visited)] == visited:
+                found.append(order[len(visited) :])
+        if found:
+            return found
+        unvisited = set(range(graph.n)) - set(visited)
+        return [best_visit_order(graph, visited[-1], unvisited)]
+
     def _plan(self, visited: list[int], first: Collection[int] | None) -> list[int]:
-        graph, tour = self._graph, self._graph.optimal_tour()
-        orders = [list(dict.fromkeys(way)) for way in (tour, tour[::-1])]
-        rests = [order[len(visited) :] for order in orders if order[: len(visited)] == visited]
-        for rest in rests or [graph._best_order(visited[-1], set(range(graph.n)) - set(visited))]:
-            if (not first or rest[0] in first) and self._after(visited + rest, len(visited)):
+        """The best allowed order of the remaining visits. It begins with one of `first`, if there are any."""
+        for rest in self._best_without_limits(visited):
+            if first and rest[0] not in first:
+                continue
+            if self._replay(visited + rest, shielded_from=len(visited)):
                 return list(rest)
-        engine = self._after(visited, graph.n)
+
+        engine = self._replay(visited, shielded_from=self._graph.n)
+        assert engine
         try:
             return self._search(engine, first, by_discovery=False)
         except _BreaksATie:
             return self._search(engine, first, by_discovery=True)
 
-    def _children(self, engine: Engine, by_discovery: bool) -> tuple[np.ndarray, ...]:
-        """Each allowed step: its row, its action and its vertex."""
-        views, width = engine.knowledge(), self._width
-        if not by_discovery and (crowded := views["choices"] > width).any():
-            distances = views.with_width(width + 1).by_action("distance")[crowded]
-            if (distances[:, width] <= distances[:, width - 1] * TIE**2).any():
-                raise _BreaksATie
-        rows, actions = np.nonzero(views.masks(self._shield))
-        return rows, np.ascontiguousarray(actions), engine.destinations(width)[rows, actions]
-
-    def _frontier_codes(self, engine: Engine) -> np.ndarray:
-        """A hash of each row's frontier vertices, in the order of their discovery."""
-        counts = engine.knowledge()["choices"]
-        width = max(1, int(counts.max()))
-        waiting = np.arange(width) < counts[:, None]
-        numbers = np.where(waiting, engine.knowledge().with_width(width).by_action("target"), self._graph.n)
-        places = ((np.argsort(np.argsort(numbers)) + 1) * waiting).astype(np.uint64)
-        return np.asarray((self._codes[0, ::-1][engine.destinations(width)] * places).sum(axis=1))
-
     def _search(self, engine: Engine, first: Collection[int] | None, by_discovery: bool) -> list[int]:
-        edges, unit, work = len(self._graph.edges()), 1e-11 * self._graph.optimum, 0
-        visited, history = np.zeros(1, np.uint64), list[tuple[np.ndarray, np.ndarray]]()
+        """`_plan`, by following all allowed plays from the state of an engine's only row.
+
+        With `by_discovery`, plays differ if they found their frontier vertices in another order.
+        """
+        edges = len(self._graph.edges())
+        work = 0
+        visited_hashes = np.zeros(1, np.uint64)
+        layers: list[_Steps] = []
         while not engine.done[0]:
-            rows, actions, vertices = self._children(engine, by_discovery)
-            if first and not history:
-                rows, actions, vertices = (
-                    one[np.isin(vertices, [*first])] for one in (rows, actions, vertices)
-                )
-            if len(rows) * edges > _EDGES_AT_ONCE or (work := work + len(rows) * edges) > _EDGES_IN_ALL:
-                limits = [f"choices={self._width}"] * (engine.knowledge().limit > self._width)
-                limits += ["its shield"] * bool(self._shield)
-                raise UnsupportedGraphError(
-                    f"the optimal walk is not open to an environment with {' and '.join(limits)}, and the "
-                    f"best play that is would be too costly to find among {self._graph.n} vertices; "
-                    "allow more, or teach on smaller graphs"
-                )
-            engine, visited = engine.take(rows), visited[rows] ^ self._codes[0, vertices]
-            engine.step(actions)
-            keys, views = visited + self._codes[1, vertices], engine.knowledge()
-            keys += self._frontier_codes(engine) if by_discovery else np.uint64(0)
-            excesses = (views["cost"] - views["nearest_sum"]) * bool(self._shield)
-            kept = _undominated(keys, np.rint(views["cost"] / unit), np.rint(excesses / unit))
-            engine, visited = engine.take(kept), visited[kept]
-            history.append((rows[kept], vertices[kept]))
-        row, order = int(engine.ratios.argmin()), []
-        for rows, vertices in reversed(history):
-            order.append(int(vertices[row]))
-            row = rows[row]
-        return order[::-1]
+            if not by_discovery and self._has_tie_for_last_action(engine):
+                raise _BreaksATie
+            steps = self._allowed_steps(engine)
+            if first and not layers:
+                steps = steps.take(np.isin(steps.vertices, list(first)))
+
+            size = len(steps.rows) * edges
+            work += size
+            if size > _EDGES_AT_ONCE or work > _EDGES_IN_ALL:
+                raise self._too_costly(engine)
+
+            engine = engine.take(steps.rows)
+            engine.step(steps.actions)
+            visited_hashes = visited_hashes[steps.rows] ^ self._visited_codes[steps.vertices]
+            keys = visited_hashes + self._position_codes[steps.vertices]
+            if by_discovery:
+                keys += self._frontier_hashes(engine)
+
+            kept = self._worth_following(engine, keys)
+            engine = engine.take(kept)
+            visited_hashes = visited_hashes[kept]
+            layers.append(steps.take(kept))
+        return _visits_of(int(engine.ratios.argmin()), layers)
+
+    def _has_tie_for_last_action(self, engine: Engine) -> bool:
+        """Whether in some row a frontier vertex without an action is as near as the last one with one."""
+        width = self._width
+        views = engine.knowledge()
+        has_more = views["choices"] > width
+        if not has_more.any():
+            return False
+        distances = views.with_width(width + 1).by_action("distance")[has_more]
+        return bool((distances[:, width] <= distances[:, width - 1] * TIE**2).any())
+
+    def _allowed_steps(self, engine: Engine) -> _Steps:
+        rows, actions = np.nonzero(engine.knowledge().masks(self._shield))
+        vertices = engine.destinations(self._width)[rows, actions]
+        return _Steps(rows, np.ascontiguousarray(actions), vertices)
+
+    def _frontier_hashes(self, engine: Engine) -> np.ndarray:
+        """A hash of each row's frontier vertices, in the order of their discovery."""
+        views = engine.knowledge()
+        counts = views["choices"]
+        width = max(1, int(counts.max()))
+        is_legal = np.arange(width) < counts[:, None]
+
+        numbers = np.where(is_legal, views.with_width(width).by_action("target"), self._graph.n)
+        ranks = np.argsort(np.argsort(numbers)) + 1
+        factors = np.where(is_legal, ranks, 0).astype(np.uint64)
+        codes = self._frontier_codes[engine.destinations(width)]
+        return np.asarray((codes * factors).sum(axis=1))
+
+    def _worth_following(self, engine: Engine, keys: np.ndarray) -> np.ndarray:
+        """The rows that no other play in the same state makes needless. `keys` are the states' hashes."""
+        views = engine.knowledge()
+        costs = views["cost"]
+        excesses = costs - views["nearest_sum"] if self._shield else np.zeros_like(costs)
+        unit = _RESOLUTION * self._graph.optimum
+        return _undominated(keys, np.rint(costs / unit), np.rint(excesses / unit))
+
+    def _too_costly(self, engine: Engine) -> UnsupportedGraphError:
+        limits = []
+        if engine.knowledge().limit > self._width:
+            limits.append(f"choices={self._width}")
+        if self._shield:
+            limits.append("its shield")
+        return UnsupportedGraphError(
+            f"the optimal walk is not open to an environment with {' and '.join(limits)}, and the "
+            f"best play that is would be too costly to find among {self._graph.n} vertices; "
+            "allow more, or teach on smaller graphs"
+        )

@@ -21,7 +21,7 @@ from tadpole_gym.files.instances import as_graph, as_graphs
 from tadpole_gym.graphs.adversaries import CycleAdversary, TadpoleAdversary
 from tadpole_gym.graphs.either_kind import edge_count
 from tadpole_gym.graphs.families import DEFAULT_SIZE
-from tadpole_gym.graphs.own_families import function_of, is_a_function
+from tadpole_gym.graphs.own_families import function_of, is_family_function
 from tadpole_gym.graphs.tadpole import AnyGraph, Tadpole
 from tadpole_gym.kernels.outcomes import DENSE, RUNNING, TERMINAL
 
@@ -142,7 +142,7 @@ class Options:
         family = given.get("family", self.game.default_family)
         size = given.get("size", self.game.default_size)
         self.graphs |= {"family": family, "size": size}
-        if not is_a_function(family):
+        if not is_family_function(family):
             return FromFamily(self.game, family, size, self.stem, self.best_optima)
         function = function_of(family)
         _, padding = size_range(DEFAULT_SIZE if size is None else size, self.stem)

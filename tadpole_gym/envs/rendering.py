@@ -1,14 +1,21 @@
 """`render` and `close`, for one environment alone or in a batch. Drawing code is imported on first use."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import gymnasium as gym
 
+from tadpole_gym.exploration.episode import Episode
+
+if TYPE_CHECKING:
+    from tadpole_gym.drawing.renderer import Renderer
+
 
 class Rendering:
+    """For an environment that has an `episode`."""
+
     render_mode: str | None
     metadata: dict[str, Any]
-    _renderer: Any = None
+    _renderer: "Renderer | None" = None
 
     def render(self) -> Any:
         """Returns text for the `render_mode` "ansi", and an array for "rgb_array". "human" shows it."""
@@ -19,7 +26,8 @@ class Rendering:
             from tadpole_gym.drawing.renderer import Renderer
 
             self._renderer = Renderer(self.render_mode, self.metadata["render_fps"])
-        return self._renderer.render(getattr(self, "episode"))  # noqa: B009
+        episode: Episode = getattr(self, "episode")  # noqa: B009
+        return self._renderer.render(episode)
 
     def close(self) -> None:
         """Close any window."""
@@ -28,4 +36,5 @@ class Rendering:
             self._renderer = None
 
     def __getstate__(self) -> dict[str, Any]:
+        """A copy or a pickle leaves the window behind."""
         return self.__dict__ | {"_renderer": None}

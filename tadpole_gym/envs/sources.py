@@ -6,13 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from tadpole_gym.checks import imported, show
+from tadpole_gym.checks import Size, imported, show
 from tadpole_gym.errors import TadpoleError
-from tadpole_gym.exploration.engine import Engine
+from tadpole_gym.exploration.engine import AnyFamily, Engine
 from tadpole_gym.exploration.games import Game
-from tadpole_gym.exploration.tadpoles.asking import is_built_in
-from tadpole_gym.graphs.own_families import draw_one
+from tadpole_gym.exploration.tadpoles.adversaries import is_built_in
+from tadpole_gym.exploration.tadpoles.engine import TadpoleEngine
+from tadpole_gym.graphs.either_kind import edge_count
+from tadpole_gym.graphs.own_families import FamilyFunction, draw_one
 from tadpole_gym.graphs.stream import Stream
+from tadpole_gym.graphs.tadpole import AnyGraph
 from tadpole_gym.graphs.worlds import Adversary, World
 
 Generators = Callable[[int], np.random.Generator]
@@ -20,91 +23,111 @@ Generators = Callable[[int], np.random.Generator]
 
 
 class Source(ABC):
+    """The worlds of an environment's episodes. Its `str` names them in messages."""
+
     vertices: int | None
-    """The most that its graphs have, if that is known."""
+    """The most vertices that its graphs have, or None if that is not known."""
     edges = 0
-    """The same, and 0 if it is not."""
-    instances: Sequence[Any] = ()
+    """The most edges that its graphs have, or 0 if that is not known."""
+    instances: Sequence[AnyGraph] = ()
     """Its graphs, if they are a list."""
     compiled = True
-    """Whether no user's code is needed, so that threads may deal side by side."""
-    family: Any = None
+    """Whether no user's code is needed, so that threads may `fill` their rows side by side."""
+    family: AnyFamily | None = None
     """Its built-in family, if it is one. Each row of an engine then draws into a place of its own."""
 
     @abstractmethod
     def next(self, stream: Stream, generator: np.random.Generator) -> World:
-        """For one environment. The built-in sources read the stream, and a user's function the generator."""
+        """A single environment's next world.
+
+        The built-in sources draw from the `stream`, and a user's function from the `generator`.
+        """
 
     @abstractmethod
-    def deal(self, engine: Any, rows: np.ndarray, generators: Generators) -> None:
-        """The same worlds for these rows of an engine, each of which has its stream."""
+    def fill(self, engine: Engine, rows: np.ndarray, generators: Generators) -> None:
+        """Give these rows of an engine the worlds that `next` would. Each row has its own stream."""
 
 
 class FromFamily(Source):
-    def __init__(self, game: Game, name: str, size: Any, stem: bool, best_optima: bool) -> None:
-        self._game, self._best, self.family = game, best_optima, game.family(name, size, stem)
-        self.vertices, self.edges = self.family.high, self.family.most_edges
+    """Graphs that are drawn from a built-in family."""
+
+    family: AnyFamily
+
+    def __init__(self, game: Game, name: str, size: Size | None, stem: bool, best_optima: bool) -> None:
+        self._game = game
+        self._best_optima = best_optima
+        self.family = game.family(name, size, stem)
+        self.vertices = self.family.high
+        self.edges = self.family.most_edges
 
     def __str__(self) -> str:
         return str(self.family)
 
-    def next(self, stream: Stream, generator: np.random.Generator) -> Any:
-        return self._game.for_rewards(self.family.draw(stream), self._best, drawn=True)
+    def next(self, stream: Stream, generator: np.random.Generator) -> AnyGraph:
+        return self._game.for_rewards(self.family.draw(stream), self._best_optima, drawn=True)
 
-    def deal(self, engine: Engine, rows: np.ndarray, generators: Generators) -> None:
+    def fill(self, engine: Engine, rows: np.ndarray, generators: Generators) -> None:
         engine.draw(rows, self.family)
 
 
 class FromList(Source):
-    def __init__(self, graphs: list[Any], padding: int) -> None:
-        self.instances, self.vertices = graphs, max(padding, *(graph.n for graph in graphs))
-        self.edges = max(graph._edge_count for graph in graphs)
+    """Graphs that are picked from a list. It reports at least `padding` as its `vertices`."""
+
+    def __init__(self, graphs: Sequence[AnyGraph], padding: int) -> None:
+        self.instances = graphs
+        self.vertices = max(padding, *(graph.n for graph in graphs))
+        self.edges = max(map(edge_count, graphs))
 
     def __str__(self) -> str:
         return f"graphs of up to {self.vertices:,} vertices"
 
-    def next(self, stream: Stream, generator: np.random.Generator) -> Any:
+    def next(self, stream: Stream, generator: np.random.Generator) -> AnyGraph:
         return self.instances[stream.between(0, len(self.instances) - 1)]
 
-    def deal(self, engine: Engine, rows: np.ndarray, generators: Generators) -> None:
+    def fill(self, engine: Engine, rows: np.ndarray, generators: Generators) -> None:
         engine.pick(rows)
 
 
 class FromFunction(Source):
-    """`playable` checks each of its graphs, and gives that in the environment's form."""
+    """Graphs that a user's function draws. `playable` checks each, and gives it in the environment's form."""
 
     compiled = False
 
-    def __init__(self, function: Callable[..., Any], padding: int, playable: Callable[[Any], Any]) -> None:
-        self._function, self.vertices, self._playable = function, padding, playable
+    def __init__(
+        self, function: FamilyFunction, padding: int, playable: Callable[[AnyGraph], AnyGraph]
+    ) -> None:
+        self._function = function
+        self._playable = playable
+        self.vertices = padding
 
     def __str__(self) -> str:
         return "of your function"
 
-    def _call(self, generator: np.random.Generator) -> Any:
+    def _draw(self, generator: np.random.Generator) -> AnyGraph:
         return self._playable(draw_one(self._function, generator))
 
-    def next(self, stream: Stream, generator: np.random.Generator) -> Any:
-        return self._call(generator)
+    def next(self, stream: Stream, generator: np.random.Generator) -> AnyGraph:
+        return self._draw(generator)
 
-    def deal(self, engine: Engine, rows: np.ndarray, generators: Generators) -> None:
-        engine.put(rows, [self._call(generators(row)) for row in rows.tolist()])
+    def fill(self, engine: Engine, rows: np.ndarray, generators: Generators) -> None:
+        engine.put(rows, [self._draw(generators(row)) for row in rows.tolist()])
 
 
 class FromAdversary(Source):
+    """Graphs that an adversary builds. `make` is a class or a function that makes one, or the name of one."""
+
     def __init__(self, make: Any) -> None:
         self._make = imported(make) if isinstance(make, str) else make
-        adversary: Any = self._make() if callable(self._make) else None
+        adversary = self._make() if callable(self._make) else None
         if not isinstance(adversary, Adversary):
             raise TadpoleError(
                 f"adversary must be an Adversary class, or a function that makes one, not {show(self._make)}"
             )
-        self.adversary, self.vertices, self.compiled = (
-            adversary,
-            adversary.max_vertices,
-            is_built_in(adversary),
-        )
-        self.edges = vars(adversary)["k"] + 3 if self.compiled else 0  # the weights that it needs to keep
+        self.adversary = adversary
+        self.vertices = adversary.max_vertices
+        self.compiled = is_built_in(adversary)
+        if is_built_in(adversary):
+            self.edges = adversary.k + 3  # the weights that it needs to keep
 
     def __str__(self) -> str:
         return "an adversary's graphs"
@@ -112,5 +135,6 @@ class FromAdversary(Source):
     def next(self, stream: Stream, generator: np.random.Generator) -> Adversary:
         return self.adversary
 
-    def deal(self, engine: Any, rows: np.ndarray, generators: Generators) -> None:
-        engine.seat(rows, self.adversary, self._make)
+    def fill(self, engine: Engine, rows: np.ndarray, generators: Generators) -> None:
+        assert isinstance(engine, TadpoleEngine)
+        engine.put_adversaries(rows, self._make, self.adversary)

@@ -2,78 +2,71 @@
 
 from __future__ import annotations
 
-from collections import deque
-from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, Protocol
 
+import gymnasium as gym
 import numpy as np
+from gymnasium.envs.registration import EnvSpec
 from gymnasium.error import ResetNeeded
 
+from tadpole_gym.envs.batch import Batch
+from tadpole_gym.envs.episode_copy import EpisodeCopy
 from tadpole_gym.envs.inspection import Configuration, Inspectable, LatestStep, training_setup_under
-from tadpole_gym.envs.options import ADVERSARY_OPTIONS, GRAPH_OPTIONS, OTHER_OPTIONS
+from tadpole_gym.envs.options import ADVERSARY_OPTIONS, GRAPH_OPTIONS, OTHER_OPTIONS, Options
 from tadpole_gym.envs.rendering import Rendering
 from tadpole_gym.errors import TadpoleError
-from tadpole_gym.exploration.engine import Engine
 from tadpole_gym.exploration.episode import Episode
 from tadpole_gym.exploration.observations import rows_of
 from tadpole_gym.exploration.shield import Shield, level_of
 from tadpole_gym.exploration.shield_options import as_options
 from tadpole_gym.exploration.view import View
-from tadpole_gym.graphs.worlds import World
+from tadpole_gym.exploration.views import Views
+
+_OPTIONS_OF_A_BATCH = ("num_envs", "vectorization_mode", "autoreset_mode", "threads", "max_episode_steps")
 
 
-def single_spec(batch: Any) -> Any:
-    """What makes one environment of a batch."""
-    if (spec := batch.spec) is None:
-        return None
-    of_the_batch = ("num_envs", "vectorization_mode", "autoreset_mode", "threads", "max_episode_steps")
-    options = {name: value for name, value in spec.kwargs.items() if name not in of_the_batch}
-    return replace(spec, kwargs=options, max_episode_steps=spec.kwargs.get("max_episode_steps"))
+class _VectorEnv(Protocol):
+    """What one environment reads of the `TadpoleVectorEnv` that it belongs to."""
 
-
-class EpisodeCopy:
-    """An `Episode` of its own that follows a row of an engine, by replaying the row's actions."""
-
-    def __init__(self) -> None:
-        self._following: tuple[Engine, int] | None = None
-
-    def catch_up(self, engine: Engine, row: int, world: Callable[[], World]) -> Iterator[Episode]:
-        """The episode in each state that it has not been in yet."""
-        present = engine, int(engine.counts("episode")[row])
-        if self._following != present:
-            self._following, self.episode = present, Episode(world(), engine.actions, engine.width)
-            yield self.episode
-        for action in engine.history(row, self.episode.steps):
-            self.episode.step(action)
-            yield self.episode
+    batch: Batch
+    options: Options
+    spec: EnvSpec | None
+    render_mode: str | None
+    metadata: dict[str, Any]
+    single_action_space: gym.Space[Any]
+    single_observation_space: gym.Space[Any]
 
 
 class SubEnv(Rendering, Inspectable):
-    """Has the attributes of a single environment, and whatever else a user sets on it."""
+    """One row of a batch. It has the attributes of a single environment, and whatever a user sets on it."""
 
-    def __init__(self, batch: Any, row: int) -> None:
-        vars(self).update(
-            _batch=batch,
+    _parent: _VectorEnv
+    _row: int
+    _copy: EpisodeCopy
+
+    def __init__(self, parent: _VectorEnv, row: int) -> None:
+        vars(self).update(  # faster than `__setattr__`, for a large batch
+            _parent=parent,
             _row=row,
             _copy=EpisodeCopy(),
-            action_space=batch.single_action_space,
-            observation_space=batch.single_observation_space,
-            render_mode=batch.render_mode,
-            metadata={key: batch.metadata[key] for key in ("render_modes", "render_fps")},
+            action_space=parent.single_action_space,
+            observation_space=parent.single_observation_space,
+            render_mode=parent.render_mode,
+            metadata={key: parent.metadata[key] for key in ("render_modes", "render_fps")},
         )
 
     def __getattr__(self, name: str) -> Any:
         if name in ("options", *GRAPH_OPTIONS):
-            return getattr(self._batch, name)
+            return getattr(self._parent, name)
         if name in ("shield", "slack", "lower_bound"):
             return as_options(self.options.shield).get(name)
         raise AttributeError(f"the environments of this batch have no attribute {name!r}")
 
     def __setattr__(self, name: str, value: Any) -> None:
         if name in GRAPH_OPTIONS:
-            self.set_graphs()
+            self.set_graphs()  # which refuses
         if name in ("options", "max_episode_steps", *ADVERSARY_OPTIONS, *OTHER_OPTIONS):
             raise TadpoleError(f"{name} is fixed when a batch is made; make a new one")
         super().__setattr__(name, value)
@@ -84,8 +77,13 @@ class SubEnv(Rendering, Inspectable):
         )
 
     @property
-    def spec(self) -> Any:
-        return single_spec(self._batch)
+    def spec(self) -> EnvSpec | None:
+        """The spec that makes a single environment like this one."""
+        spec = self._parent.spec
+        if spec is None:
+            return None
+        options = {name: value for name, value in spec.kwargs.items() if name not in _OPTIONS_OF_A_BATCH}
+        return replace(spec, kwargs=options, max_episode_steps=spec.kwargs.get("max_episode_steps"))
 
     @property
     def unwrapped(self) -> SubEnv:
@@ -96,13 +94,16 @@ class SubEnv(Rendering, Inspectable):
         return training_setup_under(self, [])
 
     def _configuration(self) -> Configuration:
-        configuration: Configuration = self.options.configuration
-        return configuration
+        return self._parent.options.configuration
+
+    def _views(self) -> Views:
+        """What this row's searcher knows, as a batch of one."""
+        return self._parent.batch.engine.knowledge().take(np.array([self._row]))
 
     def _latest_step(self, shield: Shield | None) -> LatestStep:
-        batch = self._batch.batch
+        batch = self._parent.batch
         row = self._row
-        views = batch.engine.knowledge().take(np.array([row]))
+        views = self._views()
         if batch.latest_observations is None:
             observation = rows_of(self.options.interface.observe(views), 0)
         else:
@@ -119,20 +120,21 @@ class SubEnv(Rendering, Inspectable):
     @property
     def episode(self) -> Episode:
         """A copy of the episode in play."""
-        engine = self._batch.batch.engine
+        engine = self._parent.batch.engine
         if not engine.counts("episode")[self._row]:
             raise ResetNeeded("no episode has begun; call reset() first")
-        deque(self._copy.catch_up(engine, self._row, partial(engine.world, self._row)), maxlen=0)
-        episode: Episode = self._copy.episode
-        return episode
+        for _ in self._copy.catch_up(engine, self._row, partial(engine.world, self._row)):
+            pass
+        return self._copy.episode
 
     @property
     def view(self) -> View:
+        """All that the searcher knows."""
         return self.episode.view
 
     def action_masks(self) -> np.ndarray:
-        views = self._batch.batch.engine.knowledge().take(np.array([self._row]))
-        return np.asarray(views.masks(level_of(self.options.shield))[0])
+        """Which actions are allowed, as booleans."""
+        return np.asarray(self._views().masks(level_of(self.options.shield))[0])
 
     def get_wrapper_attr(self, name: str) -> Any:
         return getattr(self, name)

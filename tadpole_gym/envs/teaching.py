@@ -12,10 +12,10 @@ from gymnasium.error import ResetNeeded
 
 from tadpole_gym.checks import show
 from tadpole_gym.envs.best_play import BestPlay
+from tadpole_gym.envs.episode_copy import EpisodeCopy
 from tadpole_gym.envs.shield import ShieldWrapper
 from tadpole_gym.envs.shield_slot import slot_of
 from tadpole_gym.envs.single import TadpoleEnv
-from tadpole_gym.envs.sub_env import EpisodeCopy
 from tadpole_gym.envs.vector import TadpoleVectorEnv
 from tadpole_gym.errors import TadpoleError
 from tadpole_gym.exploration.actions import action_array, action_number
@@ -65,6 +65,7 @@ class _RowTeacher:
         is_restricted = views.limit > views.width or self._level is not None
         self._best_play = None
         if is_restricted and searcher.finish(episode) is not None:
+            assert episode.graph
             self._best_play = BestPlay(episode.graph, views.width, self._level)
 
     def _ask(self, episode: Episode) -> None:

@@ -1,4 +1,4 @@
-"""What `gym.make_vec` returns."""
+"""What `gym.make_vec` returns: a `Batch` behind Gymnasium's `VectorEnv` interface."""
 
 import copy
 from collections.abc import Sequence
@@ -29,11 +29,15 @@ from tadpole_gym.ownership import is_ours
 
 Info = dict[str, Any]
 
-_DISABLED, _SAME_STEP = AutoresetMode.DISABLED, AutoresetMode.SAME_STEP  # an enum is slow to look into
+# A step compares with these, and an enum's members are slow to look up.
+_DISABLED = AutoresetMode.DISABLED
+_SAME_STEP = AutoresetMode.SAME_STEP
+
+_INFO_KEYS = ("action_mask", "cost", "illegal_action", "ratio", "optimum", "exact")
 
 
 def _info(out: Outcomes, present: np.ndarray) -> Info:
-    """`present` has a row for each key, which says which environments have that key."""
+    """A step's info. `present` has a row for each key, which says which environments have that key."""
     return {
         "action_mask": out.action_mask,
         "_action_mask": present[0],
@@ -52,12 +56,35 @@ def _info(out: Outcomes, present: np.ndarray) -> Info:
 
 def _partial_info(out: Outcomes, rows: np.ndarray) -> Info:
     """The info of some environments, with zeros for the others, as Gymnasium's own batches give it."""
-    info, present = {}, np.zeros(len(out.cost), np.bool_)
+    present = np.zeros(len(out.cost), np.bool_)
     present[rows] = True
-    for name, source in zip(out._fields[3:], out[3:], strict=True):
-        info[name], info["_" + name] = np.zeros(source.shape, source.dtype), present.copy()
-        info[name][rows] = source.take(rows, axis=0)
+    info = {}
+    for key in _INFO_KEYS:
+        of_all = getattr(out, key)
+        values = np.zeros(of_all.shape, of_all.dtype)
+        values[rows] = of_all.take(rows, axis=0)
+        info[key] = values
+        info["_" + key] = present.copy()
     return info
+
+
+def _final_info(observations: Any, out: Outcomes, rows: np.ndarray) -> Info:
+    """The entries of `info` that say what the episodes of these rows ended with."""
+    ended = rows_of(observations, rows)
+    if isinstance(ended, dict):  # then make a dict for each episode
+        keys = list(ended)
+        by_episode = zip(*ended.values(), strict=True)
+        ended = [dict(zip(keys, arrays, strict=True)) for arrays in by_episode]
+    final_observations = np.empty(len(out.cost), object)
+    final_observations[rows] = np.fromiter(ended, object, len(rows))
+
+    over = out.terminated | out.truncated
+    return {
+        "final_obs": final_observations,
+        "final_info": _partial_info(out, rows),
+        "_final_obs": over,
+        "_final_info": over.copy(),
+    }
 
 
 class TadpoleVectorEnv(Curriculum, VectorEnv[Any, Any, Any]):
@@ -66,20 +93,25 @@ class TadpoleVectorEnv(Curriculum, VectorEnv[Any, Any, Any]):
     def __init__(
         self, num_envs: int, options: Options, autoreset_mode: AutoresetMode, threads: int, limit: int
     ) -> None:
-        self.num_envs, self.options, self.autoreset_mode = num_envs, options, autoreset_mode
+        self.num_envs = num_envs
+        self.options = options
+        self.autoreset_mode = autoreset_mode
         self._check_size(options)  # before the spaces, which hold arrays of the batch's size
         self.metadata = TadpoleEnv.metadata | {"autoreset_mode": autoreset_mode}
         self.render_mode = options.render_mode
+
         self.single_action_space = gym.spaces.Discrete(options.interface.width)
         self.single_observation_space = options.interface.space()
         self.action_space = batch_space(self.single_action_space, num_envs)
         self.observation_space = batch_space(self.single_observation_space, num_envs)
         mark_space = space_marker_for(options.configuration)
         mark_space(self.single_action_space)
+
         self.batch = Batch(num_envs, options, threads, limit)
         self._has_users_observation = not is_ours(options.interface.kind)
-        self._all = np.ones((6, num_envs), np.bool_)
-        self._started, self._width = False, options.interface.width
+        self._all_present = np.ones((len(_INFO_KEYS), num_envs), np.bool_)
+        self._width = options.interface.width
+        self._started = False
 
     def _check_size(self, options: Options) -> None:
         check_total(self.num_envs, "environments", MAX_ENVS, options.room, str(options.source))
@@ -90,73 +122,81 @@ class TadpoleVectorEnv(Curriculum, VectorEnv[Any, Any, Any]):
         self.options = options
         self.batch.use(options)
 
-    def _seed(self, seed: Any, rows: np.ndarray) -> None:
+    def _given_seeds(self, seed: Any) -> Sequence[int | None]:
+        """Each environment's seed or None, from `reset`'s argument. One number also seeds `np_random`."""
         if isinstance(seed, list | tuple) or np.ndim(seed):
-            seeds: list[Any] = [None if one is None else whole(one, "a seed") for one in seed]
+            seeds = [None if one is None else whole(one, "a seed") for one in seed]
             if len(seeds) != self.num_envs:
                 raise TadpoleError(f"a list of seeds needs {self.num_envs} entries, not {len(seeds)}")
-        elif seed is None:
-            seeds = [None] * self.num_envs
-        else:
-            first = whole(seed, "seed")
-            super().reset(seed=first)
-            seeds = list(range(first, first + self.num_envs))
-        if (
-            own := self.np_random_seed
-        ) is None or own < 0:  # the user set np_random, so each reset draws on it
-            spare = self.np_random.integers(2**63, size=self.num_envs).tolist()
-        else:
-            spare = [None if self._started else own + row for row in range(self.num_envs)]
-        seeds = [other if given is None else given for given, other in zip(seeds, spare, strict=True)]
-        chosen = [row for row in np.flatnonzero(rows).tolist() if seeds[row] is not None]
-        self.batch.dealer.seed(chosen, [seeds[row] for row in chosen])
+            return seeds
+        if seed is None:
+            return [None] * self.num_envs
+        first = whole(seed, "seed")
+        super().reset(seed=first)
+        return range(first, first + self.num_envs)
+
+    def _default_seeds(self) -> Sequence[int | None]:
+        """The seed for each environment that is given none. With None, its stream of graphs goes on."""
+        own = self.np_random_seed
+        if own is None or own < 0:  # the user set np_random, so each reset draws on it
+            return list(self.np_random.integers(2**63, size=self.num_envs).tolist())
+        if self._started:
+            return [None] * self.num_envs
+        return range(own, own + self.num_envs)
+
+    def _seed(self, seed: Any, rows: np.ndarray) -> None:
+        given = self._given_seeds(seed)
+        defaults = self._default_seeds()
+        seeds: dict[int, int] = {}
+        for row in rows.tolist():
+            chosen = defaults[row] if given[row] is None else given[row]
+            if chosen is not None:
+                seeds[row] = chosen
+        self.batch.supply.seed(list(seeds), list(seeds.values()))
 
     def reset(
         self, *, seed: int | Sequence[int | None] | None = None, options: dict[str, Any] | None = None
     ) -> tuple[Any, Info]:
+        """Begin new episodes: in all environments, or in those of `options["reset_mask"]`."""
         graph = self.options.requested(options, also=["reset_mask"])
-        mask = np.asarray((options or {}).get("reset_mask", self._all[0]))
+        mask = np.asarray((options or {}).get("reset_mask", self._all_present[0]))
         if mask.dtype != np.bool_ or mask.shape != (self.num_envs,):
             raise TadpoleError(f"reset_mask must be {self.num_envs} booleans, not {show(mask)}")
         if not (self._started or mask.all()):
             raise ResetNeeded("the first reset() must reset every environment")
-        self._seed(seed, mask)
-        observations, out = self.batch.reset(np.flatnonzero(mask), graph)
+
+        rows = np.flatnonzero(mask)
+        self._seed(seed, rows)
+        observations, out = self.batch.reset(rows, graph)
         self._started = True
         if self._has_users_observation:
             self.batch.latest_observations = copy.deepcopy(observations)
         if self.render_mode == "human":
             self.render()
-        return observations, _partial_info(out, np.flatnonzero(mask))
+        return observations, _partial_info(out, rows)
 
     def step(self, actions: Any) -> tuple[Any, np.ndarray, np.ndarray, np.ndarray, Info]:
+        """Take an action in each environment."""
         if not self._started:
             raise ResetNeeded("no episode is in play; call reset() before step()")
-        mode, batch = self.autoreset_mode, self.batch
+        mode = self.autoreset_mode
+        batch = self.batch
         if mode is _DISABLED and len(batch.over):
             raise ResetNeeded('an episode has ended; call reset(options={"reset_mask": ...}) before step()')
+
         actions = action_array(actions, self.num_envs, self._width)
         batch.latest_actions = actions
         observations, out = batch.step(actions)
-        info = _info(out, self._all.copy())
+        info = _info(out, self._all_present.copy())
         if mode is _SAME_STEP and len(batch.over):
-            info |= self._final(observations, out, batch.over)
-            batch.renew(observations, out)
+            info |= _final_info(observations, out, batch.over)
+            batch.restart_ended(observations, out)
+
         if self._has_users_observation:
             self.batch.latest_observations = copy.deepcopy(observations)
         if self.render_mode == "human":
             self.render()
         return observations, out.reward, out.terminated, out.truncated, info
-
-    def _final(self, seen: Any, out: Outcomes, rows: np.ndarray) -> Info:
-        """What the episodes of these rows ended with."""
-        observations, last = np.empty(self.num_envs, object), rows_of(seen, rows)
-        if isinstance(last, dict):
-            last = [dict(zip(last, arrays, strict=True)) for arrays in zip(*last.values(), strict=True)]
-        observations[rows] = np.fromiter(last, object, len(rows))
-        over = out.terminated | out.truncated
-        final = {"final_obs": observations, "final_info": _partial_info(out, rows)}
-        return final | {"_final_obs": over, "_final_info": over.copy()}
 
     def action_masks(self) -> np.ndarray:
         """Which actions are allowed, as booleans with a row an environment."""
@@ -176,30 +216,44 @@ class TadpoleVectorEnv(Curriculum, VectorEnv[Any, Any, Any]):
         return tuple(one(*args, **kwargs) if callable(one) else one for one in found)
 
     def get_attr(self, name: str) -> tuple[Any, ...]:
+        """Each environment's attribute."""
         return self.call(name)
 
     def set_attr(self, name: str, values: Any) -> None:
-        """A list or a tuple has a value for each environment."""
-        each = isinstance(values, list | tuple) and len(values) == self.num_envs
-        if name in GRAPH_OPTIONS and not (each and any(value != values[0] for value in values)):
-            self.set_graphs(**{name: values[0] if each else values})
-            return
-        if isinstance(values, list | tuple) and not each:
+        """Set an attribute of each environment. A list or a tuple has a value for each."""
+        is_list = isinstance(values, list | tuple)
+        one_for_each = is_list and len(values) == self.num_envs
+        if name in GRAPH_OPTIONS:  # the environments share those, and a list may be one value, such as a size
+            if not one_for_each:
+                self.set_graphs(**{name: values})
+                return
+            if not any(value != values[0] for value in values):
+                self.set_graphs(**{name: values[0]})
+                return
+
+        if not is_list:
+            values = [values] * self.num_envs
+        elif not one_for_each:
             raise TadpoleError(f"a list of values needs {self.num_envs} entries, not {len(values)}")
-        for env, value in zip(self.envs, values if each else [values] * self.num_envs, strict=True):
+        for env, value in zip(self.envs, values, strict=True):
             setattr(env, name, value)
 
     def render(self) -> tuple[Any, ...]:
+        """Each environment's rendering."""
         return self.call("render")
 
     def close_extras(self, **kwargs: Any) -> None:
+        """Close the windows of the `envs`, if those were ever made."""
         for env in vars(self).get("envs", ()):
             env.close()
 
 
 def _autoreset_mode(mode: AutoresetMode | str) -> AutoresetMode:
-    by_name = {known.value: known for known in AutoresetMode} | dict(AutoresetMode.__members__)
-    return mode if isinstance(mode, AutoresetMode) else by_name[choice(mode, "autoreset_mode", by_name)]
+    """A mode, from itself, its value or its name."""
+    if isinstance(mode, AutoresetMode):
+        return mode
+    modes = {known.value: known for known in AutoresetMode} | dict(AutoresetMode.__members__)
+    return modes[choice(mode, "autoreset_mode", modes)]
 
 
 def _make_vec(
@@ -210,13 +264,18 @@ def _make_vec(
     max_episode_steps: int | None = None,
     **given: Any,
 ) -> VectorEnv[Any, Any, Any]:
-    count, mode = whole(num_envs, "num_envs", 1, MAX_ENVS), _autoreset_mode(autoreset_mode)
+    """A batch of environments like `single`, from the arguments of `gym.make_vec`."""
+    count = whole(num_envs, "num_envs", 1, MAX_ENVS)
+    mode = _autoreset_mode(autoreset_mode)
     options = single.read_options(given, also=("autoreset_mode", "threads", "max_episode_steps"))
     threads = whole(threads, "threads", 1, MAX_WORKERS)
-    limit = NO_LIMIT if max_episode_steps in (None, -1) else whole(max_episode_steps, "max_episode_steps", 1)
-    return TadpoleVectorEnv(count, options, mode, threads, min(limit, NO_LIMIT))
+    limit = NO_LIMIT
+    if max_episode_steps not in (None, -1):
+        limit = min(whole(max_episode_steps, "max_episode_steps", 1), NO_LIMIT)
+    return TadpoleVectorEnv(count, options, mode, threads, limit)
 
 
+# The entry points that the environments are registered with.
 tadpoles = partial(_make_vec, TadpoleEnv)
 cycles = partial(_make_vec, CycleEnv)
 tadpole_adversaries = partial(_make_vec, TadpoleAdversaryEnv)

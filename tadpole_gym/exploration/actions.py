@@ -1,19 +1,18 @@
-"""Actions as they arrive, in any type, and the check of their range."""
+"""Turns a user's actions, of any numeric type, into the integers that an engine takes."""
 
 import math
-from typing import Any
 
 import numpy as np
 
 from tadpole_gym.checks import show
 from tadpole_gym.errors import TadpoleError
-from tadpole_gym.kernels.jit import at_once
+from tadpole_gym.kernels.jit import kernel
 
 _INT64 = np.dtype(np.int64)
 
 
-def action_number(action: Any, limit: int = 3) -> int:
-    """An action as an int. Takes Python and NumPy numbers, and arrays or tensors of one element."""
+def action_number(action: object, limit: int = 3) -> int:
+    """An action as an int below `limit`. Takes Python and NumPy numbers, and arrays or tensors of size 1."""
     value = action
     if hasattr(value, "item") and math.prod(getattr(value, "shape", ())) == 1:
         value = value.item()
@@ -23,23 +22,26 @@ def action_number(action: Any, limit: int = 3) -> int:
     raise TadpoleError(f"an action must be {allowed}, not {show(action)}")
 
 
-@at_once
+@kernel(check_types=False, python_first=True)
 def all_below(values: np.ndarray, limit: int) -> bool:
-    """Whether all are from 0 up to `limit`. Compiled, since NumPy's own test would slow a batch's step."""
+    """Whether all values are in `range(limit)`. Compiled, since NumPy's test would slow a batch's step."""
     outside = False
     for row in range(len(values)):
-        outside |= (values[row] < 0) | (values[row] >= limit)
+        outside |= (values[row] < 0) | (values[row] >= limit)  # without a branch, so that it is vectorised
     return not outside
 
 
-def action_array(actions: Any, count: int, limit: int = 3) -> np.ndarray:
-    """One action for each of `count` episodes, as a contiguous int64 array."""
+def action_array(actions: object, count: int, limit: int = 3) -> np.ndarray:
+    """One action below `limit` for each of `count` episodes, as a contiguous int64 array."""
     array = np.asarray(actions)
     if array.shape == (count,) and array.dtype == _INT64 and array.flags.carray and all_below(array, limit):
         return array
+
     if array.shape not in ((count,), (count, 1)):
         raise TadpoleError(f"expected {count} actions, one an episode, but got shape {array.shape}")
     array = array.reshape(count)
-    if array.dtype.kind in "iu" and all_below(converted := array.astype(_INT64, order="C"), limit):
-        return converted
+    if array.dtype.kind in "iu":
+        converted = array.astype(_INT64, order="C")
+        if all_below(converted, limit):
+            return converted
     return np.array([action_number(action, limit) for action in array], _INT64)

@@ -1,5 +1,10 @@
-"""The engine: many episodes in arrays, which every environment and every measurement steps."""
+"""The engine: many episodes in arrays, which every environment and every measurement steps.
 
+An episode's life in a row: `pick`, `draw` or `put` gives the row a world, `start` begins the episode, and
+`move` plays it. `knowledge` and `view` say what the searcher knows in between.
+"""
+
+import copy
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple, Self
@@ -9,6 +14,7 @@ import numpy as np
 from tadpole_gym.exploration.shield import Shield
 from tadpole_gym.exploration.view import View
 from tadpole_gym.exploration.views import Views
+from tadpole_gym.graphs.families import Family, GraphFamily
 from tadpole_gym.graphs.tadpole import AnyGraph
 from tadpole_gym.graphs.worlds import World
 from tadpole_gym.kernels.network import Player, States
@@ -16,88 +22,127 @@ from tadpole_gym.kernels.outcomes import Outcome, Outcomes
 
 NO_LIMIT = 2**31 - 1
 
+AnyFamily = Family | GraphFamily
+
 
 class Rules(NamedTuple):
-    """Those of a batch of environments."""
+    """What holds in every step of a batch of environments."""
 
     shield: Shield | None
     reward: int
+    """The kind of reward, from `kernels/outcomes.py`."""
     limit: int
-    """After so many steps, an episode is cut."""
-    family: Any
-    """The one that new episodes are drawn from, or None."""
+    """After so many steps, an episode is truncated."""
+    family: AnyFamily | None
+    """The built-in family that new episodes are drawn from, if there is one."""
 
 
 Report = tuple[np.ndarray, Outcomes, np.ndarray]
-"""Room for the features, which may be empty; for the outcomes, as zeros; and for the rows that are over."""
+"""The arrays that a batch's step writes to. It is a plain tuple, which is faster to make than a named one.
+
+1. The features. If this array is empty, none are written.
+2. The outcomes, which must hold zeros.
+3. The rows whose episodes are over.
+"""
+
+Restart = Callable[[np.ndarray], None]
+"""Gives some rows their next worlds, and starts their episodes."""
 
 
 def widened(array: np.ndarray, width: int) -> np.ndarray:
-    wider = np.zeros((len(array), max(width, array.shape[1])), array.dtype)
-    wider[:, : array.shape[1]] = array
+    """A copy of a two-dimensional array, padded with zeros to at least `width` columns."""
+    rows, columns = array.shape
+    wider = np.zeros((rows, max(width, columns)), array.dtype)
+    wider[:, :columns] = array
     return wider
 
 
 class Engine(ABC):
     """A row for each episode, with its hidden graph and its searcher's knowledge in separate arrays.
 
-    `width` is how many frontier actions its masks have, where the game leaves that open. Unless it keeps the
-    `known_graph`, its `Views` may have only what the features need.
+    An engine holds the hidden graphs, so a policy never gets one. Each game has a subclass. An argument that
+    is `Any` here has that game's own type of graph, pack or family.
+
+    Args:
+        count: The number of rows.
+        actions: The mode of the actions, "frontier" or "edge".
+        width: How many frontier actions its masks have, where the game leaves that open.
+        known_graph: Whether it keeps each searcher's whole known graph. If not, its `Views` may have only
+            what the features need.
     """
+
+    records: np.ndarray
+    """A record for each row with what its searcher knows."""
+    graphs: np.ndarray
+    """A record for each row with what is hidden: its graph's size and optimum, its stream and its counts."""
 
     merges_states: bool
     """Whether plays with different pasts can be in one state, and so have the same `state_keys`."""
     needs_optima = True
-    """A learner that compares costs can do without."""
+    """Whether the graphs that it draws get their optima. A learner that compares costs can do without."""
     best_optima = False
     """Whether the graphs that it draws get the best bounds, and not only the quick ones."""
 
     def __init__(self, count: int, actions: str, width: int, known_graph: bool) -> None:
-        self.rows, self.actions, self.width, self.known_graph = np.arange(count), actions, width, known_graph
+        self.rows = np.arange(count)
+        self.actions = actions
+        self.width = width
+        self.known_graph = known_graph
         self.built: dict[int, AnyGraph] = {}
         """The graphs that adversaries in Python have finished, by row."""
-        self._views: np.ndarray
-        self._graphs: np.ndarray
 
     @classmethod
     def of(cls, pack: Any, actions: str = "frontier", width: int = 1, known_graph: bool = False) -> Self:
-        """With a started episode on each graph of a pack."""
+        """An engine with a started episode on each graph of a pack."""
         engine = cls(len(pack), actions, width, known_graph)
-        engine._load(pack)
+        engine.load(pack)
         engine.start(engine.rows)
         return engine
-
-    @abstractmethod
-    def _load(self, pack: Any) -> None: ...
 
     @classmethod
     @abstractmethod
     def alone(cls, world: Any, actions: str, width: int, known_graph: bool) -> Self:
-        """With one started episode."""
+        """An engine with one started episode."""
+
+    def take(self, rows: np.ndarray) -> Self:
+        """An engine with copies of some rows on fixed graphs, which go on from where these stand."""
+        other = copy.copy(self)
+        other.keep_copies_of(rows)
+        return other
+
+    @abstractmethod
+    def keep_copies_of(self, rows: np.ndarray) -> None:
+        """Replace each array that goes by row with a copy of these rows."""
 
     # The world of each row's next episode.
 
-    def seed(self, rows: Any, states: Any) -> None:
+    def seed(self, rows: Sequence[int] | np.ndarray, states: np.ndarray) -> None:
         """Set the random streams from which these rows draw."""
-        self._graphs["stream"][rows] = states
+        self.graphs["stream"][rows] = states
+
+    @abstractmethod
+    def load(self, pack: Any) -> None:
+        """Give each row of a new engine its graph of a pack."""
 
     @abstractmethod
     def prepare(self, listed: Sequence[Any], vertices: int, edges: int) -> None:
         """From now on, rows `pick` from these graphs, or `draw` ones of up to this size."""
 
     @abstractmethod
-    def pick(self, rows: np.ndarray) -> None: ...
+    def pick(self, rows: np.ndarray) -> None:
+        """Give each of these rows one of the listed graphs, chosen by its stream."""
 
     @abstractmethod
-    def draw(self, rows: np.ndarray, family: Any) -> None: ...
+    def draw(self, rows: np.ndarray, family: Any) -> None:
+        """Give each of these rows a new graph of a family, drawn from its stream."""
 
     @abstractmethod
     def put(self, rows: np.ndarray, graphs: Sequence[Any]) -> None:
-        """One graph for each row, or one for all."""
+        """Give these rows these graphs: one for each row, or one for all."""
 
     @abstractmethod
     def world(self, row: int) -> World:
-        """One that plays as a row's present world has."""
+        """A world that answers as a row's present one has."""
 
     # Playing.
 
@@ -106,19 +151,22 @@ class Engine(ABC):
         """Begin an episode in each of these rows, in the world that the row has."""
 
     def reserve_step(self) -> None:  # noqa: B027
-        """Call this once before all rows `move`."""
+        """Make room to record one more step. Call it once before all rows `move`."""
 
     @abstractmethod
     def move(self, rows: np.ndarray, actions: np.ndarray, shield: Shield | None, limit: int) -> int:
-        """Step a run of rows, but for those that are over. `actions` goes by row. Returns how many ended."""
+        """Step consecutive rows, except those that are over. Returns how many episodes ended.
+
+        Row r takes `actions[r]`.
+        """
 
     def step(self, actions: np.ndarray) -> None:
-        """An action for each of the first rows."""
+        """Take an action in each of the first rows, without a shield or a limit."""
         self.reserve_step()
         self.move(self.rows[: len(actions)], actions, None, NO_LIMIT)
 
     def step_but_for(self, waiting: np.ndarray, actions: np.ndarray) -> None:
-        """As `step`, while no episode is finished. Those whose flag in `waiting` is set stay as they are."""
+        """`step`, except in the rows whose flag in `waiting` is set. No episode may be finished."""
         done = self.done
         done[:] = waiting
         self.step(actions)
@@ -126,25 +174,25 @@ class Engine(ABC):
 
     def unfinished(self) -> Iterator[int]:
         """Before each step of a new engine, how many of the first rows hold all unfinished episodes."""
-        lengths = np.maximum.accumulate(self._graphs["n"][::-1])[::-1] - 1
-        if self.actions == "frontier":  # an episode has n - 1 steps
-            yield from np.searchsorted(-lengths, -np.arange(lengths[0])).tolist()
-        while len(rows := np.flatnonzero(~self.done)):
+        if self.actions == "frontier":  # an episode has n - 1 steps, so the answers are known in advance
+            longest_from_here = np.maximum.accumulate(self.graphs["n"][::-1])[::-1] - 1
+            steps = np.arange(longest_from_here[0])
+            yield from np.searchsorted(-longest_from_here, -steps).tolist()
+        while True:
+            rows = np.flatnonzero(~self.done)
+            if not len(rows):
+                return
             yield int(rows[-1]) + 1
 
     def play_greedily(self) -> None:
-        """All episodes of a new engine, to their ends."""
-        zeros = np.zeros_like(self.rows)
+        """Let greedy play all episodes of a new engine to their ends."""
+        nearest = np.zeros_like(self.rows)
         for count in self.unfinished():
-            self.step(zeros[:count])
+            self.step(nearest[:count])
 
     @abstractmethod
     def roll_out(self, player: Player, states: States) -> int:
         """Let a network finish all episodes. Returns how many of `states` it filled."""
-
-    @abstractmethod
-    def take(self, rows: np.ndarray) -> Self:
-        """Copies of some rows on fixed graphs, which go on from where these stand."""
 
     # What policies and environments get.
 
@@ -161,30 +209,34 @@ class Engine(ABC):
         rows: np.ndarray,
         actions: np.ndarray,
         ended: np.ndarray,
-        deal: Callable[[np.ndarray], None],
+        restart: Restart,
         rules: Rules,
         report: Report,
     ) -> int:
-        """`move` unless `actions` is empty, `deal` new episodes to the `ended` rows, and report on `rows`.
+        """`move` unless `actions` is empty, `restart` the `ended` rows, and write the `report` on `rows`.
 
         Returns how many of their episodes are over.
         """
         if len(actions):
             self.move(rows, actions, rules.shield, rules.limit)
         if len(ended):
-            deal(ended)
+            restart(ended)
         return self._report(rows, rules, *report)
 
     @abstractmethod
     def _report(
         self, rows: np.ndarray, rules: Rules, features: np.ndarray, out: Outcomes, over: np.ndarray
-    ) -> int: ...
+    ) -> int:
+        """Write the three parts of a `Report` on these rows. Returns how many of their episodes are over."""
 
     @abstractmethod
     def report_one(
         self, shield: Shield | None, reward: int, features: np.ndarray, mask: np.ndarray
     ) -> Outcome:
-        """In an engine with one row. It writes the `mask`, and the `features` unless that array is empty."""
+        """The outcome of the latest step, in an engine with one row.
+
+        It writes the `mask`, and the `features` unless that array is empty.
+        """
 
     # What only measuring and oracles may know.
 
@@ -194,19 +246,19 @@ class Engine(ABC):
 
     @abstractmethod
     def destinations(self, width: int) -> np.ndarray:
-        """The graph's own number for the vertex of each of the first frontier actions."""
+        """For each row, the graph's own numbers of the vertices of the first `width` frontier actions."""
 
     @abstractmethod
     def vertices(self) -> list[int]:
         """The world's name for each vertex of the `view`."""
 
     @abstractmethod
-    def _id_of(self, number: int) -> int:
+    def id_of(self, number: int) -> int:
         """The ID of a vertex of the `view`, on a fixed graph."""
 
     @abstractmethod
     def state_keys(self, owners: np.ndarray, paths: np.ndarray) -> np.ndarray:
-        """A hash of each row's state, given which graph it is on and a hash of its actions."""
+        """A hash of each row's state. `owners` says which graph it is on, and `paths` hashes its actions."""
 
     @property
     @abstractmethod
@@ -215,13 +267,20 @@ class Engine(ABC):
 
     @property
     def done(self) -> np.ndarray:
-        return self._views["done"]
+        """Whether each row's episode has ended. It is the engine's own array, not a copy."""
+        return self.records["done"]
 
     @property
     def ratios(self) -> np.ndarray:
-        """The costs so far over the optima."""
-        return np.asarray(self._views["cost"] / self._graphs["optimum"])
+        """Each row's cost so far, divided by its optimum."""
+        return np.asarray(self.records["cost"] / self.graphs["optimum"])
 
     def counts(self, name: str) -> np.ndarray:
-        """Each row's vertices "n", its "episode", that one's "steps", or how many a shield "overruled"."""
-        return self._graphs[name]
+        """One of these numbers for each row.
+
+        - "n": the vertices of its graph.
+        - "episode": the episodes that it has begun.
+        - "steps": the steps of its present episode.
+        - "overruled": the steps of that episode in which a shield replaced a legal action.
+        """
+        return self.graphs[name]

@@ -16,11 +16,14 @@ from tadpole_gym.graphs.worlds import Adversary, World
 from tadpole_gym.kernels.outcomes import Outcome
 
 _NO_FEATURES = np.zeros(0, np.float32)
-_ACTIONS = [np.array([action]) for action in range(3)]
+_ACTION_ARRAYS = [np.array([action]) for action in range(3)]  # the commonest, which a step need not make
 
 
 class Episode:
-    """`view` is the searcher's; everything else is hidden from it. The arguments are as for an `Engine`."""
+    """One searcher's episode. `view` is the searcher's, and everything else is hidden from it.
+
+    The arguments after `world` are as for an `Engine`.
+    """
 
     def __init__(
         self, world: World, actions: str = "frontier", width: int = 1, known_graph: bool = True
@@ -29,12 +32,14 @@ class Episode:
         if actions not in game.action_modes:
             raise UnsupportedGraphError(f"{game} have no {actions} actions")
         self.engine = game.engine.alone(world, actions, width, known_graph)
-        self.done, self.steps = False, 0
+        self.done = False
+        self.steps = 0
         self.graph: AnyGraph | None = None if isinstance(world, Adversary) else world
-        """Against an adversary, None until the end."""
+        """The hidden graph. Against an adversary, it is None until the end."""
 
     @cached_property
     def view(self) -> View:
+        """What the searcher knows. It follows the episode."""
         return self.engine.view()
 
     def step(self, action: int, shield: Shield | None = None) -> None:
@@ -42,13 +47,16 @@ class Episode:
         engine = self.engine
         engine.reserve_step()
         self.steps += 1
-        if engine.move(engine.rows, _ACTIONS[action] if action < 3 else np.array([action]), shield, NO_LIMIT):
-            self.done, self.graph = True, self.graph or engine.built[0]
+        actions = _ACTION_ARRAYS[action] if action < 3 else np.array([action])
+        if engine.move(engine.rows, actions, shield, NO_LIMIT):
+            self.done = True
+            self.graph = self.graph or engine.built[0]
 
     def play_greedily(self) -> None:
-        """From the beginning to the end."""
+        """Let greedy play a new episode to its end."""
         self.engine.play_greedily()
-        self.done, self.graph = True, self.graph or self.engine.built[0]
+        self.done = True
+        self.graph = self.graph or self.engine.built[0]
         self.steps = int(self.engine.counts("steps")[0])
 
     def report(
@@ -56,23 +64,25 @@ class Episode:
     ) -> tuple[Any, np.ndarray, Outcome]:
         """The observation, the mask, and the outcome of the latest step."""
         mask = np.empty(interface.width, np.int8)
-        if interface.kind._in_the_report:
-            observation = features = np.empty(interface.shape, np.float32)
-        else:
-            observation, features = rows_of(interface.observe(self.engine.knowledge()), 0), _NO_FEATURES
-        return observation, mask, self.engine.report_one(shield, reward, features, mask)
+        if interface.observation == "features":  # the engine writes those together with the outcome
+            features = np.empty(interface.shape, np.float32)
+            return features, mask, self.engine.report_one(shield, reward, features, mask)
+        observation = rows_of(interface.observe(self.engine.knowledge()), 0)
+        return observation, mask, self.engine.report_one(shield, reward, _NO_FEATURES, mask)
 
     @property
     def choices(self) -> int:
         """How many actions are legal: those from 0 up to this number."""
+        if self.done:
+            return 0
         views = self.engine.knowledge()
-        return (
-            0 if self.done else int(views.masks().sum() if views.actions == "edge" else views["choices"][0])
-        )
+        if views.actions == "edge":
+            return int(views.masks().sum())
+        return int(views["choices"][0])
 
     @property
     def between_visits(self) -> bool:
-        """Whether its latest step, an edge action, led to a vertex that was visited before."""
+        """Whether the latest step, an edge action, led to a vertex that was visited before."""
         return bool(self.engine.knowledge().clock()[0] != self.view.visited)
 
     @property
@@ -82,8 +92,10 @@ class Episode:
 
     @property
     def world(self) -> World:
-        """One that plays as this episode's has."""
-        return self.graph if self.graph and not self.engine.built else self.engine.world(0)
+        """A world that answers as this episode's has."""
+        if self.graph and not self.engine.built:
+            return self.graph
+        return self.engine.world(0)
 
     @property
     def vertices(self) -> list[int]:

@@ -6,12 +6,14 @@ import copy
 from abc import abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from itertools import chain
-from typing import Any, NamedTuple, Self
+from typing import NamedTuple, Protocol, Self, TypeVar, overload
 
 import numpy as np
 
 from tadpole_gym.exploration.routes import Routes
-from tadpole_gym.exploration.views import Knowing, Views, read_only
+from tadpole_gym.exploration.views import ViewBase, Views, read_only
+
+T = TypeVar("T")
 
 
 class Arm(NamedTuple):
@@ -24,29 +26,38 @@ class Arm(NamedTuple):
     weight: float
     """The edge's weight."""
     distance: float
-    """The way from the searcher to `vertex`, over this edge."""
+    """The distance from the searcher to `vertex`, over this edge."""
     home: float
-    """The way from the start to `anchor`."""
+    """The distance from the start to `anchor`."""
     reach: float
-    """On tadpoles only: the way to `anchor` from the junction, or from the start until that is visited."""
+    """On tadpoles only: the distance to `anchor` from the junction, or until that is visited, the start."""
     age: int
     """How many vertices were visited after `anchor`."""
     holds_start: bool
     """On tadpoles only: whether the junction is visited, and the start lies between it and this edge."""
 
 
-class Log(Sequence[Any]):
-    """A list that can only be read. Its entries are looked up when they are."""
+class LazySequence(Sequence[T]):
+    """A list that can only be read. It calls `entry(index)` for an entry when that is asked for."""
 
-    def __init__(self, length: int, entry: Callable[[int], Any]) -> None:
-        self._places, self._entry = range(length), entry
+    def __init__(self, length: int, entry: Callable[[int], T]) -> None:
+        self._indices = range(length)
+        self._entry = entry
 
     def __len__(self) -> int:
-        return len(self._places)
+        return len(self._indices)
 
-    def __getitem__(self, index: Any) -> Any:
-        places = self._places[index]
-        return list(map(self._entry, places)) if isinstance(places, range) else self._entry(places)
+    @overload
+    def __getitem__(self, index: int) -> T: ...
+
+    @overload
+    def __getitem__(self, index: slice) -> list[T]: ...
+
+    def __getitem__(self, index: int | slice) -> T | list[T]:
+        chosen = self._indices[index]
+        if isinstance(chosen, range):
+            return list(map(self._entry, chosen))
+        return self._entry(chosen)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Sequence) and list(self) == list(other)
@@ -55,7 +66,18 @@ class Log(Sequence[Any]):
         return repr(list(self))
 
 
-class View(Knowing):
+class ViewedEngine(Protocol):
+    """What a view reads of its `Engine`, which has one row."""
+
+    records: np.ndarray
+    actions: str
+
+    def knowledge(self) -> Views: ...
+
+    def id_of(self, number: int) -> int: ...
+
+
+class View(ViewBase):
     """What one searcher knows. `Searcher.act` gets it, and an environment has it as `view`.
 
     Vertices are numbered in the order of discovery, so the start is 0. Nothing that it gives out can change
@@ -64,9 +86,11 @@ class View(Knowing):
 
     __slots__ = ("_actions", "_engine", "_record", "_routes")
 
-    def __init__(self, engine: Any) -> None:
+    def __init__(self, engine: ViewedEngine) -> None:
+        self._engine = engine  # it holds the hidden graph, so no public member may hand it out
+        self._record = engine.records
+        self._actions = str(engine.actions)
         self._routes: Routes | None = None
-        self._engine, self._record, self._actions = engine, engine._views, str(engine.actions)
 
     @property
     def actions(self) -> str:
@@ -86,8 +110,9 @@ class View(Knowing):
 
     @property
     def routes(self) -> Routes:
-        """Ways between any two visited vertices: `distance(u, v)`, and `route(u, v)` for the vertices."""
-        self._routes = self._routes or Routes(self)
+        """Paths between any two visited vertices: `distance(u, v)`, and `route(u, v)` for the vertices."""
+        if self._routes is None:
+            self._routes = Routes(self, self._shortest_path, self._walk_of_moves)
         self._routes.catch_up()
         return self._routes
 
@@ -155,28 +180,33 @@ class View(Knowing):
         """Returns the distance from the visited vertex `u` to the known vertex `v`, over visited ones."""
 
     @abstractmethod
-    def _route(self, u: int, v: int) -> Iterator[int]:
-        """The vertices after `u` on a shortest way to `v`. Both are visited."""
+    def _shortest_path(self, u: int, v: int) -> Iterator[int]:
+        """The vertices after `u` on a shortest path to `v`. Both are visited."""
 
     @abstractmethod
-    def _moves_walked(self) -> list[int]:
+    def _walk_of_moves(self) -> list[int]:
         """The walk up to the end of the latest move."""
 
-    def _id_of(self, vertex: int) -> int:
-        """A known vertex's ID. The paper's searcher sees those, and two published algorithms need them."""
-        return int(self._engine._id_of(range(self.known)[vertex]))
+    def _id_of(self, vertex: int) -> int:  # ALIAS
+        return id_of(self, vertex)
 
     def route(self, arm: Arm | None) -> Iterator[int]:
         """Returns the vertices that the searcher passes on its way along `arm`, or home for None."""
         if arm is None:
-            return self._route(self.position, 0)
-        return chain(self._route(self.position, arm.anchor), [arm.vertex])
+            return self._shortest_path(self.position, 0)
+        return chain(self._shortest_path(self.position, arm.anchor), [arm.vertex])
 
     def walk(self) -> list[int]:
         """Returns the walk so far, edge by edge."""
-        return Routes(self).walk(self.position)
+        walk = self._walk_of_moves()
+        return walk + list(self._shortest_path(walk[-1], self.position))
 
     def as_batch(self) -> Views:
         """Returns this view as a batch of one."""
-        views: Views = self._engine.knowledge()
-        return views
+        return self._engine.knowledge()
+
+
+def id_of(view: View, vertex: int) -> int:
+    """A known vertex's ID. The paper's searcher sees those, and two published algorithms need them."""
+    number = range(view.known)[vertex]  # an IndexError for a vertex that is not known
+    return view._engine.id_of(number)

@@ -10,24 +10,25 @@ from tadpole_gym.released import StandsForTadpoles
 
 
 def read_only(array: np.ndarray) -> np.ndarray:
-    """A copy that refuses writes. Even one that is forced changes nothing."""
+    """A copy of an array that refuses writes. Even a write that is forced leaves the original alone."""
     copy = array.copy()
     copy.flags.writeable = False
     return copy
 
 
-class Knowing(metaclass=StandsForTadpoles):
-    """`View` or `Views`. Where a member that only tadpoles have is missing, the error says why."""
+class ViewBase(metaclass=StandsForTadpoles):
+    """The base of `View` and `Views`. Where a member that only tadpoles have is missing, it says why."""
 
     __slots__ = ()
 
     def __getattr__(self, name: str) -> Any:
-        if not name.startswith("_") and hasattr(getattr(type(self), "_released", None), name):
+        class_for_tadpoles = getattr(type(self), "_released", None)
+        if not name.startswith("_") and hasattr(class_for_tadpoles, name):
             raise OnlyOnTadpolesError(name)
         raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
 
 
-class Views(Knowing):
+class Views(ViewBase):
     """What many searchers know. `Searcher.act_batch` and `Observation.observe` get it.
 
     `views[field]` is a fresh array with a row for each searcher, and `views.records.dtype` lists the fields.
@@ -35,7 +36,7 @@ class Views(Knowing):
     """
 
     general: bool
-    """Whether they are of general graphs."""
+    """Whether the searchers are on general graphs."""
     actions: str
     """The mode of the actions that are asked for."""
     width: int
@@ -57,7 +58,7 @@ class Views(Knowing):
     @property
     @abstractmethod
     def rows(self) -> np.ndarray:
-        """Each one's place in the batch that it was taken from."""
+        """Each searcher's row in the batch that these views were taken from."""
 
     @abstractmethod
     def by_action(self, field: str) -> np.ndarray:
@@ -84,11 +85,13 @@ class Views(Knowing):
         """Returns the same knowledge with masks of `width` actions, where the game leaves that open."""
 
     @abstractmethod
-    def describe(self, rows: np.ndarray, out: Any, by_edge: bool = False) -> bool:
+    def describe(
+        self, rows: np.ndarray, out: np.ndarray | dict[str, np.ndarray], by_edge: bool = False
+    ) -> bool:
         """Write observations in place.
 
         Args:
-            rows: Whose to write.
+            rows: The searchers whose observations to write.
             out: An array for features, or a dict of zeros for graphs.
             by_edge: Whether they are for edge actions.
 

@@ -14,6 +14,7 @@ import numpy as np
 from tadpole_gym.errors import UnsupportedGraphError
 from tadpole_gym.exploration.episode import Episode
 from tadpole_gym.exploration.observations import Interface
+from tadpole_gym.exploration.observations.padding import doublings_needed, with_doubled_padding
 from tadpole_gym.graphs.tadpole import AnyGraph
 from tadpole_gym.policies.copying import copied, fingerprint, global_generators_kept
 from tadpole_gym.policies.observer import Answer
@@ -70,7 +71,7 @@ def _first_calls(subject: Subject, interface: Interface, graph: AnyGraph) -> lis
         views = episode.view.as_batch()
         padded = interface
         if subject.padding_grows:
-            padded = interface._doubled(int(interface._doublings(views)[0]))
+            padded = with_doubled_padding(interface, int(doublings_needed(interface, views)[0]))
         try:
             observations = padded.observe(views)
         except UnsupportedGraphError:

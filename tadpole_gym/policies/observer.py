@@ -7,6 +7,7 @@ import numpy as np
 
 from tadpole_gym.exploration.actions import action_array
 from tadpole_gym.exploration.observations import Interface
+from tadpole_gym.exploration.observations.padding import doublings_needed, with_doubled_padding
 from tadpole_gym.exploration.view import View
 from tadpole_gym.exploration.views import Views
 from tadpole_gym.ownership import is_ours
@@ -66,7 +67,7 @@ class Observer(SeededSearcher):
     def _answers(self, views: Views, masks: np.ndarray, answer: Answer) -> np.ndarray:
         """Observe the views, and get the `answer` to that."""
         if self._padding_grows:
-            doublings = self.interface._doublings(views)
+            doublings = doublings_needed(self.interface, views)
             if doublings.any():
                 return self._answers_by_padding(views, masks, answer, doublings)
         return answer(self.interface.observe(views), masks)
@@ -79,7 +80,7 @@ class Observer(SeededSearcher):
         answers = []
         for times in np.unique(doublings).tolist():
             rows = np.flatnonzero(doublings == times)
-            observations = self.interface._doubled(times).observe(views.take(rows))
+            observations = with_doubled_padding(self.interface, times).observe(views.take(rows))
             groups.append(rows)
             answers.append(answer(observations, masks[rows]))
         original_order = np.argsort(np.concatenate(groups))

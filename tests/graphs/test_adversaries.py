@@ -25,7 +25,7 @@ def situation(episode):
     """All that the rest of an episode against the tadpole adversary depends on."""
     view = episode.view
     arms = frozenset((arm.distance, arm.home, arm.reach) for arm in view.boundary)
-    adversary = episode.engine._adversaries.referees[0].adversary
+    adversary = episode.engine._adversaries.in_python[0].adversary
     depths = tuple(adversary._script["depths"][0])
     return arms, depths, view.known, view.stem_end_seen
 

@@ -1,15 +1,15 @@
 """A frontier edge of a general graph. There is no junction, so two of an `Arm`'s fields have no value."""
 
-from typing import Any, NoReturn
+from typing import NoReturn
 
 from tadpole_gym.errors import OnlyOnTadpolesError
 from tadpole_gym.exploration.view import Arm
 
 
 class _NoValue(float):
-    """Fills those fields in the tuple. An array of arms has NaN there, and Python refuses to use it."""
+    """Stands in the two fields that have no value. NumPy reads it as NaN, and Python refuses to use it."""
 
-    def _refuse(self, *others: Any) -> NoReturn:
+    def _refuse(self, *others: object) -> NoReturn:
         raise OnlyOnTadpolesError("an arm's reach or holds_start")
 
     __bool__ = __neg__ = __eq__ = __lt__ = __le__ = __gt__ = __ge__ = _refuse
@@ -23,10 +23,12 @@ class _NoValue(float):
         return "NO_VALUE"
 
 
-NO_VALUE: Any = _NoValue("nan")
+NO_VALUE = _NoValue("nan")
 
 
 class GeneralArm(Arm):
+    """An `Arm` that says why `reach` and `holds_start` cannot be read."""
+
     __slots__ = ()
 
     @property

@@ -1,17 +1,17 @@
 """The engine for general graphs."""
 
-import copy
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Self
 
 import numpy as np
 
-from tadpole_gym.exploration.engine import NO_LIMIT, Engine, Report, Rules, widened
+from tadpole_gym.exploration.engine import NO_LIMIT, Engine, Report, Restart, Rules, widened
 from tadpole_gym.exploration.general.view import GeneralView
-from tadpole_gym.exploration.general.views import GeneralViews, readied
+from tadpole_gym.exploration.general.views import GeneralViews, prepare_shield
 from tadpole_gym.exploration.shield import Shield
+from tadpole_gym.graphs.either_kind import edge_count
 from tadpole_gym.graphs.families import GraphFamily
-from tadpole_gym.graphs.graph import Graph
+from tadpole_gym.graphs.graph import Graph, with_effort
 from tadpole_gym.graphs.optimum import BEST, QUICK, cycles_to_try
 from tadpole_gym.graphs.pack import GraphPack, RowPack
 from tadpole_gym.graphs.stream import Stream
@@ -20,7 +20,7 @@ from tadpole_gym.kernels.general.graph_rows import hide_all
 from tadpole_gym.kernels.general.heap import ENTRY
 from tadpole_gym.kernels.general.hidden import GRAPH, LINK, VERTEX, Hidden, link_up
 from tadpole_gym.kernels.general.knowledge import ARC, NODE, VIEW, Knowledge
-from tadpole_gym.kernels.jit import hot
+from tadpole_gym.kernels.jit import kernel
 from tadpole_gym.kernels.network import Player, States
 from tadpole_gym.kernels.outcomes import Outcome, Outcomes
 from tadpole_gym.kernels.stream import draw_between
@@ -28,28 +28,30 @@ from tadpole_gym.progress import Progress
 
 _EDGES_AT_ONCE = 2**19  # in all rows, which each hold their whole graph
 _IN_THE_CACHE = 128  # rows that are moved and then described, while the processor still has them at hand
-_describe_all = hot(features.describe_all)
+_ONE_STEP = 1  # for `move_all`, which can also take many
+
+_describe_all = kernel(features.describe_all, check_types=False)
 
 
 class GeneralEngine(Engine):
-    """It finds the `width` nearest frontier vertices with each step, and more on demand."""
+    """The engine for general graphs. A step finds the `width` nearest frontier vertices, and more on demand.
+
+    It always keeps the known graph, and has only frontier actions.
+    """
 
     merges_states = False  # its observations show the order of past visits
 
     def __init__(self, count: int, actions: str, width: int, known_graph: bool) -> None:
         super().__init__(count, actions, width, known_graph=True)
-        self._views, self._graphs = np.zeros(count, VIEW), np.zeros(count, GRAPH)
-        self._known = Knowledge(self._views, *(np.zeros((count, 0), kind) for kind in (NODE, ARC, ENTRY)))
-        self._hidden = Hidden(self._graphs, np.zeros((count, 0), VERTEX), np.zeros((count, 0), LINK))
+        empty = (count, 0)  # until `make_room`
+        self.records = np.zeros(count, VIEW)
+        self.graphs = np.zeros(count, GRAPH)
+        self.known = Knowledge(
+            self.records, np.zeros(empty, NODE), np.zeros(empty, ARC), np.zeros(empty, ENTRY)
+        )
+        self._hidden = Hidden(self.graphs, np.zeros(empty, VERTEX), np.zeros(empty, LINK))
         self._worlds = np.empty(count, object)  # each row's graph, or the family that drew it
         self._listed: Sequence[Graph] = ()
-
-    def _load(self, pack: GraphPack) -> None:
-        if isinstance(pack, RowPack):
-            self._make_room(int(pack.graphs["n"].max()), int(pack.graphs["m"].max()))
-            hide_all(pack.rows, self._hidden)
-        else:
-            self.put(self.rows, pack.listed())
 
     @classmethod
     def alone(cls, world: Graph, actions: str, width: int, known_graph: bool) -> Self:
@@ -58,89 +60,120 @@ class GeneralEngine(Engine):
         engine.start(engine.rows)
         return engine
 
-    def _make_room(self, vertices: int, edges: int) -> None:
-        (views, nodes, arcs, heaps), (graphs, own, links) = self._known, self._hidden
-        if vertices > nodes.shape[1] or 2 * edges > arcs.shape[1]:
-            self._known = Knowledge(
-                views, widened(nodes, vertices), widened(arcs, 2 * edges), widened(heaps, 2 * edges + 1)
-            )
-            self._hidden = Hidden(graphs, widened(own, vertices), widened(links, 2 * edges))
+    def keep_copies_of(self, rows: np.ndarray) -> None:
+        self.rows = np.arange(len(rows))
+        self.known = Knowledge(*(array.take(rows, axis=0) for array in self.known))
+        self._hidden = Hidden(*(array.take(rows, axis=0) for array in self._hidden))
+        self._worlds = self._worlds[rows]
+        self.records = self.known.views
+        self.graphs = self._hidden.graphs
+
+    def make_room(self, vertices: int, edges: int) -> None:
+        """Widen the arrays, if need be, so that every row can hold a graph of this size."""
+        records, nodes, arcs, heaps = self.known
+        arc_count = 2 * edges
+        if vertices <= nodes.shape[1] and arc_count <= arcs.shape[1]:
+            return
+        self.known = Knowledge(
+            records, widened(nodes, vertices), widened(arcs, arc_count), widened(heaps, arc_count + 1)
+        )
+        graphs, hidden_vertices, links = self._hidden
+        self._hidden = Hidden(graphs, widened(hidden_vertices, vertices), widened(links, arc_count))
+
+    # The world of each row's next episode.
+
+    def load(self, pack: GraphPack) -> None:
+        if isinstance(pack, RowPack):
+            self.make_room(int(pack.graphs["n"].max()), int(pack.graphs["m"].max()))
+            hide_all(pack.rows, self._hidden)
+        else:
+            self.put(self.rows, pack.listed())
 
     def prepare(self, listed: Sequence[Graph], vertices: int, edges: int) -> None:
         self._listed = listed
         if edges:
-            self._make_room(vertices, edges)
+            self.make_room(vertices, edges)
 
     def pick(self, rows: np.ndarray) -> None:
         last = len(self._listed) - 1
-        self.put(rows, [self._listed[draw_between(self._graphs[row:], 0, last)] for row in rows.tolist()])
+        picked = []
+        for row in rows.tolist():
+            index = draw_between(self.graphs[row:], 0, last)  # from the stream of the slice's first row
+            picked.append(self._listed[index])
+        self.put(rows, picked)
 
     def draw(self, rows: np.ndarray, family: GraphFamily) -> None:
-        cycles = cycles_to_try(family.high, BEST if self.best_optima else QUICK) * self.needs_optima
+        cycles = 0
+        if self.needs_optima:
+            cycles = cycles_to_try(family.high, BEST if self.best_optima else QUICK)
         families.draw_all(rows, self._hidden, family.parameters, cycles)
         self._worlds[rows] = family
-        if self.best_optima and cycles and len(rows := rows[self._graphs["inexact"][rows] != 0]):
-            self.put(rows, [self.world(row) for row in rows.tolist()])
+
+        if self.best_optima and cycles:  # Python has stronger methods, for the optima that are still open
+            inexact = rows[self.graphs["inexact"][rows] != 0]
+            if len(inexact):
+                self.put(inexact, [self.world(row) for row in inexact.tolist()])
 
     def put(self, rows: np.ndarray, graphs: Sequence[Graph]) -> None:
-        self._make_room(max(graph.n for graph in graphs), max(graph._edge_count for graph in graphs))
+        self.make_room(max(graph.n for graph in graphs), max(map(edge_count, graphs)))
+        hidden = self._hidden
         progress = Progress("finding the optima of many graphs")
-        for at, row in enumerate(rows.tolist()):
-            progress(f"{at:,} of {len(rows):,}")
-            self._worlds[row] = graph = graphs[at % len(graphs)]
-            link_up(
-                self._hidden.vertices[row],
-                self._hidden.links[row],
-                *graph.arrays(),
-                np.array(graph.ids, np.int64),
-            )
-            record, (lower, upper) = self._graphs[row], graph.bounds
-            record["n"], record["start"] = graph.n, graph.start
-            record["optimum"], record["inexact"] = lower, lower != upper
+        for index, row in enumerate(rows.tolist()):
+            progress(f"{index:,} of {len(rows):,}")
+            graph = graphs[index % len(graphs)]
+            self._worlds[row] = graph
+            link_up(hidden.vertices[row], hidden.links[row], *graph.arrays(), np.array(graph.ids, np.int64))
+
+            lower, upper = graph.bounds
+            record = self.graphs[row]
+            record["n"] = graph.n
+            record["start"] = graph.start
+            record["optimum"] = lower
+            record["inexact"] = lower != upper
 
     def world(self, row: int) -> Graph:
         world: Graph | GraphFamily = self._worlds[row]
         if isinstance(world, Graph):
             return world
-        stream = Stream(0)
-        stream.state["stream"] = self._graphs["drawn_from"][row]
-        return world.draw(stream)._with_effort(BEST if self.best_optima else QUICK)
+        stream = Stream(0)  # set back to where the row drew its graph, to draw that again
+        stream.state["stream"] = self.graphs["drawn_from"][row]
+        return with_effort(world.draw(stream), BEST if self.best_optima else QUICK)
+
+    # Playing.
 
     def start(self, rows: np.ndarray) -> None:
-        stepping.start_all(rows, self._known, self._hidden, self.width)
+        stepping.start_all(rows, self.known, self._hidden, self.width)
 
     def move(self, rows: np.ndarray, actions: np.ndarray, shield: Shield | None, limit: int) -> int:
-        return stepping.move_all(
-            rows, actions, self._known, self._hidden, self.width, readied(shield, rows, self._known), limit, 1
-        )
+        level = prepare_shield(shield, rows, self.known)
+        return stepping.move_all(rows, actions, self.known, self._hidden, self.width, level, limit, _ONE_STEP)
 
     def play_greedily(self) -> None:
-        zeros = np.zeros_like(self.rows)
-        stepping.move_all(self.rows, zeros, self._known, self._hidden, self.width, 0.0, NO_LIMIT, NO_LIMIT)
+        nearest = np.zeros_like(self.rows)
+        stepping.move_all(self.rows, nearest, self.known, self._hidden, self.width, 0.0, NO_LIMIT, NO_LIMIT)
 
     def cost_in_order(self, order: np.ndarray) -> float:
-        """That of a new episode in its one row, which goes to the frontier vertices in this order."""
+        """The cost of a new episode in the only row, which visits the frontier vertices in this `order`."""
         self.start(self.rows)
-        following.follow(self._known, self._hidden, np.argsort(order), np.empty(len(order), ENTRY))
-        return float(self._views["cost"][0])
+        ranks = np.argsort(order)
+        following.follow(self.known, self._hidden, ranks, np.empty(len(order), ENTRY))
+        return float(self.records["cost"][0])
 
     def roll_out(self, player: Player, states: States) -> int:
-        known = Knowledge(*(array[:1].copy() for array in self._known))
-        vertices, seen = self._hidden.vertices[0].copy(), np.empty_like(states.features[0])
-        room = np.empty(len(vertices)), np.empty((2, len(vertices)), np.int64)
-        spare = rollouts.Spare(known, vertices, seen, *room)
-        return rollouts.roll_out(self._known, self._hidden, spare, player, states)
+        n = self._hidden.vertices.shape[1]
+        scratch = rollouts.Scratch(
+            knowledge=Knowledge(*(array[:1].copy() for array in self.known)),
+            vertices=self._hidden.vertices[0].copy(),
+            observation=np.empty_like(states.features[0]),
+            distances=np.empty(n),
+            owners=np.empty((2, n), np.int64),
+        )
+        return rollouts.roll_out(self.known, self._hidden, scratch, player, states)
 
-    def take(self, rows: np.ndarray) -> Self:
-        other = copy.copy(self)
-        other._known = Knowledge(*(array.take(rows, axis=0) for array in self._known))
-        other._hidden = Hidden(*(array.take(rows, axis=0) for array in self._hidden))
-        other.rows, other._worlds = np.arange(len(rows)), self._worlds[rows]
-        other._views, other._graphs = other._known.views, other._hidden.graphs
-        return other
+    # What policies and environments get.
 
     def knowledge(self, count: int | None = None) -> GeneralViews:
-        return GeneralViews(self._known, self.rows[:count], self.width)
+        return GeneralViews(self.known, self.rows[:count], self.width)
 
     def view(self) -> GeneralView:
         return GeneralView(self)
@@ -150,19 +183,21 @@ class GeneralEngine(Engine):
         rows: np.ndarray,
         actions: np.ndarray,
         ended: np.ndarray,
-        deal: Callable[[np.ndarray], None],
+        restart: Restart,
         rules: Rules,
         report: Report,
     ) -> int:
         features, out, over = report
         if not (len(actions) and len(features)):
-            return super().step_batch(rows, actions, ended, deal, rules, report)
+            return super().step_batch(rows, actions, ended, restart, rules, report)
+
         for first in range(0, len(rows), _IN_THE_CACHE):
-            self.move(some := rows[first : first + _IN_THE_CACHE], actions, rules.shield, rules.limit)
-            _describe_all(some, some, self._known, features)
+            chunk = rows[first : first + _IN_THE_CACHE]
+            self.move(chunk, actions, rules.shield, rules.limit)
+            _describe_all(chunk, chunk, self.known, features)
         if len(ended):
-            deal(ended)
-            _describe_all(ended, ended, self._known, features)
+            restart(ended)
+            _describe_all(ended, ended, self.known, features)
         return self._report(rows, rules, features[:0], out, over)
 
     def _report(
@@ -170,36 +205,40 @@ class GeneralEngine(Engine):
     ) -> int:
         shield, reward, limit, _ = rules
         if len(features):
-            _describe_all(rows, rows, self._known, features)
-        return outcomes.fill_outcomes(
-            rows, self._known, self._graphs, readied(shield, rows, self._known), reward, limit, out, over
-        )
+            _describe_all(rows, rows, self.known, features)
+        level = prepare_shield(shield, rows, self.known)
+        return outcomes.fill_outcomes(rows, self.known, self.graphs, level, reward, limit, out, over)
 
     def report_one(
         self, shield: Shield | None, reward: int, features: np.ndarray, mask: np.ndarray
     ) -> Outcome:
         if len(features):
-            _describe_all(self.rows, self.rows, self._known, features[None])
-        return outcomes.outcome_of(
-            self._known, self._graphs, readied(shield, self.rows, self._known), reward, mask
-        )
+            _describe_all(self.rows, self.rows, self.known, features[None])
+        level = prepare_shield(shield, self.rows, self.known)
+        return outcomes.outcome_of(self.known, self.graphs, level, reward, mask)
+
+    # What only measuring and oracles may know.
 
     def history(self, row: int, first: int = 0) -> list[int]:
-        return list(self._hidden.vertices["action"][row, first : self._graphs["steps"][row]].tolist())
+        steps = self.graphs["steps"][row]
+        return list(self._hidden.vertices["action"][row, first:steps].tolist())
 
     def destinations(self, width: int) -> np.ndarray:
         targets = self.knowledge().with_width(width).by_action("target")
         return np.take_along_axis(self._hidden.vertices["numbered"], targets, axis=1)
 
     def vertices(self) -> list[int]:
-        return list(self._hidden.vertices["numbered"][0, : self._views["known"][0]].tolist())
+        known = self.records["known"][0]
+        return list(self._hidden.vertices["numbered"][0, :known].tolist())
 
-    def _id_of(self, number: int) -> int:
-        return int(self.world(0).ids[self._hidden.vertices["numbered"][0, number]])
+    def id_of(self, number: int) -> int:
+        vertex = self._hidden.vertices["numbered"][0, number]
+        return int(self.world(0).ids[vertex])
 
     def state_keys(self, owners: np.ndarray, paths: np.ndarray) -> np.ndarray:
         return paths
 
     @property
     def capacity(self) -> int:
-        return int(2 * _EDGES_AT_ONCE // self._known.arcs.shape[1])
+        arcs_a_row = self.known.arcs.shape[1]
+        return int(2 * _EDGES_AT_ONCE // arcs_a_row)

@@ -3,41 +3,56 @@
 import numpy as np
 
 from tadpole_gym.exploration.general.engine import GeneralEngine
-from tadpole_gym.exploration.view import View
+from tadpole_gym.exploration.view import View, id_of
 from tadpole_gym.kernels.rules import NONE
 
 
 class Simulation(GeneralEngine):
-    """Its hidden graph is the real view's, filled in as it is needed. It can visit only what that has."""
+    """An engine with one row, whose hidden graph is what the `real` searcher knows.
+
+    That graph is copied vertex by vertex, as it is needed. So the simulated searcher can visit only vertices
+    that the real one has visited.
+    """
 
     def __init__(self, real: View, width: int) -> None:
         super().__init__(1, "frontier", width, known_graph=True)
-        self._links = self._told = 0
         self._real = real
-        self._tell(real, 0)
+        self._links_copied = 0
+        self._vertices_added = 0
+        self._copy_edges(real, 0)
         self.start(self.rows)
 
-    def _tell(self, real: View, vertex: int) -> None:
+    def _copy_edges(self, real: View, vertex: int) -> None:
         """Copy a vertex's edges, in the order that every hidden graph has: by weight, and then by ID."""
         edges = sorted((weight, other) for other, weight in real.neighbours(vertex))
-        if len({weight for weight, _ in edges}) < len(edges):  # IDs are slow to look up
-            edges.sort(key=lambda edge: (edge[0], real._id_of(edge[1])))
-        first, self._links = self._links, self._links + len(edges)
-        self._make_room(1 << real.known.bit_length(), 1 << self._links.bit_length())
-        _, (vertices,), (links,) = self._hidden
-        vertices["number"][self._told : real.known], self._told = NONE, real.known
-        vertices["first"][vertex], vertices["end"][vertex] = first, self._links
-        links[first : self._links] = edges
+        has_ties = len({weight for weight, _ in edges}) < len(edges)
+        if has_ties:  # only then, since IDs are slow to look up
+            edges.sort(key=lambda edge: (edge[0], id_of(real, edge[1])))
 
-    def _id_of(self, number: int) -> int:
-        return self._real._id_of(int(self._hidden.vertices["numbered"][0, number]))
+        first = self._links_copied
+        end = first + len(edges)
+        self.make_room(1 << real.known.bit_length(), 1 << end.bit_length())
+
+        vertices = self._hidden.vertices[0]
+        vertices["number"][self._vertices_added : real.known] = NONE
+        self._vertices_added = real.known
+
+        vertices["first"][vertex] = first
+        vertices["end"][vertex] = end
+        self._hidden.links[0, first:end] = edges
+        self._links_copied = end
+
+    def id_of(self, number: int) -> int:
+        real_number = int(self._hidden.vertices["numbered"][0, number])
+        return id_of(self._real, real_number)
 
     def target(self, action: int) -> int:
-        """The real view's number for the vertex of an action. One that is not legal acts as 0."""
-        action *= bool(action < self._views["choices"][0])
+        """The real view's number for the vertex of an action. An action that is not legal acts as 0."""
+        if action >= self.records["choices"][0]:
+            action = 0
         return int(self.destinations(action + 1)[0, -1])
 
     def follow(self, action: int, real: View) -> None:
         """Take an action whose vertex the real searcher has visited."""
-        self._tell(real, self.target(action))
+        self._copy_edges(real, self.target(action))
         self.step(np.array([action]))

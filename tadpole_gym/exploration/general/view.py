@@ -1,106 +1,145 @@
 """What the searcher knows of a general graph."""
 
 from collections.abc import Iterator, Sequence
+from typing import Protocol
 
 import numpy as np
 
 from tadpole_gym.exploration.general.arm import NO_VALUE, GeneralArm
-from tadpole_gym.exploration.view import Arm, Log, View
+from tadpole_gym.exploration.general.views import GeneralViews
+from tadpole_gym.exploration.view import Arm, LazySequence, View, ViewedEngine
 from tadpole_gym.kernels.general import queries
 from tadpole_gym.kernels.general.hidden import LINK
 from tadpole_gym.kernels.general.knowledge import Knowledge
 from tadpole_gym.kernels.rules import NONE
 
 
-class GeneralView(View):
-    __slots__ = ()
+class _Engine(ViewedEngine, Protocol):
+    """What a view reads of a `GeneralEngine`."""
 
-    @property
-    def _known(self) -> Knowledge:
-        return self._engine._known  # type: ignore[no-any-return]
+    rows: np.ndarray
+    known: Knowledge
+
+    def knowledge(self) -> GeneralViews: ...
+
+
+class GeneralView(View):
+    """A view that reads its engine's arrays of nodes and arcs.
+
+    Known edge e has two arcs: 2e leaves the vertex at which it was discovered, and 2e + 1 goes back. So
+    `arc ^ 1` is the reverse of `arc`.
+    """
+
+    __slots__ = ()
+    _engine: _Engine
 
     def _nodes(self) -> np.ndarray:
-        return np.asarray(self._known.nodes[0])
+        return np.asarray(self._engine.known.nodes[0])
 
     def _arcs(self) -> np.ndarray:
-        return np.asarray(self._known.arcs[0])
+        return np.asarray(self._engine.known.arcs[0])
 
     def _ends(self, arc: int) -> tuple[int, int]:
-        return int(self._arcs()["to"][arc ^ 1]), int(self._arcs()["to"][arc])
+        heads = self._arcs()["to"]
+        return int(heads[arc ^ 1]), int(heads[arc])
+
+    def _edge(self, number: int) -> tuple[int, int, float]:
+        arc = 2 * number
+        u, v = self._ends(arc)
+        return u, v, float(self._arcs()["weight"][arc])
 
     @property
     def edges(self) -> Sequence[tuple[int, int, float]]:
-        return Log(
-            int(self._record["edges"][0]),
-            lambda e: (*self._ends(2 * e), float(self._arcs()["weight"][2 * e])),
-        )
+        return LazySequence(int(self._record["edges"][0]), self._edge)
 
     @property
     def moves(self) -> Sequence[tuple[int, int]]:
         nodes = self._nodes()
-        return Log(self.visited - 1, lambda move: self._ends(nodes["arrival"][nodes["visit"][move + 1]]))
 
-    def _arms(self, at: np.ndarray) -> list[Arm]:
-        nodes, arcs = self._nodes(), self._arcs()
-        anchors, weights = arcs["to"][at ^ 1], arcs["weight"][at]
-        no_values = [NO_VALUE] * len(at)
+        def last_edge(move: int) -> tuple[int, int]:
+            vertex = nodes["visit"][move + 1]
+            return self._ends(nodes["arrival"][vertex])
+
+        return LazySequence(self.visited - 1, last_edge)
+
+    def _arms(self, frontier_arcs: np.ndarray) -> list[Arm]:
+        nodes = self._nodes()
+        arcs = self._arcs()
+        vertices = arcs["to"][frontier_arcs]
+        anchors = arcs["to"][frontier_arcs ^ 1]
+        weights = arcs["weight"][frontier_arcs]
+        distances = nodes["distance"][anchors] + weights
+        homes = nodes["home"][anchors]
+        ages = self.visited - 1 - nodes["stamp"][anchors]
+        no_values = [NO_VALUE] * len(frontier_arcs)
+
         columns = (
-            arcs["to"][at].tolist(),
+            vertices.tolist(),
             anchors.tolist(),
             weights.tolist(),
-            (nodes["distance"][anchors] + weights).tolist(),
-            nodes["home"][anchors].tolist(),
-            no_values,
-            (self.visited - 1 - nodes["stamp"][anchors]).tolist(),
-            no_values,
+            distances.tolist(),
+            homes.tolist(),
+            no_values,  # reach
+            ages.tolist(),
+            no_values,  # holds_start
         )
         return list(map(GeneralArm._make, zip(*columns, strict=True)))
 
     @property
     def frontier(self) -> list[Arm]:
-        count, nodes = int(self._record["choices"][0]), self._nodes()
-        queries.list_all(self._engine.rows, self._known, count)
-        return self._arms(nodes["via"][nodes["nearest"][:count]])
+        count = int(self._record["choices"][0])
+        queries.list_all(self._engine.rows, self._engine.known, count)
+        nodes = self._nodes()
+        nearest_first = nodes["nearest"][:count]
+        return self._arms(nodes["via"][nearest_first])
 
     @property
     def boundary(self) -> list[Arm]:
-        queries.search_everything(self._known)
-        heads = self._arcs()["to"][: 2 * self._record["edges"][0] : 2]
-        return sorted(
-            self._arms(2 * np.flatnonzero(self._nodes()["stamp"][heads] == NONE)),
-            key=lambda arm: (arm.distance, arm.vertex),
-        )
+        queries.search_everything(self._engine.known)
+        arc_count = 2 * self._record["edges"][0]
+        far_ends = self._arcs()["to"][:arc_count:2]
+        frontier_edges = np.flatnonzero(self._nodes()["stamp"][far_ends] == NONE)
+        return sorted(self._arms(2 * frontier_edges), key=lambda arm: (arm.distance, arm.vertex))
 
     def action_to(self, vertex: int) -> int:
-        if (action := int(self._engine.knowledge().actions_to(np.array([vertex]))[0])) == NONE:
+        action = int(self._engine.knowledge().actions_to(np.array([vertex]))[0])
+        if action == NONE:
             raise ValueError(f"{vertex} is not on the frontier")
         return action
 
     def is_visited(self, vertex: int) -> bool:
-        return 0 <= vertex < self.known and bool(self._known.nodes["stamp"][0, vertex] != NONE)
+        return 0 <= vertex < self.known and bool(self._engine.known.nodes["stamp"][0, vertex] != NONE)
 
     def neighbours(self, vertex: int) -> list[tuple[int, float]]:
-        out = np.empty(self._known.nodes["degree"][0, range(self.known)[vertex]], LINK)
-        queries.edges_at(self._known, int(vertex), out)
-        return sorted((other, weight) for weight, other in out.tolist())
+        known = self._engine.known
+        number = range(self.known)[vertex]  # an IndexError for a vertex that is not known
+        links = np.empty(known.nodes["degree"][0, number], LINK)
+        queries.edges_at(known, int(vertex), links)
+        return sorted((other, weight) for weight, other in links.tolist())
 
-    def _path(self, u: int, v: int, visited: int) -> tuple[float, list[int]]:
+    def _search(self, u: int, v: int, visits: int) -> tuple[float, list[int]]:
+        """The distance from `u` to `v` as it was after so many `visits`, and the path's vertices after u."""
         if not (self.is_visited(u) and 0 <= v < self.known):
             raise KeyError(f"a way leads from a visited vertex to a known one, not from {u} to {v}")
-        way = np.empty(self.known, np.int64)
-        distance, count = queries.way_between(self._known, int(u), int(v), visited, way)
-        return distance, way[:count][::-1].tolist()
+        backwards = np.empty(self.known, np.int64)
+        distance, count = queries.path_between(self._engine.known, int(u), int(v), visits, backwards)
+        return distance, backwards[:count][::-1].tolist()
 
     def distance(self, u: int, v: int) -> float:
-        return self._path(u, v, self.visited)[0]
+        distance, _ = self._search(u, v, self.visited)
+        return distance
 
-    def _route(self, u: int, v: int) -> Iterator[int]:
+    def _shortest_path(self, u: int, v: int) -> Iterator[int]:
         if not self.is_visited(v):
             raise KeyError(f"a way needs visited vertices, and {v} is none")
-        return iter(self._path(u, v, self.visited)[1])
+        _, path = self._search(u, v, self.visited)
+        return iter(path)
 
-    def _moves_walked(self) -> list[int]:
+    def _walk_of_moves(self) -> list[int]:
         walk = [0]
-        for done, (anchor, vertex) in enumerate(self.moves, 1):
-            walk += [*(self._path(walk[-1], anchor, done)[1] if walk[-1] != anchor else ()), vertex]
+        for visits, (anchor, vertex) in enumerate(self.moves, 1):
+            if walk[-1] != anchor:
+                _, path = self._search(walk[-1], anchor, visits)
+                walk += path
+            walk.append(vertex)
         return walk

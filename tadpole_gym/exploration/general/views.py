@@ -1,7 +1,7 @@
 """What many searchers know of their general graphs."""
 
 from collections.abc import Callable, Collection
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 
@@ -12,38 +12,49 @@ from tadpole_gym.exploration.views import Views, read_only
 from tadpole_gym.kernels.general import features, known_tree, local, queries
 from tadpole_gym.kernels.general.knowledge import VIEW, Knowledge
 from tadpole_gym.kernels.general.shield import judge_all
-from tadpole_gym.kernels.jit import hot
+from tadpole_gym.kernels.jit import kernel
 from tadpole_gym.kernels.outcomes import GraphArrays
 from tadpole_gym.kernels.tadpoles import knowledge as tadpoles
 
-_catch_up_all = hot(known_tree.catch_up_all)
+_FIELDS = VIEW.names or ()
+_FIELDS_ON_TADPOLES = tadpoles.VIEW.names or ()
+_FIELDS_BY_ACTION = ("target", "distance")
+
+_update_known_trees = kernel(known_tree.catch_up_all, check_types=False)
 
 
-def _missing(field: str, known: Collection[str], what: str) -> TadpoleError:
-    if field in (tadpoles.VIEW.names or ()):
+def _no_such_field(field: str, fields: Collection[str], what: str) -> TadpoleError:
+    if field in _FIELDS_ON_TADPOLES:
         return OnlyOnTadpolesError(f"{what} {field!r}")
-    return TadpoleError(f"unknown field {with_alternatives(field, known)}")
+    return TadpoleError(f"unknown field {with_alternatives(field, fields)}")
 
 
-def readied(shield: Shield | None, rows: np.ndarray, known: Knowledge) -> float:
-    """A shield as kernels take it, once these rows have the lower bound that it needs."""
-    if (level := for_kernels(shield)) < 0.0:
-        _catch_up_all(np.ascontiguousarray(rows, np.int64), known)
+def prepare_shield(shield: Shield | None, rows: np.ndarray, known: Knowledge) -> float:
+    """Update the lower bound that a shield needs in these rows. Returns the shield as kernels take it."""
+    level = for_kernels(shield)
+    if level < 0.0:  # the lower bound is the spanning tree, which a step does not keep up to date
+        _update_known_trees(np.ascontiguousarray(rows, np.int64), known)
     return level
 
 
 class GeneralViews(Views):
-    general, actions, limit = True, "frontier", 2**31 - 1
+    """Some `rows` of an engine's knowledge, with masks of `width` actions."""
+
+    general = True
+    actions = "frontier"
+    limit = 2**31 - 1
 
     def __init__(self, known: Knowledge, rows: np.ndarray, width: int) -> None:
-        self._known, self._rows, self.width = known, rows, width
+        self._known = known
+        self._rows = rows
+        self.width = width
 
     def __len__(self) -> int:
         return len(self._rows)
 
     def __getitem__(self, field: str) -> np.ndarray:
-        if field not in (VIEW.names or ()):
-            raise _missing(field, VIEW.names or (), "the field")
+        if field not in _FIELDS:
+            raise _no_such_field(field, _FIELDS, "the field")
         return np.asarray(self._known.views[field][self._rows])
 
     @property
@@ -55,12 +66,18 @@ class GeneralViews(Views):
         return self._rows.copy()
 
     def by_action(self, field: str) -> np.ndarray:
-        if field not in ("target", "distance"):
-            raise _missing(field, ("target", "distance"), "the arms'")
+        if field not in _FIELDS_BY_ACTION:
+            raise _no_such_field(field, _FIELDS_BY_ACTION, "the arms'")
         queries.list_all(self._rows, self._known, self.width)
-        nodes, rows, last = self._known.nodes, self._rows[:, None], np.maximum(self["choices"] - 1, 0)
-        targets = nodes["nearest"][rows, np.minimum(np.arange(self.width), last[:, None])]
-        return np.asarray(targets if field == "target" else nodes["distance"][rows, targets])
+
+        nodes = self._known.nodes
+        rows = self._rows[:, None]
+        last_legal = np.maximum(self["choices"] - 1, 0)
+        actions = np.minimum(np.arange(self.width), last_legal[:, None])
+        targets = nodes["nearest"][rows, actions]
+        if field == "target":
+            return np.asarray(targets)
+        return np.asarray(nodes["distance"][rows, targets])
 
     def clock(self) -> np.ndarray:
         return self["visited"]
@@ -76,32 +93,30 @@ class GeneralViews(Views):
     def with_width(self, width: int) -> Self:
         return type(self)(self._known, self._rows, width)
 
-    def describe(self, rows: np.ndarray, out: Any, by_edge: bool = False) -> bool:
+    def describe(
+        self, rows: np.ndarray, out: np.ndarray | dict[str, np.ndarray], by_edge: bool = False
+    ) -> bool:
         if isinstance(out, dict):
             return features.describe_graphs(self._rows[rows], rows, self._known, GraphArrays(**out))
         features.describe_all(self._rows[rows], rows, self._known, out)
         return True
 
-    def _describe_locally(self, rows: np.ndarray, out: np.ndarray) -> None:
-        local.describe_all(self._rows[rows], rows, self._known, out)
-
-    def _judged(self, actions: np.ndarray, shield: float | None) -> np.ndarray:
+    def _are_allowed(self, actions: np.ndarray, shield: float | None) -> np.ndarray:
+        """Whether each of `actions` is allowed. They have a row for each searcher."""
+        level = prepare_shield(Slack.from_level(shield), self._rows, self._known)
         allowed = np.empty(actions.shape, np.bool_)
-        judge_all(
-            self._rows,
-            self._known,
-            actions,
-            readied(Slack.from_level(shield), self._rows, self._known),
-            allowed,
-        )
+        judge_all(self._rows, self._known, actions, level, allowed)
         return allowed
 
     def allowed(self, shield: float | None = None) -> tuple[np.ndarray, np.ndarray]:
-        actions = np.tile(np.arange(self.width), (len(self), 1))
-        return self._judged(actions, shield), np.zeros(len(self), np.int64)
+        all_actions = np.tile(np.arange(self.width), (len(self), 1))
+        stand_ins = np.zeros(len(self), np.int64)
+        return self._are_allowed(all_actions, shield), stand_ins
 
     def judge(self, actions: np.ndarray, shield: float | None) -> tuple[np.ndarray, np.ndarray]:
-        return self._judged(actions.reshape(-1, 1).copy(), shield)[:, 0], np.zeros(len(self), np.int64)
+        column = actions.reshape(-1, 1).copy()
+        stand_ins = np.zeros(len(self), np.int64)
+        return self._are_allowed(column, shield)[:, 0], stand_ins
 
     def actions_to(self, targets: np.ndarray) -> np.ndarray:
         """The action that visits each of these vertices, or -1 if it is not on the frontier."""
@@ -109,8 +124,27 @@ class GeneralViews(Views):
         queries.actions_to(self._rows, self._known, targets.astype(np.int64).reshape(len(self)), actions)
         return actions
 
-    def _choose_targets(self, rule: Callable[..., None], *arguments: Any) -> np.ndarray:
-        """The actions for the vertices that `rule(rows, knowledge, *arguments, out)` writes."""
-        targets = np.zeros(len(self), np.int64)
-        rule(self._rows, self._known, *arguments, targets)
-        return np.asarray(np.maximum(self.actions_to(targets), 0))
+    def _choose_targets(self, rule: Callable[..., None], *arguments: object) -> np.ndarray:  # ALIAS
+        return choose_targets(self, rule, *arguments)
+
+
+def _arrays_of(views: GeneralViews) -> tuple[np.ndarray, Knowledge]:
+    """The rows of some views, and the engine's own arrays, whose size would tell a policy too much."""
+    return views._rows, views._known
+
+
+def describe_locally(views: GeneralViews, rows: np.ndarray, out: np.ndarray) -> None:
+    """Write the `local` observations of these rows of `views`."""
+    engine_rows, known = _arrays_of(views)
+    local.describe_all(engine_rows[rows], rows, known, out)
+
+
+def choose_targets(views: GeneralViews, rule: Callable[..., None], *arguments: object) -> np.ndarray:
+    """The actions that visit the vertices which the kernel `rule(rows, knowledge, *arguments, out)` writes.
+
+    A vertex that is not on the frontier gives action 0.
+    """
+    rows, known = _arrays_of(views)
+    targets = np.zeros(len(views), np.int64)
+    rule(rows, known, *arguments, targets)
+    return np.asarray(np.maximum(views.actions_to(targets), 0))

@@ -8,7 +8,7 @@ from gymnasium import spaces
 
 from tadpole_gym.checks import choice
 from tadpole_gym.exploration.games import game_with
-from tadpole_gym.exploration.observations.interface import Interface, Observation
+from tadpole_gym.exploration.observations.interface import BuiltIn, Interface
 from tadpole_gym.exploration.observations.local import local_names
 from tadpole_gym.exploration.views import Views
 
@@ -36,37 +36,42 @@ def feature_names(
     return game_with(choices).feature_names(actions, choices or 0)
 
 
-class Features(Observation):
-    name, _in_the_report = "features", True
+class Features(BuiltIn):
+    """Environments do not call its `fill`, since an engine writes the features together with the outcome."""
+
+    name = "features"
 
     def space(self, interface: Interface) -> spaces.Box:
         return spaces.Box(0.0, 1.0, (len(interface.names),), np.float32)
 
-    def observe(self, views: Views, interface: Interface) -> Any:
-        return interface.observe(views)
-
-    def _fill(self, views: Views, interface: Interface, rows: np.ndarray, out: Any) -> None:
+    def fill(self, views: Views, interface: Interface, rows: np.ndarray, out: Any) -> None:
         views.describe(rows, out, interface.actions == "edge")
 
-    def _entries_before_choices(self, interface: Interface) -> int:
+    def entries_before_choices(self, interface: Interface) -> int:
         return interface.game.features_before_choices
 
-    def _legal(self, observations: Any, interface: Interface) -> np.ndarray:
+    def legal(self, observations: Any, interface: Interface) -> np.ndarray:
         prefix = "" if interface.actions == "frontier" else "edge_"
         columns = [interface.names.index(f"{prefix}present_{action}") for action in range(interface.width)]
         return np.asarray(observations)[..., columns] > 0.0
 
-    def _could_have_made(self, observations: Any, interface: Interface) -> bool:
-        small, large = np.asarray(observations, float).T[:2]  # two codes of one number of vertices
+    def could_have_made(self, observations: Any, interface: Interface) -> bool:
+        # The first two entries are k / (k + 16) and k / (k + 256), where k counts vertices.
+        over_16, over_256 = np.asarray(observations, float).T[:2]
         flags = np.asarray(observations)[:, np.isin(interface.names, _FLAGS)]
         return bool(
             ((observations >= 0) & (observations <= 1)).all()
-            and (small > 0).all()
-            and np.allclose(large * (256 - 240 * small), 16 * small, atol=1e-3)
+            and (over_16 > 0).all()
+            and np.allclose(over_256 * (256 - 240 * over_16), 16 * over_16, atol=1e-3)
             and np.isin(flags, (0, 1)).all()
         )
 
-    def _interfaces(self, space: Any) -> Iterator[dict[str, Any]]:
-        first, one = (len(feature_names(choices=count)) for count in (0, 1))
-        yield from ({"actions": "frontier"}, {"actions": "edge"})
-        yield {"choices": ((getattr(space, "shape", None) or (0,))[0] - first) // (one - first)}
+    def interfaces_for(self, space: spaces.Space[Any]) -> Iterator[dict[str, Any]]:
+        yield {"actions": "frontier"}
+        yield {"actions": "edge"}
+
+        shape = getattr(space, "shape", None)
+        size = shape[0] if shape else 0
+        before_choices = len(feature_names(choices=0))
+        per_choice = len(feature_names(choices=1)) - before_choices
+        yield {"choices": (size - before_choices) // per_choice}

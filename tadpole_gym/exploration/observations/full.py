@@ -1,6 +1,6 @@
 """`observation="full"`: the arrays of `"graph"`, and `"features"` as one more key."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -21,15 +21,16 @@ class Full(KnownGraph):
         boxes = super().space(interface).spaces | {"features": _FEATURES.space(interface)}
         return spaces.Dict(dict(sorted(boxes.items())))
 
-    def _fill(self, views: Views, interface: Interface, rows: np.ndarray, out: Any) -> None:
-        super()._fill(views, interface, rows, {key: array for key, array in out.items() if key != "features"})
-        _FEATURES._fill(views, interface, rows, out["features"])
+    def fill(self, views: Views, interface: Interface, rows: np.ndarray, out: Any) -> None:
+        graph_arrays = {key: array for key, array in out.items() if key != "features"}
+        super().fill(views, interface, rows, graph_arrays)
+        _FEATURES.fill(views, interface, rows, out["features"])
 
-    def _could_have_made(self, observations: Any, interface: Interface) -> bool:
-        return super()._could_have_made(observations, interface) and _FEATURES._could_have_made(
-            observations["features"], interface
-        )
+    def could_have_made(self, observations: Any, interface: Interface) -> bool:
+        if not super().could_have_made(observations, interface):
+            return False
+        return _FEATURES.could_have_made(observations["features"], interface)
 
-    def _interfaces(self, space: Any) -> Iterator[dict[str, Any]]:
-        """None, since every model of this observation names its own."""
-        yield from ()
+    def interfaces_for(self, space: spaces.Space[Any]) -> Iterable[dict[str, Any]]:
+        """No interface is guessed, since every model of this observation names its own."""
+        return ()

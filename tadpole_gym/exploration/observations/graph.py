@@ -1,44 +1,48 @@
 """`observation="graph"`: the known graph, in padded arrays. Each game's kernels write it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 from gymnasium import spaces
 
-from tadpole_gym.exploration.observations.interface import Interface, Observation
+from tadpole_gym.exploration.observations.interface import BuiltIn, Interface
 from tadpole_gym.exploration.views import Views
 
-_VERTEX_FLAGS = ("known", "visited", "frontier", "position")
 
-
-class KnownGraph(Observation):
-    name, padded, needs_trail = "graph", True, True
+class KnownGraph(BuiltIn):
+    name = "graph"
+    padded = True
+    needs_trail = True
 
     def space(self, interface: Interface) -> spaces.Dict:
-        n, m = interface.max_vertices, interface.max_edges or interface.max_vertices
+        n = interface.max_vertices
+        m = interface.max_edges or n
         boxes: dict[str, spaces.Space[Any]] = {
-            **{name: spaces.Box(0, 1, (n,), np.int8) for name in _VERTEX_FLAGS},
+            "known": spaces.Box(0, 1, (n,), np.int8),
+            "visited": spaces.Box(0, 1, (n,), np.int8),
+            "frontier": spaces.Box(0, 1, (n,), np.int8),
+            "position": spaces.Box(0, 1, (n,), np.int8),
             "edge_known": spaces.Box(0, 1, (m,), np.int8),
-            **{name: spaces.Box(0, n - 1, (m,), np.int32) for name in ("edge_from", "edge_to")},
+            "edge_from": spaces.Box(0, n - 1, (m,), np.int32),
+            "edge_to": spaces.Box(0, n - 1, (m,), np.int32),
             "edge_weight": spaces.Box(0.0, 1.0, (m,), np.float32),
             "action_vertex": spaces.Box(-1, n - 1, (interface.width,), np.int32),
             "cost": spaces.Box(0.0, 1.0, (1,), np.float32),
         }
         return spaces.Dict(dict(sorted(boxes.items())))
 
-    def observe(self, views: Views, interface: Interface) -> Any:
-        return interface.observe(views)
-
-    def _fill(self, views: Views, interface: Interface, rows: np.ndarray, out: Any) -> None:
-        if not views.describe(rows, out, interface.actions == "edge"):
+    def fill(self, views: Views, interface: Interface, rows: np.ndarray, out: Any) -> None:
+        fits = views.describe(rows, out, interface.actions == "edge")
+        if not fits:
             raise interface.outgrown()
 
-    def _legal(self, observations: Any, interface: Interface) -> np.ndarray:
+    def legal(self, observations: Any, interface: Interface) -> np.ndarray:
         return np.asarray(observations["action_vertex"]) >= 0
 
-    def _could_have_made(self, observations: Any, interface: Interface) -> bool:
-        known, weights = observations["known"], observations["edge_weight"]
+    def could_have_made(self, observations: Any, interface: Interface) -> bool:
+        known = observations["known"]
+        weights = observations["edge_weight"]
         return bool(
             np.array_equal(known, observations["visited"] + observations["frontier"])
             and (observations["position"].sum(axis=1) == 1).all()
@@ -47,9 +51,19 @@ class KnownGraph(Observation):
             and (observations["cost"] >= 0).all()
         )
 
-    def _interfaces(self, space: Any) -> Iterator[dict[str, Any]]:
-        keys = ("known", "edge_to", "action_vertex")
-        if isinstance(space, spaces.Dict) and set(keys) <= set(space.spaces):
-            n, m, width = ((space.spaces[key].shape or (0,))[-1] for key in keys)
-            yield {"observation": self.name, "max_vertices": n}
-            yield {"observation": self.name, "max_vertices": n, "choices": width, "max_edges": m}
+    def interfaces_for(self, space: spaces.Space[Any]) -> Iterable[dict[str, Any]]:
+        if not isinstance(space, spaces.Dict) or not {"known", "edge_to", "action_vertex"} <= set(
+            space.keys()
+        ):
+            return ()
+        on_tadpoles = {"observation": self.name, "max_vertices": _length(space["known"])}
+        of_general_graphs = {
+            "choices": _length(space["action_vertex"]),
+            "max_edges": _length(space["edge_to"]),
+        }
+        return on_tadpoles, on_tadpoles | of_general_graphs
+
+
+def _length(space: spaces.Space[Any]) -> int:
+    """The size of a space's last axis, or 0 if it has none."""
+    return space.shape[-1] if space.shape else 0

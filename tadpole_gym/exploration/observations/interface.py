@@ -1,9 +1,12 @@
-"""A kind of observation, and the interface through which a policy meets an environment."""
+"""The kinds of observation, their registry, and the interface between a policy and an environment.
+
+Observations are typed as `Any`: each is an array or a dict of arrays, depending on a user's option.
+"""
 
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import asdict, dataclass, fields
 from functools import cached_property
 from typing import Any
@@ -14,7 +17,9 @@ from gymnasium import spaces
 from tadpole_gym.checks import MAX_EDGES, MAX_VERTICES, choice, show, whole, with_alternatives
 from tadpole_gym.errors import TadpoleError, UnsupportedGraphError
 from tadpole_gym.exploration.games import ACTION_MODES, Game, game_with
+from tadpole_gym.exploration.observations.checking import write_checked
 from tadpole_gym.exploration.views import Views
+from tadpole_gym.ownership import is_ours
 
 _REGISTERED: dict[str, Observation] = {}
 _HOW_TO_REGISTER = "with tadpole_gym.register_observation, or in a command with --import MODULE"
@@ -37,9 +42,6 @@ class Observation(ABC):
     needs_trail = False
     """Whether it reads the whole known graph, as for a `Searcher`."""
 
-    _in_the_report = False  # whether an engine's `report` writes it
-    _needs_choices = False  # whether only general graphs have it
-
     @abstractmethod
     def space(self, interface: Interface) -> spaces.Space[Any]:
         """Returns a `Box`, or a `Dict` of them.
@@ -58,62 +60,49 @@ class Observation(ABC):
             interface: As for `space`.
         """
 
-    def _fill(self, views: Views, interface: Interface, rows: np.ndarray, out: Any) -> None:
-        """Write these rows' observations into arrays with a row for each of `views`."""
-        some, space = views.take(rows), interface._space
-        if self.padded and (
-            (some["known"] > interface.max_vertices).any()
-            or (interface.max_edges and (some["edges"] > interface.max_edges).any())
-        ):
-            raise interface.outgrown()
-        made = self.observe(some.with_width(interface.width), interface)
-        if not isinstance(space, spaces.Dict):
-            out[rows] = self._checked(made, space, len(rows))
-        elif not isinstance(made, Mapping) or made.keys() != out.keys():
-            raise TadpoleError(
-                f"the observation {self.name!r} must give a dict with the keys {', '.join(out)}"
-            )
-        else:
-            for key, box in space.items():
-                out[key][rows] = self._checked(made[key], box, len(rows))
+    def _entries_before_choices(self, interface: Interface) -> int:  # ALIAS
+        return entries_before_choices(interface)
 
-    def _checked(self, made: Any, box: Any, count: int) -> np.ndarray:
-        if (array := np.asarray(made)).shape != (count, *box.shape):
-            raise TadpoleError(
-                f"the observation {self.name!r} must give the shape {(count, *box.shape)}, not {array.shape}"
-            )
-        values = array.astype(box.dtype) if box.dtype.kind == "f" else array
-        if not (
-            fits := (box.low <= values) & (values <= box.high) & (values == values.astype(box.dtype))
-        ).all():
-            raise TadpoleError(
-                f"the observation {self.name!r} gave {array[~fits][0]}, which is outside {box}"
-            )
-        return array
 
-    def _entries_before_choices(self, interface: Interface) -> int:
-        """If it is flat and ends in a block for each choice, where the first begins. Otherwise 0."""
+class BuiltIn(Observation):
+    """The base of our own observations, which kernels write in place, and whose entries we can read back."""
+
+    needs_choices = False
+    """Whether only general graphs have it."""
+
+    def observe(self, views: Views, interface: Interface) -> Any:
+        return interface.observe(views)
+
+    @abstractmethod
+    def fill(self, views: Views, interface: Interface, rows: np.ndarray, out: Any) -> None:
+        """Write these rows' observations into arrays that have a row for each of `views`."""
+
+    @abstractmethod
+    def legal(self, observations: Any, interface: Interface) -> np.ndarray:
+        """The legal actions, read from one observation or a batch of them."""
+
+    @abstractmethod
+    def could_have_made(self, observations: Any, interface: Interface) -> bool:
+        """Whether a batch has the invariants of this observation. Scaling or shifting breaks them."""
+
+    def entries_before_choices(self, interface: Interface) -> int:
+        """If it is flat and ends in a block for each choice, the first block's index. Otherwise 0."""
         return 0
 
-    def _legal(self, observations: Any, interface: Interface) -> np.ndarray:
-        """The legal actions, read from one observation or a batch of them."""
-        raise TadpoleError(
-            f"the observation {self.name!r} does not show the legal actions, so give the mask too"
-        )
-
-    def _could_have_made(self, observations: Any, interface: Interface) -> bool:
-        """Whether a batch keeps the rules that all observations keep. Scaling or shifting breaks them."""
-        return bool(interface._space.contains(rows_of(observations, 0)))
-
-    def _interfaces(self, space: Any) -> Iterable[dict[str, Any]]:
+    def interfaces_for(self, space: spaces.Space[Any]) -> Iterable[dict[str, Any]]:
         """The fields of the interfaces that might have this space, for a model that does not name its own."""
         return ()
 
 
-def _same(one: Observation, other: Observation) -> bool:
-    """Whether they have the same code and members, as when a module is run again."""
-    codes = [[getattr(own.space, "__code__", 0), getattr(own.observe, "__code__", 0)] for own in (one, other)]
-    return one is other or (codes[0] == codes[1] and repr(vars(one)) == repr(vars(other)))
+def _code_of(observation: Observation) -> list[object]:
+    return [getattr(method, "__code__", None) for method in (observation.space, observation.observe)]
+
+
+def _are_alike(one: Observation, other: Observation) -> bool:
+    """Whether two observations have the same code and members, as when a module is run again."""
+    if one is other:
+        return True
+    return _code_of(one) == _code_of(other) and repr(vars(one)) == repr(vars(other))
 
 
 def register_observation(observation: Observation) -> None:
@@ -127,10 +116,13 @@ def register_observation(observation: Observation) -> None:
     """
     if not isinstance(observation, Observation) or not isinstance(getattr(observation, "name", None), str):
         raise TadpoleError(f"expected an instance of an Observation that has a name, not {show(observation)}")
-    name, version = observation.name, whole(observation.version, "an observation's version", 1)
-    if type(known := _REGISTERED.get(name)).__module__.startswith("tadpole_gym."):
+    name = observation.name
+    version = whole(observation.version, "an observation's version", 1)
+
+    known = _REGISTERED.get(name)
+    if is_ours(known):
         raise TadpoleError(f"{name!r} is a built-in observation; choose another name")
-    if known and known.version == version and name not in _INHERITED and not _same(known, observation):
+    if known and known.version == version and name not in _INHERITED and not _are_alike(known, observation):
         raise TadpoleError(
             f"another observation is registered as {name!r}, version {version}, and a model could not tell "
             "the two apart; choose another name, or raise the version"
@@ -139,16 +131,18 @@ def register_observation(observation: Observation) -> None:
 
 
 def registered() -> dict[str, Observation]:
+    """All observations by their names, the built-in ones too."""
     return dict(_REGISTERED)
 
 
 def inherit(observation: Observation) -> None:
-    """In a worker. The user's module may still be imported here, and register its own copy."""
+    """Register the parent's observation in a worker, where the user's module may yet register a copy."""
     _REGISTERED[observation.name] = observation
     _INHERITED.add(observation.name)
 
 
-def observation_named(name: Any) -> Observation:
+def observation_named(name: object) -> Observation:
+    """The registered observation that a user's option `observation` names."""
     if isinstance(name, Observation):
         raise TadpoleError("observation takes a name: call register_observation, and then give that one's")
     if not (isinstance(name, str) and name in _REGISTERED):
@@ -159,21 +153,25 @@ def observation_named(name: Any) -> Observation:
 
 @dataclass(frozen=True)
 class Interface:
-    """A policy's actions, its observation, and that one's padding."""
+    """A policy's actions, its observation, and the observation's padding."""
 
     actions: str = "frontier"
+    """The mode of the actions: "frontier" or "edge"."""
     observation: str = "features"
+    """The name of a registered observation."""
     max_vertices: int = 32
+    """The number of vertices that a padded observation has room for."""
     choices: int | None = None
     """For general graphs, the number of actions. None is for tadpoles."""
     max_edges: int | None = None
+    """On general graphs, the number of edges that a padded observation has room for."""
 
     def __post_init__(self) -> None:
         choice(self.actions, "actions", ACTION_MODES)
         choice(self.actions, f"actions for {self.game}", self.game.action_modes)
         whole(self.max_vertices, "max_vertices", self.game.least_vertices, MAX_VERTICES)
         self.game.choices(self.choices)
-        if self.kind._needs_choices and not self.choices:
+        if self._built_in and self._built_in.needs_choices and not self.choices:
             raise TadpoleError(
                 f"the observation {self.observation!r} is for general graphs, so it needs choices; "
                 "GraphExploration-v0 has it, and takes tadpoles as its instances"
@@ -183,12 +181,14 @@ class Interface:
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> Interface:
-        """From an agent's file or a model's record, which may hold more."""
-        if (name := data["observation"]) not in _REGISTERED:
+        """The interface in an agent's file or a model's record, which may hold more."""
+        name = data["observation"]
+        if name not in _REGISTERED:
             raise TadpoleError(
                 f"the policy was trained on the observation {name!r}; register that first, {_HOW_TO_REGISTER}"
             )
-        if (version := data.get("observation_version", 1)) != _REGISTERED[name].version:
+        version = data.get("observation_version", 1)
+        if version != _REGISTERED[name].version:
             raise TadpoleError(
                 f"the policy was trained on version {version} of the observation {name!r}, and version "
                 f"{_REGISTERED[name].version} is registered"
@@ -196,26 +196,39 @@ class Interface:
         return cls(**{field.name: data[field.name] for field in fields(cls) if field.name in data})
 
     @classmethod
-    def candidates(cls, space: Any) -> Iterable[Interface]:
-        """Those of the built-in observations that have this space."""
-        for own in (own for kind in _REGISTERED.values() for own in kind._interfaces(space)):
-            try:
-                if (interface := cls(**own))._space == space:
+    def candidates(cls, space: spaces.Space[Any]) -> Iterator[Interface]:
+        """The interfaces of built-in observations that have this space."""
+        for kind in _REGISTERED.values():
+            if not isinstance(kind, BuiltIn):
+                continue
+            for arguments in kind.interfaces_for(space):
+                try:
+                    interface = cls(**arguments)
+                except TadpoleError:  # no interface has such numbers
+                    continue
+                if interface.space() == space:
                     yield interface
-            except TadpoleError:  # no interface has such numbers
-                pass
 
     def to_dict(self) -> dict[str, Any]:
-        version = {"observation_version": self.kind.version} if self.kind.version != 1 else {}
-        return {name: value for name, value in asdict(self).items() if value is not None} | version
+        """The fields as files store them, for `from_dict`."""
+        stored = {name: value for name, value in asdict(self).items() if value is not None}
+        if self.kind.version != 1:
+            stored["observation_version"] = self.kind.version
+        return stored
 
     @cached_property
     def kind(self) -> Observation:
-        """It travels with a pickled interface, so a worker need not have registered it."""
+        """The observation itself. It is pickled with the interface, so a worker need not register it."""
         return observation_named(self.observation)
 
     @cached_property
+    def _built_in(self) -> BuiltIn | None:
+        """The `kind`, unless it is a user's."""
+        return self.kind if isinstance(self.kind, BuiltIn) else None
+
+    @cached_property
     def game(self) -> Game:
+        """The game that the interface belongs to."""
         return game_with(self.choices)
 
     @cached_property
@@ -225,60 +238,77 @@ class Interface:
 
     @property
     def is_default(self) -> bool:
-        """Whether it is that of `Tadpole-v0` without options, at any size."""
+        """Whether this is the interface of `Tadpole-v0` without options, at any size."""
         return (self.actions, self.observation, self.choices) == ("frontier", "features", None)
 
     @property
     def names(self) -> tuple[str, ...]:
+        """The names of the entries of the `features` observation, for these actions."""
         return self.game.feature_names(self.actions, self.width)
 
     def space(self) -> spaces.Space[Any]:
+        """A new copy of the observation's space."""
         space = self.kind.space(self)
-        if not all(
-            isinstance(box, spaces.Box)
-            for box in (space.values() if isinstance(space, spaces.Dict) else [space])
-        ):
+        boxes = space.values() if isinstance(space, spaces.Dict) else [space]
+        if not all(isinstance(box, spaces.Box) for box in boxes):
             raise TadpoleError(
                 f"the space of {self.observation!r} must be a Box or a Dict of them, not {show(space)}"
             )
         return space
 
     @cached_property
-    def _space(self) -> Any:
-        """One that nobody changes."""
+    def _space(self) -> spaces.Space[Any]:
+        """A copy of the space that is never handed out, so that nobody changes it."""
         return self.space()
 
     @cached_property
     def shape(self) -> Any:
-        """Of one observation, or of each of its keys."""
-        space = self._space
-        return (
-            {key: box.shape for key, box in space.items()} if isinstance(space, spaces.Dict) else space.shape
-        )
+        """The shape of one observation, or a dict with the shape of each of its keys."""
+        if isinstance(self._space, spaces.Dict):
+            return {key: box.shape for key, box in self._space.items()}
+        return self._space.shape
 
     @cached_property
     def _dtype(self) -> Any:
-        space = self._space
-        return (
-            {key: box.dtype for key, box in space.items()} if isinstance(space, spaces.Dict) else space.dtype
-        )
+        """The dtype of an observation, or a dict with the dtype of each of its keys."""
+        if isinstance(self._space, spaces.Dict):
+            return {key: box.dtype for key, box in self._space.items()}
+        return self._space.dtype
 
     def blank(self, count: int) -> Any:
-        """Room for so many observations."""
-        if isinstance(shape := self.shape, dict):
-            return {key: np.zeros((count, *own), self._dtype[key]) for key, own in shape.items()}
+        """Arrays for `fill` to write so many observations to."""
+        shape = self.shape
+        if isinstance(shape, dict):
+            return {key: np.zeros((count, *shape[key]), self._dtype[key]) for key in shape}
         return np.empty((count, *shape), self._dtype)
 
     def fill(self, views: Views, rows: np.ndarray, out: Any) -> Any:
-        """Write the observations of these rows."""
+        """Write the observations of these rows of `views` into the same rows of `out`. Returns `out`."""
         if views.general != bool(self.choices):
             raise UnsupportedGraphError(
                 f"the policy takes the observations of {self.game.env_id}, so it plays only {self.game}"
             )
-        self.kind._fill(views, self, rows, out)
+        built_in = self._built_in
+        if built_in is None:
+            self._fill_by_users_code(views, rows, out)
+        else:
+            built_in.fill(views, self, rows, out)
         return out
 
+    def _fill_by_users_code(self, views: Views, rows: np.ndarray, out: Any) -> None:
+        taken = views.take(rows)
+        if self.kind.padded and self._is_outgrown_by(taken):
+            raise self.outgrown()
+        made = self.kind.observe(taken.with_width(self.width), self)
+        write_checked(self.kind.name, made, self._space, rows, out)
+
+    def _is_outgrown_by(self, views: Views) -> bool:
+        if (views["known"] > self.max_vertices).any():
+            return True
+        return bool(self.max_edges and (views["edges"] > self.max_edges).any())
+
     def outgrown(self) -> UnsupportedGraphError:
+        """The error for a known graph that does not fit the padding."""
         edges = f" and {self.max_edges} edges" if self.max_edges else ""
         return UnsupportedGraphError(
             f"the {self.observation} observation is padded to {self.max_vertices} vertices{edges}, and this "
@@ -286,35 +316,32 @@ class Interface:
         )
 
     def observe(self, views: Views) -> Any:
-        """A batch of observations."""
+        """The observations of all `views`, as a batch."""
         return self.fill(views, np.arange(len(views)), self.blank(len(views)))
 
-    def _doublings(self, views: Views) -> np.ndarray:
-        """How often the padding must double to hold what each searcher knows."""
-        filled = views["known"] / self.max_vertices
-        if self.max_edges:
-            filled = np.maximum(filled, views["edges"] / self.max_edges)
-        return np.asarray(np.ceil(np.log2(np.maximum(filled, 1.0))).astype(int) * self.kind.padded)
-
-    def _doubled(self, times: int) -> Interface:
-        """With its padding doubled so often."""
-        if times and times not in (kept := vars(self).setdefault("_larger", {})):
-            kept[times] = other = object.__new__(Interface)  # which does not look its `kind` up by name
-            edges = self.max_edges and self.max_edges << times
-            vars(other).update(
-                asdict(self), kind=self.kind, max_vertices=self.max_vertices << times, max_edges=edges
-            )
-        return kept[times] if times else self
-
     def legal(self, observations: Any) -> np.ndarray:
-        return self.kind._legal(observations, self)
+        """The legal actions, read from one observation or a batch of them."""
+        if self._built_in is None:
+            raise TadpoleError(
+                f"the observation {self.kind.name!r} does not show the legal actions, so give the mask too"
+            )
+        return self._built_in.legal(observations, self)
 
     def could_have_made(self, observations: Any) -> bool:
-        return self.kind._could_have_made(observations, self)
+        """Whether a batch has the invariants of this observation. Scaling or shifting breaks them."""
+        if self._built_in is None:
+            return bool(self._space.contains(rows_of(observations, 0)))
+        return self._built_in.could_have_made(observations, self)
 
 
-def rows_of(observations: Any, rows: Any) -> Any:
-    """One observation of a batch, or some."""
+def entries_before_choices(interface: Interface) -> int:
+    """If the observation is flat and ends in a block for each choice, the first block's index. Else 0."""
+    kind = interface.kind
+    return kind.entries_before_choices(interface) if isinstance(kind, BuiltIn) else 0
+
+
+def rows_of(observations: Any, rows: int | slice | np.ndarray) -> Any:
+    """One observation of a batch, or some. `observations` is an array, or a dict of them."""
     if isinstance(observations, dict):
         return {name: array[rows] for name, array in observations.items()}
     return observations[rows]

@@ -5,21 +5,21 @@ A step is made of stages, each a kernel of its own, so that only those of the op
 
 import copy
 from collections.abc import Callable, Sequence
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 
-from tadpole_gym.exploration.engine import NO_LIMIT, Engine, Report, Rules, widened
+from tadpole_gym.exploration.engine import NO_LIMIT, Engine, Report, Restart, Rules, widened
 from tadpole_gym.exploration.shield import Shield, for_kernels
-from tadpole_gym.exploration.tadpoles.asking import Adversaries, is_built_in
+from tadpole_gym.exploration.tadpoles.adversaries import Adversaries, is_built_in
 from tadpole_gym.exploration.tadpoles.store import Store
 from tadpole_gym.exploration.tadpoles.view import TadpoleView
 from tadpole_gym.exploration.tadpoles.views import NO_TRAILS, TadpoleViews
 from tadpole_gym.graphs.families import Family
-from tadpole_gym.graphs.pack import Pack, hidden_alone
+from tadpole_gym.graphs.pack import Pack, hidden_of
 from tadpole_gym.graphs.tadpole import Tadpole
 from tadpole_gym.graphs.worlds import Adversary, NumberedWorld, World
-from tadpole_gym.kernels.jit import hot
+from tadpole_gym.kernels.jit import kernel
 from tadpole_gym.kernels.network import Player, States
 from tadpole_gym.kernels.outcomes import Outcome, Outcomes
 from tadpole_gym.kernels.rules import NONE
@@ -34,12 +34,27 @@ from tadpole_gym.kernels.tadpoles.state_keys import fill_state_keys
 from tadpole_gym.kernels.tadpoles.stepping import Episodes
 from tadpole_gym.kernels.tadpoles.trail import PLACE, SPOT, Trails
 
-_NO_WEIGHTS, _NO_IDS = np.zeros(0), np.zeros(0, np.int64)
-_FIRST_ROOM = 32  # steps in a log
-_describe_exits, _mask_moves, _mask_exits = hot(features.describe_exits), hot(mask_moves), hot(mask_exits)
+_NO_WEIGHTS = np.zeros(0)
+_NO_IDS = np.zeros(0, np.int64)
+_FIRST_LOG_LENGTH = 32  # steps
+_LEAST_FREE_STEPS = 8  # with fewer left, the logs grow
+
+_describe_exits = kernel(features.describe_exits, check_types=False)
+_mask_moves = kernel(mask_moves, check_types=False)
+_mask_exits = kernel(mask_exits, check_types=False)
 
 
 class TadpoleEngine(Engine):
+    """The engine for tadpoles and cycles. Its masks always have three actions.
+
+    It steps in one of two ways. With frontier actions on fixed graphs, a row needs only its record, which is
+    the faster way. Known graphs, edge actions and adversaries need the general one, which also keeps
+    `trails`. The engine takes that way once it has `_adversaries`, even if all their worlds are fixed graphs.
+
+    Args:
+        hidden: The rows' graphs, if they are at hand. The other arguments are as for an `Engine`.
+    """
+
     merges_states = True
     capacity = NO_LIMIT
 
@@ -48,51 +63,71 @@ class TadpoleEngine(Engine):
     ) -> None:
         self._by_edge = actions == "edge"
         super().__init__(count, actions, 3, known_graph or self._by_edge)
-        self._views, self._logs = np.zeros(count, VIEW), np.zeros((count, _FIRST_ROOM), np.uint8)
-        self._free_steps = _FIRST_ROOM  # for which every log has room
-        self._judged = np.empty(count, np.int64)  # the actions as the shield leaves them
-        self._trails = NO_TRAILS
-        self._adversaries: Adversaries | None = None  # without them, it takes the quicker path
-        self._numbered: NumberedWorld | None = None
+        self.records = np.zeros(count, VIEW)
+        self._logs = np.zeros((count, _FIRST_LOG_LENGTH), np.uint8)  # each episode's actions
+        self._free_steps = _FIRST_LOG_LENGTH  # for which every log has room
+        self._safe_actions = np.empty(count, np.int64)  # the actions as the shield leaves them
+        self.trails = NO_TRAILS
+        self._adversaries: Adversaries | None = None
+        self._numbered: NumberedWorld | None = None  # for `vertices`
         if self.known_graph:
             self._keep_trails()
         self._use(Store(hidden or Hidden(np.zeros(count, GRAPH), _NO_WEIGHTS, _NO_IDS)))
 
-    def _keep_trails(self) -> None:
-        count, self.known_graph = len(self.rows), True
-        self._trails = Trails(np.zeros(count, PLACE), np.zeros((count, 4), SPOT))
-        self._adversaries = Adversaries(count)
-
-    def _make_room(self, vertices: int) -> None:
-        places, spots = self._trails
-        if self.known_graph and vertices > spots.shape[1]:
-            self._trails = Trails(places, widened(spots, max(vertices, 3 * spots.shape[1] // 2)))
-
-    def _use(self, store: Store) -> None:
-        """After any of the episodes' arrays was replaced."""
-        self._store, self._graphs = store, store.hidden.graphs
-        self._episodes = Episodes(self._views, *store.hidden, self._logs)
-
-    def _load(self, pack: Pack) -> None:
-        self._use(Store(Hidden(pack.graphs.copy(), pack.weights, pack.ids)))
-        self._make_room(int(pack.graphs["n"].max()))
-
     @classmethod
     def alone(cls, world: Tadpole | Adversary, actions: str, width: int, known_graph: bool) -> Self:
         if isinstance(world, Tadpole):
-            engine = cls(1, actions, width, known_graph, hidden_alone(world))
-            engine._make_room(world.n)
+            engine = cls(1, actions, width, known_graph, hidden_of(world))
+            engine.make_room(world.n)
         else:
             engine = cls(1, actions, width, known_graph=True)
-            engine._make_room(32)
-            engine.seat(engine.rows, None, lambda: world)
+            engine.make_room(32)  # it grows with the adversary's graph
+            engine.put_adversaries(engine.rows, lambda: world)
         engine.start(engine.rows)
         return engine
 
+    def keep_copies_of(self, rows: np.ndarray) -> None:
+        self.rows = np.arange(len(rows))
+        self.records = self.records.take(rows)
+        self._logs = self._logs.take(rows, axis=0)
+        self._safe_actions = np.empty(len(rows), np.int64)
+        if self._adversaries:
+            self._adversaries = copy.copy(self._adversaries)
+            self._adversaries.scripts = self._adversaries.scripts.take(rows)
+        if self.known_graph:
+            self.trails = Trails(*(array.take(rows, axis=0) for array in self.trails))
+        graphs, weights, ids = self._store.hidden
+        self._use(Store(Hidden(graphs.take(rows), weights, ids)))
+
+    def _keep_trails(self) -> None:
+        count = len(self.rows)
+        self.known_graph = True
+        self.trails = Trails(np.zeros(count, PLACE), np.zeros((count, 4), SPOT))
+        self._adversaries = Adversaries(count)
+
+    def make_room(self, vertices: int) -> None:
+        """Lengthen the trails, if there are any and if need be, to hold so many vertices."""
+        places, spots = self.trails
+        if self.known_graph and vertices > spots.shape[1]:
+            length = max(vertices, 3 * spots.shape[1] // 2)
+            self.trails = Trails(places, widened(spots, length))
+
+    def _use(self, store: Store) -> None:
+        """Gather the arrays that kernels take. Call this whenever one of them was replaced."""
+        self._store = store
+        self.graphs = store.hidden.graphs
+        self._episodes = Episodes(self.records, *store.hidden, self._logs)
+
+    # The world of each row's next episode.
+
+    def load(self, pack: Pack) -> None:
+        self._use(Store(Hidden(pack.graphs.copy(), pack.weights, pack.ids)))
+        self.make_room(int(pack.graphs["n"].max()))
+
     def prepare(self, listed: Sequence[Tadpole], vertices: int, edges: int) -> None:
-        self._store.prepare(listed, 0 if listed else edges)
+        self._store.prepare(listed, entries_a_row=0 if listed else edges)
         self._use(self._store)
-        self._make_room(vertices)
+        self.make_room(vertices)
 
     def pick(self, rows: np.ndarray) -> None:
         self._store.pick(rows)
@@ -103,184 +138,233 @@ class TadpoleEngine(Engine):
     def put(self, rows: np.ndarray, graphs: Sequence[Tadpole]) -> None:
         self._store.put(rows, graphs)
         self._use(self._store)
-        self._make_room(int(self._graphs["n"][rows].max()))
+        self.make_room(int(self.graphs["n"][rows].max()))
         if self._adversaries:
             self._adversaries.scripts["kind"][rows] = FIXED
 
-    def seat(self, rows: np.ndarray, sample: Any, make: Callable[[], Adversary]) -> None:
-        """Adversaries as these rows' next worlds. If `sample` is a built-in one, none need be made."""
-        adversaries = self._adversaries = self._adversaries or Adversaries(len(self.rows))
-        self._graphs["n"][rows] = 0
+    def put_adversaries(
+        self, rows: np.ndarray, make: Callable[[], Adversary], sample: Adversary | None = None
+    ) -> None:
+        """Give these rows adversaries as their next worlds.
+
+        Args:
+            rows: The rows.
+            make: Makes an adversary, for a row that has none yet.
+            sample: One that it made. If that is a built-in one, the kernels play it, and none is made.
+        """
+        if self._adversaries is None:
+            self._adversaries = Adversaries(len(self.rows))
+        self.graphs["n"][rows] = 0
         if is_built_in(sample):
-            adversaries.seat_built_in(rows, sample)
+            self._adversaries.begin_built_in(rows, sample)
             return
         for row in rows.tolist():
             self.built.pop(row, None)
-            self._make_room(adversaries.seat(row, make))
+            known = self._adversaries.begin_in_python(row, make)
+            self.make_room(known)
 
     def world(self, row: int) -> World:
-        return (self._adversaries and self._adversaries.world(row)) or self._store.graph_at(row)
+        adversary = self._adversaries.world(row) if self._adversaries else None
+        return adversary or self._store.graph_at(row)
+
+    # Playing.
 
     def start(self, rows: np.ndarray) -> None:
         if self._adversaries is None:
             stepping.start_all(rows, self._episodes)
             return
-        visits.start_anywhere(rows, self._episodes, self._adversaries.scripts, self._trails)
+        visits.start_anywhere(rows, self._episodes, self._adversaries.scripts, self.trails)
         if self._by_edge:
-            edges.survey(rows, self._views, self._trails)
+            edges.update_places(rows, self.records, self.trails)
 
     def reserve_step(self) -> None:
         if not self._free_steps:
-            longest = int(self._graphs["steps"].max())
-            if self._logs.shape[1] - longest < 8:
-                self._logs = widened(self._logs, 3 * self._logs.shape[1] // 2 + 8)
-                self._use(self._store)
-            self._free_steps = self._logs.shape[1] - longest
+            self._make_room_in_logs()
         self._free_steps -= 1
 
+    def _make_room_in_logs(self) -> None:
+        longest_episode = int(self.graphs["steps"].max())
+        length = self._logs.shape[1]
+        if length - longest_episode < _LEAST_FREE_STEPS:
+            length = 3 * length // 2 + _LEAST_FREE_STEPS
+            self._logs = widened(self._logs, length)
+            self._use(self._store)
+        self._free_steps = length - longest_episode
+
     def move(self, rows: np.ndarray, actions: np.ndarray, shield: Shield | None, limit: int) -> int:
-        episodes, adversaries = self._episodes, self._adversaries
-        if adversaries is None and shield:
-            return move_safely(rows, actions, episodes, shield.for_kernels, limit, self._judged)
+        episodes = self._episodes
+        adversaries = self._adversaries
         if adversaries is None:
+            if shield:
+                return move_safely(rows, actions, episodes, shield.for_kernels, limit, self._safe_actions)
             return stepping.move_all(rows, actions, episodes, limit)
-        if shield and self._by_edge:
-            forbid_exits(
-                rows, actions, episodes, self._trails.places, shield.for_kernels, limit, self._judged
-            )
-        elif shield:
-            forbid_moves(rows, actions, episodes, shield.for_kernels, limit, self._judged)
-        step, scripts = edges.cross_all if self._by_edge else visits.visit_all, adversaries.scripts
-        waiting, ended = step(
-            rows, self._judged if shield else actions, episodes, scripts, self._trails, limit
-        )
-        while waiting:
-            rows = rows[scripts["arm"][rows] != NONE]
-            vertices = self._views["target"][rows, scripts["arm"][rows]]
-            self._make_room(max(map(adversaries.ask, rows.tolist(), vertices.tolist())))
-            waiting, more = step(rows, actions, episodes, scripts, self._trails, limit)
-            ended += more
-        if ended and adversaries.referees:
-            for row in np.flatnonzero(self.done & (scripts["kind"] == ASKED)).tolist():
-                if row not in self.built:
-                    self.built[row] = adversaries.referees[row].graph()
-                    self._graphs[row]["optimum"] = self.built[row].optimum
+
+        taken = actions
+        if shield:
+            taken = self._safe_actions
+            if self._by_edge:
+                forbid_exits(rows, actions, episodes, self.trails.places, shield.for_kernels, limit, taken)
+            else:
+                forbid_moves(rows, actions, episodes, shield.for_kernels, limit, taken)
+
+        step = edges.cross_all if self._by_edge else visits.visit_all
+        waiting, ended = step(rows, taken, episodes, adversaries.scripts, self.trails, limit)
+        while waiting:  # for adversaries in Python, after whose answers the kernel goes on
+            rows = self._ask_adversaries(adversaries, rows)
+            waiting, newly_ended = step(rows, actions, episodes, adversaries.scripts, self.trails, limit)
+            ended += newly_ended
+        if ended and adversaries.in_python:
+            self._collect_built_graphs(adversaries)
         return ended
 
+    def _ask_adversaries(self, adversaries: Adversaries, rows: np.ndarray) -> np.ndarray:
+        """Get the answers that some of these rows are waiting for. Returns those rows."""
+        arms = adversaries.scripts["arm"]
+        waiting: np.ndarray = rows[arms[rows] != NONE]
+        vertices = self.records["target"][waiting, arms[waiting]]
+        most_known = max(map(adversaries.ask, waiting.tolist(), vertices.tolist()))
+        self.make_room(most_known)
+        return waiting
+
+    def _collect_built_graphs(self, adversaries: Adversaries) -> None:
+        """Note the graph and the optimum of each episode that has ended against an adversary in Python."""
+        in_python = adversaries.scripts["kind"] == ASKED
+        for row in np.flatnonzero(self.done & in_python).tolist():
+            if row not in self.built:
+                graph = adversaries.in_python[row].graph()
+                self.built[row] = graph
+                self.graphs[row]["optimum"] = graph.optimum
+
     def roll_out(self, player: Player, states: States) -> int:
-        spare = self._episodes._replace(views=self._views[:1].copy(), graphs=self._graphs[:1].copy())
+        spare = self._episodes._replace(views=self.records[:1].copy(), graphs=self.graphs[:1].copy())
         return rollouts.roll_out(self._episodes, spare, player, states)
 
     def play_by_rule(self, rule: np.ndarray, ranks: np.ndarray, shield: Shield | None) -> None:
-        """All episodes on fixed graphs anew, by a linear rule. It keeps no logs."""
+        """Play every row's fixed graph from the beginning, by a linear rule. It keeps no logs."""
         linear_rules.play_all(self._episodes, rule, ranks, for_kernels(shield))
 
-    def take(self, rows: np.ndarray) -> Self:
-        other, hidden = copy.copy(self), self._store.hidden
-        other.rows, other._judged = np.arange(len(rows)), np.empty(len(rows), np.int64)
-        other._views, other._logs = self._views.take(rows), self._logs.take(rows, axis=0)
-        if self._adversaries:
-            other._adversaries = copy.copy(self._adversaries)
-            other._adversaries.scripts = self._adversaries.scripts.take(rows)
-        if self.known_graph:
-            other._trails = Trails(*(array.take(rows, axis=0) for array in self._trails))
-        other._use(Store(hidden._replace(graphs=hidden.graphs.take(rows))))
-        return other
+    # What policies and environments get.
 
     def knowledge(self, count: int | None = None) -> TadpoleViews:
-        places, spots = self._trails
+        places, spots = self.trails
         if count is None:
-            return TadpoleViews(self._views, self.actions, places, spots)
-        return TadpoleViews(self._views[:count], self.actions, places[:count], spots[:count])
+            return TadpoleViews(self.records, self.actions, places, spots)
+        return TadpoleViews(self.records[:count], self.actions, places[:count], spots[:count])
 
     def view(self) -> TadpoleView:
-        """A trail that was not kept is made now, by playing the episode again."""
         if not self.known_graph:
-            books, actions = self._graphs.copy(), self.history(0)
-            self._keep_trails()
-            self._make_room(int(books["n"][0]))
-            self.start(self.rows)
-            for action in actions:
-                self.move(self.rows, np.array([action]), None, NO_LIMIT)
-            self._graphs[:] = books
+            self._replay_with_trails()
         return TadpoleView(self)
+
+    def _replay_with_trails(self) -> None:
+        """Make the trail that was not kept, by playing the only row's episode again."""
+        hidden_record = self.graphs.copy()  # the replay must not show in its counts
+        actions = self.history(0)
+        self._keep_trails()
+        self.make_room(int(hidden_record["n"][0]))
+        self.start(self.rows)
+        for action in actions:
+            self.move(self.rows, np.array([action]), None, NO_LIMIT)
+        self.graphs[:] = hidden_record
 
     def step_batch(
         self,
         rows: np.ndarray,
         actions: np.ndarray,
         ended: np.ndarray,
-        deal: Callable[[np.ndarray], None],
+        restart: Restart,
         rules: Rules,
         report: Report,
     ) -> int:
         shield, reward, limit, family = rules
-        if self._adversaries or family is None or family.is_hard:
-            return super().step_batch(rows, actions, ended, deal, rules, report)
+        if self._adversaries or not isinstance(family, Family) or family.is_hard:
+            return super().step_batch(rows, actions, ended, restart, rules, report)
+
+        # On a random family, one kernel moves, draws the new graphs and reports.
         if shield and len(actions):
-            forbid_moves(rows, actions, self._episodes, shield.for_kernels, limit, self._judged)
-            actions = self._judged
-        count = step_batch(rows, actions, ended, self._episodes, family.parameters, (reward, limit), *report)
+            forbid_moves(rows, actions, self._episodes, shield.for_kernels, limit, self._safe_actions)
+            actions = self._safe_actions
+        features, out, over = report
+        count = step_batch(
+            rows, actions, ended, self._episodes, family.parameters, (reward, limit), features, out, over
+        )
         if shield:
-            _mask_moves(rows, self._views, shield.for_kernels, report[1].action_mask)
+            _mask_moves(rows, self.records, shield.for_kernels, out.action_mask)
         return count
 
     def _report(
         self, rows: np.ndarray, rules: Rules, features: np.ndarray, out: Outcomes, over: np.ndarray
     ) -> int:
         shield, reward, limit, _ = rules
-        count = outcomes.fill_outcomes(rows, self._views, self._graphs, reward, limit, features, out, over)
+        count = outcomes.fill_outcomes(rows, self.records, self.graphs, reward, limit, features, out, over)
         if shield or self._by_edge:
-            self._report_options(rows, shield, features, out.action_mask)
+            self._amend_report(rows, shield, features, out.action_mask)
         return count
 
     def report_one(
         self, shield: Shield | None, reward: int, features: np.ndarray, mask: np.ndarray
     ) -> Outcome:
         if shield and not self._by_edge:
-            return safe_outcome_of(self._views, self._graphs, reward, shield.for_kernels, features, mask)
-        outcome = outcomes.outcome_of(self._views, self._graphs, reward, features, mask)
+            return safe_outcome_of(self.records, self.graphs, reward, shield.for_kernels, features, mask)
+        outcome = outcomes.outcome_of(self.records, self.graphs, reward, features, mask)
         if self._by_edge:
-            self._report_options(self.rows, shield, features[None], mask[None])
+            self._amend_report(self.rows, shield, features[None], mask[None])
         return outcome
 
-    def _report_options(
+    def _amend_report(
         self, rows: np.ndarray, shield: Shield | None, features: np.ndarray, masks: np.ndarray
     ) -> None:
-        views, places = self._views, self._trails.places
-        if self._by_edge and features.size:
-            _describe_exits(rows, views, places, features)
-        if not shield:
-            edges.mask_exits(rows, views, places, masks)
-        elif self._by_edge:
-            _mask_exits(rows, views, places, shield.for_kernels, masks, self._judged)
+        """Turn the features and masks of unshielded frontier actions into those of the options in use."""
+        records = self.records
+        if not self._by_edge:
+            assert shield
+            _mask_moves(rows, records, shield.for_kernels, masks)
+            return
+
+        places = self.trails.places
+        if features.size:
+            _describe_exits(rows, records, places, features)
+        if shield:
+            _mask_exits(rows, records, places, shield.for_kernels, masks, self._safe_actions)
         else:
-            _mask_moves(rows, views, shield.for_kernels, masks)
+            edges.mask_exits(rows, records, places, masks)
+
+    # What only measuring and oracles may know.
 
     def history(self, row: int, first: int = 0) -> list[int]:
-        return list(self._logs[row, first : self._graphs[row]["steps"]].tolist())
+        steps = self.graphs[row]["steps"]
+        return list(self._logs[row, first:steps].tolist())
 
     def destinations(self, width: int) -> np.ndarray:
-        return np.take_along_axis(self._graphs["target"], self._views["order"][:, :width], axis=1)
+        arms = self.records["order"][:, :width]
+        return np.take_along_axis(self.graphs["target"], arms, axis=1)
 
     def true_arms(self) -> tuple[np.ndarray, np.ndarray]:
         """For an oracle: the graph's own numbers for each arm's anchor and target."""
-        return self._graphs["anchor"].copy(), self._graphs["target"].copy()
+        return self.graphs["anchor"].copy(), self.graphs["target"].copy()
 
     def vertices(self) -> list[int]:
-        visited = self.view().visited
-        if self._adversaries and (numbered := self._adversaries.numbered.get(0)):
-            vertex_of = {id_: vertex for vertex, id_ in enumerate(self.built[0].ids if self.built else ())}
-            return [vertex_of[id_] for id_ in numbered.vertices] if self.built else numbered.vertices
-        numbered = self._numbered = self._numbered or NumberedWorld(self._store.graph_at(0))
-        for vertex in self._trails.spots[0, len(numbered.visited) : visited]["visit"].tolist():
+        visited = self.view().visited  # which also makes the trail
+        if self._adversaries and 0 in self._adversaries.numbered:
+            ids = self._adversaries.numbered[0].vertices
+            if not self.built:
+                return ids
+            vertex_of = {id_: vertex for vertex, id_ in enumerate(self.built[0].ids)}
+            return [vertex_of[id_] for id_ in ids]
+
+        if self._numbered is None:
+            self._numbered = NumberedWorld(self._store.graph_at(0))
+        numbered = self._numbered
+        new_visits = self.trails.spots[0, len(numbered.visited) : visited]["visit"]
+        for vertex in new_visits.tolist():
             numbered.visit(vertex)
         return numbered.vertices
 
-    def _id_of(self, number: int) -> int:
-        return int(self._store.hidden.ids[self._graphs["offset"][0] + self.vertices()[number]])
+    def id_of(self, number: int) -> int:
+        vertex = self.vertices()[number]
+        return int(self._store.hidden.ids[self.graphs["offset"][0] + vertex])
 
     def state_keys(self, owners: np.ndarray, paths: np.ndarray) -> np.ndarray:
         keys = np.empty(len(owners), np.uint64)
-        fill_state_keys(self._views, self._graphs, owners, keys)
+        fill_state_keys(self.records, self.graphs, owners, keys)
         return keys

@@ -4,65 +4,95 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from tadpole_gym.graphs.pack import Pack, stored
+from tadpole_gym.graphs.pack import Pack, tadpole_in_row
 from tadpole_gym.graphs.tadpole import Tadpole
 from tadpole_gym.kernels.tadpoles.families import draw_listed
 from tadpole_gym.kernels.tadpoles.hidden import Hidden
 
 _NO_GRAPHS = Pack.of([])
+_SPARE_A_ROW = 64  # entries that are added whenever the arrays are full
 
 
 class Store:
-    """The arrays begin with the listed graphs, or with a place for each row to draw into.
+    """The hidden tadpoles of an engine's rows. Each takes n entries of `weights` and `ids`, from its offset.
 
-    Graphs that come from Python go behind that. When the arrays are full, they are laid out anew.
-    A row whose n is 0 has no graph there.
+    The arrays begin with a reserved part: the listed graphs, or a place for each row to draw into. Graphs
+    that come from Python go behind that. When the arrays are full, they are laid out anew, with only the
+    graphs that are in play. A row whose n is 0 has no graph in the arrays.
     """
 
     def __init__(self, hidden: Hidden) -> None:
-        self.hidden, self._used = hidden, len(hidden.weights)
+        self.hidden = hidden
+        self._used = len(hidden.weights)
         self._listed: Sequence[Tadpole] = ()
-        self._pool, self._places = _NO_GRAPHS, 0
+        self._listed_pack = _NO_GRAPHS
+        self._entries_a_row = 0
         self._named: dict[int, Tadpole] = {}  # by their offset, since the arrays hold no names
 
-    def prepare(self, listed: Sequence[Tadpole], places: int) -> None:
-        self._listed, self._pool, self._places = listed, Pack.of(listed), places
-        self._lay_out(0)
+    def prepare(self, listed: Sequence[Tadpole], entries_a_row: int) -> None:
+        """Fill the reserved part with the `listed` graphs, and with so many entries for each row."""
+        self._listed = listed
+        self._listed_pack = Pack.of(listed)
+        self._entries_a_row = entries_a_row
+        self._lay_out(spare=0)
 
     def _lay_out(self, spare: int) -> None:
-        (graphs, weights, ids), pool = self.hidden, self._pool
-        own, live = len(pool.weights) + len(graphs) * self._places, np.flatnonzero(graphs["n"])
-        offsets, first, inverse = np.unique(graphs["offset"][live], return_index=True, return_inverse=True)
-        sizes = graphs["n"][live][first].astype(np.int64)
-        starts = np.cumsum(sizes) - sizes
-        kept = np.repeat(offsets - starts, sizes) + np.arange(sizes.sum())
-        weights, ids = (
-            np.concatenate([np.pad(listed, (0, own - len(listed))), old[kept], np.zeros(spare, old.dtype)])
-            for listed, old in ((pool.weights, weights), (pool.ids, ids))
+        """Make new arrays: the reserved part, then the graphs in play, then `spare` free entries."""
+        graphs, weights, ids = self.hidden
+        listed = self._listed_pack
+        reserved = len(listed.weights) + len(graphs) * self._entries_a_row
+
+        # Rows may share a graph, which is then kept once.
+        in_play = np.flatnonzero(graphs["n"])
+        old_offsets, first_rows, graph_of_row = np.unique(
+            graphs["offset"][in_play], return_index=True, return_inverse=True
         )
-        self.hidden, self._used = Hidden(graphs, weights, ids), own + len(kept)
-        graphs["offset"][live] = own + starts[inverse]
-        moved = zip(offsets.tolist(), (own + starts).tolist(), strict=True)
+        sizes = graphs["n"][in_play][first_rows].astype(np.int64)
+        starts = np.cumsum(sizes) - sizes
+        kept_entries = np.repeat(old_offsets - starts, sizes) + np.arange(sizes.sum())
+        new_offsets = reserved + starts
+
+        def laid_out(of_listed: np.ndarray, old: np.ndarray) -> np.ndarray:
+            reserved_part = np.pad(of_listed, (0, reserved - len(of_listed)))
+            return np.concatenate([reserved_part, old[kept_entries], np.zeros(spare, old.dtype)])
+
+        self.hidden = Hidden(graphs, laid_out(listed.weights, weights), laid_out(listed.ids, ids))
+        self._used = reserved + len(kept_entries)
+        graphs["offset"][in_play] = new_offsets[graph_of_row]
+
+        moved = zip(old_offsets.tolist(), new_offsets.tolist(), strict=True)
         self._named = {new: self._named[old] for old, new in moved if old in self._named}
-        self._note_names(pool.graphs["offset"], self._listed)
+        self._note_names(listed.graphs["offset"], self._listed)
 
     def _note_names(self, offsets: np.ndarray, graphs: Sequence[Tadpole]) -> None:
-        self._named |= {at: graph for at, graph in zip(offsets.tolist(), graphs, strict=True) if graph.names}
+        for offset, graph in zip(offsets.tolist(), graphs, strict=True):
+            if graph.names:
+                self._named[offset] = graph
 
     def pick(self, rows: np.ndarray) -> None:
-        draw_listed(rows, self.hidden.graphs, self._pool.graphs)
+        """Give each of these rows one of the listed graphs."""
+        draw_listed(rows, self.hidden.graphs, self._listed_pack.graphs)
 
     def put(self, rows: np.ndarray, graphs: Sequence[Tadpole]) -> None:
+        """Give these rows these graphs. That may replace the arrays in `hidden`."""
         pack = Pack.of(graphs)
-        if self._used + len(pack.weights) > len(self.hidden.weights):
-            self._lay_out(len(pack.weights) + 64 * len(self.hidden.graphs))
-        hidden, place = self.hidden, slice(self._used, self._used + len(pack.weights))
-        hidden.weights[place], hidden.ids[place], self._used = pack.weights, pack.ids, place.stop
-        pack.graphs["offset"] += place.start
+        size = len(pack.weights)
+        if self._used + size > len(self.hidden.weights):
+            self._lay_out(spare=size + _SPARE_A_ROW * len(self.hidden.graphs))
+
+        hidden = self.hidden
+        first = self._used
+        self._used += size
+        hidden.weights[first : self._used] = pack.weights
+        hidden.ids[first : self._used] = pack.ids
+
+        pack.graphs["offset"] += first
         for field in ("offset", "optimum", "n", "cycle_size", "start"):
             hidden.graphs[field][rows] = pack.graphs[field]
         self._note_names(pack.graphs["offset"], graphs)
 
     def graph_at(self, row: int) -> Tadpole:
+        """The tadpole that a row plays."""
         graphs, weights, ids = self.hidden
-        return self._named.get(int(graphs[row]["offset"])) or stored(graphs[row], weights, ids)
+        named = self._named.get(int(graphs[row]["offset"]))
+        return named or tadpole_in_row(graphs[row], weights, ids)

@@ -1,7 +1,7 @@
 """What many searchers know of their tadpoles."""
 
 from collections.abc import Callable
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 
@@ -13,14 +13,24 @@ from tadpole_gym.kernels.tadpoles.shield import mask_exits, mask_moves
 from tadpole_gym.kernels.tadpoles.trail import PLACE, SPOT, Trails
 
 NO_TRAILS = Trails(np.zeros(1, PLACE), np.zeros((1, 0), SPOT))
-_LEGAL = np.arange(3) < np.array(
-    [[1], [1], [2], [3]]
-)  # by the number of actions; 0 stays legal after the end
+
+_MASK_FOR_COUNT = np.array(
+    [
+        [True, False, False],  # action 0 stays legal after the end
+        [True, False, False],
+        [True, True, False],
+        [True, True, True],
+    ]
+)
+"""The mask for each number of legal actions."""
 
 
 class TadpoleViews(Views, released=True):
+    """The `records` of some searchers, and their `places` and `trails` if the engine keeps those."""
+
     general = False
-    width = limit = 3
+    width = 3
+    limit = 3
 
     def __init__(
         self,
@@ -29,9 +39,11 @@ class TadpoleViews(Views, released=True):
         places: np.ndarray = NO_TRAILS.places,
         trails: np.ndarray | None = None,
     ) -> None:
-        self._records, self.actions, self._places = records, actions, places
-        self._rows: np.ndarray | None = None
+        self._records = records
+        self.actions = actions
+        self._places = places
         self._trails = trails if trails is not None and trails.shape[1] else None
+        self._rows: np.ndarray | None = None  # set by `take`
 
     def __len__(self) -> int:
         return len(self._records)
@@ -51,46 +63,53 @@ class TadpoleViews(Views, released=True):
         return np.take_along_axis(self._records[field], self._records["order"], axis=1)
 
     def clock(self) -> np.ndarray:
-        idle = self._places["idle"].astype(np.int64) if self.actions == "edge" else 0
-        return np.asarray(self._records["visited"].astype(np.int64) + (idle << 32))
+        visited = self._records["visited"].astype(np.int64)
+        if self.actions != "edge":
+            return visited
+        steps_since_visit = self._places["idle"].astype(np.int64)
+        return np.asarray(visited + (steps_since_visit << 32))
 
     def take(self, rows: np.ndarray) -> Self:
-        some = type(self)(self._records.take(rows))
-        if self._trails is not None:
-            known = self._trails[rows, : self._records["known"].max(initial=1)]
-            some = type(self)(
-                some._records, self.actions, self._places.take(rows), np.ascontiguousarray(known)
-            )
-        some._rows = self.rows[rows]
-        return some
+        records = self._records.take(rows)
+        if self._trails is None:
+            taken = type(self)(records)
+        else:
+            most_known = self._records["known"].max(initial=1)
+            trails = np.ascontiguousarray(self._trails[rows, :most_known])
+            taken = type(self)(records, self.actions, self._places.take(rows), trails)
+        taken._rows = self.rows[rows]
+        return taken
 
     def with_actions(self, actions: str) -> Self:
-        return (
-            self
-            if actions == self.actions
-            else type(self)(self._records, actions, self._places, self._trails)
-        )
+        if actions == self.actions:
+            return self
+        return type(self)(self._records, actions, self._places, self._trails)
 
     def with_width(self, width: int) -> Self:
         return self
 
-    def describe(self, rows: np.ndarray, out: Any, by_edge: bool = False) -> bool:
+    def describe(
+        self, rows: np.ndarray, out: np.ndarray | dict[str, np.ndarray], by_edge: bool = False
+    ) -> bool:
         if isinstance(out, dict):
             assert self._trails is not None
-            return describe_graphs(
-                rows, self._records, Trails(self._places, self._trails), by_edge, GraphArrays(**out)
-            )
+            trails = Trails(self._places, self._trails)
+            return describe_graphs(rows, self._records, trails, by_edge, GraphArrays(**out))
         describe_all(rows, self._records, out)
         if by_edge:
             describe_exits(rows, self._records, self._places, out)
         return True
 
     def allowed(self, shield: float | None = None) -> tuple[np.ndarray, np.ndarray]:
-        records, stand_ins, by_edge = self._records, np.zeros(len(self), np.int64), self.actions == "edge"
+        records = self._records
+        by_edge = self.actions == "edge"
+        stand_ins = np.zeros(len(self), np.int64)
         if not shield:
-            counts = self._places["exits"] * ~records["done"] if by_edge else records["choices"]
-            return _LEGAL.take(counts, axis=0), stand_ins
-        rows, masks = np.arange(len(self)), np.empty((len(self), 3), np.int8)
+            counts = np.where(records["done"], 0, self._places["exits"]) if by_edge else records["choices"]
+            return _MASK_FOR_COUNT.take(counts, axis=0), stand_ins
+
+        rows = np.arange(len(self))
+        masks = np.empty((len(self), 3), np.int8)
         if by_edge:
             mask_exits(rows, records, self._places, float(shield), masks, stand_ins)
         else:
@@ -122,16 +141,18 @@ class TadpoleViews(Views, released=True):
 
     def exits_towards(self, targets: np.ndarray) -> np.ndarray:
         """Returns the edge action that begins the way to each of `targets`, or home if none is left."""
-        places, rows = self._places, np.arange(len(self))
-        hops = places["hop"][rows, (self.by_action("target") == targets[:, None]).argmax(axis=1)]
-        hops = np.where(self._records["choices"] > 0, hops, places["home_hop"])
-        return np.asarray((places["exit"] == hops[:, None]).argmax(axis=1))
+        places = self._places
+        frontier_actions = (self.by_action("target") == targets[:, None]).argmax(axis=1)
+        towards_target = places["hop"][np.arange(len(self)), frontier_actions]
+        next_vertices = np.where(self._records["choices"] > 0, towards_target, places["home_hop"])
+        return np.asarray((places["exit"] == next_vertices[:, None]).argmax(axis=1))
 
-    def compute(self, rule: Callable[..., None], *arguments: Any) -> np.ndarray:
+    def compute(self, rule: Callable[..., None], *arguments: object) -> np.ndarray:
         """Returns the actions that a kernel writes, when called as `rule(records, *arguments, actions)`.
 
         It gets a copy of the records.
         """
         actions = np.zeros(len(self), np.int64)
-        rule(self._records.view(np.uint8).copy().view(self._records.dtype), *arguments, actions)
+        records = self._records.view(np.uint8).copy().view(self._records.dtype)  # bytes are copied faster
+        rule(records, *arguments, actions)
         return actions

@@ -1,0 +1,56 @@
+"""An engine for a batch, together with the source that gives each of its rows the next graph."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from gymnasium.utils import seeding
+
+from tadpole_gym.envs.options import Options
+from tadpole_gym.graphs.tadpole import AnyGraph
+from tadpole_gym.seeding import stream_state
+
+
+class GraphSupply:
+    """Makes an `engine` with `count` rows, and supplies it with the worlds that the `options` name.
+
+    Each row has a random stream for the built-in sources, and a generator for a user's function.
+    """
+
+    def __init__(self, count: int, options: Options) -> None:
+        interface = options.interface
+        self.engine = options.game.engine(
+            count, interface.actions, interface.width, interface.kind.needs_trail
+        )
+        self.engine.best_optima = options.best_optima
+        self._seeds: list[int | None] = [None] * count
+        self._generators: dict[int, np.random.Generator] = {}  # made on first use
+        self.use(options)
+
+    def use(self, options: Options) -> None:
+        """Take the worlds from the source of these options from now on."""
+        self.source = options.source
+        self.engine.prepare(self.source.instances, options.interface.max_vertices, self.source.edges)
+
+    def seed(self, rows: Sequence[int], seeds: Sequence[int]) -> None:
+        """Restart the streams and the generators of these rows, each from its seed."""
+        states = np.array([stream_state(seed) for seed in seeds], np.uint64)
+        self.engine.seed(rows, states)
+        for row, seed in zip(rows, seeds, strict=True):
+            self._seeds[row] = int(seed)
+            self._generators.pop(row, None)
+
+    def _generator(self, row: int) -> np.random.Generator:
+        if row not in self._generators:
+            generator, _ = seeding.np_random(self._seeds[row])
+            self._generators[row] = generator
+        return self._generators[row]
+
+    def restart(self, rows: np.ndarray, graph: AnyGraph | None = None) -> None:
+        """Begin a new episode in these rows, on `graph` or in the source's next worlds."""
+        if graph:
+            self.engine.put(rows, [graph])
+        else:
+            self.source.fill(self.engine, rows, self._generator)
+        self.engine.start(rows)
+
+    deal = restart  # ALIAS
