@@ -1,4 +1,7 @@
+"""A single environment: its observations, actions, options and seeds."""
+
 import re
+from functools import partial
 
 import gymnasium as gym
 import numpy as np
@@ -33,19 +36,26 @@ def test_scaling_the_weights_changes_no_observation(graph, mode, factor, shield)
         np.multiply(graph.cycle, factor), np.multiply(graph.stem, factor), graph.start, graph.ids
     )
     env = gym.make("Tadpole-v0", shield=shield, **mode)
-    for one, other in zip(*(play(env, 1, {"instance": g}) for g in (graph, scaled)), strict=True):
-        flat = [gym.spaces.flatten(env.observation_space, step[0]) for step in (one, other)]
-        np.testing.assert_allclose(*flat, atol=1e-6)
+    original_play = play(env, 1, {"instance": graph})
+    scaled_play = play(env, 1, {"instance": scaled})
+    flatten = partial(gym.spaces.flatten, env.observation_space)
+    for one, other in zip(original_play, scaled_play, strict=True):
+        np.testing.assert_allclose(flatten(one[0]), flatten(other[0]), atol=1e-6)
         assert_same(one[-1]["action_mask"], other[-1]["action_mask"])
 
 
 @every_mode
 def test_a_masked_action_acts_as_0_and_says_so(mode):
-    env, twin = gym.make("Cycle-v0", **mode), gym.make("Cycle-v0", **mode)
-    assert env.reset(seed=1)[1]["action_mask"].tolist() == env.unwrapped.action_masks().tolist() == [1, 1, 0]
+    env = gym.make("Cycle-v0", **mode)
+    twin = gym.make("Cycle-v0", **mode)
+    _, info = env.reset(seed=1)
     twin.reset(seed=1)
-    illegal, legal = env.step(2), twin.step(0)
-    assert (illegal[4].pop("illegal_action"), legal[4].pop("illegal_action")) == (True, False)
+    assert info["action_mask"].tolist() == env.unwrapped.action_masks().tolist() == [1, 1, 0]
+
+    illegal = env.step(2)
+    legal = twin.step(0)
+    assert illegal[-1].pop("illegal_action")
+    assert not legal[-1].pop("illegal_action")
     assert_same(illegal, legal)
 
 
@@ -53,9 +63,12 @@ def test_an_agent_that_stalls_pays_for_greedys_finish():
     graph = Tadpole([1, 5, 5], [2], 0)
     env = gym.make("Tadpole-v0", actions="edge", instances=[graph])
     env.reset()
-    steps = [env.step(0) for _ in range(9)]  # one visit, and then two steps for each of 4 known vertices
-    assert [step[2] for step in steps] == [False] * 8 + [True]
-    assert steps[-1][4]["cost"] == 8 + slow_greedy(graph)
+    for _ in range(8):  # one visit, and then two steps for each of 4 known vertices, less the last
+        _, _, done, _, _ = env.step(0)
+        assert not done
+    _, _, done, _, info = env.step(0)
+    assert done
+    assert info["cost"] == 8 + slow_greedy(graph)
 
 
 def test_the_graph_observation_is_the_known_graph():
@@ -96,22 +109,26 @@ def test_a_seeded_env_plays_the_graphs_of_generate(family):
         assert env.unwrapped.episode.graph == graph
 
 
+def graphs_played_from_json(**options):
+    """The graphs of 30 episodes, in an environment whose spec was written as JSON and read again."""
+    text = gym.make("Tadpole-v0", **options).spec.to_json()
+    env = gym.make(gym.envs.registration.EnvSpec.from_json(text))
+    played = set()
+    for seed in range(30):
+        env.reset(seed=seed)
+        played.add(env.unwrapped.episode.graph)
+    return played
+
+
 def test_every_source_of_graphs_has_a_json_form():
-    some = generate(count=3)
-    tadpole_gym.save(some, "some.json")
-    for options in (
-        {"instances": "some.json"},
-        {"instances": [g.to_dict() for g in some]},
-        {"family": "test_envs:triangle"},
-    ):
-        env = gym.make(
-            gym.envs.registration.EnvSpec.from_json(gym.make("Tadpole-v0", **options).spec.to_json())
-        )
-        seen = set()
-        for seed in range(30):
-            env.reset(seed=seed)
-            seen.add(env.unwrapped.episode.graph)
-        assert seen == set(some) if "instances" in options else (len(seen), {g.n for g in seen}) == (30, {4})
+    listed = generate(count=3)
+    tadpole_gym.save(listed, "listed.json")
+    assert graphs_played_from_json(instances="listed.json") == set(listed)
+    assert graphs_played_from_json(instances=[graph.to_dict() for graph in listed]) == set(listed)
+
+    drawn = graphs_played_from_json(family="test_envs:triangle")
+    assert len(drawn) == 30
+    assert {graph.n for graph in drawn} == {4}
 
 
 def test_actions_come_in_many_types_and_bad_ones_are_named():
@@ -188,10 +205,12 @@ def test_bad_resets_are_named():
 
 @pytest.mark.parametrize("make", [gym.make, lambda env_id: gym.make_vec(env_id, 3)])
 def test_np_random_replays_and_fixes_episodes(make):
-    env, twin = make("Tadpole-v0"), make("Tadpole-v0")
+    env = make("Tadpole-v0")
+    twin = make("Tadpole-v0")
     assert_same(env.reset(), twin.reset(seed=env.np_random_seed))
     assert_same(env.reset(), twin.reset())
     twin.reset(seed=5)
-    env.np_random, twin.np_random = np.random.default_rng(1), np.random.default_rng(1)
+    env.np_random = np.random.default_rng(1)
+    twin.np_random = np.random.default_rng(1)
     for _ in range(3):
         assert_same(env.reset(), twin.reset())

@@ -14,17 +14,26 @@ from tadpole_baselines import ShieldWrapper, make
 from tadpole_gym import TadpoleError, UnsupportedGraphError, View, Views, teacher
 
 IDS = [spec.id for spec in gym.registry.values() if str(spec.entry_point).startswith("tadpole_gym")]
-every_id = pytest.mark.parametrize("env_id", IDS)
-every_id_and_mode = pytest.mark.parametrize(
-    ("env_id", "mode"),
-    [(id_, mode) for id_ in IDS for mode in MODES if mode["actions"] == "frontier" or "Graph" not in id_]
-    + [("GraphExploration-v0", LOCAL)],
-    ids=lambda value: value if isinstance(value, str) else mode_name(value),
-)
+GENERAL_ID = "GraphExploration-v0"
+
+
+def modes_of(env_id):
+    if env_id != GENERAL_ID:
+        return MODES
+    return [*(mode for mode in MODES if mode["actions"] == "frontier"), LOCAL]
 
 
 def shield_of(env_id):
-    return {"slack": 0.1} if "Graph" in env_id else {"shield": 2.0}
+    """The option that gives an environment a shield."""
+    return {"slack": 0.1} if env_id == GENERAL_ID else {"shield": 2.0}
+
+
+every_id = pytest.mark.parametrize("env_id", IDS)
+every_id_and_mode = pytest.mark.parametrize(
+    ("env_id", "mode"),
+    [(env_id, mode) for env_id in IDS for mode in modes_of(env_id)],
+    ids=lambda value: value if isinstance(value, str) else mode_name(value),
+)
 
 
 @every_id_and_mode
@@ -43,23 +52,31 @@ def test_the_checkers_have_no_warning(env_id, mode):
 def test_the_return_is_minus_the_ratio_and_the_types_never_change(env_id, mode, shielded):
     env = gym.make(env_id, **mode, **(shield_of(env_id) if shielded else {}))
     for seed in range(4):
-        first, *steps = play(env, seed)
-        last, graph = steps[-1][-1], env.unwrapped.episode.graph
-        assert sum(step[1] for step in steps) == pytest.approx(-last["ratio"])
-        assert last["ratio"] == last["cost"] / last["optimum"] == last["cost"] / graph.optimum
-        assert last["exact"]
-        assert not any(
-            step[-1][key] for step in (first, *steps[:-1]) for key in ("ratio", "optimum", "exact")
-        )
-        assert mode["reward"] == "dense" or not any(step[1] for step in steps[:-1])
-        assert mode["actions"] == "edge" or len(steps) == graph.n - 1
-        for step in (first, *steps):
-            assert step[0] in env.observation_space
-            assert list(step[-1]) == ["action_mask", "cost", "illegal_action", "ratio", "optimum", "exact"]
-            assert list(map(type, step[-1].values())) == [np.ndarray, float, bool, float, float, bool]
-            assert step[-1]["action_mask"].dtype == np.int8
-            assert step[-1]["action_mask"].any()
-        assert {tuple(map(type, step[1:4])) for step in steps} == {(float, bool, bool)}
+        (first_observation, first_info), *steps = play(env, seed)
+        observations, rewards, _, _, infos = zip(*steps, strict=True)
+        *earlier_infos, last_info = first_info, *infos
+        graph = env.unwrapped.episode.graph
+
+        assert sum(rewards) == pytest.approx(-last_info["ratio"])
+        assert last_info["ratio"] == last_info["cost"] / last_info["optimum"]
+        assert last_info["ratio"] == last_info["cost"] / graph.optimum
+        assert last_info["exact"]
+        for info in earlier_infos:
+            assert not any(info[key] for key in ("ratio", "optimum", "exact"))
+        if mode["reward"] == "terminal":
+            assert not any(rewards[:-1])
+        if mode["actions"] == "frontier":
+            assert len(steps) == graph.n - 1
+
+        for observation in (first_observation, *observations):
+            assert observation in env.observation_space
+        for info in (first_info, *infos):
+            assert list(info) == ["action_mask", "cost", "illegal_action", "ratio", "optimum", "exact"]
+            assert list(map(type, info.values())) == [np.ndarray, float, bool, float, float, bool]
+            assert info["action_mask"].dtype == np.int8
+            assert info["action_mask"].any()
+        for _, reward, terminated, truncated, _ in steps:
+            assert (type(reward), type(terminated), type(truncated)) == (float, bool, bool)
 
 
 @every_id_and_mode
@@ -72,50 +89,66 @@ def test_a_copy_in_mid_episode_keeps_state_and_stream(env_id, mode, clone):
     for step in range(60):
         result = env.step(step % 3)
         assert_same(result, twin.step(step % 3))
-        if result[2]:
+        _, _, done, _, _ = result
+        if done:
             assert_same(env.reset(), twin.reset())
 
 
 @every_id_and_mode
 def test_results_share_no_memory(env_id, mode):
     env = gym.make(env_id, **mode)
-    steps = play(env, 0) + play(env, 1)
-    arrays = [step[-1]["action_mask"] for step in steps]
-    arrays += [
-        array for step in steps for array in (step[0].values() if isinstance(step[0], dict) else [step[0]])
-    ]
+    arrays = []
+    for observation, *_, info in play(env, 0) + play(env, 1):
+        arrays.append(info["action_mask"])
+        arrays += observation.values() if isinstance(observation, dict) else [observation]
     assert len({array.ctypes.data for array in arrays}) == len(arrays)
+
+
+def five_plays(env):
+    return [play(env, seed) for seed in range(5)]
 
 
 @every_id
 def test_the_wrapper_is_the_option_and_both_report_it_as_it_was_given(env_id):
     ((name, value),) = shield_of(env_id).items()
-    option, bare = gym.make(env_id, **{name: value}), gym.make(env_id)
-    wrapped = ShieldWrapper(gym.make(env_id), **{name.replace("shield", "bound"): value})
-    plays = [[play(env, seed) for seed in range(5)] for env in (option, wrapped, gym.make(wrapped.spec))]
-    assert_same(plays[0], plays[1])
-    assert_same(plays[0], plays[2])
+    argument = "bound" if name == "shield" else name
+    option = gym.make(env_id, **{name: value})
+    wrapped = ShieldWrapper(gym.make(env_id), **{argument: value})
+    bare = gym.make(env_id)
+
+    plays = five_plays(option)
+    assert_same(plays, five_plays(wrapped))
+    assert_same(plays, five_plays(gym.make(wrapped.spec)))
     with pytest.raises(AssertionError):
-        assert_same(plays[0], [play(bare, seed) for seed in range(5)])
+        assert_same(plays, five_plays(bare))
+
     expected = {"shield": None, "slack": None, name: value}
     for env in (option.unwrapped, gym.make_vec(env_id, **{name: value}).envs[0]):
         assert {key: getattr(env, key) for key in expected} == expected
         assert expected.items() <= env.training_setup.items()
     assert expected.items() <= wrapped.get_wrapper_attr("training_setup").items()
+
+    of_the_other_game = {"bound": 2.0} if name == "slack" else {"slack": 1.0}
     with pytest.raises(TadpoleError, match="so its shield takes a"):
-        ShieldWrapper(bare, **({"bound": 2.0} if name == "slack" else {"slack": 1.0}))
+        ShieldWrapper(bare, **of_the_other_game)
 
 
 @every_id
 @pytest.mark.parametrize("looks_after", [0, 1, 2])
 def test_a_look_at_the_view_changes_nothing_and_shows_the_whole_past(env_id, looks_after):
-    env, twin = (gym.make(env_id, **shield_of(env_id)).unwrapped for _ in range(2))
+    env = gym.make(env_id, **shield_of(env_id)).unwrapped
+    twin = gym.make(env_id, **shield_of(env_id)).unwrapped
     assert_same(env.reset(seed=1), twin.reset(seed=1))
-    always, view = twin.view, None
+    early_view = twin.view
+    view = None
     while not env.episode.done:
-        view = env.view if env.episode.steps == looks_after else view
+        if env.episode.steps == looks_after:
+            view = env.view
         assert_same(env.step(1), twin.step(1))
-        assert not view or (view.walk(), view.edges, view.cost) == (always.walk(), always.edges, always.cost)
+        if view:
+            assert view.walk() == early_view.walk()
+            assert view.edges == early_view.edges
+            assert view.cost == early_view.cost
     assert isinstance(view, View)
     assert isinstance(view.as_batch(), Views)
     assert env.episode.overruled == twin.episode.overruled
@@ -125,9 +158,11 @@ def test_a_look_at_the_view_changes_nothing_and_shows_the_whole_past(env_id, loo
 def test_it_takes_choices_renders_and_can_be_taught(env_id):
     env = gym.make(env_id, actions="frontier", choices=3, render_mode="ansi")
     env.reset(seed=0)
-    teach, before = teacher(make("dfs"), env), env.render()
+    teach = teacher(make("dfs"), env)
+    before = env.render()
     assert env.action_space == gym.spaces.Discrete(3)
-    assert not env.step(teach())[4]["illegal_action"]
+    *_, info = env.step(teach())
+    assert not info["illegal_action"]
     assert env.render() != before
 
 

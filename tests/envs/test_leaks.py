@@ -15,10 +15,11 @@ def candidates(count=700):
     rng = np.random.default_rng(0)
     for _ in range(count):
         n = int(rng.integers(4, 13))
-        weights, size = rng.choice([1.0, 30.0], n, p=[0.9, 0.1]), int(rng.integers(3, n + 1))
-        yield Tadpole(
-            weights[:size], weights[size:], int(rng.integers(n)), rng.choice(1000, n, replace=False)
-        )
+        weights = rng.choice([1.0, 30.0], n, p=[0.9, 0.1])
+        cycle_size = int(rng.integers(3, n + 1))
+        start = int(rng.integers(n))
+        ids = rng.choice(1000, n, replace=False)
+        yield Tadpole(weights[:cycle_size], weights[cycle_size:], start, ids)
 
 
 def history(graph, walk):
@@ -36,17 +37,24 @@ def history(graph, walk):
 def test_graphs_that_look_alike_give_the_same_results(mode, bound):
     env = gym.make("Tadpole-v0", size=(4, 12), shield=bound, **mode).unwrapped
     actions = [1, 1, 0, 1, 1, 2, 1, 0, 1, 1, 2, 1]
-    first_with, repeats, after_junction = {}, 0, 0
+    first_with = {}  # for each history, the first graph that had it, and the result there
+    repeats = 0
+    after_junction = 0
     for graph in candidates():
         result = env.reset(options={"instance": graph})
         for step, action in enumerate(actions):
-            key = step, history(graph, [env.episode.vertices[number] for number in env.view.walk()])
-            other, expected = first_with.setdefault(key, (graph, result))
+            walk = [env.episode.vertices[number] for number in env.view.walk()]
+            other, expected = first_with.setdefault((step, history(graph, walk)), (graph, result))
             assert_same(result, expected)
-            repeats += other.n != graph.n
-            after_junction += other.n != graph.n and env.view.junction_seen
+            if other.n != graph.n:
+                repeats += 1
+                if env.view.junction_seen:
+                    after_junction += 1
+
             observation, reward, done, _, info = env.step(action)
-            result = observation, info, env.action_masks(), reward if mode["reward"] == "terminal" else None
+            if mode["reward"] == "dense":  # it is in units of the optimum
+                reward = None
+            result = observation, info, env.action_masks(), reward
             if done:
                 break
     assert repeats > 1000
@@ -60,22 +68,28 @@ def test_each_new_arm_at_the_junction_is_the_stem_half_of_the_time():
     while len(first_is_stem) < 4000:
         env.reset()
         graph = env.episode.graph
-        if 0 < graph.start < len(graph.cycle):
-            while not env.view.junction_seen:
-                known = env.view.known
-                env.step(0)
-            if env.view.known == known + 2:
-                first_is_stem.append(env.episode.vertices[env.view.frontier[0].vertex] == len(graph.cycle))
+        if not 0 < graph.start < len(graph.cycle):
+            continue
+        while not env.view.junction_seen:
+            known_before = env.view.known
+            env.step(0)
+        if env.view.known == known_before + 2:
+            nearest = env.episode.vertices[env.view.frontier[0].vertex]
+            first_is_stem.append(nearest == len(graph.cycle))
     assert np.mean(first_is_stem) == pytest.approx(0.5, abs=3.5 * 0.5 / 4000**0.5)
 
 
 class Peeker(Searcher):
     """It notes all that a batch shows of each episode, and plays as greedy."""
 
-    batched = needs_trail = True
+    batched = True
+    needs_trail = True
 
     def __init__(self, memoryless, actions="frontier"):
-        self.memoryless, self.actions, self.first, self.finished = memoryless, actions, None, 0
+        self.memoryless = memoryless
+        self.actions = actions
+        self.first = None
+        self.finished = 0
 
     def reset_batch(self, seeds):
         self.seeds = seeds
@@ -100,10 +114,13 @@ def test_a_batch_begins_alike_whatever_the_hidden_sizes(general, actions, memory
     seen = []
     for sizes in (range(5, 45), range(90, 10, -2)):
         peeker = Peeker(memoryless, actions)
-        policy = shield(peeker, **({"slack": 1.0} if general else {})) if shielded else peeker
+        policy = peeker
+        if shielded:
+            policy = shield(peeker, slack=1.0) if general else shield(peeker)
         evaluate(policy, unit_rings(sizes, general))
         seen.append(peeker.first)
-        assert actions == "edge" or not peeker.finished
+        if actions == "frontier":
+            assert not peeker.finished
     assert_same(*seen)
 
 
@@ -117,9 +134,9 @@ def test_a_functions_row_tells_nothing_of_the_size_even_in_a_sorted_list(general
 
     # A ring's first edge tells which it is, so that the test knows each row's size.
     rings = [Tadpole([1 + n] + [1] * (n - 1)) for n in range(5, 405)]
-    options = {"observation": "graph", "max_vertices": 404} | (
-        {"choices": 2, "max_edges": 404} if general else {}
-    )
+    options = {"observation": "graph", "max_vertices": 404}
+    if general:
+        options |= {"choices": 2, "max_edges": 404}
     evaluate(FunctionPolicy(policy, batched=True, memory=False, **options), rings)
     sizes = np.rint(1 / shown[0]["edge_weight"][:, :2].min(axis=1)) - 1
     assert sorted(sizes) == list(range(5, 405))
@@ -129,7 +146,8 @@ def test_a_functions_row_tells_nothing_of_the_size_even_in_a_sorted_list(general
 def test_one_episodes_known_graph_has_no_room_for_the_unknown():
     env = gym.make("Tadpole-v0", instances=unit_rings([50], False)).unwrapped
     env.reset(seed=0)
-    assert env.view.as_batch().known_graphs()[1].shape == (1, 3)
+    _, trails = env.view.as_batch().known_graphs()
+    assert trails.shape == (1, 3)
 
 
 class BySeed(Searcher):
@@ -141,23 +159,30 @@ class BySeed(Searcher):
         self.seeds = seeds
 
     def act_batch(self, views):
-        return ((self.seeds[: len(views)] % 97).astype(int) + views["visited"]) % views["choices"]
+        offsets = (self.seeds[: len(views)] % 97).astype(int)
+        return (offsets + views["visited"]) % views["choices"]
 
 
 @pytest.mark.parametrize("memoryless", [False, True])
 @pytest.mark.parametrize(("family", "option"), [("mixed", {"bound": 2.0}), ("roads", {"slack": 0.05})])
 def test_a_shuffled_batch_plays_as_single_episodes_do(family, option, memoryless):
-    graphs, results = generate(family, (6, 30), count=60), []
-    for batched in (True, False):
+    graphs = generate(family, (6, 30), count=60)
+
+    def measure(batched):
         policy = BySeed()
-        policy.batched, policy.memoryless = batched, memoryless
-        results.append(evaluate(shield(policy, **option), graphs))
-    assert results[0].ratios.tolist() == results[1].ratios.tolist()
-    assert results[0].intervention_rate == results[1].intervention_rate > 0
+        policy.batched = batched
+        policy.memoryless = memoryless
+        return evaluate(shield(policy, **option), graphs)
+
+    in_a_batch = measure(batched=True)
+    one_by_one = measure(batched=False)
+    assert in_a_batch.ratios.tolist() == one_by_one.ratios.tolist()
+    assert in_a_batch.intervention_rate == one_by_one.intervention_rate > 0
 
 
 class UsesUpItsAdvice(Searcher):
-    batched = needs_advice = True
+    batched = True
+    needs_advice = True
 
     def advise(self, graph):
         return "0" * (graph.n - 1)

@@ -17,18 +17,30 @@ from helpers import assert_same, play
 from tadpole_gym import FunctionPolicy, TadpoleError, evaluate, generate, register_observation
 
 PAGE = Path(__file__).parents[2] / "docs/architecture.md"
-exec(re.search(r"```python\n(.*?)```", PAGE.read_text(), re.DOTALL)[1], page := {"__name__": "distances"})
-Distances = page["Distances"]
+
+
+def class_on_the_page(name):
+    """A class that the page's first block of Python defines."""
+    code = re.search(r"```python\n(.*?)```", PAGE.read_text(), re.DOTALL)[1]
+    namespace = {"__name__": "distances"}
+    exec(code, namespace)
+    return namespace[name]
+
+
+Distances = class_on_the_page("Distances")
 both_games = pytest.mark.parametrize("env_id", ["Tadpole-v0", "GraphExploration-v0"])
 
 
 @pytest.fixture(autouse=True)
 def _registered():
-    variant(version=99)
+    register_variant(
+        version=99
+    )  # it replaces what the last test registered, and any other version replaces it
     register_observation(Distances())
 
 
-def variant(**members):
+def register_variant(**members):
+    """Register a subclass of `Distances` with these members."""
     register_observation(type("Variant", (Distances,), {"version": 2} | members)())
 
 
@@ -39,7 +51,7 @@ def test_a_name_and_a_version_mean_one_observation():
     with pytest.raises(TadpoleError, match="another observation is registered as 'distances', version 1"):
         register_observation(flipped)
     with pytest.raises(TadpoleError, match="raise the version"):
-        variant(version=1, observe=lambda *_: 0)
+        register_variant(version=1, observe=lambda *_: 0)
 
 
 @both_games
@@ -48,12 +60,12 @@ def test_it_passes_the_checker_and_shows_the_views_distances(env_id):
     with warnings.catch_warnings():
         warnings.simplefilter("error")
         check_env(env)
-    observation = env.reset(seed=0)[0]
+    observation, _ = env.reset(seed=0)
     while not env.episode.done:
         distances = np.array([arm.distance for arm in env.view.frontier])[: len(observation)]
         expected = np.r_[distances / distances.max(), np.zeros(len(observation) - len(distances))]
         np.testing.assert_allclose(observation, expected, rtol=1e-6)
-        observation = env.step(1)[0]
+        observation, *_ = env.step(1)
 
 
 @both_games
@@ -67,18 +79,22 @@ def test_a_batch_gives_what_single_envs_do(env_id, mode):
 
 
 def ratios_in(env, act, graphs):
+    """The ratio on each graph, where `act` plays in the environment itself."""
+    ratios = []
     for graph in graphs:
         observation, info = env.reset(options={"instance": graph})
         while not info["ratio"]:
             observation, *_, info = env.step(act(observation))
-        yield info["ratio"]
+        ratios.append(info["ratio"])
+    return ratios
 
 
 @both_games
 def test_a_function_and_a_saved_model_are_measured_as_they_play(env_id):
     from stable_baselines3 import PPO
 
-    env, graphs = gym.make(env_id, observation="distances"), generate(count=12)
+    env = gym.make(env_id, observation="distances")
+    graphs = generate(count=12)
     model = PPO("MlpPolicy", env, n_steps=64, n_epochs=1, seed=0).learn(64)
     model.save("model.zip")
 
@@ -87,11 +103,11 @@ def test_a_function_and_a_saved_model_are_measured_as_they_play(env_id):
 
     choices = {"choices": 8} if "Graph" in env_id else {}
     function = FunctionPolicy(lambda seen: int(seen.argmax()), observation="distances", **choices)
-    assert evaluate(function, graphs, jobs=2).ratios.tolist() == [*ratios_in(env, np.argmax, graphs)]
-    assert evaluate(tadpole_agents.load("model.zip"), graphs).ratios.tolist() == [
-        *ratios_in(env, act, graphs)
-    ]
-    variant(version=2)
+    assert evaluate(function, graphs, jobs=2).ratios.tolist() == ratios_in(env, np.argmax, graphs)
+    loaded = tadpole_agents.load("model.zip")
+    assert evaluate(loaded, graphs).ratios.tolist() == ratios_in(env, act, graphs)
+
+    register_variant(version=2)
     with pytest.raises(TadpoleError, match="version 1 of the observation 'distances', and version 2"):
         tadpole_agents.load("model.zip")
 
@@ -107,7 +123,7 @@ def test_a_run_keeps_its_observation_and_needs_it_registered():
 def test_a_model_is_known_by_its_record_and_not_by_its_space():
     from stable_baselines3 import PPO
 
-    variant(
+    register_variant(
         space=lambda *_: gym.make("Tadpole-v0").observation_space,
         observe=lambda self, views, interface: 1 - views.features(),
     )
@@ -130,5 +146,5 @@ def test_a_model_is_known_by_its_record_and_not_by_its_space():
 )
 def test_a_faulty_one_is_named(members, message):
     with pytest.raises(TadpoleError, match=message):  # noqa: PT012
-        variant(**members)
+        register_variant(**members)
         play(gym.make("Tadpole-v0", observation="distances"), 0)

@@ -1,3 +1,5 @@
+"""`teacher`: the action that a policy would take in an environment's present state."""
+
 import copy
 import itertools
 
@@ -41,13 +43,15 @@ SIZE = (5, 14)
 @both_modes
 def test_following_a_teacher_gives_the_policys_own_ratios(policy, actions):
     env = gym.wrappers.Autoreset(gym.make("Tadpole-v0", actions=actions, size=SIZE))
-    teach, ratios = teacher(policy, env), []
+    teach = teacher(policy, env)
+    ratios = []
     env.reset(seed=0)
     while len(ratios) < 12:
         assert teach() == teach()
         _, _, done, _, info = env.step(teach())
         assert not info["illegal_action"]
-        ratios += [info["ratio"]] * done
+        if done:
+            ratios.append(info["ratio"])
     assert ratios == pytest.approx(evaluate(policy, generate(size=SIZE, count=12)).ratios)
 
 
@@ -57,26 +61,40 @@ def test_in_a_batch_too(policy, actions):
     env = gym.wrappers.vector.RecordEpisodeStatistics(
         gym.make_vec("Tadpole-v0", 3, actions=actions, size=SIZE)
     )
-    teach, ratios = teacher(policy, env), [[], [], []]
+    teach = teacher(policy, env)
+    ratios = [[], [], []]
     env.reset(seed=0)
     while min(map(len, ratios)) < 3:
         _, _, done, _, info = env.step(teach())
         for row in np.flatnonzero(done):
             ratios[row].append(info["ratio"][row])
     for seed, own in enumerate(ratios):
-        assert own == pytest.approx(evaluate(policy, generate(size=SIZE, count=len(own), seed=seed)).ratios)
+        played = generate(size=SIZE, count=len(own), seed=seed)
+        assert own == pytest.approx(evaluate(policy, played).ratios)
 
 
 @pytest.mark.parametrize("policy", [*POLICIES.values(), make("random")], ids=[*POLICIES, "random"])
 @both_modes
 @pytest.mark.parametrize("bound", [None, 2.0])
 def test_off_its_path_and_asked_now_and_then_it_is_still_legal(policy, actions, bound):
-    env, rng = make_vec_env(3, seed=0, actions=actions, shield=bound, size=SIZE), np.random.default_rng(0)
+    rng = np.random.default_rng(0)
+    env = make_vec_env(3, seed=0, actions=actions, shield=bound, size=SIZE)
     teach = teacher(policy, env)
     env.reset()
     for _ in range(60):
         env.step(rng.integers(3, size=3))
-        assert rng.random() < 0.5 or env.action_masks()[range(3), teach()].all()
+        if rng.random() >= 0.5:
+            assert env.action_masks()[range(3), teach()].all()
+
+
+def cheapest_finish(graph, position, unvisited):
+    """The least cost of visiting these vertices and returning to the start, over all their orders."""
+    distances = [dijkstra(adjacency(graph), vertex) for vertex in range(graph.n)]
+    costs = []
+    for order in itertools.permutations(unvisited):
+        stops = [position, *order, graph.start]
+        costs.append(sum(distances[u][v] for u, v in itertools.pairwise(stops)))
+    return min(costs)
 
 
 @settings(max_examples=60)
@@ -90,13 +108,11 @@ def test_optimal_finishes_as_brute_force_does(graph, actions, random):
     env.reset()
     for _ in range(random.randrange(graph.n - 1)):
         env.step(random.randrange(3))
-    view, vertices = env.view, env.episode.vertices
-    d = [dijkstra(adjacency(graph), vertex) for vertex in range(graph.n)]
-    left = set(range(graph.n)) - {vertices[number] for number in view.walk()}
-    best = view.cost + min(
-        sum(d[u][v] for u, v in itertools.pairwise([vertices[view.position], *order, graph.start]))
-        for order in itertools.permutations(left)
-    )
+    view = env.view
+    vertices = env.episode.vertices
+    unvisited = set(range(graph.n)) - {vertices[number] for number in view.walk()}
+    best = view.cost + cheapest_finish(graph, vertices[view.position], unvisited)
+
     teach = teacher(make("optimal"), env)
     while not env.episode.done:
         env.step(teach())
@@ -105,11 +121,13 @@ def test_optimal_finishes_as_brute_force_does(graph, actions, random):
 
 def test_a_wrappers_shield_and_sync_envs_are_seen():
     env = gym.vector.SyncVectorEnv([lambda: ShieldWrapper(gym.make("Tadpole-v0", family="dfs-trap"))] * 2)
-    teach, infos = teacher(make("dfs"), env), [env.reset(seed=0)[1]]
-    while not infos[-1]["ratio"][0]:
-        infos.append(env.step(teach())[-1])
-    assert not any(info["illegal_action"].any() for info in infos)
-    assert infos[-1]["ratio"][0] == evaluate(shield(make("dfs")), generate("dfs-trap")).mean
+    teach = teacher(make("dfs"), env)
+    _, info = env.reset(seed=0)
+    assert not info["illegal_action"].any()
+    while not info["ratio"][0]:
+        *_, info = env.step(teach())
+        assert not info["illegal_action"].any()
+    assert info["ratio"][0] == evaluate(shield(make("dfs")), generate("dfs-trap")).mean
 
 
 def test_what_cannot_be_taught_is_named():
@@ -133,7 +151,8 @@ def best_by_brute_force(env):
         return env.view.cost
     costs = []
     for action in np.flatnonzero(env.action_masks()):
-        (twin := copy.deepcopy(env)).step(action)
+        twin = copy.deepcopy(env)
+        twin.step(action)
         costs.append(best_by_brute_force(twin))
     return min(costs)
 
@@ -157,22 +176,31 @@ ROADS = generate("roads", 8, count=20, seed=1)
     ids=["choices", "ties", "slack", "shield", "edge actions"],
 )
 def test_optimal_teaches_the_best_play_that_the_env_allows(env_id, options, played, monkeypatch):
-    rng, searches, search = np.random.default_rng(0), [], best_play.BestPlay._search
-    monkeypatch.setattr(
-        best_play.BestPlay, "_search", lambda *given, **how: searches.append(how) or search(*given, **how)
-    )
-    for at, graph in enumerate(played):
+    searches = []
+    search = best_play.BestPlay._search
+
+    def recorded_search(*arguments, **keywords):
+        searches.append(keywords)
+        return search(*arguments, **keywords)
+
+    monkeypatch.setattr(best_play.BestPlay, "_search", recorded_search)
+
+    rng = np.random.default_rng(0)
+    for index, graph in enumerate(played):
         env = gym.make(env_id, instances=[graph], **options).unwrapped
-        teach, (_, info) = teacher(make("optimal"), env), env.reset()
-        for _ in range(at % 3):  # the learner's own steps, with the teacher's plan made before them
+        teach = teacher(make("optimal"), env)
+        _, info = env.reset()
+        for _ in range(index % 3):  # the learner's own steps, with the teacher's plan made before them
             teach()
             env.step(rng.choice(np.flatnonzero(env.action_masks())))
         best = best_by_brute_force(env)
         while not env.episode.done:
-            info = env.step(teach())[-1]
+            *_, info = env.step(teach())
             assert not info["illegal_action"]
         assert info["cost"] == pytest.approx(best, rel=1e-9)
-    tied = played[0].edges()[0][2] == 1
+
+    _, _, first_weight = played[0].edges()[0]
+    tied = first_weight == 1
     assert {"by_discovery": tied} in searches, "the best walk of all is closed to some of these"
 
 

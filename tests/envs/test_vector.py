@@ -1,3 +1,5 @@
+"""The compiled batch, mostly against Gymnasium's `SyncVectorEnv` of single environments."""
+
 import copy
 import multiprocessing
 import pickle
@@ -16,22 +18,33 @@ from tadpole_gym import Tadpole, TadpoleError, generate
 TIES = list(every_graph(5, (0, 1)))
 
 
+def reset_both(one, other, **arguments):
+    """Reset two batches alike, and check that they return the same."""
+    assert_same(one.reset(**copy.deepcopy(arguments)), other.reset(**copy.deepcopy(arguments)))
+
+
 def step_both(one, other, steps, mode=AutoresetMode.NEXT_STEP):
-    rng, episodes = np.random.default_rng(0), 0
+    """Give two batches the same random actions, and check that they return the same."""
+    rng = np.random.default_rng(0)
+    episodes = 0
     for _ in range(steps):
         actions = rng.integers(3, size=one.num_envs)
         result = one.step(actions)
         assert_same(result, other.step(actions))
-        over = result[2] | result[3]
+
+        _, _, terminated, truncated, _ = result
+        over = terminated | truncated
         episodes += over.sum()
         if mode is AutoresetMode.DISABLED and over.any():
-            assert_same(*(env.reset(options={"reset_mask": over.copy()}) for env in (one, other)))
+            reset_both(one, other, options={"reset_mask": over})
     assert episodes >= one.num_envs
 
 
 def pair(env_id, count, mode=AutoresetMode.NEXT_STEP, **options):
+    """Our batch, and a `SyncVectorEnv` with the same options."""
     batch = gym.make_vec(env_id, count, autoreset_mode=mode, **options)
-    return batch, gym.make_vec(env_id, count, "sync", {"autoreset_mode": mode}, **options)
+    sync = gym.make_vec(env_id, count, "sync", {"autoreset_mode": mode}, **options)
+    return batch, sync
 
 
 @pytest.mark.parametrize("mode", AutoresetMode)
@@ -70,23 +83,22 @@ def pair(env_id, count, mode=AutoresetMode.NEXT_STEP, **options):
 )
 def test_the_batch_equals_sync_vector_env(mode, env_id, options):
     batch, sync = pair(env_id, 6, mode, **options)
-    assert (batch.observation_space, batch.metadata["autoreset_mode"]) == (sync.observation_space, mode)
-    assert_same(batch.reset(seed=5), sync.reset(seed=5))
+    assert batch.observation_space == sync.observation_space
+    assert batch.metadata["autoreset_mode"] == mode
+    reset_both(batch, sync, seed=5)
     step_both(batch, sync, 150, mode)
     assert_same(batch.action_masks(), np.stack(sync.call("action_masks")))
-    assert_same(batch.reset(), sync.reset())
+    reset_both(batch, sync)
 
 
 @pytest.mark.parametrize("options", [{}, {"instances": TIES[:9]}], ids=["family", "instances"])
 def test_resets_with_seed_lists_masks_and_instances(options):
-    envs = pair("Tadpole-v0", 3, **options)
-    assert_same(*(env.reset(seed=[7, 2**64 - 1, 7]) for env in envs))
+    batch, sync = pair("Tadpole-v0", 3, **options)
+    reset_both(batch, sync, seed=[7, 2**64 - 1, 7])
     for row, graph in enumerate(generate(size=(40, 50), count=2)):
-        assert_same(
-            *(env.reset(options={"instance": graph, "reset_mask": np.arange(3) == row}) for env in envs)
-        )
-    step_both(*envs, 80)
-    assert_same(*(env.reset(seed=[None, 1, None]) for env in envs))
+        reset_both(batch, sync, options={"instance": graph, "reset_mask": np.arange(3) == row})
+    step_both(batch, sync, 80)
+    reset_both(batch, sync, seed=[None, 1, None])
 
 
 @pytest.mark.parametrize(
@@ -95,14 +107,16 @@ def test_resets_with_seed_lists_masks_and_instances(options):
 @pytest.mark.parametrize("env_id", ["Tadpole-v0", "GraphExploration-v0"])
 @pytest.mark.parametrize("source", [{}, {"instances": TIES}], ids=["family", "instances"])
 def test_threads_change_nothing_and_a_copy_goes_on_alike(env_id, source, options):
-    one, many = (gym.make_vec(env_id, 101, threads=threads, **source, **options) for threads in (1, 3))
-    assert_same(one.reset(seed=0), many.reset(seed=0))
+    one = gym.make_vec(env_id, 101, threads=1, **source, **options)
+    many = gym.make_vec(env_id, 101, threads=3, **source, **options)
+    reset_both(one, many, seed=0)
     step_both(one, many, 50)
     step_both(copy.deepcopy(one), pickle.loads(pickle.dumps(many)), 50)
 
 
 def step_in_child(env):
-    assert env.step(np.zeros(8, int))[1].min() < 0
+    _, rewards, _, _, _ = env.step(np.zeros(8, int))
+    assert rewards.min() < 0
 
 
 @pytest.mark.filterwarnings("ignore:.*fork")
@@ -120,7 +134,7 @@ def test_a_threaded_batch_survives_a_fork():
 def test_worker_processes_find_the_env(context):
     workers = gym.vector.AsyncVectorEnv([lambda: gym.make("tadpole_gym:Tadpole-v0")] * 2, context=context)
     batch = gym.make_vec("Tadpole-v0", 2)
-    assert_same(batch.reset(seed=0), workers.reset(seed=0))
+    reset_both(batch, workers, seed=0)
     step_both(batch, workers, 70)
     workers.close()
 
@@ -134,14 +148,16 @@ def test_metadata_belongs_to_the_instance(options):
 def test_a_time_limit_truncates():
     env = gym.make_vec("Tadpole-v0", 2, max_episode_steps=1)
     env.reset(seed=0)
-    assert env.step([0, 0])[3].all()
+    _, _, _, truncated, _ = env.step([0, 0])
+    assert truncated.all()
 
 
 def test_misuse_is_named_and_changes_nothing():
-    env, twin = (gym.make_vec("Tadpole-v0", 2, size=4, autoreset_mode="Disabled") for _ in range(2))
+    env = gym.make_vec("Tadpole-v0", 2, size=4, autoreset_mode="Disabled")
+    twin = gym.make_vec("Tadpole-v0", 2, size=4, autoreset_mode="Disabled")
     with pytest.raises(ResetNeeded):
         env.step([0, 0])
-    assert_same(env.reset(seed=0), twin.reset(seed=0))
+    reset_both(env, twin, seed=0)
     for actions, message in (
         ([0, 3], "not 3"),
         ([0, -1], "not -1"),
@@ -160,8 +176,9 @@ def test_misuse_is_named_and_changes_nothing():
 @pytest.mark.skipif(gym.__version__ < "1.3", reason="Gymnasium's wrapper knows no reset masks yet")
 def test_episode_statistics_are_right_under_reset_masks(options):
     env = gym.make_vec("Tadpole-v0", 4, autoreset_mode="Disabled", **options)
-    env, episodes = gym.wrappers.vector.RecordEpisodeStatistics(env), 0
+    env = gym.wrappers.vector.RecordEpisodeStatistics(env)
     env.reset(seed=0)
+    episodes = 0
     while episodes < 12:
         _, _, done, _, info = env.step(np.zeros(4, int))
         if done.any():
@@ -180,11 +197,13 @@ def test_episode_statistics_are_right_under_reset_masks(options):
     ],
 )
 def test_the_batch_renders_what_single_envs_do(env_id, options):
-    envs = pair(env_id, 2, render_mode="ansi", **options)
-    assert_same(*(env.reset(seed=0) for env in envs))
+    batch, sync = pair(env_id, 2, render_mode="ansi", **options)
+    reset_both(batch, sync, seed=0)
     for step in range(30):
-        assert_same(*(env.step([step % 3, 1]) for env in envs))
-        assert step % 4 or envs[0].render() == envs[1].render()
+        actions = [step % 3, 1]
+        assert_same(batch.step(actions), sync.step(actions))
+        if step % 4 == 0:
+            assert batch.render() == sync.render()
 
 
 @pytest.mark.parametrize("observation", ["features", "graph"])
@@ -209,7 +228,10 @@ def test_attributes_act_or_refuse():
     env.set_attr("size", 20)
     env.set_attr("note", [1, 2, 3])
     assert_same(env.reset(seed=np.array([4, 5, 6])), env.reset(seed=4))
-    assert (env.get_attr("size"), env.call("note"), env.envs[2].episode.graph.n) == ((20,) * 3, (1, 2, 3), 20)
+    assert env.get_attr("size") == (20, 20, 20)
+    assert env.call("note") == (1, 2, 3)
+    assert env.envs[2].episode.graph.n == 20
+
     for change, message in (
         (lambda: env.set_attr("size", [8, 9, 10]), "share their graphs"),
         (lambda: env.set_attr("shield", 2.0), "shield is fixed"),
@@ -225,6 +247,6 @@ def test_a_batch_that_is_too_large_is_refused_before_it_takes_memory():
     tracemalloc.start()
     with pytest.raises(TadpoleError, match="too many"):
         gym.make_vec("GraphExploration-v0", 100_000, size=10_000, observation="full")
-    peak = tracemalloc.get_traced_memory()[1]
+    _, peak = tracemalloc.get_traced_memory()
     tracemalloc.stop()
     assert peak < 2**24

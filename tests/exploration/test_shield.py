@@ -31,17 +31,24 @@ def worst_allowed_play(pack, n, bound):
         return 0, 0
     engine = TADPOLES.engine.of(pack)
     for _ in range(n - 1):
-        rows, actions = map(np.ascontiguousarray, np.nonzero(engine.knowledge().masks(bound)))
-        engine = engine.take(rows)
-        engine.step(actions)
+        rows, actions = np.nonzero(engine.knowledge().masks(bound))
+        engine = engine.take(np.ascontiguousarray(rows))
+        engine.step(np.ascontiguousarray(actions))
     return engine.ratios.max(), len(engine.rows)
 
 
 def worst_in_class(max_vertices, weights, bound, stem=True):
+    """The highest ratio of any allowed play on any graph of a class, and the mean number of plays a graph."""
     graphs = GraphClass.of(max_vertices, weights, stem)
-    results = [(*worst_allowed_play(graphs.pack(*c), c[0], bound), c[2] - c[1]) for c in graphs.chunks(2**15)]
-    worst, plays, count = zip(*results, strict=True)
-    return max(worst), sum(plays) / sum(count)
+    worst = 0
+    plays = 0
+    count = 0
+    for n, first, end in graphs.chunks(2**15):
+        ratio, plays_in_chunk = worst_allowed_play(graphs.pack(n, first, end), n, bound)
+        worst = max(worst, ratio)
+        plays += plays_in_chunk
+        count += end - first
+    return worst, plays / count
 
 
 @pytest.mark.parametrize(  # a looser bound allows far more plays
@@ -68,7 +75,9 @@ def test_every_allowed_play_on_every_small_graph(max_vertices, weights, stem, bo
 
 @pytest.mark.parametrize("family", ["lognormal", "uniform", "heavy-edge", "doubling"])
 def test_every_allowed_play_on_real_weights(family):
-    assert worst_allowed_play(Pack.of(generate(family, 13, count=3000)), 13, 2.0)[0] <= 2 + EPS
+    pack = Pack.of(generate(family, 13, count=3000))
+    worst, _ = worst_allowed_play(pack, n=13, bound=2.0)
+    assert worst <= 2 + EPS
 
 
 @pytest.mark.parametrize("bound", [2.0, pytest.param(2.5, marks=SLOW)])
@@ -106,17 +115,18 @@ def test_any_policy_on_any_graph(graph, policy, bound):
 
 @pytest.mark.parametrize("name", BASELINES)
 def test_every_baseline_can_be_overruled(name):
-    graphs = generate("lognormal", count=300, stem=not make(name).cycles_only)
-    assert (
-        evaluate(shield(make(name)), graphs + generate(count=200, stem=not make(name).cycles_only)).worst <= 2
-    )
+    baseline = make(name)
+    stem = not baseline.cycles_only
+    graphs = generate("lognormal", count=300, stem=stem) + generate(count=200, stem=stem)
+    assert evaluate(shield(baseline), graphs).worst <= 2
 
 
 @pytest.mark.parametrize("greedy", [make("greedy"), EdgeGreedy()])
 def test_it_never_overrules_greedy(greedy):
     graphs = generate(count=100)
     result = evaluate(shield(greedy), graphs)
-    assert (result.intervention_rate, result.ratios.tolist()) == (0, evaluate(greedy, graphs).ratios.tolist())
+    assert result.intervention_rate == 0
+    assert result.ratios.tolist() == evaluate(greedy, graphs).ratios.tolist()
 
 
 class Probe(Searcher):
@@ -132,30 +142,29 @@ class Probe(Searcher):
 def test_it_is_not_greedy_in_disguise():
     decoys = generate("decoy", count=3000)
     assert evaluate(make("greedy"), decoys).mean > 1.28
-    assert (
-        evaluate(shield(solve_mean("decoy", (8, 20)).policy), generate("decoy", (8, 20), count=3000)).mean
-        < 1.2
-    )
+    best_on_average = solve_mean("decoy", (8, 20)).policy
+    assert evaluate(shield(best_on_average), generate("decoy", (8, 20), count=3000)).mean < 1.2
     assert evaluate(shield(Probe()), decoys).intervention_rate == 0
     assert evaluate(shield(Farthest()), decoys).intervention_rate > 0.2
 
 
 @pytest.mark.parametrize("mode", MODES[::2], ids=mode_name)
 def test_the_wrapper_equals_the_option(mode):
-    wrapped, built_in = (
-        ShieldWrapper(gym.make("Tadpole-v0", **mode)),
-        gym.make("Tadpole-v0", shield=2, **mode),
-    )
-    wrapped = gym.make(wrapped.spec)
+    wrapped = gym.make(ShieldWrapper(gym.make("Tadpole-v0", **mode)).spec)
+    built_in = gym.make("Tadpole-v0", shield=2, **mode)
     assert_same(wrapped.reset(seed=0), built_in.reset(seed=0))
     overruled = 0
     for action in np.random.default_rng(0).integers(3, size=1500):
         assert_same(wrapped.action_masks(), built_in.unwrapped.action_masks())
-        overruled += not wrapped.action_masks()[action] and action < wrapped.unwrapped.episode.choices
+        is_legal = action < wrapped.unwrapped.episode.choices
+        if is_legal and not wrapped.action_masks()[action]:
+            overruled += 1
+
         result = wrapped.step(action)
         assert_same(result, built_in.step(action))
-        if result[2]:
-            assert result[4]["ratio"] <= 2 + EPS
+        _, _, done, _, info = result
+        if done:
+            assert info["ratio"] <= 2 + EPS
             assert_same(wrapped.reset(), built_in.reset())
     assert overruled > 100
 
@@ -173,5 +182,8 @@ def test_the_wrapper_holds_over_other_wrappers(inner, actions):
     base = gym.make("Tadpole-v0", instances=[Tadpole([1, 1, 1000, 1], [1, 1], 0)], actions=actions)
     env = ShieldWrapper(gym.wrappers.Autoreset(inner(base)))
     env.reset(seed=0)
-    ratios = [env.step(action)[4]["ratio"] for action in np.random.default_rng(0).integers(3, size=3000)]
+    ratios = []
+    for action in np.random.default_rng(0).integers(3, size=3000):
+        *_, info = env.step(action)
+        ratios.append(info["ratio"])
     assert 1 < max(ratios) <= 2
