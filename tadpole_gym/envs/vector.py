@@ -122,7 +122,7 @@ class TadpoleVectorEnv(Curriculum, VectorEnv[Any, Any, Any]):
         self.options = options
         self.batch.use(options)
 
-    def _given_seeds(self, seed: Any) -> Sequence[int | None]:
+    def _given_seeds(self, seed: Any) -> list[int | None]:
         """Each environment's seed or None, from `reset`'s argument. One number also seeds `np_random`."""
         if isinstance(seed, list | tuple) or np.ndim(seed):
             seeds = [None if one is None else whole(one, "a seed") for one in seed]
@@ -133,23 +133,25 @@ class TadpoleVectorEnv(Curriculum, VectorEnv[Any, Any, Any]):
             return [None] * self.num_envs
         first = whole(seed, "seed")
         super().reset(seed=first)
-        return range(first, first + self.num_envs)
+        return list(range(first, first + self.num_envs))
 
-    def _default_seeds(self) -> Sequence[int | None]:
+    def _default_seeds(self) -> list[int | None]:
         """The seed for each environment that is given none. With None, its stream of graphs goes on."""
         own = self.np_random_seed
         if own is None or own < 0:  # the user set np_random, so each reset draws on it
             return list(self.np_random.integers(2**63, size=self.num_envs).tolist())
         if self._started:
             return [None] * self.num_envs
-        return range(own, own + self.num_envs)
+        return list(range(own, own + self.num_envs))
 
     def _seed(self, seed: Any, rows: np.ndarray) -> None:
         given = self._given_seeds(seed)
         defaults = self._default_seeds()
         seeds: dict[int, int] = {}
         for row in rows.tolist():
-            chosen = defaults[row] if given[row] is None else given[row]
+            chosen = given[row]
+            if chosen is None:
+                chosen = defaults[row]
             if chosen is not None:
                 seeds[row] = chosen
         self.batch.supply.seed(list(seeds), list(seeds.values()))
