@@ -18,8 +18,9 @@ import numpy as np
 from tadpole_gym import Graph, View, Views
 from tadpole_gym.checks import choice, real
 from tadpole_gym.exploration.games import GENERAL
-from tadpole_gym.exploration.general.views import GeneralViews
-from tadpole_gym.kernels.general.knowledge import Knowledge, Known, row_of, search
+from tadpole_gym.exploration.general.views import GeneralViews, choose_targets
+from tadpole_gym.exploration.view import id_of
+from tadpole_gym.kernels.general.knowledge import Knowledge, KnowledgeRow, knowledge_row, search
 from tadpole_gym.kernels.jit import Record, kernel, subroutine
 from tadpole_gym.kernels.rules import NONE, TIE
 from tadpole_gym.kernels.tadpoles.knowledge import action_of
@@ -85,7 +86,7 @@ def _choose_on_tadpoles(views: np.ndarray, freed_in: np.ndarray, delta: float, a
 
 
 @subroutine
-def _free_edges(known: Known, freed_in: np.ndarray, stretch: float) -> None:
+def _free_edges(known: KnowledgeRow, freed_in: np.ndarray, stretch: float) -> None:
     """Give the call at the newly visited vertex y the edges at y, and those that y may have blocked."""
     view, nodes, arcs, _ = known
     y = nodes[view.position]
@@ -109,7 +110,7 @@ def _free_edges(known: Known, freed_in: np.ndarray, stretch: float) -> None:
 
 
 @subroutine
-def _next_edge(known: Known, freed_in: np.ndarray, ids: np.ndarray) -> int:
+def _next_edge(known: KnowledgeRow, freed_in: np.ndarray, ids: np.ndarray) -> int:
     """The frontier edge with the least key among those not known to be blocked, or NONE."""
     view, nodes, arcs, _ = known
     best_key = _NO_KEY
@@ -132,7 +133,7 @@ def _next_edge(known: Known, freed_in: np.ndarray, ids: np.ndarray) -> int:
 
 
 @subroutine
-def _edge_is_blocked(known: Known, edge: int, stretch: float) -> bool:
+def _edge_is_blocked(known: KnowledgeRow, edge: int, stretch: float) -> bool:
     """Whether a lighter frontier edge ends near the visited end of this one."""
     view, nodes, arcs, _ = known
     weight = arcs[2 * edge].weight
@@ -162,7 +163,7 @@ def _choose_on_general_graphs(
     is just one searcher, and these IDs of its vertices decide in place of the weights.
     """
     for searcher in range(len(rows)):
-        known = row_of(knowledge, rows[searcher])
+        known = knowledge_row(knowledge, rows[searcher])
         view, _, arcs, _ = known
         _free_edges(known, freed_in[searcher], stretch)
         while not view.done:
@@ -218,7 +219,7 @@ class Blocking(OwnSearcher):
 
     def act(self, view: View) -> int:
         if self.order == "id":
-            new_ids = [view._id_of(vertex) for vertex in range(len(self._ids), view.known)]
+            new_ids = [id_of(view, vertex) for vertex in range(len(self._ids), view.known)]
             self._ids = np.append(self._ids, np.array(new_ids, np.int64))
         return super().act(view)
 
@@ -231,4 +232,4 @@ class Blocking(OwnSearcher):
             self._freed_in = np.pad(self._freed_in, ((0, 0), (0, edges)), constant_values=_BLOCKED)
         margin = TIE if self.order == "lightest" else 1.0 / TIE  # so that a tie blocks, or does not
         stretch = (1.0 + self.delta) * margin
-        return views._choose_targets(_choose_on_general_graphs, self._freed_in, stretch, self._ids)
+        return choose_targets(views, _choose_on_general_graphs, self._freed_in, stretch, self._ids)

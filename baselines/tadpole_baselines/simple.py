@@ -4,8 +4,8 @@ import numpy as np
 
 from tadpole_gym import Graph, Searcher, Views
 from tadpole_gym.checks import real
-from tadpole_gym.exploration.general.views import GeneralViews
-from tadpole_gym.kernels.general.knowledge import Knowledge, row_of
+from tadpole_gym.exploration.general.views import GeneralViews, choose_targets
+from tadpole_gym.kernels.general.knowledge import Knowledge, knowledge_row
 from tadpole_gym.kernels.jit import kernel
 from tadpole_gym.kernels.rules import NONE
 from tadpole_gym.policies.coins import Randomized
@@ -19,7 +19,7 @@ __all__ = ["DepthFirst", "Greedy", "Harmonic", "Random"]
 def _depth_first_targets(rows: np.ndarray, knowledge: Knowledge, targets: np.ndarray) -> None:
     """Write each searcher's next vertex in a depth-first search of a general graph."""
     for searcher in range(len(rows)):
-        view, nodes, arcs, _ = row_of(knowledge, rows[searcher])
+        view, nodes, arcs, _ = knowledge_row(knowledge, rows[searcher])
 
         # Go back through the visits, to the latest vertex that has a frontier edge.
         stamp = view.visited - 1
@@ -53,7 +53,7 @@ class DepthFirst(Searcher):
 
     def act_batch(self, views: Views) -> np.ndarray:
         if isinstance(views, GeneralViews):
-            return views._choose_targets(_depth_first_targets)
+            return choose_targets(views, _depth_first_targets)
 
         # Of the open arms, take that which was extended last, then the lightest, then the first discovered.
         targets = views["target"]

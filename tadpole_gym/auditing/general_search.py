@@ -10,7 +10,6 @@ from tadpole_gym.auditing.climbing import Schedule, SearchSetup, climb
 from tadpole_gym.auditing.finding import Finding
 from tadpole_gym.auditing.general_population import GeneralPopulation
 from tadpole_gym.auditing.kinds import KINDS, is_in_class
-from tadpole_gym.auditing.kinds import bound_on_class as bound_on_class  # ALIAS
 from tadpole_gym.errors import TadpoleError
 from tadpole_gym.graphs.families import generate
 from tadpole_gym.graphs.graph import Graph

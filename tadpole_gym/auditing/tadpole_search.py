@@ -15,7 +15,6 @@ from tadpole_gym.graphs.families import family_names, generate, min_vertices
 from tadpole_gym.graphs.tadpole import Tadpole
 from tadpole_gym.kernels.mutations.tadpoles import MOST_VERTICES
 from tadpole_gym.measuring.one_graph import run
-from tadpole_gym.measuring.workers import Workers
 from tadpole_gym.policies.player import player_of
 from tadpole_gym.policies.searcher import Searcher
 from tadpole_gym.seeding import derive_seed
@@ -116,21 +115,6 @@ def search_tadpoles(
         starts = NearTiePopulation.of([worst.graph, *graphs], stage.max_vertices)
         setup = setup._replace(seed=derive_seed(setup.seed, "annealing"))
         yield from climb(setup, starts, _ANNEALING, annealing_budget - adversary_episodes)
-
-
-def search(  # ALIAS of search_tadpoles, with these arguments grouped
-    searcher: Searcher,
-    max_vertices: int,
-    stem: bool,
-    given: list[Tadpole],
-    budget: int,
-    samples: int,
-    seed: int,
-    workers: Workers,
-    annealed: int = 0,
-) -> Iterator[Finding[Tadpole]]:
-    setup = SearchSetup(searcher, samples, seed, workers)
-    return search_tadpoles(setup, TadpoleStage(max_vertices, stem, budget), given, annealed)
 
 
 def _annealing_budget(setup: SearchSetup, stage: TadpoleStage, asked: int) -> int:

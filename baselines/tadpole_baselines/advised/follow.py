@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable
 from tadpole_baselines.advised.orders import best_known_order, checked_error, checked_order, spoiled_order
 from tadpole_gym import Searcher, View
 from tadpole_gym.checks import listed, whole
+from tadpole_gym.exploration.view import id_of
 from tadpole_gym.graphs.tadpole import AnyGraph
 
 _ID_BITS = 64  # the advice has each ID modulo 2^64, so without a sign
@@ -52,7 +53,7 @@ class Follow(Searcher):
 
     def act(self, view: View) -> int:
         for vertex in range(self._known, view.known):
-            place = self._place_of[view._id_of(vertex) % 2**_ID_BITS]
+            place = self._place_of[id_of(view, vertex) % 2**_ID_BITS]
             heapq.heappush(self._frontier, (place, vertex))
         self._known = view.known
 
