@@ -16,7 +16,7 @@ import numpy as np
 from tadpole_agents.map_overlap import KnownStreets, Overlap
 from tadpole_gym import Graph, TadpoleError, load
 from tadpole_gym.checks import Size, choice, real, show, size_range, whole
-from tadpole_gym.files.store import read, summary
+from tadpole_gym.files.store import load_quietly, summary
 from tadpole_gym.graphs.graph import unchecked_graph
 from tadpole_gym.graphs.maps import fractions
 from tadpole_gym.graphs.origin import set_origin
@@ -103,7 +103,7 @@ class Maps:
 
         maps = []
         for path, name in zip(self.files, names, strict=True):
-            graphs = read(path, **self.read)
+            graphs = load_quietly(path, **self.read)
             logging.getLogger("tadpole_gym").warning("read %s: %s", path, summary(graphs))
             for number, graph in enumerate(graphs):
                 family = f"{name} {number}" if len(graphs) > 1 else name

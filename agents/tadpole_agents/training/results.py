@@ -11,7 +11,7 @@ from tadpole_agents.recipe import Recipe, plan_of
 from tadpole_agents.run_files import best_seed_folder, read_history, read_recipe, read_run, seed_folders
 from tadpole_gym import Comparison, Searcher, compare, suite
 from tadpole_gym.comparing.estimates import estimate, interquartile_mean
-from tadpole_gym.comparing.tables import as_json, with_interval
+from tadpole_gym.comparing.formatting import as_json, with_interval
 from tadpole_gym.files.atomic import write_text
 from tadpole_gym.graphs.families import DEFAULT_SIZE, Generated
 from tadpole_gym.seeding import derive_seed
