@@ -10,6 +10,7 @@ from tadpole_agents.sb3 import export
 from tadpole_gym import ModelPolicy, TadpoleError, Views
 from tadpole_gym.checks import choice
 from tadpole_gym.exploration.observations import Interface
+from tadpole_gym.exploration.observations.interface import entries_before_choices
 from tadpole_gym.kernels.general.rollouts import fill_inputs
 from tadpole_gym.kernels.network import Net, forward_all
 from tadpole_gym.kernels.tadpoles.rollouts import choose_all
@@ -38,18 +39,13 @@ def compiled(layers: Sequence[Layer], activation: str) -> Net:
     return Net(np.array(widths), parameters, activation == "tanh", scratch)
 
 
-def _shared_entries(interface: Interface) -> int:
-    """How many entries of an observation come before its block for each choice. It is 0 without blocks."""
-    return interface.kind._entries_before_choices(interface)
-
-
 def network_ends(interface: Interface) -> tuple[int, int]:
     """The numbers of inputs and outputs of a network that plays rollouts.
 
     Where an observation has a block for each choice, the network scores each by itself, with the same
     weights. Its inputs are then the shared entries, the choice's block, and that of the nearest other choice.
     """
-    shared = _shared_entries(interface)
+    shared = entries_before_choices(interface)
     (size,) = interface.shape
     if not shared:
         return size, interface.width
@@ -59,7 +55,7 @@ def network_ends(interface: Interface) -> tuple[int, int]:
 
 def network_inputs(interface: Interface, observations: np.ndarray) -> np.ndarray:
     """The inputs of a network that plays rollouts: a row for each observation, or for each of its choices."""
-    shared = _shared_entries(interface)
+    shared = entries_before_choices(interface)
     if not shared:
         return observations
     input_width, _ = network_ends(interface)
@@ -127,7 +123,7 @@ class Network(Observer):
         self.masked = masked
         self.scaling: export.Scaling | None = None
         self._width = _flattened(interface.space().sample()).shape[-1]  # of a flat observation
-        self.scores_each = _shared_entries(interface) > 0 and len(self.layers[-1][1]) == 1
+        self.scores_each = entries_before_choices(interface) > 0 and len(self.layers[-1][1]) == 1
         """Whether it scores each choice by itself, with the same weights."""
 
         inputs = network_ends(interface)[0] if self.scores_each else self._width

@@ -29,7 +29,7 @@ from tadpole_agents.training.gradients import TrainableNetwork
 from tadpole_agents.training.learner import ReportSteps
 from tadpole_agents.training.numpy_learner import NumpyLearner
 from tadpole_gym import Searcher
-from tadpole_gym.envs.dealer import Dealer
+from tadpole_gym.envs.graph_supply import GraphSupply
 from tadpole_gym.exploration.engine import Engine
 from tadpole_gym.exploration.shield import for_kernels, level_of
 from tadpole_gym.kernels.network import Player, States
@@ -43,11 +43,11 @@ def pairwise_loss_gradient(scores: np.ndarray, ratios: np.ndarray) -> np.ndarray
     return np.asarray((by_pair.sum(axis=2) - by_pair.sum(axis=1)) / len(scores))
 
 
-def start_episodes(dealers: list[Dealer]) -> list[Engine]:
+def start_episodes(supplies: list[GraphSupply]) -> list[Engine]:
     """Start an episode on a fresh graph in every environment. Returns each source's engine."""
-    for dealer in dealers:
-        dealer.deal(dealer.engine.rows)
-    return [dealer.engine for dealer in dealers]
+    for supply in supplies:
+        supply.restart(supply.engine.rows)
+    return [supply.engine for supply in supplies]
 
 
 class RolloutLearner(NumpyLearner):
@@ -76,24 +76,24 @@ class RolloutLearner(NumpyLearner):
     def learn(self, steps: int, seed: int, report_steps: ReportSteps) -> None:
         rng = np.random.default_rng(seed)
         end = self.steps + steps
-        dealers = self._seeded_dealers(self.recipe.sources(self.state["hard"]), rng)
+        supplies = self._seeded_supplies(self.recipe.sources(self.state["hard"]), rng)
         while self.steps < end:
-            engines = start_episodes(dealers)
+            engines = start_episodes(supplies)
             self._update([self.play(engine) for engine in engines], rng)
             report_steps(self.steps)
 
-    def _seeded_dealers(
+    def _seeded_supplies(
         self, sources: list[tuple[int, dict[str, Any]]], rng: np.random.Generator
-    ) -> list[Dealer]:
-        """A dealer of graphs for each source, which is a number of environments with their options."""
-        dealers = []
+    ) -> list[GraphSupply]:
+        """A supply of graphs for each source, which is a number of environments with their options."""
+        supplies = []
         for envs, given in sources:
-            dealer = Dealer(envs, self.recipe.options(given))
-            dealer.engine.needs_optima = False
+            supply = GraphSupply(envs, self.recipe.options(given))
+            supply.engine.needs_optima = False
             seeds = rng.integers(2**63, size=envs)
-            dealer.seed(dealer.engine.rows.tolist(), seeds.tolist())
-            dealers.append(dealer)
-        return dealers
+            supply.seed(supply.engine.rows.tolist(), seeds.tolist())
+            supplies.append(supply)
+        return supplies
 
     def play(self, engine: Engine) -> States:
         """Steps 1 and 2, on an engine's started episodes. Returns the states that were kept."""

@@ -89,7 +89,7 @@ class WorstCaseGradientLearner(RolloutLearner):
     def learn(self, steps: int, seed: int, report_steps: ReportSteps) -> None:
         rng = np.random.default_rng(seed)
         end = self.steps + steps
-        dealers = self._seeded_dealers(self.recipe.parts(), rng)
+        supplies = self._seeded_supplies(self.recipe.parts(), rng)
         found = [Tadpole.from_dict(graph) for graph in self.state["hard"]]
         while self.steps < end:
             self._renew_pool(found, rng)
@@ -100,7 +100,7 @@ class WorstCaseGradientLearner(RolloutLearner):
                 engines = [
                     self._hard_episodes(self._unit_graphs, self.arrays["unit_ratios"], rng),
                     self._hard_episodes(pool, self.arrays["pool_ratios"], rng),
-                    *start_episodes(dealers),
+                    *start_episodes(supplies),
                 ]
                 self._update([self.play(engine) for engine in engines], rng)
                 if self.steps >= end:
