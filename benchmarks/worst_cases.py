@@ -10,7 +10,7 @@ from pathlib import Path
 import tadpole_agents
 from tadpole_baselines import make
 from tadpole_gym import audit, save
-from tadpole_gym.auditing.general_search import Stage, ladder
+from tadpole_gym.auditing.general_search import Stage, default_stages
 from tadpole_gym.graphs.tadpole import AnyGraph
 
 FOLDER = Path(__file__).parent.parent / "docs/worst-cases"
@@ -39,17 +39,17 @@ def measure(name: str) -> None:
     policy = POLICIES[name]
     worst: dict[Stage, AnyGraph] = {}
     cells = {}
-    for stage in ladder(policy, "any", 32, random=False):
+    for stage in default_stages(policy, "any", 32, random=False):
         if stage.kind == "tadpole":
             continue
         smaller = [graph for other, graph in worst.items() if stage.includes(other)]
-        budget = stage.budget * BUDGET_FACTORS.get((name, stage.most), 1)
-        found = audit(policy, stage.most, kind=stage.kind, start_from=smaller or None, budget=budget)
+        budget = stage.budget * BUDGET_FACTORS.get((name, stage.max_vertices), 1)
+        found = audit(policy, stage.max_vertices, kind=stage.kind, start_from=smaller or None, budget=budget)
         worst[stage] = found.instance
 
-        file = f"{name}-{stage.kind}-{stage.most}.json"
+        file = f"{name}-{stage.kind}-{stage.max_vertices}.json"
         save(found.instance, FOLDER / file)
-        cells[stage.kind, stage.most] = f"[{rounded_down(found.ratio)}](worst-cases/{file})"
+        cells[stage.kind, stage.max_vertices] = f"[{rounded_down(found.ratio)}](worst-cases/{file})"
         print(name, stage, found.ratio, file=sys.stderr)
 
     for most in (16, 32):

@@ -131,8 +131,8 @@ class FileFlags:
 
 def read_and_report(path: Path | str, **options: Any) -> list[AnyGraph]:
     """A file's graphs. Standard error gets what was read."""
-    from tadpole_gym.files.store import read, summary
+    from tadpole_gym.files.store import load_quietly, summary
 
-    graphs = read(path, **options)
+    graphs = load_quietly(path, **options)
     print(f"read {path}: {summary(graphs)}", file=sys.stderr)
     return graphs

@@ -74,6 +74,6 @@ def _let_stand_for(base: Any, subclass: type, constructor: inspect.Signature) ->
         return object.__new__(subclass if wanted is base else wanted)
 
     _, *without_self = constructor.parameters.values()
-    base._released = subclass
+    base._released = subclass  # noqa: SLF001
     base.__new__ = new
     base.__signature__ = inspect.Signature(without_self)

@@ -16,7 +16,7 @@ import tadpole_gym
 from helpers import ENV_IDS, MODES, mode_name
 from tadpole_agents.run_files import read_recipe
 from tadpole_gym import Graph, Tadpole, evaluate, generate
-from tadpole_gym.graphs.families import families
+from tadpole_gym.graphs.families import family_names
 
 FIXTURES = Path(__file__).parent / "fixtures"
 RECORDINGS = FIXTURES / "recordings.json"
@@ -97,7 +97,7 @@ CASES = {
     **{
         f"family {name}{'' if stem else ' (cycles)'}": (seeded_family, name, stem)
         for stem in (True, False)
-        for name in families(stem)
+        for name in family_names(stem)
     },
 }
 

@@ -281,7 +281,7 @@ class Plan:
 
 def plan_of(recipe: Recipe) -> Plan:
     """The recipe's `Plan`."""
-    return recipe._plan
+    return recipe._plan  # noqa: SLF001
 
 
 _FIELD_TYPES = {

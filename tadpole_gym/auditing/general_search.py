@@ -41,10 +41,6 @@ class Stage(NamedTuple):
     max_vertices: int
     budget: int
 
-    @property
-    def most(self) -> int:  # ALIAS of max_vertices
-        return self.max_vertices
-
     def includes(self, other: "Stage") -> bool:
         """Whether every graph of the other stage is one of this stage too."""
         if other.max_vertices > self.max_vertices:
@@ -72,9 +68,6 @@ def default_stages(searcher: Searcher, kind: str, max_vertices: int, random: boo
         for stage_kind in (*KINDS[kind].narrower, kind):
             stages.append(Stage(stage_kind, n, _default_budget(searcher, stage_kind, n, random)))
     return stages
-
-
-ladder = default_stages  # ALIAS
 
 
 def search_general_graphs(

@@ -251,7 +251,7 @@ class Comparison(Mapping[str, Row]):
 
 def comparison_details(comparison: Comparison) -> ComparisonDetails:
     """The inner record of a comparison."""
-    return comparison._details
+    return comparison._details  # noqa: SLF001
 
 
 def _difference_fields(a: Row, b: Row) -> Fields:

@@ -168,7 +168,7 @@ class Row(BaseRow):
 
 def row_details(row: Row) -> RowDetails:
     """The inner record of a row."""
-    return row._details
+    return row._details  # noqa: SLF001
 
 
 def method_row(name: str, seeds: Mapping[str, Row]) -> Row:

@@ -6,11 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, TextIO
 
-from tadpole_gym.comparing import formatting  # ALIAS
 from tadpole_gym.comparing.formatting import printable
-
-as_json = formatting.as_json  # ALIAS
-with_interval = formatting.with_interval  # ALIAS
 
 _MINUS = re.compile(r"^-(?=\d)")
 _LATEX_ESCAPES = {character: "\\" + character for character in "&%$#_{}"} | {

@@ -52,5 +52,3 @@ class GraphSupply:
         else:
             self.source.fill(self.engine, rows, self._generator)
         self.engine.start(rows)
-
-    deal = restart  # ALIAS

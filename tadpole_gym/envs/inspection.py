@@ -68,12 +68,12 @@ APPLY = "_apply_in_tadpole_gym"
 
 def configuration_of(env: Inspectable) -> Configuration:
     """An environment's options, with the shield that it has at present."""
-    return env._configuration()
+    return env._configuration()  # noqa: SLF001
 
 
 def latest_step_of(env: Inspectable, shield: Shield | None) -> LatestStep:
     """An environment's latest step, with the mask that it has now under `shield`."""
-    return env._latest_step(shield)
+    return env._latest_step(shield)  # noqa: SLF001
 
 
 class BatchHolder:

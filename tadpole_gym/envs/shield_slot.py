@@ -45,7 +45,7 @@ class HasShield:
 
 def slot_of(owner: HasShield) -> ShieldSlot:
     """The slot in which an environment or a wrapper keeps its shield."""
-    return owner._slot
+    return owner._slot  # noqa: SLF001
 
 
 def bound_property() -> property:

@@ -17,7 +17,7 @@ from tadpole_gym.exploration.views import Views
 from tadpole_gym.graphs.families import Family, GraphFamily
 from tadpole_gym.graphs.tadpole import AnyGraph
 from tadpole_gym.graphs.worlds import World
-from tadpole_gym.kernels.network import Player, States
+from tadpole_gym.kernels.network import RolloutPolicy, States
 from tadpole_gym.kernels.outcomes import Outcome, Outcomes
 
 NO_LIMIT = 2**31 - 1
@@ -191,7 +191,7 @@ class Engine(ABC):
             self.step(nearest[:count])
 
     @abstractmethod
-    def roll_out(self, player: Player, states: States) -> int:
+    def roll_out(self, policy: RolloutPolicy, states: States) -> int:
         """Let a network finish all episodes. Returns how many of `states` it filled."""
 
     # What policies and environments get.

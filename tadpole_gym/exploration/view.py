@@ -100,7 +100,7 @@ class View(ViewBase):
     def by_frontier(self) -> Self:
         """Returns the same knowledge, to ask for a frontier action in an episode of edge actions."""
         other = copy.copy(self)
-        other._actions = "frontier"
+        other._actions = "frontier"  # noqa: SLF001
         return other
 
     @property
@@ -187,9 +187,6 @@ class View(ViewBase):
     def _walk_of_moves(self) -> list[int]:
         """The walk up to the end of the latest move."""
 
-    def _id_of(self, vertex: int) -> int:  # ALIAS
-        return id_of(self, vertex)
-
     def route(self, arm: Arm | None) -> Iterator[int]:
         """Returns the vertices that the searcher passes on its way along `arm`, or home for None."""
         if arm is None:
@@ -209,4 +206,4 @@ class View(ViewBase):
 def id_of(view: View, vertex: int) -> int:
     """A known vertex's ID. The paper's searcher sees those, and two published algorithms need them."""
     number = range(view.known)[vertex]  # an IndexError for a vertex that is not known
-    return view._engine.id_of(number)
+    return view._engine.id_of(number)  # noqa: SLF001

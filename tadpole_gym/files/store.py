@@ -134,9 +134,6 @@ def load_quietly(path: PathLike, **options: Any) -> list[AnyGraph]:
             gc.enable()
 
 
-read = load_quietly  # ALIAS
-
-
 def _span(numbers: list[int]) -> str:
     low, high = min(numbers), max(numbers)
     return f"{low:,}" if low == high else f"{low:,} to {high:,}"

@@ -113,9 +113,6 @@ def try_building(listing: Listing, weight: Weight, decimal: str | None) -> Trial
     )
 
 
-how_it_builds = try_building  # ALIAS
-
-
 def _names(listing: Listing) -> tuple[dict[str, str], list[str]]:
     """From a key of the file to its vertex's name, where those differ; and the remarks on that."""
     names = dict(listing.labels)

@@ -35,7 +35,3 @@ def matrix_direction_remarks(vertices: Sequence[str], entries: Collection[Pair])
     has_upper = any(index[u] < index[v] for u, v in entries)
     has_lower = any(index[u] > index[v] for u, v in entries)
     return direction_remarks(entries) if has_upper and has_lower else []
-
-
-on_directions = direction_remarks  # ALIAS
-on_a_matrix = matrix_direction_remarks  # ALIAS

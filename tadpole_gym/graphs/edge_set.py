@@ -134,8 +134,6 @@ class EdgeSet(Generic[Vertex]):
             "names": vertices,
         }
 
-    tadpole = tadpole_arguments  # ALIAS
-
     def _check_connected(self) -> None:
         if not any(self.neighbours.values()):
             raise TadpoleError("the graph has no edges")

@@ -59,10 +59,6 @@ def min_vertices(family: str) -> int:
     return _MIN_VERTICES.get(family, 0)
 
 
-families = family_names  # ALIAS
-smallest = min_vertices  # ALIAS
-
-
 def _size_in_words(low: int, high: int) -> str:
     return f"{low}-{high}" if low < high else str(low)
 

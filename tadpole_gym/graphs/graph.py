@@ -162,12 +162,6 @@ class Graph(Map, Pictured, convert.FromNetworkx):
             points=None if points is None else field_checks.points(points, n),
         )
 
-    @staticmethod
-    def _generated(  # ALIAS
-        start: int, ends: np.ndarray, weights: np.ndarray, ids: np.ndarray, points: np.ndarray
-    ) -> Graph:
-        return unchecked_graph(start, ends, weights, ids, points)
-
     def __repr__(self) -> str:
         if len(self.edges) > 200:
             return f"<Graph of {self.n:,} vertices and {len(self.edges):,} edges>"
@@ -181,12 +175,6 @@ class Graph(Map, Pictured, convert.FromNetworkx):
         """Returns the edges' ends, in two rows, and their weights."""
         ends, weights = vars(self)["_arrays"]
         return ends.copy(), weights.copy()
-
-    def _optimum(self, effort: int) -> Optimum:  # ALIAS
-        return optimum_at(self, effort)
-
-    def _with_effort(self, effort: int) -> Graph:  # ALIAS
-        return with_effort(self, effort)
 
     @property
     def bounds(self) -> tuple[float, float]:
@@ -266,9 +254,6 @@ class Graph(Map, Pictured, convert.FromNetworkx):
         _ = with_effort(self, BEST).optimum  # raises unless it is proven
         return tour_of_upper_bound(self)
 
-    def _best_tour(self) -> list[int]:  # ALIAS
-        return tour_of_upper_bound(self)
-
     def best_next(self, position: int, unvisited: Collection[int]) -> int:
         """Returns the first new vertex on a cheapest way to finish the tour.
 
@@ -281,13 +266,6 @@ class Graph(Map, Pictured, convert.FromNetworkx):
         """
         unvisited = field_checks.still_to_visit(position, unvisited, self.n)
         return order_of_cheapest_finish(self, position, unvisited)[0]
-
-    def _best_order(self, position: int, unvisited: Collection[int]) -> list[int]:  # ALIAS
-        return order_of_cheapest_finish(self, position, unvisited)
-
-    @property
-    def _edge_count(self) -> int:  # ALIAS
-        return len(self.edges)
 
     def to_graph(self) -> Graph:
         """Returns itself, so that code can take either kind of graph."""

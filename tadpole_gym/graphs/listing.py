@@ -11,7 +11,6 @@ from numbers import Integral, Real
 from typing import Any, Literal
 
 from tadpole_gym.checks import label
-from tadpole_gym.graphs import column_names
 
 Weight = str | Literal[False] | None
 """The name of the column or attribute with the weights, False for none, or None to find out."""
@@ -24,11 +23,6 @@ ASK_FOR_WEIGHTS = (
     "or say that there are none with weight=False or --unweighted"
 )
 
-ASK = ASK_FOR_WEIGHTS  # ALIAS
-WEIGHT_WORDS = column_names.WEIGHT_WORDS  # ALIAS
-word = column_names.plain_heading  # ALIAS
-is_identifier = column_names.is_identifier  # ALIAS
-is_row_identifier = column_names.is_row_identifier  # ALIAS
 
 _COORDINATES = (("x", "y"), ("lon", "lat"), ("longitude", "latitude"))
 _LABELS = ("name", "label", "shared name")
@@ -153,12 +147,6 @@ class Listing:
         scale = math.cos(math.radians(sum(latitudes) / len(latitudes)))
         self.remarks.append(f"longitudes scaled by {scale:.3g}, for a map's proportions")
         self.points = {key: (x * scale, y) for key, (x, y) in self.points.items()}
-
-    carry = add_attributes  # ALIAS
-    say_ends = remark_on_ends  # ALIAS
-    place_vertices = read_points  # ALIAS
-    name_vertices = read_labels  # ALIAS
-    from_degrees = scale_longitudes  # ALIAS
 
     def place(self, edge: int) -> str:
         """Where an edge stands, for a message: "line 7", or else "the edge a-b"."""

@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Iterable
-from typing import Self, TypeVar
+from typing import TypeVar
 
 
 class Caution(str):
@@ -28,9 +28,6 @@ class HasOrigin:
     """The family that `generate` drew it from, if any, or what it is a piece of. Tables group by that."""
     remarks: tuple[str, ...] = ()
     """What was decided when it was read: the columns of the ends and weights, and all that was left out."""
-
-    def _traced(self, family: str | None = None, remarks: Iterable[str] = ()) -> Self:  # ALIAS
-        return set_origin(self, family, remarks)
 
 
 GraphT = TypeVar("GraphT", bound=HasOrigin)

@@ -20,9 +20,6 @@ def is_family_function(family: object) -> bool:
     return callable(family) or (isinstance(family, str) and ":" in family)
 
 
-is_a_function = is_family_function  # ALIAS
-
-
 def function_of(family: str | FamilyFunction) -> FamilyFunction:
     """The function that a `family` option is, or that it names as "module:function"."""
     function: FamilyFunction = imported(family) if isinstance(family, str) else family

@@ -42,10 +42,6 @@ def hidden_of(graph: Tadpole) -> Hidden:
     return Hidden(graphs, np.array(graph.cycle + graph.stem), np.array(graph.ids, np.int64))
 
 
-stored = tadpole_in_row  # ALIAS
-hidden_alone = hidden_of  # ALIAS
-
-
 @dataclass(frozen=True)
 class Pack:
     """Tadpoles or cycles, as a table of GRAPH records that point into `weights` and `ids`."""
@@ -209,6 +205,3 @@ def chunks(graphs: Iterable[AnyGraph]) -> Iterator[list[AnyGraph]]:
             chunk.append(graph)
             vertices += graph.n
         yield chunk
-
-
-pieces = chunks  # ALIAS

@@ -30,9 +30,6 @@ def plain_name(name: str) -> str:
     return " ".join(normal_form("NFKC", name).casefold().split())
 
 
-plainly = plain_name  # ALIAS
-
-
 def other_spellings(names: Iterable[str]) -> dict[str, str]:
     """From each name that differs from an earlier one only in case, spacing or a ".0", to that one."""
     return _variants(names, plain_name)

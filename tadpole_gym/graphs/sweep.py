@@ -112,7 +112,7 @@ class Sweep:
             )
             nearest = nearest.astype(np.int64)
         link_costs = distance[u] + doubling_costs + distance[v]
-        return links.Prices(nearest, distance, *links.unions(n, nearest[u], nearest[v], link_costs))
+        return links.Prices(nearest, distance, *links.kruskal_tree(n, nearest[u], nearest[v], link_costs))
 
     def solve(
         self, costs: np.ndarray, progress: Progress, odd: np.ndarray | None = None
@@ -156,6 +156,3 @@ class Sweep:
 def costs_by_use(weights: np.ndarray) -> np.ndarray:
     """What 0, 1 and 2 uses of each edge cost."""
     return np.outer(weights, np.arange(3.0))
-
-
-by_use = costs_by_use  # ALIAS

@@ -98,10 +98,6 @@ class Tadpole(Map, Pictured, convert.FromNetworkx):
         """The optimum twice, as (lower, upper): a tadpole's is always proven."""
         return self.optimum, self.optimum
 
-    @property
-    def _edge_count(self) -> int:  # ALIAS
-        return self.n
-
     def to_graph(self) -> Graph:
         """Returns the same graph, start and IDs as a general `Graph`."""
         u, v, weights = zip(*self.edges(), strict=True)
@@ -189,9 +185,6 @@ class Tadpole(Map, Pictured, convert.FromNetworkx):
         first = tour.index(self.start)
         return tour[first:] + tour[: first + 1]
 
-    def _best_tour(self) -> list[int]:  # ALIAS
-        return self.optimal_tour()
-
     def best_next(self, position: int, unvisited: Collection[int]) -> int:
         """Returns the first new vertex on a cheapest way to finish the tour.
 
@@ -211,9 +204,6 @@ class Tadpole(Map, Pictured, convert.FromNetworkx):
             return frontier[vertex] + finish
 
         return min(frontier, key=total_cost)
-
-    def _best_order(self, position: int, unvisited: Collection[int]) -> list[int]:  # ALIAS
-        return order_by_best_next(self, position, unvisited)
 
     def to_dict(self) -> dict[str, Any]:
         """Returns the JSON-serialisable form, which `from_dict` and `instances=` take."""
@@ -256,9 +246,6 @@ def tadpole_or_graph(built: Built) -> AnyGraph:
     if built.edges.is_tadpole():
         return built.as_tadpole(Tadpole)
     return built.as_graph(Graph)
-
-
-either_kind = tadpole_or_graph  # ALIAS
 
 
 def unchecked_tadpole(

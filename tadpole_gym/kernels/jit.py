@@ -98,15 +98,3 @@ def subroutine(
             return cast(Callable[..., object], numba.njit(inline="always")(function))
     link(function, function, allocates=False, inline=inline)
     return function
-
-
-hot = kernel(check_types=False)  # ALIAS
-at_once = kernel(check_types=False, python_first=True)  # ALIAS
-allocating = kernel(allocates=True)  # ALIAS
-inline = subroutine  # ALIAS
-shared = subroutine(inline=False)  # ALIAS
-pasted = subroutine(returns_records=True)  # ALIAS
-
-
-def at_once_if(is_quick: Callable[..., bool]) -> Callable[[Function], Function]:  # ALIAS
-    return kernel(allocates=True, python_first=is_quick)

@@ -33,7 +33,7 @@ class Net(NamedTuple):
     """Scratch space for the activations: three rows, each as long as the widest layer."""
 
 
-class Player(NamedTuple):
+class RolloutPolicy(NamedTuple):
     """A network, and how it plays rollouts."""
 
     net: Net

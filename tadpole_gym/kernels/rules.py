@@ -47,9 +47,6 @@ def comes_before(distance: float, number: int, other_distance: float, other_numb
     return is_nearer | (is_as_near & (number < other_number))  # `or` and `and` would be branches
 
 
-before = comes_before  # ALIAS
-
-
 @subroutine
 def begin_episode(graph: Record) -> None:
     """Count a new episode, and reset what is counted within one."""

@@ -10,7 +10,7 @@ import numpy as np
 
 from tadpole_gym.files.instances import Instances, as_graphs
 from tadpole_gym.graphs.families import Generated
-from tadpole_gym.graphs.pack import AnyPack, packed, pieces
+from tadpole_gym.graphs.pack import AnyPack, chunks, packed
 from tadpole_gym.graphs.tadpole import AnyGraph
 from tadpole_gym.measuring.batches import Scores
 from tadpole_gym.measuring.many_graphs import score
@@ -109,7 +109,7 @@ def evaluate(
     def tasks() -> Iterator[tuple[ShippedSearcher, AnyPack, np.ndarray]]:
         shipped = None
         first = 0
-        for piece in pieces(graphs):
+        for piece in chunks(graphs):
             pieces_in_play.append(piece)
             if shipped is None:
                 shipped = _checked_and_shipped(searcher, workers, piece, len(graphs))

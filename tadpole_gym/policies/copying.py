@@ -18,7 +18,6 @@ import cloudpickle
 import numpy as np
 
 from tadpole_gym.ownership import OUR_PACKAGES
-from tadpole_gym.ownership import is_ours as is_ours  # ALIAS
 
 T = TypeVar("T")
 

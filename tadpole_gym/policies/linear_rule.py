@@ -59,4 +59,4 @@ class RuleMixture(Mixture):
 
 def arrays_of(mixture: RuleMixture) -> dict[str, np.ndarray]:
     """The "rules" and the "weights" that a mixture was made from, as an agent's file holds them."""
-    return {"rules": mixture._rules, "weights": mixture._weights}
+    return {"rules": mixture._rules, "weights": mixture._weights}  # noqa: SLF001

@@ -199,7 +199,7 @@ class OwnSearcher(Searcher):
 
 def set_seen_graphs(searcher: OwnSearcher, seen_graphs: SeenGraphs | None) -> None:
     """Tell a loaded policy how to ask which graphs its run has seen."""
-    searcher._seen_graphs = seen_graphs
+    searcher._seen_graphs = seen_graphs  # noqa: SLF001
 
 
 def shield_kind(game: Game | None) -> type[Shield]:
@@ -234,5 +234,5 @@ def player_of(searcher: Searcher) -> Player:
         proven_bound=type(searcher).bound,
     )
     if isinstance(searcher, OwnSearcher):
-        searcher._equip(player)
+        searcher._equip(player)  # noqa: SLF001
     return player

@@ -151,22 +151,3 @@ class Searcher:
     def reconsider_batch(self, views: Views, masks: np.ndarray) -> np.ndarray:
         """Returns `reconsider`'s choice for each of `views` and their `masks`. -1 leaves it to greedy."""
         return np.full(len(views), -1)
-
-    # ALIAS: all below
-    _draw = property(lambda self: _player(self).draw)  # ALIAS
-    _game = property(lambda self: _player(self).task.game)  # ALIAS
-    _linear_rule = property(lambda self: _player(self).kernel)  # ALIAS
-    _seen_graphs: Any = None  # ALIAS
-    _draws_only_once = property(lambda self: _player(self).draws_only_once)  # ALIAS
-    _has_a_proof = property(lambda self: _player(self).has_proof)  # ALIAS
-
-    @property
-    def _has_expectation(self) -> bool:  # ALIAS
-        return bool(_player(self).has_expectation)
-
-    def _proven_on(self, graph: Any) -> float | None:  # ALIAS
-        return _player(self).bound_on(graph)  # type: ignore[no-any-return]
-
-
-def _player(searcher: Any) -> Any:  # ALIAS
-    return __import__("sys").modules["tadpole_gym.policies.player"].player_of(searcher)

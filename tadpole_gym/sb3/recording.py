@@ -179,5 +179,5 @@ def record_trainings() -> None:
     base = getattr(sys.modules.get("stable_baselines3.common.base_class"), "BaseAlgorithm", None)
     if base and RECORD not in vars(base) and hasattr(base, "_setup_learn"):
         base.__init__ = _recording_init(base.__init__)
-        base._setup_learn = _recording_learn(base._setup_learn)
+        base._setup_learn = _recording_learn(base._setup_learn)  # noqa: SLF001
         setattr(base, RECORD, True)

@@ -8,7 +8,7 @@ from helpers import Farthest, quirky
 from tadpole_baselines import make, shield
 from tadpole_gym import FunctionPolicy, Searcher, TadpoleError, UnsupportedGraphError, evaluate, generate, run
 from tadpole_gym.graphs.families import Generated
-from tadpole_gym.graphs.pack import pieces
+from tadpole_gym.graphs.pack import chunks
 
 GRAPHS = generate(count=300) + generate("unit", (4, 6), count=100)
 
@@ -89,7 +89,7 @@ def test_costs_do_not_depend_on_a_policys_manners(batched, wrap):
 
 def test_generated_graphs_are_played_in_pieces():
     lazy, held = Generated("mixed", 20, 2500, 3, True), generate("mixed", 20, count=2500, seed=3)
-    assert [len(piece) for piece in pieces([held[0]] * 5000)] == [2048, 2048, 904]
-    assert max(map(len, pieces(generate("unit", 2**19) * 9))) == 4
+    assert [len(piece) for piece in chunks([held[0]] * 5000)] == [2048, 2048, 904]
+    assert max(map(len, chunks(generate("unit", 2**19) * 9))) == 4
     one, other = evaluate(make("greedy"), lazy), evaluate(make("greedy"), held)
     assert (one.ratios.tolist(), one.worst_instance) == (other.ratios.tolist(), held[other.ratios.argmax()])

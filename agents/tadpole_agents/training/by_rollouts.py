@@ -32,7 +32,7 @@ from tadpole_gym import Searcher
 from tadpole_gym.envs.graph_supply import GraphSupply
 from tadpole_gym.exploration.engine import Engine
 from tadpole_gym.exploration.shield import for_kernels, level_of
-from tadpole_gym.kernels.network import Player, States
+from tadpole_gym.kernels.network import RolloutPolicy, States
 from tadpole_gym.seeding import derive_seed
 
 
@@ -106,7 +106,7 @@ class RolloutLearner(NumpyLearner):
         """Play an engine's started episodes, each with about so many kept states and random actions."""
         capacity = int(2 * kept_states * len(engine.rows)) + 64
         states = States(self.options.interface.blank(capacity), np.empty((capacity, engine.width)))
-        player = Player(
+        policy = RolloutPolicy(
             compiled(self.net.layers(), "relu"),
             for_kernels(self.options.shield),
             self.samples,
@@ -116,7 +116,7 @@ class RolloutLearner(NumpyLearner):
             int(self.settings.horizon),
             float(self.settings.rest),
         )
-        count = engine.roll_out(player, states)
+        count = engine.roll_out(policy, states)
         return States(states.features[:count], states.ratios[:count])
 
     def _update(self, batches: list[States], rng: np.random.Generator) -> None:

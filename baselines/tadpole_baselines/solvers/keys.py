@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tadpole_gym.kernels.jit import Record, inline, kernel
+from tadpole_gym.kernels.jit import Record, kernel, subroutine
 from tadpole_gym.kernels.rules import NONE
 from tadpole_gym.kernels.stream import scramble
 from tadpole_gym.kernels.tadpoles.state_keys import hash_with
@@ -49,7 +49,7 @@ def hashable(keys: np.ndarray) -> list[bytes]:
     return list(keys.view(f"V{KEY.itemsize}").tolist())
 
 
-@inline
+@subroutine
 def _arm_key(view: Record, arm: int, scale: float, path_hashes: np.ndarray) -> _ArmKey:
     if view.target[arm] == NONE:
         return _ArmKey(0.0, 0.0, 0.0, 0.0, 0.0, -1.0)
@@ -80,7 +80,7 @@ def _arm_key(view: Record, arm: int, scale: float, path_hashes: np.ndarray) -> _
     )
 
 
-@inline
+@subroutine
 def _hash_known_graph(view: Record, place: Record, trail: np.ndarray, scale: float, paths: np.ndarray) -> int:
     """A hash of the known graph. `paths` gets a hash of the weights from the start to each vertex."""
     paths[0] = np.uint64(0)
@@ -98,7 +98,7 @@ def _hash_known_graph(view: Record, place: Record, trail: np.ndarray, scale: flo
     return int(np.int64(total))
 
 
-@inline
+@subroutine
 def _action_to(view: Record, target: int) -> int:
     """The action that visits a vertex, or NONE."""
     for action in range(view.choices):
@@ -107,7 +107,7 @@ def _action_to(view: Record, target: int) -> int:
     return NONE
 
 
-@inline
+@subroutine
 def _write_arms(
     view: Record, scale: float, path_hashes: np.ndarray, key: Record, actions: np.ndarray
 ) -> None:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tadpole_gym.kernels.jit import inline, kernel
+from tadpole_gym.kernels.jit import kernel, subroutine
 
 _INFINITE = 2**62  # as a payoff
 
@@ -36,7 +36,7 @@ class Plays(NamedTuple):
     """The optimum of the graph that it ends in, or 0 if no graph of the class is possible."""
 
 
-@inline
+@subroutine
 def span_of(moves: Moves, state: int, slot: int) -> tuple[int, int]:
     """The first move of a slot, and the one after its last."""
     return moves.bounds[3 * state + slot], moves.bounds[3 * state + slot + 1]
@@ -79,7 +79,7 @@ def minimax(
                 plays.optima[state] = worst_optimum
 
 
-@inline
+@subroutine
 def _expect(moves: Moves, first: int, end: int, mass: np.ndarray, value: np.ndarray) -> tuple[float, float]:
     """The mass and the value of one slot, from those of the states that its moves lead to."""
     slot_mass = 0.0
@@ -125,7 +125,7 @@ def flow_forward(moves: Moves, policy: np.ndarray, flow: np.ndarray, spent: np.n
                     spent[child] += chance * (spent[state] + moves.costs[move] * flow[state])
 
 
-@inline
+@subroutine
 def _match_regrets(gains: np.ndarray, regrets: np.ndarray, shares: np.ndarray) -> None:
     total = 0.0
     for option in range(len(gains)):

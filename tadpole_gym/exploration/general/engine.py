@@ -21,7 +21,7 @@ from tadpole_gym.kernels.general.heap import ENTRY
 from tadpole_gym.kernels.general.hidden import GRAPH, LINK, VERTEX, Hidden, link_up
 from tadpole_gym.kernels.general.knowledge import ARC, NODE, VIEW, Knowledge
 from tadpole_gym.kernels.jit import kernel
-from tadpole_gym.kernels.network import Player, States
+from tadpole_gym.kernels.network import RolloutPolicy, States
 from tadpole_gym.kernels.outcomes import Outcome, Outcomes
 from tadpole_gym.kernels.stream import draw_between
 from tadpole_gym.progress import Progress
@@ -159,7 +159,7 @@ class GeneralEngine(Engine):
         following.follow(self.known, self._hidden, ranks, np.empty(len(order), ENTRY))
         return float(self.records["cost"][0])
 
-    def roll_out(self, player: Player, states: States) -> int:
+    def roll_out(self, policy: RolloutPolicy, states: States) -> int:
         n = self._hidden.vertices.shape[1]
         scratch = rollouts.Scratch(
             knowledge=Knowledge(*(array[:1].copy() for array in self.known)),
@@ -168,7 +168,7 @@ class GeneralEngine(Engine):
             distances=np.empty(n),
             owners=np.empty((2, n), np.int64),
         )
-        return rollouts.roll_out(self.known, self._hidden, scratch, player, states)
+        return rollouts.roll_out(self.known, self._hidden, scratch, policy, states)
 
     # What policies and environments get.
 

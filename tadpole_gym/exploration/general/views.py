@@ -124,13 +124,10 @@ class GeneralViews(Views):
         queries.actions_to(self._rows, self._known, targets.astype(np.int64).reshape(len(self)), actions)
         return actions
 
-    def _choose_targets(self, rule: Callable[..., None], *arguments: object) -> np.ndarray:  # ALIAS
-        return choose_targets(self, rule, *arguments)
-
 
 def _arrays_of(views: GeneralViews) -> tuple[np.ndarray, Knowledge]:
     """The rows of some views, and the engine's own arrays, whose size would tell a policy too much."""
-    return views._rows, views._known
+    return views._rows, views._known  # noqa: SLF001
 
 
 def describe_locally(views: GeneralViews, rows: np.ndarray, out: np.ndarray) -> None:

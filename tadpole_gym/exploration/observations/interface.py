@@ -60,9 +60,6 @@ class Observation(ABC):
             interface: As for `space`.
         """
 
-    def _entries_before_choices(self, interface: Interface) -> int:  # ALIAS
-        return entries_before_choices(interface)
-
 
 class BuiltIn(Observation):
     """The base of our own observations, which kernels write in place, and whose entries we can read back."""

@@ -20,7 +20,7 @@ from tadpole_gym.graphs.pack import Pack, hidden_of
 from tadpole_gym.graphs.tadpole import Tadpole
 from tadpole_gym.graphs.worlds import Adversary, NumberedWorld, World
 from tadpole_gym.kernels.jit import kernel
-from tadpole_gym.kernels.network import Player, States
+from tadpole_gym.kernels.network import RolloutPolicy, States
 from tadpole_gym.kernels.outcomes import Outcome, Outcomes
 from tadpole_gym.kernels.rules import NONE
 from tadpole_gym.kernels.tadpoles import edges, features, linear_rules, outcomes, rollouts, stepping, visits
@@ -235,9 +235,9 @@ class TadpoleEngine(Engine):
                 self.built[row] = graph
                 self.graphs[row]["optimum"] = graph.optimum
 
-    def roll_out(self, player: Player, states: States) -> int:
+    def roll_out(self, policy: RolloutPolicy, states: States) -> int:
         spare = self._episodes._replace(views=self.records[:1].copy(), graphs=self.graphs[:1].copy())
-        return rollouts.roll_out(self._episodes, spare, player, states)
+        return rollouts.roll_out(self._episodes, spare, policy, states)
 
     def play_by_rule(self, rule: np.ndarray, ranks: np.ndarray, shield: Shield | None) -> None:
         """Play every row's fixed graph from the beginning, by a linear rule. It keeps no logs."""

@@ -77,7 +77,7 @@ class TadpoleViews(Views, released=True):
             most_known = self._records["known"].max(initial=1)
             trails = np.ascontiguousarray(self._trails[rows, :most_known])
             taken = type(self)(records, self.actions, self._places.take(rows), trails)
-        taken._rows = self.rows[rows]
+        taken._rows = self.rows[rows]  # noqa: SLF001
         return taken
 
     def with_actions(self, actions: str) -> Self:

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from tadpole_gym.kernels.jit import allocating
+from tadpole_gym.kernels.jit import kernel
 
 
-@allocating
+@kernel(allocates=True)
 def full_ints(count: int, value: int) -> np.ndarray:
     """`np.full(count, value, np.int64)`."""
     array = np.empty(count, np.int64)
@@ -14,7 +14,7 @@ def full_ints(count: int, value: int) -> np.ndarray:
     return array
 
 
-@allocating
+@kernel(allocates=True)
 def full_floats(count: int, value: float) -> np.ndarray:
     """`np.full(count, value, np.float64)`."""
     array = np.empty(count)
@@ -23,7 +23,7 @@ def full_floats(count: int, value: float) -> np.ndarray:
     return array
 
 
-@allocating
+@kernel(allocates=True)
 def arange(count: int) -> np.ndarray:
     """`np.arange(count)`."""
     array = np.empty(count, np.int64)
@@ -32,7 +32,7 @@ def arange(count: int) -> np.ndarray:
     return array
 
 
-@allocating
+@kernel(allocates=True)
 def take(array: np.ndarray, indices: np.ndarray) -> np.ndarray:
     """`array[indices]`."""
     taken = np.empty(len(indices), array.dtype)

@@ -6,11 +6,11 @@ A set is named by its root, which is its own parent. So `arange(n)` is n sets of
 import numpy as np
 
 from tadpole_gym.kernels.general.arrays import arange
-from tadpole_gym.kernels.jit import allocating, inline
+from tadpole_gym.kernels.jit import kernel, subroutine
 from tadpole_gym.kernels.primitives import index
 
 
-@inline
+@subroutine
 def root_of(parents: np.ndarray, element: int) -> int:
     """The root of an element's set. The path there is halved on the way."""
     while parents[index(element)] != element:
@@ -20,7 +20,7 @@ def root_of(parents: np.ndarray, element: int) -> int:
     return element
 
 
-@inline
+@subroutine
 def join(parents: np.ndarray, u: int, v: int) -> bool:
     """Unite the sets of two elements, under the root of `v`. Returns whether they were apart."""
     u, v = root_of(parents, u), root_of(parents, v)
@@ -28,7 +28,7 @@ def join(parents: np.ndarray, u: int, v: int) -> bool:
     return u != v
 
 
-@allocating
+@kernel(allocates=True)
 def is_connected(n: int, ends: np.ndarray) -> bool:
     """Whether the edges, a column of `ends` each, connect all n vertices."""
     parents = arange(n)

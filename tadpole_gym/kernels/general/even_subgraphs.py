@@ -14,7 +14,7 @@ import numpy as np
 from tadpole_gym.kernels.general.arrays import arange, full_floats, full_ints
 from tadpole_gym.kernels.general.disjoint_sets import join, root_of
 from tadpole_gym.kernels.general.spanning_tree import fundamental_cycle, minimum_spanning_tree
-from tadpole_gym.kernels.jit import allocating, inline, shared
+from tadpole_gym.kernels.jit import kernel, subroutine
 from tadpole_gym.kernels.primitives import index, lesser, pick
 from tadpole_gym.kernels.rules import NONE
 
@@ -31,7 +31,7 @@ class _Block(NamedTuple):
     """Room for disjoint sets of its vertices, with exactly one entry for each."""
 
 
-@shared
+@subroutine(inline=False)
 def _walk_cost(block: _Block, once: np.ndarray, limit: float, uses: np.ndarray) -> float:
     """w(E) + 2 MST(G / E), where `once` is 1 for the edges of E and 0 for the others.
 
@@ -66,7 +66,7 @@ def _walk_cost(block: _Block, once: np.ndarray, limit: float, uses: np.ndarray) 
     return cost
 
 
-@allocating
+@kernel(allocates=True)
 def _list_even_subgraphs(n: int, u: np.ndarray, v: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Each edge's bit, and all even subgraphs as sets of those bits, in the order of the Gray code.
 
@@ -108,7 +108,7 @@ def _list_even_subgraphs(n: int, u: np.ndarray, v: np.ndarray) -> tuple[np.ndarr
     return bits, subgraphs
 
 
-@allocating
+@kernel(allocates=True)
 def _lower_bounds(block: _Block, bits: np.ndarray, subgraphs: np.ndarray) -> np.ndarray:
     """A lower bound for each even subgraph's walk, which is close if the subgraph is connected.
 
@@ -147,14 +147,14 @@ def _lower_bounds(block: _Block, bits: np.ndarray, subgraphs: np.ndarray) -> np.
     return bounds
 
 
-@inline
+@subroutine
 def _unpack(subgraph: int, bits: np.ndarray, once: np.ndarray) -> None:
     """Set `once` to 1 for the edges of a subgraph, and to 0 for the others."""
     for edge in range(len(bits)):
         once[edge] = (subgraph & bits[edge]) != 0
 
 
-@allocating
+@kernel(allocates=True)
 def best_even_subgraph(n: int, u: np.ndarray, v: np.ndarray, w: np.ndarray, uses: np.ndarray) -> float:
     """The cost of a cheapest walk, for at most MOST_CYCLES independent cycles. `uses` gets each edge's."""
     block = _Block(u, v, w, arange(n))
@@ -191,13 +191,13 @@ def best_even_subgraph(n: int, u: np.ndarray, v: np.ndarray, w: np.ndarray, uses
     return _walk_cost(block, once, np.inf, uses)
 
 
-@inline
+@subroutine
 def _flip(edges: np.ndarray, once: np.ndarray) -> None:
     for edge in edges:
         once[edge] ^= 1
 
 
-@allocating
+@kernel(allocates=True)
 def good_even_subgraph(
     n: int, u: np.ndarray, v: np.ndarray, w: np.ndarray, work: int, uses: np.ndarray
 ) -> float:

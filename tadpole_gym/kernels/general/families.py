@@ -18,7 +18,7 @@ from tadpole_gym.kernels.general.gabriel import gabriel_edges, squared_distance
 from tadpole_gym.kernels.general.heap import argsort
 from tadpole_gym.kernels.general.hidden import Hidden, link_up
 from tadpole_gym.kernels.general.optimum import solve_blocks
-from tadpole_gym.kernels.jit import Record, allocating, at_once_if, inline, shared
+from tadpole_gym.kernels.jit import Record, kernel, subroutine
 from tadpole_gym.kernels.primitives import greater, lesser
 from tadpole_gym.kernels.stream import between, log, uniform
 
@@ -48,14 +48,14 @@ class Parameters(NamedTuple):
     high: int
 
 
-@inline
+@subroutine
 def _add_edge(ends: np.ndarray, m: int, u: int, v: int) -> int:
     ends[0, m] = u
     ends[1, m] = v
     return m + 1
 
 
-@shared
+@subroutine(inline=False)
 def _add_path(ends: np.ndarray, m: int, anchor: int, first: int, end: int) -> int:
     """Add a path from `anchor` over the vertices in `range(first, end)`."""
     previous = anchor
@@ -65,7 +65,7 @@ def _add_path(ends: np.ndarray, m: int, anchor: int, first: int, end: int) -> in
     return m
 
 
-@shared
+@subroutine(inline=False)
 def _add_clique(ends: np.ndarray, m: int, first: int, end: int) -> int:
     """Add all edges among the vertices in `range(first, end)`."""
     for v in range(first, end):
@@ -74,7 +74,7 @@ def _add_clique(ends: np.ndarray, m: int, first: int, end: int) -> int:
     return m
 
 
-@shared
+@subroutine(inline=False)
 def _grow(state: Record, ends: np.ndarray, n: int, family: int) -> int:
     """A tree, a unicyclic graph or a cactus: each new vertex hangs on a random earlier one.
 
@@ -99,7 +99,7 @@ def _grow(state: Record, ends: np.ndarray, n: int, family: int) -> int:
     return m
 
 
-@inline
+@subroutine
 def _lollipop(state: Record, ends: np.ndarray, n: int) -> int:
     """A clique with a path on it."""
     clique = between(state, 3, greater(3, n // 2))
@@ -107,7 +107,7 @@ def _lollipop(state: Record, ends: np.ndarray, n: int) -> int:
     return _add_path(ends, m, clique - 1, clique, n)
 
 
-@inline
+@subroutine
 def _barbell(state: Record, ends: np.ndarray, n: int) -> int:
     """Two cliques of one size, and a path between them."""
     clique = between(state, 3, greater(3, n // 3))
@@ -116,7 +116,7 @@ def _barbell(state: Record, ends: np.ndarray, n: int) -> int:
     return _add_clique(ends, m, n - clique, n)
 
 
-@inline
+@subroutine
 def _wheel(ends: np.ndarray, n: int) -> int:
     """A cycle, and vertex 0 as its hub."""
     m = _add_path(ends, 0, 1, 2, n)
@@ -126,7 +126,7 @@ def _wheel(ends: np.ndarray, n: int) -> int:
     return m
 
 
-@inline
+@subroutine
 def _grid(ends: np.ndarray, points: np.ndarray) -> int:
     """A nearly square grid, whose last row may be short."""
     width = int(math.sqrt(len(points)))
@@ -142,7 +142,7 @@ def _grid(ends: np.ndarray, points: np.ndarray) -> int:
     return m
 
 
-@inline
+@subroutine
 def _complete(state: Record, ends: np.ndarray, points: np.ndarray) -> int:
     """All edges among random points in the unit square."""
     for vertex in range(len(points)):
@@ -151,7 +151,7 @@ def _complete(state: Record, ends: np.ndarray, points: np.ndarray) -> int:
     return _add_clique(ends, 0, 0, len(points))
 
 
-@inline
+@subroutine
 def _scatter_sorted(state: Record, points: np.ndarray) -> None:
     """Draw uniform points in the unit square around the origin, sorted by x.
 
@@ -167,7 +167,7 @@ def _scatter_sorted(state: Record, points: np.ndarray) -> None:
         points[vertex, 0] = points[vertex, 0] / total - 0.5
 
 
-@allocating
+@kernel(allocates=True)
 def _roads(state: Record, ends: np.ndarray, n: int, points: np.ndarray) -> int:
     """A spanning tree of random points' Gabriel graph, which is planar, and n // 3 more of its edges.
 
@@ -204,13 +204,13 @@ def _roads(state: Record, ends: np.ndarray, n: int, points: np.ndarray) -> int:
     return m
 
 
-@inline
+@subroutine
 def _add_weighted(ends: np.ndarray, weights: np.ndarray, m: int, u: int, v: int, weight: float) -> int:
     weights[m] = weight
     return _add_edge(ends, m, u, v)
 
 
-@shared
+@subroutine(inline=False)
 def _rosenkrantz(ends: np.ndarray, weights: np.ndarray, n: int) -> int:
     """Rosenkrantz, Stearns and Lewis's F_i, on n = 2^(i + 1) - 1 vertices, and an edge between its ends.
 
@@ -238,7 +238,7 @@ def _rosenkrantz(ends: np.ndarray, weights: np.ndarray, n: int) -> int:
     return _add_weighted(ends, weights, m, 0, n - 1, 4.0)
 
 
-@inline
+@subroutine
 def _rosenkrantz_size(state: Record, low: int, high: int) -> int:
     """A size from `low` to `high` that is one below a power of two. Each is equally likely."""
     least = math.ceil(math.log2(greater(low, 7) + 1))
@@ -246,7 +246,7 @@ def _rosenkrantz_size(state: Record, low: int, high: int) -> int:
     return (1 << between(state, least, most)) - 1
 
 
-@inline
+@subroutine
 def most_edges(family: int, n: int) -> int:
     """An upper bound on the number of edges of a family's graphs with n vertices."""
     clique = 0
@@ -257,7 +257,7 @@ def most_edges(family: int, n: int) -> int:
     return 2 * n + clique * clique // 2
 
 
-@allocating
+@kernel(allocates=True)
 def _first_edges(ends: np.ndarray, m: int) -> np.ndarray:
     """A contiguous copy of `ends[:, :m]`."""
     copy = np.empty((2, m), np.int64)
@@ -266,7 +266,7 @@ def _first_edges(ends: np.ndarray, m: int) -> np.ndarray:
     return copy
 
 
-@allocating
+@kernel(allocates=True)
 def _finish(state: Record, n: int, ends: np.ndarray, m: int, points: np.ndarray, by_distance: bool) -> Drawn:
     """Make a graph of these edges, by giving it weights, random IDs and a random start."""
     weights = np.empty(m)
@@ -286,7 +286,7 @@ def _finish(state: Record, n: int, ends: np.ndarray, m: int, points: np.ndarray,
     return start, _first_edges(ends, m), weights, ids, points
 
 
-@at_once_if(lambda states, parameters: parameters.high <= 32)
+@kernel(allocates=True, python_first=lambda states, parameters: parameters.high <= 32)
 def draw_roads(states: np.ndarray, parameters: Parameters) -> Drawn:
     """Draw a graph of `roads` from `states[0].stream`. As the default family, it is compiled alone."""
     state = states[0]
@@ -297,7 +297,7 @@ def draw_roads(states: np.ndarray, parameters: Parameters) -> Drawn:
     return _finish(state, n, ends, m, points, True)
 
 
-@allocating
+@kernel(allocates=True)
 def draw_other(states: np.ndarray, parameters: Parameters) -> Drawn:
     """Draw a graph of any family but `roads` from `states[0].stream`."""
     state = states[0]
@@ -328,7 +328,7 @@ def draw_other(states: np.ndarray, parameters: Parameters) -> Drawn:
     return _finish(state, n, ends, m, points, family == COMPLETE)
 
 
-@allocating
+@kernel(allocates=True)
 def draw_all(rows: np.ndarray, hidden: Hidden, parameters: Parameters, most_cycles: int) -> None:
     """Draw each row's next hidden graph from its own stream.
 

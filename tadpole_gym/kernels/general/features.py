@@ -19,7 +19,7 @@ from tadpole_gym.kernels.general.knowledge import (
     nearest,
     predecessor,
 )
-from tadpole_gym.kernels.jit import inline, kernel, shared
+from tadpole_gym.kernels.jit import kernel, subroutine
 from tadpole_gym.kernels.outcomes import GraphArrays
 from tadpole_gym.kernels.primitives import greater, index, lesser, lowest_bit, pick
 from tadpole_gym.kernels.rules import NONE, reciprocal
@@ -78,19 +78,19 @@ _CHOICE = ChoiceFeatures(*range(STRIDE))
 _FEW_VERTICES = 64  # up to so many, it is quicker to clear all marks than to follow the paths
 
 
-@inline
+@subroutine
 def squash(x: float, half: float) -> float:
     """Map [0, inf) onto [0, 1), with `half` going to 0.5."""
     return np.float32(x) / np.float32(x + half)  # type: ignore[return-value]
 
 
-@inline
+@subroutine
 def squash_signed(x: float, half: float) -> float:
     """Map all numbers onto (0, 1), with 0 going to 0.5 and `half` to 0.75."""
     return 0.5 + np.float32(0.5 * x) / np.float32(abs(x) + half)  # type: ignore[return-value]
 
 
-@inline
+@subroutine
 def _mark_paths(known: KnowledgeRow, count: int) -> None:
     """Set `passed_by` on every vertex of the paths to the first `count` choices."""
     view, nodes, _, _ = known
@@ -113,7 +113,7 @@ def _mark_paths(known: KnowledgeRow, count: int) -> None:
             node.passed_by |= 1 << action
 
 
-@inline
+@subroutine
 def _gaps(known: KnowledgeRow, action: int) -> tuple[float, float, int]:
     """A choice's `gap`, `second_gap` and `company`, after `_mark_paths`. A gap to nothing is infinite."""
     node = nearest(known, action)
@@ -138,7 +138,7 @@ def _gaps(known: KnowledgeRow, action: int) -> tuple[float, float, int]:
     return first, second, company
 
 
-@inline
+@subroutine
 def _describe_view(known: KnowledgeRow, closest: float, per_unit: float, out: np.ndarray) -> None:
     """Write the `ViewFeatures`. `closest` is the distance of action 0."""
     view = known.record
@@ -161,7 +161,7 @@ def _describe_view(known: KnowledgeRow, closest: float, per_unit: float, out: np
     out[_VIEW.open_edges] = squash(here.open, 2)
 
 
-@inline
+@subroutine
 def _describe_choice(
     known: KnowledgeRow, action: int, closest: float, per_unit: float, out: np.ndarray
 ) -> None:
@@ -193,7 +193,7 @@ def _describe_choice(
     out[_CHOICE.loneliness] = pick(gap < np.inf, squash_signed((gap - node.distance) * per_unit, 2.0), 1.0)
 
 
-@shared
+@subroutine(inline=False)
 def describe(known: KnowledgeRow, choices: int, out: np.ndarray) -> None:
     """Write one searcher's `features` observation, for so many choices."""
     view = known.record

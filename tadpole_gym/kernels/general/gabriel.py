@@ -8,7 +8,7 @@ An edge u < v is listed only if v is among the nearest points to u. The edges co
 
 import numpy as np
 
-from tadpole_gym.kernels.jit import allocating, inline
+from tadpole_gym.kernels.jit import kernel, subroutine
 from tadpole_gym.kernels.primitives import index, lesser, lowest_bit, pick
 
 _NEAREST = 8  # a road leads to one of so many nearest points
@@ -16,12 +16,12 @@ _FEW_POINTS = 32  # up to so many, it is quicker to test all triples
 _VECTOR = 16  # rows are padded to a multiple of this, so that loops over them take whole vectors
 
 
-@inline
+@subroutine
 def squared_distance(points: np.ndarray, u: int, v: int) -> float:
     return float((points[u, 0] - points[v, 0]) ** 2 + (points[u, 1] - points[v, 1]) ** 2)
 
 
-@allocating
+@kernel(allocates=True)
 def _edges_among_few(points: np.ndarray, ends: np.ndarray) -> int:
     """`gabriel_edges` by testing all triples. It adds truth values, so that it needs hardly a branch."""
     n = len(points)
@@ -66,13 +66,13 @@ def _edges_among_few(points: np.ndarray, ends: np.ndarray) -> int:
     return m
 
 
-@inline
+@subroutine
 def _is_out_of_reach(points: np.ndarray, u: int, v: int, square: float) -> bool:
     """Whether the x coordinates alone put two points farther apart than this squared distance."""
     return bool((points[v, 0] - points[u, 0]) ** 2 > square)
 
 
-@inline
+@subroutine
 def _find_nearest(points: np.ndarray, u: int, near: np.ndarray, squares: np.ndarray) -> int:
     """Write the nearest points to u in order, and their squared distances. Returns how many they are.
 
@@ -103,7 +103,7 @@ def _find_nearest(points: np.ndarray, u: int, near: np.ndarray, squares: np.ndar
     return count
 
 
-@allocating
+@kernel(allocates=True)
 def gabriel_edges(points: np.ndarray, ends: np.ndarray) -> int:
     """Write the edges into the columns of `ends`, for points that are sorted by x. Returns how many."""
     if len(points) <= _FEW_POINTS:

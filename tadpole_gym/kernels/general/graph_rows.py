@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tadpole_gym.kernels.general.hidden import Hidden, link_up
-from tadpole_gym.kernels.jit import Record, allocating, pasted
+from tadpole_gym.kernels.jit import Record, kernel, subroutine
 
 SHAPE = np.dtype([("n", "i8"), ("m", "i8"), ("start", "i8"), ("optimum", "f8")])
 
@@ -29,12 +29,12 @@ class GraphRow(NamedTuple):
     ids: np.ndarray
 
 
-@pasted
+@subroutine(returns_records=True)
 def graph_row(rows: GraphRows, row: int) -> GraphRow:
     return GraphRow(rows.shapes[row], rows.ends[row, 0], rows.ends[row, 1], rows.weights[row], rows.ids[row])
 
 
-@allocating
+@kernel(allocates=True)
 def hide_all(rows: GraphRows, hidden: Hidden) -> None:
     """Make each graph the hidden graph of the same row."""
     for row in range(len(rows.shapes)):

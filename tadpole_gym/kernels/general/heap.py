@@ -6,7 +6,7 @@ keys leave in an order that the pushes and pops determine, and seeded results de
 
 import numpy as np
 
-from tadpole_gym.kernels.jit import allocating, inline
+from tadpole_gym.kernels.jit import kernel, subroutine
 from tadpole_gym.kernels.primitives import index
 
 ENTRY = np.dtype((np.record, np.dtype([("key", "f8"), ("value", "i8")], align=True)))
@@ -14,7 +14,7 @@ ENTRY = np.dtype((np.record, np.dtype([("key", "f8"), ("value", "i8")], align=Tr
 _MOST_RANKED = 62  # keys, since each rank needs a bit of one integer
 
 
-@inline
+@subroutine
 def push(heap: np.ndarray, size: int, key: float, value: int) -> int:
     """Add an entry to the heap. Returns the new size."""
     at = size
@@ -28,7 +28,7 @@ def push(heap: np.ndarray, size: int, key: float, value: int) -> int:
     return size + 1
 
 
-@inline
+@subroutine
 def pop(heap: np.ndarray, size: int) -> tuple[float, int, int]:
     """Remove the entry with the least key. Returns that key, its value, and the new size."""
     least_key, least_value = heap[0].key, heap[0].value
@@ -51,7 +51,7 @@ def pop(heap: np.ndarray, size: int) -> tuple[float, int, int]:
     return least_key, least_value, last
 
 
-@inline
+@subroutine
 def _sort_by_ranks(keys: np.ndarray, order: np.ndarray) -> bool:
     """Sort a few keys by counting the smaller ones, which needs no branch. Returns False if two are equal."""
     ranks_seen = 0
@@ -64,7 +64,7 @@ def _sort_by_ranks(keys: np.ndarray, order: np.ndarray) -> bool:
     return ranks_seen == (1 << len(keys)) - 1
 
 
-@allocating
+@kernel(allocates=True)
 def argsort(keys: np.ndarray) -> np.ndarray:
     """`np.argsort`, which takes numba seconds to compile. Equal keys come in the heap's order."""
     order = np.empty(len(keys), np.int64)

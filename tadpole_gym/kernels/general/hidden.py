@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tadpole_gym.kernels.general.heap import argsort
-from tadpole_gym.kernels.jit import Record, allocating, pasted
+from tadpole_gym.kernels.jit import Record, kernel, subroutine
 from tadpole_gym.kernels.primitives import widen
 from tadpole_gym.kernels.rules import GRAPH_FIELDS
 
@@ -49,12 +49,12 @@ class HiddenRow(NamedTuple):
     links: np.ndarray
 
 
-@pasted
+@subroutine(returns_records=True)
 def hidden_row(hidden: Hidden, row: int) -> HiddenRow:
     return HiddenRow(hidden.graphs[row], hidden.vertices[row], hidden.links[row])
 
 
-@allocating
+@kernel(allocates=True)
 def link_up(
     vertices: np.ndarray, links: np.ndarray, ends: np.ndarray, weights: np.ndarray, ids: np.ndarray
 ) -> None:

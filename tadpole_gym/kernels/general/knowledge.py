@@ -17,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tadpole_gym.kernels.general.heap import pop, push
-from tadpole_gym.kernels.jit import Record, inline, pasted, shared
+from tadpole_gym.kernels.jit import Record, subroutine
 from tadpole_gym.kernels.primitives import index, lesser, pick, widen
 from tadpole_gym.kernels.rules import NONE, TIE, comes_before
 
@@ -106,15 +106,12 @@ class KnowledgeRow(NamedTuple):
     """Scratch space, which holds nothing between calls."""
 
 
-@pasted
+@subroutine(returns_records=True)
 def knowledge_row(knowledge: Knowledge, row: int) -> KnowledgeRow:
     return KnowledgeRow(knowledge.views[row], knowledge.nodes[row], knowledge.arcs[row], knowledge.heaps[row])
 
 
-row_of = knowledge_row  # ALIAS
-
-
-@inline
+@subroutine
 def discover(known: KnowledgeRow) -> int:
     """Add a new vertex to the frontier. Returns its number."""
     view = known.record
@@ -134,7 +131,7 @@ def discover(known: KnowledgeRow) -> int:
     return vertex
 
 
-@inline
+@subroutine
 def begin(known: KnowledgeRow) -> None:
     """Forget everything, and know only the start, which is not visited yet."""
     view = known.record
@@ -160,7 +157,7 @@ def begin(known: KnowledgeRow) -> None:
     start.home_via = NONE
 
 
-@inline
+@subroutine
 def _add_arc(node: Record, arcs: np.ndarray, at: int, to: int, weight: float) -> None:
     arcs[at].weight = weight
     arcs[at].to = to
@@ -169,7 +166,7 @@ def _add_arc(node: Record, arcs: np.ndarray, at: int, to: int, weight: float) ->
     node.degree += 1
 
 
-@inline
+@subroutine
 def show_edge(known: KnowledgeRow, vertex: int, neighbour: int, weight: float) -> None:
     """Add an edge from the vertex that is being visited to a neighbour on the frontier."""
     view, nodes, arcs, _ = known
@@ -184,7 +181,7 @@ def show_edge(known: KnowledgeRow, vertex: int, neighbour: int, weight: float) -
     view.known_weight += weight
 
 
-@inline
+@subroutine
 def _shorten_paths_home(known: KnowledgeRow, vertex: int) -> None:
     """Update `home` by Dijkstra's algorithm, since paths may pass a vertex once it is visited."""
     _, nodes, arcs, heap = known
@@ -205,7 +202,7 @@ def _shorten_paths_home(known: KnowledgeRow, vertex: int) -> None:
             at = arc.next
 
 
-@shared
+@subroutine(inline=False)
 def arrive(known: KnowledgeRow, vertex: int) -> None:
     """Stand on a vertex that has just shown its edges. After the last one, walk home and end the episode."""
     view, nodes, arcs, _ = known
@@ -236,7 +233,7 @@ def arrive(known: KnowledgeRow, vertex: int) -> None:
         view.done = True
 
 
-@inline
+@subroutine
 def _insert_nearest(nodes: np.ndarray, listed: int, vertex: int, distance: float) -> None:
     """Put a vertex into the list of the nearest, which has `listed` entries. Ties go by number."""
     at = listed
@@ -249,7 +246,7 @@ def _insert_nearest(nodes: np.ndarray, listed: int, vertex: int, distance: float
     nodes[at].nearest = vertex
 
 
-@shared
+@subroutine(inline=False)
 def search(known: KnowledgeRow, source: int, count: int, target: int, radius: float) -> None:
     """Dijkstra's algorithm over visited vertices, which lists the frontier in the order of the actions.
 
@@ -295,7 +292,7 @@ def search(known: KnowledgeRow, source: int, count: int, target: int, radius: fl
     view.listed = listed if source == view.position else 0
 
 
-@inline
+@subroutine
 def _relax_from_queue(known: KnowledgeRow) -> bool:
     """Find every distance from the searcher. Returns False at a tie, or if the queue has no more room."""
     view, nodes, arcs, queue = known
@@ -329,7 +326,7 @@ def _relax_from_queue(known: KnowledgeRow) -> bool:
     return not failed
 
 
-@inline
+@subroutine
 def _rank_frontier(known: KnowledgeRow) -> bool:
     """List the whole frontier by counting the nearer vertices. Returns False if two distances tie."""
     view, nodes, _, frontier = known
@@ -351,7 +348,7 @@ def _rank_frontier(known: KnowledgeRow) -> bool:
     return not tied
 
 
-@shared
+@subroutine(inline=False)
 def _search_small(known: KnowledgeRow) -> bool:
     """List the whole frontier as `search` would. Returns whether that worked.
 
@@ -366,7 +363,7 @@ def _search_small(known: KnowledgeRow) -> bool:
     return worked
 
 
-@inline
+@subroutine
 def list_nearest(known: KnowledgeRow, count: int) -> int:
     """Have the `count` nearest frontier vertices listed, or all if they are fewer. Returns how many."""
     view = known.record
@@ -380,21 +377,21 @@ def list_nearest(known: KnowledgeRow, count: int) -> int:
     return count
 
 
-@inline
+@subroutine
 def nearest(known: KnowledgeRow, action: int) -> Record:
     """The node of a listed action's vertex."""
     vertex = known.nodes[index(action)].nearest
     return known.nodes[index(vertex)]
 
 
-@inline
+@subroutine
 def predecessor(known: KnowledgeRow, node: Record) -> Record:
     """The node before this one on its shortest path from the source of the latest search."""
     vertex = known.arcs[index(node.via ^ 1)].to
     return known.nodes[index(vertex)]
 
 
-@inline
+@subroutine
 def note_nearest(known: KnowledgeRow, count: int) -> None:
     """After `arrive`: list the `count` nearest frontier vertices, and add the first to `nearest_sum`."""
     if list_nearest(known, count):

@@ -16,12 +16,12 @@ so joins that part to another. docs/shield.md has the proof.
 import numpy as np
 
 from tadpole_gym.kernels.general.knowledge import Knowledge, KnowledgeRow, knowledge_row
-from tadpole_gym.kernels.jit import inline, kernel, shared
+from tadpole_gym.kernels.jit import kernel, subroutine
 from tadpole_gym.kernels.primitives import index, widen
 from tadpole_gym.kernels.rules import NONE
 
 
-@inline
+@subroutine
 def _part_behind(known: KnowledgeRow, arc: int) -> int:
     """The part that an arc leads into. The path to its root is halved on the way."""
     nodes = known.nodes
@@ -33,12 +33,12 @@ def _part_behind(known: KnowledgeRow, arc: int) -> int:
     return vertex
 
 
-@inline
+@subroutine
 def _exit_weight(known: KnowledgeRow, vertex: int) -> float:
     return float(known.arcs[index(known.nodes[index(vertex)].exit)].weight)
 
 
-@shared
+@subroutine(inline=False)
 def _merge(known: KnowledgeRow, one: int, other: int) -> int:
     """Merge two skew heaps, of which either may be NONE. Returns the top."""
     nodes = known.nodes
@@ -63,7 +63,7 @@ def _merge(known: KnowledgeRow, one: int, other: int) -> int:
     return top
 
 
-@shared
+@subroutine(inline=False)
 def _insert(known: KnowledgeRow, heap: int, vertex: int, part: int) -> int:
     """Find a vertex's exit from its part, and add it to the part's heap if it has one. Returns the top."""
     _, nodes, arcs, _ = known
@@ -83,7 +83,7 @@ def _insert(known: KnowledgeRow, heap: int, vertex: int, part: int) -> int:
     return _merge(known, heap, vertex)
 
 
-@shared
+@subroutine(inline=False)
 def catch_up(known: KnowledgeRow) -> None:
     """Bring the view's `tree` up to date with the visits since the last call."""
     view, nodes, _, _ = known

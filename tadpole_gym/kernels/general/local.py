@@ -22,7 +22,7 @@ from tadpole_gym.kernels.general.knowledge import (
     nearest,
     predecessor,
 )
-from tadpole_gym.kernels.jit import inline, kernel, shared
+from tadpole_gym.kernels.jit import kernel, subroutine
 from tadpole_gym.kernels.primitives import greater, index, lesser, pick, widen
 from tadpole_gym.kernels.rules import NONE, reciprocal
 
@@ -93,7 +93,7 @@ _OLD = 32  # a vertex is old after more than so many visits
 _GAPS = 4  # from `gap` to `fourth_gap`
 
 
-@inline
+@subroutine
 def _per_unit(known: KnowledgeRow) -> float:
     """The factor that turns a length into units."""
     edges = known.record.edges
@@ -103,7 +103,7 @@ def _per_unit(known: KnowledgeRow) -> float:
     return float(reciprocal(total) * lesser(edges, _LATEST_EDGES))
 
 
-@inline
+@subroutine
 def _describe_surroundings(known: KnowledgeRow, source: int, per_unit: float, out: np.ndarray) -> None:
     """Write a choice's entries from `gap` on, by Dijkstra's algorithm from its vertex.
 
@@ -201,7 +201,7 @@ def _describe_surroundings(known: KnowledgeRow, source: int, per_unit: float, ou
     out[_CHOICE.around_degree] = squash(degrees, 3 * visited)
 
 
-@inline
+@subroutine
 def _describe_choice(known: KnowledgeRow, action: int, per_unit: float, out: np.ndarray) -> None:
     """Write the `ChoiceEntries` of a listed action into its block."""
     view, nodes, arcs, _ = known
@@ -228,7 +228,7 @@ def _describe_choice(known: KnowledgeRow, action: int, per_unit: float, out: np.
     _describe_surroundings(known, widen(nodes[index(action)].nearest), per_unit, out)
 
 
-@shared
+@subroutine(inline=False)
 def describe(known: KnowledgeRow, choices: int, out: np.ndarray) -> None:
     """Write one searcher's `local` observation, for so many choices."""
     view, nodes, arcs, _ = known

@@ -13,7 +13,7 @@ from tadpole_gym.kernels.general.disjoint_sets import join, root_of
 from tadpole_gym.kernels.general.even_subgraphs import best_even_subgraph
 from tadpole_gym.kernels.general.heap import argsort
 from tadpole_gym.kernels.general.spanning_tree import fundamental_cycle, minimum_spanning_tree
-from tadpole_gym.kernels.jit import allocating, at_once_if
+from tadpole_gym.kernels.jit import kernel
 from tadpole_gym.kernels.primitives import lesser
 from tadpole_gym.kernels.rules import NONE
 
@@ -23,7 +23,7 @@ UNKNOWN = -1
 """In place of an edge's uses."""
 
 
-@allocating
+@kernel(allocates=True)
 def _infinities(rows: int, columns: int) -> np.ndarray:
     matrix = np.empty((rows, columns))
     for row in range(rows):
@@ -32,7 +32,7 @@ def _infinities(rows: int, columns: int) -> np.ndarray:
     return matrix
 
 
-@allocating
+@kernel(allocates=True)
 def _held_karp(n: int, u: np.ndarray, v: np.ndarray, w: np.ndarray) -> float:
     """The cost of a shortest closed walk, by dynamic programming over sets of vertices."""
     # Floyd and Warshall's algorithm gives the distances between different vertices.
@@ -66,7 +66,7 @@ def _held_karp(n: int, u: np.ndarray, v: np.ndarray, w: np.ndarray) -> float:
     return tour
 
 
-@allocating
+@kernel(allocates=True)
 def lower_bound(n: int, u: np.ndarray, v: np.ndarray, w: np.ndarray) -> float:
     """A lower bound on the optimum, for edges in the order of weight.
 
@@ -82,7 +82,7 @@ def lower_bound(n: int, u: np.ndarray, v: np.ndarray, w: np.ndarray) -> float:
     return tree + heaviest
 
 
-@allocating
+@kernel(allocates=True)
 def _find_blocks(n: int, u: np.ndarray, v: np.ndarray) -> np.ndarray:
     """The biconnected blocks, as disjoint sets of the edges.
 
@@ -103,7 +103,7 @@ def _is_quick(n: int, u: np.ndarray, *_: object) -> bool:
     return n <= 32 and len(u) - n < min(n - 1, 8)
 
 
-@at_once_if(_is_quick)
+@kernel(allocates=True, python_first=_is_quick)
 def solve_blocks(
     n: int, u: np.ndarray, v: np.ndarray, w: np.ndarray, most_cycles: int
 ) -> tuple[float, bool, np.ndarray, np.ndarray, np.ndarray]:

@@ -7,11 +7,11 @@ import numpy as np
 
 from tadpole_gym.kernels.general.knowledge import Knowledge, knowledge_row
 from tadpole_gym.kernels.general.shield import is_allowed
-from tadpole_gym.kernels.jit import hot
+from tadpole_gym.kernels.jit import kernel
 from tadpole_gym.kernels.outcomes import Outcome, Outcomes, outcome, write_outcome
 
 
-@hot
+@kernel(check_types=False)
 def outcome_of(
     knowledge: Knowledge, graphs: np.ndarray, shield: float, reward: int, mask: np.ndarray
 ) -> Outcome:
@@ -22,7 +22,7 @@ def outcome_of(
     return outcome(known.record, graphs[0], reward)
 
 
-@hot
+@kernel(check_types=False)
 def fill_outcomes(
     rows: np.ndarray,
     knowledge: Knowledge,

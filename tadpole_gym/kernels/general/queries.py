@@ -6,7 +6,7 @@ Each kernel serves the given rows, or else the first row. It changes only the re
 import numpy as np
 
 from tadpole_gym.kernels.general.knowledge import Knowledge, KnowledgeRow, knowledge_row, list_nearest, search
-from tadpole_gym.kernels.jit import inline, kernel
+from tadpole_gym.kernels.jit import kernel, subroutine
 from tadpole_gym.kernels.primitives import widen
 from tadpole_gym.kernels.rules import NONE
 
@@ -18,7 +18,7 @@ def list_all(rows: np.ndarray, knowledge: Knowledge, count: int) -> None:
         list_nearest(knowledge_row(knowledge, row), count)
 
 
-@inline
+@subroutine
 def _listed_action(known: KnowledgeRow, target: int) -> int:
     """The action that visits a vertex, or NONE if the vertex is not listed."""
     for action in range(known.record.listed):
@@ -75,9 +75,6 @@ def path_between(
         count += 1
         vertex = widen(arcs[nodes[vertex].via ^ 1].to)
     return nodes[target].distance, count
-
-
-way_between = path_between  # ALIAS
 
 
 @kernel

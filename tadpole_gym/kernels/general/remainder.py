@@ -11,12 +11,12 @@ from tadpole_gym.kernels.general.disjoint_sets import join
 from tadpole_gym.kernels.general.heap import pop, push
 from tadpole_gym.kernels.general.hidden import HiddenRow
 from tadpole_gym.kernels.general.knowledge import KnowledgeRow
-from tadpole_gym.kernels.jit import inline, shared
+from tadpole_gym.kernels.jit import subroutine
 from tadpole_gym.kernels.primitives import index, widen
 from tadpole_gym.kernels.rules import NONE
 
 
-@inline
+@subroutine
 def _find_owners(known: KnowledgeRow, world: HiddenRow, distances: np.ndarray, owners: np.ndarray) -> None:
     """Write each vertex's nearest terminal and its distance, by Dijkstra's algorithm from all at once."""
     view, nodes, _, heap = known
@@ -46,7 +46,7 @@ def _find_owners(known: KnowledgeRow, world: HiddenRow, distances: np.ndarray, o
                 size = push(heap, size, further, other)
 
 
-@shared
+@subroutine(inline=False)
 def remaining_tree(
     known: KnowledgeRow, world: HiddenRow, distances: np.ndarray, scratch: np.ndarray
 ) -> float:

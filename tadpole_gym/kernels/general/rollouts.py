@@ -15,8 +15,8 @@ from tadpole_gym.kernels.general.known_tree import catch_up
 from tadpole_gym.kernels.general.remainder import remaining_tree
 from tadpole_gym.kernels.general.shield import is_allowed
 from tadpole_gym.kernels.general.stepping import advance
-from tadpole_gym.kernels.jit import inline, kernel, shared
-from tadpole_gym.kernels.network import INPUTS, OUTPUTS, Player, States, forward
+from tadpole_gym.kernels.jit import kernel, subroutine
+from tadpole_gym.kernels.network import INPUTS, OUTPUTS, RolloutPolicy, States, forward
 from tadpole_gym.kernels.stream import uniform
 
 _NOT_KNOWN = -1.0  # in place of a cost
@@ -35,10 +35,7 @@ class Scratch(NamedTuple):
     owners: np.ndarray
 
 
-Spare = Scratch  # ALIAS
-
-
-@inline
+@subroutine
 def _write_input(observation: np.ndarray, first: int, action: int, out: np.ndarray) -> None:
     """Write the network's input for one choice.
 
@@ -62,7 +59,7 @@ def fill_inputs(observations: np.ndarray, first: int, out: np.ndarray) -> None:
             _write_input(observations[row], first, action, out[row, action])
 
 
-@inline
+@subroutine
 def _count_allowed(known: KnowledgeRow, choices: int, shield: float) -> int:
     """How many actions are allowed. They are always the first ones, since the shield limits the distance."""
     if shield < 0.0:  # its lower bound is the tree
@@ -73,21 +70,23 @@ def _count_allowed(known: KnowledgeRow, choices: int, shield: float) -> int:
     return count
 
 
-@shared
-def _decide(known: KnowledgeRow, player: Player, choices: int, observation: np.ndarray) -> tuple[int, int]:
+@subroutine(inline=False)
+def _decide(
+    known: KnowledgeRow, policy: RolloutPolicy, choices: int, observation: np.ndarray
+) -> tuple[int, int]:
     """The network's action, and how many are allowed. If several are, `observation` gets what it saw."""
-    allowed = _count_allowed(known, choices, player.shield)
+    allowed = _count_allowed(known, choices, policy.shield)
     if allowed == 1:
         return 0, allowed
 
-    if player.local:
+    if policy.local:
         local.describe(known, choices, observation)
         first = local.FIRST
     else:
         features.describe(known, choices, observation)
         first = features.FIRST
 
-    net = player.net
+    net = policy.net
     inputs = net.room[INPUTS][: net.widths[0]]
     outputs = net.room[OUTPUTS]
     best_action = 0
@@ -101,15 +100,15 @@ def _decide(known: KnowledgeRow, player: Player, choices: int, observation: np.n
     return best_action, allowed
 
 
-@inline
+@subroutine
 def _copy(source: np.ndarray, target: np.ndarray, count: int) -> None:
     for at in range(count):
         target[at] = source[at]
 
 
-@inline
+@subroutine
 def _cost_after(
-    known: KnowledgeRow, world: HiddenRow, scratch: Scratch, player: Player, choices: int, action: int
+    known: KnowledgeRow, world: HiddenRow, scratch: Scratch, policy: RolloutPolicy, choices: int, action: int
 ) -> float:
     """The episode's cost if the network plays on after this action. Beyond its horizon that is estimated."""
     copy = knowledge_row(scratch.knowledge, 0)
@@ -119,19 +118,21 @@ def _cost_after(
     _copy(world.vertices, scratch.vertices, world.graph.n)
     world_copy = HiddenRow(world.graph, scratch.vertices, world.links)
 
-    last_visit = known.record.visited + player.horizon  # with a horizon of 0, this is already past
+    last_visit = known.record.visited + policy.horizon  # with a horizon of 0, this is already past
     while True:
         advance(copy, world_copy, action, choices)
         if copy.record.done:
             return float(copy.record.cost)
         if copy.record.visited == last_visit:
             remaining = remaining_tree(copy, world_copy, scratch.distances, scratch.owners)
-            return float(copy.record.cost + player.rest * remaining)
-        action, _ = _decide(copy, player, choices, scratch.observation)
+            return float(copy.record.cost + policy.rest * remaining)
+        action, _ = _decide(copy, policy, choices, scratch.observation)
 
 
 @kernel
-def roll_out(knowledge: Knowledge, hidden: Hidden, scratch: Scratch, player: Player, states: States) -> int:
+def roll_out(
+    knowledge: Knowledge, hidden: Hidden, scratch: Scratch, policy: RolloutPolicy, states: States
+) -> int:
     """Play each started episode to its end, and keep some of its states. Returns how many in all.
 
     In place of ratios, the states get costs in mean edges, so that large graphs count too. An action that is
@@ -149,8 +150,8 @@ def roll_out(knowledge: Knowledge, hidden: Hidden, scratch: Scratch, player: Pla
         own_cost = _NOT_KNOWN  # if the network plays on; a rollout tells it, and need not be repeated
 
         while not view.done:
-            action, allowed = _decide(known, player, choices, scratch.observation)
-            if allowed > 1 and uniform(graph) * graph.n < player.kept and kept < len(costs):
+            action, allowed = _decide(known, policy, choices, scratch.observation)
+            if allowed > 1 and uniform(graph) * graph.n < policy.kept and kept < len(costs):
                 _copy(scratch.observation, observations[kept], len(scratch.observation))
                 for tried in range(choices):
                     if tried >= allowed:
@@ -158,10 +159,10 @@ def roll_out(knowledge: Knowledge, hidden: Hidden, scratch: Scratch, player: Pla
                     elif tried == action and own_cost > 0.0:
                         costs[kept, tried] = own_cost
                     else:
-                        costs[kept, tried] = _cost_after(known, world, scratch, player, choices, tried)
-                own_cost = _NOT_KNOWN if player.horizon else costs[kept, action]
+                        costs[kept, tried] = _cost_after(known, world, scratch, policy, choices, tried)
+                own_cost = _NOT_KNOWN if policy.horizon else costs[kept, action]
                 kept += 1
-            if allowed > 1 and uniform(graph) * graph.n < player.wander:
+            if allowed > 1 and uniform(graph) * graph.n < policy.wander:
                 action = int(uniform(graph) * allowed)
                 own_cost = _NOT_KNOWN
             advance(known, world, action, choices)

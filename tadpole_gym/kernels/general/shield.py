@@ -20,11 +20,11 @@ from tadpole_gym.kernels.general.knowledge import (
     list_nearest,
     nearest,
 )
-from tadpole_gym.kernels.jit import inline, kernel
+from tadpole_gym.kernels.jit import kernel, subroutine
 from tadpole_gym.kernels.rules import TIE
 
 
-@inline
+@subroutine
 def is_allowed(known: KnowledgeRow, action: int, shield: float) -> bool:
     """Whether a frontier action exists, and the shield allows it."""
     if action == 0:

@@ -6,7 +6,7 @@ import numpy as np
 
 from tadpole_gym.kernels.general.arrays import arange, full_ints
 from tadpole_gym.kernels.general.disjoint_sets import join
-from tadpole_gym.kernels.jit import allocating, inline
+from tadpole_gym.kernels.jit import kernel, subroutine
 
 
 class Tree(NamedTuple):
@@ -19,13 +19,13 @@ class Tree(NamedTuple):
     depth: np.ndarray
 
 
-@inline
+@subroutine
 def other_end(u: np.ndarray, v: np.ndarray, edge: int, vertex: int) -> int:
     """The end of an edge that is not this vertex."""
     return int(u[edge] + v[edge] - vertex)
 
 
-@allocating
+@kernel(allocates=True)
 def minimum_spanning_tree(n: int, u: np.ndarray, v: np.ndarray) -> Tree:
     """Kruskal's algorithm, for a connected graph whose edges come in the order of weight."""
     parents = arange(n)
@@ -60,7 +60,7 @@ def minimum_spanning_tree(n: int, u: np.ndarray, v: np.ndarray) -> Tree:
     return Tree(has_edge, incident, depth)
 
 
-@inline
+@subroutine
 def fundamental_cycle(tree: Tree, u: np.ndarray, v: np.ndarray, chord: int, out: np.ndarray) -> int:
     """Write the edges of the cycle that a chord closes in the tree. Returns how many they are."""
     out[0] = chord

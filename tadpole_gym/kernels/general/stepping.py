@@ -20,7 +20,7 @@ from tadpole_gym.kernels.general.knowledge import (
     show_edge,
 )
 from tadpole_gym.kernels.general.shield import is_allowed
-from tadpole_gym.kernels.jit import hot, pasted, shared
+from tadpole_gym.kernels.jit import kernel, subroutine
 from tadpole_gym.kernels.primitives import lesser, prefetch, widen
 from tadpole_gym.kernels.rules import NONE, begin_episode, begin_step
 
@@ -29,7 +29,7 @@ _PREFETCHED_VERTICES = 20
 _PREFETCHED_ARCS = 48
 
 
-@shared
+@subroutine(inline=False)
 def visit(known: KnowledgeRow, world: HiddenRow, number: int, listed: int) -> None:
     """Visit the frontier vertex that the searcher calls `number`, and learn its edges."""
     _, vertices, links = world
@@ -56,7 +56,7 @@ def visit(known: KnowledgeRow, world: HiddenRow, number: int, listed: int) -> No
     note_nearest(known, listed)
 
 
-@pasted
+@subroutine(returns_records=True)
 def advance(known: KnowledgeRow, world: HiddenRow, action: int, listed: int) -> None:
     """Take a legal frontier action: pay for the path to its vertex, and visit that."""
     list_nearest(known, action + 1)
@@ -65,7 +65,7 @@ def advance(known: KnowledgeRow, world: HiddenRow, action: int, listed: int) -> 
     visit(known, world, vertex, listed)
 
 
-@hot
+@kernel(check_types=False)
 def start_all(rows: np.ndarray, knowledge: Knowledge, hidden: Hidden, listed: int) -> None:
     """Begin an episode in each of these rows, with a visit of its graph's start."""
     for row in rows:
@@ -82,7 +82,7 @@ def start_all(rows: np.ndarray, knowledge: Knowledge, hidden: Hidden, listed: in
         visit(known, world, 0, listed)
 
 
-@hot
+@kernel(check_types=False)
 def move_all(
     rows: np.ndarray,
     actions: np.ndarray,

@@ -12,7 +12,7 @@ from tadpole_gym.kernels.general.disjoint_sets import join
 from tadpole_gym.kernels.general.even_subgraphs import MOST_CYCLES
 from tadpole_gym.kernels.general.graph_rows import GraphRow, GraphRows, graph_row
 from tadpole_gym.kernels.general.optimum import solve_blocks
-from tadpole_gym.kernels.jit import Record, allocating, inline, shared
+from tadpole_gym.kernels.jit import Record, kernel, subroutine
 from tadpole_gym.kernels.mutations import weights
 from tadpole_gym.kernels.mutations.weights import (
     TIE_MARGIN,
@@ -71,7 +71,7 @@ class Limits(NamedTuple):
     cacti: bool
 
 
-@inline
+@subroutine
 def _add_edge(graph: GraphRow, u: int, v: int, weight: float) -> None:
     edge = graph.shape.m
     graph.u[edge] = u
@@ -80,7 +80,7 @@ def _add_edge(graph: GraphRow, u: int, v: int, weight: float) -> None:
     graph.shape.m += 1
 
 
-@inline
+@subroutine
 def _drop_edge(graph: GraphRow, edge: int) -> None:
     """Remove an edge. The last one takes its number."""
     graph.shape.m -= 1
@@ -90,20 +90,20 @@ def _drop_edge(graph: GraphRow, edge: int) -> None:
     graph.w[edge] = graph.w[last]
 
 
-@inline
+@subroutine
 def _shuffle_ends(state: Record, graph: GraphRow, edge: int) -> None:
     if uniform(state) < 0.5:
         graph.u[edge], graph.v[edge] = graph.v[edge], graph.u[edge]
 
 
-@inline
+@subroutine
 def _move_end(graph: GraphRow, edge: int, old: int, new: int) -> None:
     """If an edge ends at the vertex `old`, let it end at `new`."""
     graph.u[edge] = new if graph.u[edge] == old else graph.u[edge]
     graph.v[edge] = new if graph.v[edge] == old else graph.v[edge]
 
 
-@shared
+@subroutine(inline=False)
 def _rename(graph: GraphRow, old: int, new: int) -> None:
     for edge in range(graph.shape.m):
         _move_end(graph, edge, old, new)
@@ -111,7 +111,7 @@ def _rename(graph: GraphRow, old: int, new: int) -> None:
         graph.shape.start = new
 
 
-@inline
+@subroutine
 def _merge_parallel_edges(graph: GraphRow) -> None:
     """Keep one of any edges with the same ends, with the least weight."""
     shape, u, v, w, _ = graph
@@ -124,7 +124,7 @@ def _merge_parallel_edges(graph: GraphRow) -> None:
                 break
 
 
-@shared
+@subroutine(inline=False)
 def _shrink(state: Record, graph: GraphRow) -> None:
     """Contract the lighter of two random edges. An edge beside it may take over its weight."""
     edge = random_edge(state, graph)
@@ -148,7 +148,7 @@ def _shrink(state: Record, graph: GraphRow) -> None:
     _merge_parallel_edges(graph)
 
 
-@shared
+@subroutine(inline=False)
 def _grow(state: Record, graph: GraphRow, may_add_cycle: bool) -> None:
     """Add a vertex, with an edge to the end u of a random edge (u, v). In the simplest case it is a leaf."""
     new = graph.shape.n
@@ -177,7 +177,7 @@ def _grow(state: Record, graph: GraphRow, may_add_cycle: bool) -> None:
         graph.shape.start = new
 
 
-@inline
+@subroutine
 def _rewire(state: Record, graph: GraphRow, edge: int, vertex: int) -> None:
     """Let one end of an edge slide along other edges, or else move it to this vertex."""
     _shuffle_ends(state, graph, edge)
@@ -193,7 +193,7 @@ def _rewire(state: Record, graph: GraphRow, edge: int, vertex: int) -> None:
         graph.w[edge] = likely_weight(state, graph)
 
 
-@shared
+@subroutine(inline=False)
 def _reshape(state: Record, graph: GraphRow, change: int, limits: Limits) -> None:
     """Make one of the changes of shape."""
     shape = graph.shape
@@ -235,7 +235,7 @@ def _reshape(state: Record, graph: GraphRow, change: int, limits: Limits) -> Non
         graph.ids[vertex], graph.ids[other_vertex] = graph.ids[other_vertex], graph.ids[vertex]
 
 
-@shared
+@subroutine(inline=False)
 def _is_simple_and_connected(graph: GraphRow, scratch: np.ndarray) -> bool:
     """Whether a graph is connected, with no loop or parallel edges. `scratch` has two rows of room."""
     parents = scratch[0]
@@ -256,7 +256,7 @@ def _is_simple_and_connected(graph: GraphRow, scratch: np.ndarray) -> bool:
     return bool(components == 1)
 
 
-@inline
+@subroutine
 def _count_blocks_with_cycles(blocks: np.ndarray) -> int:
     """How many blocks have several edges, where `blocks` names each edge's block by one of its edges."""
     count = 0
@@ -270,7 +270,7 @@ def _count_blocks_with_cycles(blocks: np.ndarray) -> int:
     return count
 
 
-@allocating
+@kernel(allocates=True)
 def _solve_if_in_class(rows: GraphRows, row: int, limits: Limits) -> bool:
     """Return whether a connected graph is of the class, and if so note its optimum."""
     shape, u, v, w, _ = graph_row(rows, row)
@@ -285,7 +285,7 @@ def _solve_if_in_class(rows: GraphRows, row: int, limits: Limits) -> bool:
     return True
 
 
-@inline
+@subroutine
 def _copy(parent: GraphRow, child: GraphRow, most_vertices: int) -> None:
     child.shape.n = parent.shape.n
     child.shape.m = parent.shape.m
@@ -298,7 +298,7 @@ def _copy(parent: GraphRow, child: GraphRow, most_vertices: int) -> None:
         child.ids[vertex] = parent.ids[vertex]
 
 
-@inline
+@subroutine
 def _mutate(state: Record, graph: GraphRow, limits: Limits, scratch: np.ndarray) -> bool:
     """Make one or more random changes. Returns whether the graph stayed simple and connected."""
     again = True
@@ -314,7 +314,7 @@ def _mutate(state: Record, graph: GraphRow, limits: Limits, scratch: np.ndarray)
     return True
 
 
-@allocating
+@kernel(allocates=True)
 def mutate_all(
     parents: GraphRows, origins: np.ndarray, children: GraphRows, limits: Limits, states: np.ndarray
 ) -> None:

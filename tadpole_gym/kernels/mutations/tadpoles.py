@@ -6,14 +6,14 @@ Each tadpole is written out as a list of edges, so that weights.py can treat it 
 import numpy as np
 
 from tadpole_gym.kernels.general.graph_rows import SHAPE, GraphRow
-from tadpole_gym.kernels.jit import allocating
+from tadpole_gym.kernels.jit import kernel
 from tadpole_gym.kernels.mutations.weights import WEIGHT_CHANGES, reweigh
 from tadpole_gym.kernels.stream import between
 
 MOST_VERTICES = 64
 
 
-@allocating
+@kernel(allocates=True)
 def reweigh_all(
     rows: np.ndarray, n: np.ndarray, cycle_sizes: np.ndarray, weights: np.ndarray, states: np.ndarray
 ) -> None:

@@ -10,7 +10,7 @@ import numpy as np
 
 from tadpole_gym.kernels.general.graph_rows import GraphRow
 from tadpole_gym.kernels.general.spanning_tree import other_end
-from tadpole_gym.kernels.jit import Record, inline, shared
+from tadpole_gym.kernels.jit import Record, subroutine
 from tadpole_gym.kernels.primitives import greater, pick
 from tadpole_gym.kernels.rules import NONE
 from tadpole_gym.kernels.stream import between, exp, uniform
@@ -33,7 +33,7 @@ SCALE_PIECE = 8  # scale the edges around one of its ends
 WEIGHT_CHANGES = 9
 
 
-@shared
+@subroutine(inline=False)
 def _random_factor(state: Record) -> float:
     """A factor from barely 1 to a hundred, or as far below 1; or just two or a half."""
     if uniform(state) < 0.25:
@@ -43,17 +43,17 @@ def _random_factor(state: Record) -> float:
     return exp(direction * magnitude)
 
 
-@inline
+@subroutine
 def _random_margin(state: Record) -> float:
     return float(TIE_MARGIN * (2.0 * uniform(state) - 1.0))
 
 
-@inline
+@subroutine
 def random_edge(state: Record, graph: GraphRow) -> int:
     return between(state, 0, graph.shape.m - 1)
 
 
-@shared
+@subroutine(inline=False)
 def likely_weight(state: Record, graph: GraphRow) -> float:
     """A weight close to 0, to another weight, to its double or half, or to a sum or difference of two."""
     one = graph.w[random_edge(state, graph)]
@@ -74,12 +74,12 @@ def likely_weight(state: Record, graph: GraphRow) -> float:
     return float(abs(weight + _random_margin(state)))
 
 
-@inline
+@subroutine
 def _touches(graph: GraphRow, edge: int, vertex: int) -> bool:
     return bool(graph.u[edge] == vertex or graph.v[edge] == vertex)
 
 
-@shared
+@subroutine(inline=False)
 def random_edge_at(state: Record, graph: GraphRow, vertex: int, barred: int) -> int:
     """A random edge at a vertex, other than the `barred` one. NONE if there is none."""
     count = 0
@@ -95,7 +95,7 @@ def random_edge_at(state: Record, graph: GraphRow, vertex: int, barred: int) -> 
     return NONE
 
 
-@shared
+@subroutine(inline=False)
 def random_walk(
     state: Record, graph: GraphRow, vertex: int, barred: int, goes_on: float
 ) -> tuple[float, int]:
@@ -115,7 +115,7 @@ def random_walk(
             return length, vertex
 
 
-@shared
+@subroutine(inline=False)
 def scale_piece(state: Record, graph: GraphRow, vertex: int, scale: float) -> None:
     """Scale the edges among the vertices within a few steps of this one.
 
@@ -138,7 +138,7 @@ def scale_piece(state: Record, graph: GraphRow, vertex: int, scale: float) -> No
             w[edge] *= scale
 
 
-@inline
+@subroutine
 def _changed_weight(state: Record, graph: GraphRow, weight: float, scale_chance: float) -> float:
     """This weight times a random factor, with the given chance, and else a `likely_weight`."""
     if uniform(state) < scale_chance:
@@ -146,7 +146,7 @@ def _changed_weight(state: Record, graph: GraphRow, weight: float, scale_chance:
     return likely_weight(state, graph)
 
 
-@shared
+@subroutine(inline=False)
 def reweigh(state: Record, graph: GraphRow, change: int) -> None:
     """Make one of the changes of weight."""
     shape, u, v, w, _ = graph
@@ -205,7 +205,7 @@ def reweigh(state: Record, graph: GraphRow, change: int) -> None:
         scale_piece(state, graph, end, scale)
 
 
-@inline
+@subroutine
 def rescale(graph: GraphRow, optimum: float) -> None:
     """Raise the weights that are below LIGHTEST, and scale all so that this optimum would lie in (3, 6].
 

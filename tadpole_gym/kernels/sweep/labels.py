@@ -5,7 +5,7 @@ its label: the least place in its part. So each partition has exactly one such i
 all. A set of places is an integer too, with one bit for each.
 """
 
-from tadpole_gym.kernels.jit import inline
+from tadpole_gym.kernels.jit import subroutine
 from tadpole_gym.kernels.primitives import lowest_bit
 
 ALL_APART = 0xEDCBA9876543210
@@ -15,12 +15,12 @@ ALL_JOINED = 0
 _ONES = 0x111111111111111  # times a label, this puts that label in every place
 
 
-@inline
+@subroutine
 def label(labels: int, place: int) -> int:
     return (labels >> (4 * place)) & 15
 
 
-@inline
+@subroutine
 def _spread(places: int) -> int:
     """Move each bit i to bit 4i."""
     places = (places | (places << 24)) & 0xFF000000FF
@@ -29,14 +29,14 @@ def _spread(places: int) -> int:
     return (places | (places << 3)) & _ONES
 
 
-@inline
+@subroutine
 def with_part(labels: int, part: int) -> int:
     """The labels once a set of places, which were all apart, are one part."""
     changes = ALL_APART ^ (lowest_bit(part) * _ONES)
     return labels ^ (changes & (_spread(part) * 15))
 
 
-@inline
+@subroutine
 def relabelled(labels: int, old: int, new: int) -> int:
     """The labels with `new` in place of every `old`. `new` need not be the least place of the joined part."""
     differences = labels ^ (old * _ONES)
@@ -45,7 +45,7 @@ def relabelled(labels: int, old: int, new: int) -> int:
     return labels ^ (has_old * (old ^ new))
 
 
-@inline
+@subroutine
 def all_joined_to(labels: int, places: int, anchors: int) -> bool:
     """Whether each of a set of `places` shares its part with one of the `anchors`."""
     if not places:

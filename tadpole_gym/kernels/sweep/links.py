@@ -12,7 +12,7 @@ import numpy as np
 
 from tadpole_gym.kernels.general.arrays import arange, full_floats, full_ints
 from tadpole_gym.kernels.general.heap import argsort
-from tadpole_gym.kernels.jit import allocating, inline, shared
+from tadpole_gym.kernels.jit import kernel, subroutine
 from tadpole_gym.kernels.primitives import greater
 from tadpole_gym.kernels.sweep.labels import label, relabelled
 
@@ -34,7 +34,7 @@ class Prices(NamedTuple):
     joined_at: np.ndarray
 
 
-@allocating
+@kernel(allocates=True)
 def kruskal_tree(n: int, u: np.ndarray, v: np.ndarray, prices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The unions of Kruskal's algorithm: each vertex's parent, and the price at which it got that.
 
@@ -58,10 +58,7 @@ def kruskal_tree(n: int, u: np.ndarray, v: np.ndarray, prices: np.ndarray) -> tu
     return parents, joined_at
 
 
-unions = kruskal_tree  # ALIAS
-
-
-@inline
+@subroutine
 def link_price(prices: Prices, a: int, b: int) -> float:
     """The price of the heaviest stretch between two vertices."""
     price = greater(prices.reach[a], prices.reach[b])
@@ -74,7 +71,7 @@ def link_price(prices: Prices, a: int, b: int) -> float:
     return float(price)
 
 
-@shared
+@subroutine(inline=False)
 def list_links(labels: int, width: int, pair_prices: np.ndarray, links: np.ndarray) -> int:
     """Write links that make the parts of these labels, the cheapest first. Returns how many they are.
 
@@ -105,7 +102,7 @@ def list_links(labels: int, width: int, pair_prices: np.ndarray, links: np.ndarr
     return count
 
 
-@inline
+@subroutine
 def cost_with_links(cost: float, labels: int, links: np.ndarray, count: int, limit: float) -> float:
     """A state's cost with those of the first `count` links that it lacks, or some number above `limit`.
 

@@ -15,7 +15,7 @@ import numpy as np
 from tadpole_gym.kernels.general.arrays import arange, full_ints
 from tadpole_gym.kernels.general.disjoint_sets import root_of
 from tadpole_gym.kernels.general.heap import ENTRY, pop, push
-from tadpole_gym.kernels.jit import Record, allocating, inline, shared
+from tadpole_gym.kernels.jit import Record, kernel, subroutine
 from tadpole_gym.kernels.primitives import greater, pick, widen
 from tadpole_gym.kernels.rules import NONE
 from tadpole_gym.kernels.stream import log, uniform
@@ -60,12 +60,12 @@ class _Forest(NamedTuple):
     vertex_seen: np.ndarray
 
 
-@inline
+@subroutine
 def _edge_count(plan: Plan) -> int:
     return (len(plan.widths) + 1) // 2
 
 
-@inline
+@subroutine
 def _work(left: int, right: int, together: int, width: int) -> float:
     """The pairs of states that a node looks at, plus the comparisons among those that it finds.
 
@@ -76,7 +76,7 @@ def _work(left: int, right: int, together: int, width: int) -> float:
     return float(pairs + comparisons)
 
 
-@inline
+@subroutine
 def _is_open(plan: Plan, node: int, vertex: int) -> bool:
     found = False
     for at in range(plan.widths[node]):
@@ -84,7 +84,7 @@ def _is_open(plan: Plan, node: int, vertex: int) -> bool:
     return found
 
 
-@shared
+@subroutine(inline=False)
 def _unite(plan: Plan, node: int, left: int, right: int, trees_at: np.ndarray) -> bool:
     """Make a node of two trees. Returns whether it has room for its open vertices.
 
@@ -112,7 +112,7 @@ def _unite(plan: Plan, node: int, left: int, right: int, trees_at: np.ndarray) -
     return True
 
 
-@allocating
+@kernel(allocates=True)
 def _keep_one_open(plan: Plan, needed: np.ndarray) -> None:
     """Keep the needed vertex that closed last open up to the root."""
     parents = arange(len(plan.widths))
@@ -135,7 +135,7 @@ def _keep_one_open(plan: Plan, needed: np.ndarray) -> None:
         node = parents[node]
 
 
-@inline
+@subroutine
 def _gather_trees(plan: Plan, forest: _Forest, vertex: int, call: int, heap: np.ndarray) -> tuple[int, float]:
     """Make a heap of the trees at a vertex, by width. `call` is a number that no earlier call had.
 
@@ -159,7 +159,7 @@ def _gather_trees(plan: Plan, forest: _Forest, vertex: int, call: int, heap: np.
     return size, neighbours - 0.5 * widest
 
 
-@allocating
+@kernel(allocates=True)
 def eliminate(plan: Plan, u: np.ndarray, v: np.ndarray, needed: np.ndarray, states: np.ndarray) -> bool:
     """Make a first plan. Returns False if a node gets too wide.
 
@@ -228,7 +228,7 @@ def eliminate(plan: Plan, u: np.ndarray, v: np.ndarray, needed: np.ndarray, stat
     return True
 
 
-@inline
+@subroutine
 def _try_rotation(
     plan: Plan, node: int, temperature: float, state: Record, marks: np.ndarray, new_open: np.ndarray
 ) -> None:
@@ -286,7 +286,7 @@ def _try_rotation(
     work[node] = node_work
 
 
-@allocating
+@kernel(allocates=True)
 def anneal(plan: Plan, n: int, rounds: int, heat: float, states: np.ndarray) -> None:
     """Improve a plan by rounds of rotations at all nodes, while the temperature falls from `heat` to 0."""
     marks = full_ints(n, 0)
@@ -299,7 +299,7 @@ def anneal(plan: Plan, n: int, rounds: int, heat: float, states: np.ndarray) -> 
                 _try_rotation(plan, node, temperature, states[0], marks, new_open)
 
 
-@allocating
+@kernel(allocates=True)
 def children_first(plan: Plan) -> np.ndarray:
     """The nodes, in an order that has each after its children."""
     root = len(plan.widths) - 1

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tadpole_gym.kernels.general.heap import pop, push
-from tadpole_gym.kernels.jit import Record, allocating, inline, shared
+from tadpole_gym.kernels.jit import Record, kernel, subroutine
 from tadpole_gym.kernels.primitives import lesser, pick, widen
 from tadpole_gym.kernels.sweep.labels import ALL_APART, ALL_JOINED, all_joined_to, label, with_part
 from tadpole_gym.kernels.sweep.links import LINK, Prices, cost_with_links, link_price, list_links
@@ -115,7 +115,7 @@ class _Links(NamedTuple):
     """Room for those of one state."""
 
 
-@inline
+@subroutine
 def _write(state: Record, cost: float, labels: int, reached: int, left: int, right: int) -> None:
     state.cost = cost
     state.labels = labels
@@ -124,7 +124,7 @@ def _write(state: Record, cost: float, labels: int, reached: int, left: int, rig
     state.right = right
 
 
-@inline
+@subroutine
 def _fill_edge_table(plan: Plan, walks: Walks, tables: Tables, cursor: Record, edge: int) -> None:
     """Write a leaf's table. With 0 or 2 uses both ends are even, and with 1 both are odd."""
     costs = walks.costs[edge]
@@ -152,7 +152,7 @@ def _fill_edge_table(plan: Plan, walks: Walks, tables: Tables, cursor: Record, e
     starts[0b11 + 1] = cursor.states
 
 
-@allocating
+@kernel(allocates=True)
 def _read_child(
     plan: Plan, tables: Tables, child: int, vertices: np.ndarray, count: int
 ) -> tuple[_Child, int]:
@@ -195,7 +195,7 @@ def _read_child(
     return _Child(starts, places, parts), count
 
 
-@inline
+@subroutine
 def _in_own_places(child: _Child, places: int) -> int:
     """A set of the parent's places, as a set of the child's own."""
     own = 0
@@ -204,7 +204,7 @@ def _in_own_places(child: _Child, places: int) -> int:
     return own
 
 
-@allocating
+@kernel(allocates=True)
 def _union_at(plan: Plan, walks: Walks, tables: Tables, node: int) -> _Union:
     width = plan.widths[node]
     vertices = np.empty(3 * WIDEST, np.int64)
@@ -235,7 +235,7 @@ def _union_at(plan: Plan, walks: Walks, tables: Tables, node: int) -> _Union:
     return _Union(left, right, (1 << width) - 1, odd, common, ways, flips)
 
 
-@allocating
+@kernel(allocates=True)
 def _links_at(plan: Plan, prices: Prices, node: int) -> _Links:
     width = plan.widths[node]
     pair_prices = np.empty((width, width))
@@ -247,7 +247,7 @@ def _links_at(plan: Plan, prices: Prices, node: int) -> _Links:
     return _Links(pair_prices, spanning, np.empty(WIDEST, LINK))
 
 
-@inline
+@subroutine
 def _joint_labels(left: np.ndarray, right: np.ndarray, staying: int, parts: np.ndarray) -> int:
     """The labels of two states together, or _CUT_OFF if a part would keep no open vertex.
 
@@ -285,7 +285,7 @@ def _joint_labels(left: np.ndarray, right: np.ndarray, staying: int, parts: np.n
     return labels
 
 
-@inline
+@subroutine
 def _find_slot(tables: Tables, labels: int, reached: int, last_slot: int, earlier: int) -> int:
     """The slot of the hash table that has this state, or else a free one for it.
 
@@ -301,7 +301,7 @@ def _find_slot(tables: Tables, labels: int, reached: int, last_slot: int, earlie
     return slot
 
 
-@inline
+@subroutine
 def _find_states(
     tables: Tables, cursor: Record, union: _Union, links: _Links, parts: np.ndarray
 ) -> tuple[int, float]:
@@ -358,7 +358,7 @@ def _find_states(
     return count, bound
 
 
-@inline
+@subroutine
 def _dominates(cheaper: Record, state: Record, links: np.ndarray, count: int) -> bool:
     """Whether a cheaper state can stand in for another, whose parts these links make."""
     if cost_with_links(cheaper.cost, cheaper.labels, links, count, state.cost) > state.cost:
@@ -367,7 +367,7 @@ def _dominates(cheaper: Record, state: Record, links: np.ndarray, count: int) ->
     return all_joined_to(cheaper.labels, only_in_cheaper, widen(state.reached))
 
 
-@shared
+@subroutine(inline=False)
 def _keep_best(tables: Tables, cursor: Record, count: int, bound: float, links: _Links) -> None:
     """Append those found states to the table, by cost, that no cheaper one can stand in for."""
     states, found, heap = tables.states, tables.found, tables.heap
@@ -391,7 +391,7 @@ def _keep_best(tables: Tables, cursor: Record, count: int, bound: float, links: 
             cursor.states += 1
 
 
-@shared
+@subroutine(inline=False)
 def _fill_parities(
     tables: Tables, cursor: Record, union: _Union, links: _Links, parts: np.ndarray, until: int
 ) -> int:
@@ -412,7 +412,7 @@ def _fill_parities(
     return FINISHED
 
 
-@allocating
+@kernel(allocates=True)
 def fill_tables(
     plan: Plan,
     order: np.ndarray,
@@ -446,7 +446,7 @@ def fill_tables(
     return FINISHED
 
 
-@allocating
+@kernel(allocates=True)
 def trace(plan: Plan, order: np.ndarray, states: np.ndarray, last: int) -> np.ndarray:
     """Each edge's uses, in the walk that the root's state `last` stands for."""
     m = (len(order) + 1) // 2

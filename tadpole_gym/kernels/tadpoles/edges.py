@@ -164,9 +164,6 @@ def update_places(rows: np.ndarray, views: np.ndarray, trails: Trails) -> None:
         _update_place(views[row], trails.places[row], trails.spots[row])
 
 
-survey = update_places  # ALIAS
-
-
 @kernel(check_types=False)
 def mask_exits(rows: np.ndarray, views: np.ndarray, places: np.ndarray, masks: np.ndarray) -> None:
     """Write the masks of the legal edge actions. Action 0 stays legal after the end."""

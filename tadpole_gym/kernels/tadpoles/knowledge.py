@@ -287,11 +287,6 @@ def move_to_target(view: Record, arm: int, new_edges: NewEdges) -> None:
         go_home(view)
 
 
-@subroutine  # ALIAS
-def travel(view: Record, arm: int, count: int, u: int, u_weight: float, v: int, v_weight: float) -> None:
-    move_to_target(view, arm, NewEdges(count, Edge(u, u_weight), Edge(v, v_weight)))
-
-
 @subroutine
 def legal_moves(view: Record) -> int:
     """The legal frontier actions, a bit each. Action 0 stays legal after the end."""

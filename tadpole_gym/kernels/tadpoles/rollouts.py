@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from tadpole_gym.kernels.jit import Record, kernel, subroutine
-from tadpole_gym.kernels.network import INPUTS, OUTPUTS, Net, Player, States, best_of, forward
+from tadpole_gym.kernels.network import INPUTS, OUTPUTS, Net, RolloutPolicy, States, best_of, forward
 from tadpole_gym.kernels.stream import uniform
 from tadpole_gym.kernels.tadpoles.features import describe
 from tadpole_gym.kernels.tadpoles.knowledge import legal_moves
@@ -52,17 +52,17 @@ def _sample(scores: np.ndarray, allowed: int, sharpness: float, coin: float) -> 
 
 
 @subroutine(inline=False)
-def _decide(view: Record, graph: Record, player: Player) -> tuple[int, int]:
+def _decide(view: Record, graph: Record, policy: RolloutPolicy) -> tuple[int, int]:
     """The network's action, and the allowed actions. It draws one random number, even if it needs none."""
-    allowed = safe_moves(view, player.shield) if player.shield > 0.0 else legal_moves(view)
+    allowed = safe_moves(view, policy.shield) if policy.shield > 0.0 else legal_moves(view)
     coin = uniform(graph)
     if allowed == _ONLY_NEAREST:
         return 0, allowed
 
-    describe(view, player.net.room[INPUTS])
-    forward(player.net)
-    scores = player.net.room[OUTPUTS, :3]
-    if player.samples:
+    describe(view, policy.net.room[INPUTS])
+    forward(policy.net)
+    scores = policy.net.room[OUTPUTS, :3]
+    if policy.samples:
         return _sample(scores, allowed, 1.0, coin), allowed
     return best_of(scores, allowed), allowed
 
@@ -74,7 +74,7 @@ def _advance(view: Record, graph: Record, weights: np.ndarray, ids: np.ndarray, 
 
 
 @subroutine
-def _ratio_after(view: Record, graph: Record, action: int, spare: Episodes, player: Player) -> float:
+def _ratio_after(view: Record, graph: Record, action: int, spare: Episodes, policy: RolloutPolicy) -> float:
     """The ratio that an episode ends with if it takes `action` and the network plays on.
 
     It is played on a copy in the one row of `spare`. The stream is copied too, so all rollouts from a state
@@ -86,12 +86,12 @@ def _ratio_after(view: Record, graph: Record, action: int, spare: Episodes, play
     copied_graph = spare.graphs[0]
     while not copied_view.done:
         _advance(copied_view, copied_graph, spare.weights, spare.ids, action)
-        action, _ = _decide(copied_view, copied_graph, player)
+        action, _ = _decide(copied_view, copied_graph, policy)
     return float(copied_view.cost / graph.optimum)
 
 
 @kernel
-def roll_out(episodes: Episodes, spare: Episodes, player: Player, states: States) -> int:
+def roll_out(episodes: Episodes, spare: Episodes, policy: RolloutPolicy, states: States) -> int:
     """Play each started episode to its end, and keep some of its states. Returns how many are kept in all.
 
     `spare` has one view and one graph record to play rollouts in, and the weights and IDs of `episodes`.
@@ -105,22 +105,22 @@ def roll_out(episodes: Episodes, spare: Episodes, player: Player, states: States
         own_ratio = _UNKNOWN  # if the network plays on; while it is known, it saves a rollout
 
         while not view.done:
-            action, allowed = _decide(view, graph, player)
+            action, allowed = _decide(view, graph, policy)
             has_choice = allowed > _ONLY_NEAREST
 
-            if has_choice and uniform(graph) * graph.n < player.kept and count < len(ratios):
+            if has_choice and uniform(graph) * graph.n < policy.kept and count < len(ratios):
                 describe(view, features[count])
                 for first in range(3):
                     ratio = own_ratio if first == action else np.nan
                     is_known = ratio > 0.0
                     if allowed >> first & 1 and not is_known:
-                        ratio = _ratio_after(view, graph, first, spare, player)
+                        ratio = _ratio_after(view, graph, first, spare, policy)
                     ratios[count, first] = ratio
-                own_ratio = _UNKNOWN if player.samples else ratios[count, action]
+                own_ratio = _UNKNOWN if policy.samples else ratios[count, action]
                 count += 1
 
-            if has_choice and uniform(graph) * graph.n < player.wander:
-                any_scores = player.net.room[INPUTS, :3]  # a sharpness of 0 makes all actions equally likely
+            if has_choice and uniform(graph) * graph.n < policy.wander:
+                any_scores = policy.net.room[INPUTS, :3]  # a sharpness of 0 makes all actions equally likely
                 action = _sample(any_scores, allowed, 0.0, uniform(graph))
                 own_ratio = _UNKNOWN
             _advance(view, graph, weights, ids, action)

@@ -18,9 +18,6 @@ def hash_with(key: np.uint64, value: float) -> np.uint64:
     return scramble(key + np.uint64(np.int64(value)) + np.uint64(1))
 
 
-mixed = hash_with  # ALIAS
-
-
 @subroutine
 def _leading_bits(length: float) -> int:
     """A length's bits, rounded: sums of the same weights in another order differ only in their last bits."""

@@ -275,9 +275,6 @@ def path_between(trails: Trails, u: int, v: int, round_cycle: bool) -> tuple[flo
     return path.length, path.shortcut_from, path.shortcut_to
 
 
-way_between = path_between  # ALIAS
-
-
 @kernel
 def hop_between(views: np.ndarray, trails: Trails, u: int, v: int) -> int:
     """The vertex after `u` on the tree's path to `v`."""
