@@ -89,7 +89,7 @@ def _portrait(graph: Any, episode: Any, title: str) -> bytes | None:
     return portrait(graph, episode, title)
 
 
-notebooks.draw_with(_portrait)
+notebooks.draw_png.supply(_portrait)
 
 for _name, _batch in (
     ("Tadpole", "tadpoles"),

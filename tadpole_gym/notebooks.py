@@ -1,18 +1,9 @@
-"""Lets a notebook show graphs and results as pictures.
+"""Lets a notebook show graphs and results as pictures."""
 
-The code that draws lies in a higher layer than the graphs, so this module imports neither. The package
-registers the drawing function here when it is imported.
-"""
+from tadpole_gym.hooks import Hook
 
-from collections.abc import Callable
-
-_draw: Callable[..., bytes | None]
-
-
-def draw_with(function: Callable[..., bytes | None]) -> None:
-    """Register the function that makes a PNG of a graph, an episode on it or None, and a title."""
-    global _draw
-    _draw = function
+draw_png: Hook[..., bytes | None] = Hook()
+"""Makes a PNG of a graph, an episode on it or None, and a title. `drawing/` stands above the graphs."""
 
 
 class Pictured:
@@ -25,4 +16,4 @@ class Pictured:
         return self, None, ""
 
     def _repr_png_(self) -> bytes | None:
-        return _draw(*self._subject())
+        return draw_png(*self._subject())

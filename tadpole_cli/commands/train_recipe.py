@@ -47,7 +47,8 @@ class RecipeFlags:
     """The flags that override a recipe."""
 
     algorithm: Annotated[
-        str | None, Option(help="ppo, maskable-ppo, recurrent-ppo, dqn, rollout, minimax or mixture.")
+        str | None,
+        Option(help="ppo, maskable-ppo, recurrent-ppo, dqn, rollout, worst-case-gradient or double-oracle."),
     ] = None
     steps: Annotated[
         int | None,
