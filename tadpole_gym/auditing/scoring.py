@@ -57,7 +57,7 @@ class Scorer:
         if draw is None:
             return
         for part in draw.parts:
-            if part.randomized or player_of(part).kernel:
+            if part.randomized or player_of(part).linear_rule:
                 continue
             if Scorer(part, self.seed).is_randomized(probes):
                 raise TadpoleError(

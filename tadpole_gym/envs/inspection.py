@@ -44,7 +44,7 @@ class LatestStep(NamedTuple):
 class Inspectable:
     """One of our environments, alone or in a batch.
 
-    Wrappers forward public names, and may have members of their own under them. So these names are private.
+    A wrapper could answer in its place, if it had a member of the same name. So these names are private.
     """
 
     _is_of_tadpole_gym = True

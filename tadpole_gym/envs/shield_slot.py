@@ -1,7 +1,7 @@
 """Where an environment or a wrapper keeps its shield, which users may change through `shield` and `slack`."""
 
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
 from tadpole_gym.exploration.shield import Shield, Slack
 from tadpole_gym.exploration.shield_options import as_options, is_given, stated_shield
@@ -31,6 +31,13 @@ class HasShield:
     """An environment, or a `ShieldWrapper`."""
 
     _slot: ShieldSlot
+
+    def __copy__(self) -> Self:
+        """A shallow copy has a slot of its own, so that setting its shield leaves the original's alone."""
+        copy = object.__new__(type(self))
+        state: Any = self.__getstate__()
+        vars(copy).update(state, _slot=replace(self._slot))
+        return copy
 
     @property
     def slack(self) -> float | None:

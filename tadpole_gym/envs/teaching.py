@@ -32,7 +32,7 @@ from tadpole_gym.policies.function import FunctionPolicy
 from tadpole_gym.policies.memory import TRIAL_GRAPHS, UseCounter
 from tadpole_gym.policies.player import player_of
 from tadpole_gym.policies.searcher import Searcher
-from tadpole_gym.policies.shield import Shielded, as_searcher, inside, shield_of
+from tadpole_gym.policies.shield import Shielded, as_searcher, shield_of, with_shield
 from tadpole_gym.seeding import derive_seed
 
 
@@ -47,6 +47,7 @@ class _RowTeacher:
         self._uses = UseCounter.count
         self._follower = EpisodeCopy()
         self._choice = 0
+        """The searcher's latest action, or if it is walked by edge actions, the vertex that it goes to."""
         self._best_play: BestPlay | None = None
 
     def _may_have_lost_its_memory(self) -> bool:
@@ -54,15 +55,19 @@ class _RowTeacher:
         if self._searcher.memoryless or not self._shares_memory:
             return False
         core = self._searcher.core
-        is_all_counted = isinstance(core, FunctionPolicy) and not core.memoryless
-        return self._uses != UseCounter.count or not is_all_counted
+        if not isinstance(core, FunctionPolicy) or core.memoryless:
+            return True  # the memory is not a function's, so `UseCounter` does not see who else has used it
+        return self._uses != UseCounter.count
 
     def _begin(self, episode: Episode, seed: int) -> None:
         searcher = self._searcher
         searcher.reset(seed, player_of(searcher).advice_for(episode))
-        # A searcher that is told everything may want a walk that the environment does not allow.
+
+        # Only a searcher that is told everything answers `finish`. Its best walk may need a frontier vertex
+        # that has no action, or a step that the shield forbids. Then the best allowed play is searched for.
         views = episode.view.as_batch()
-        is_restricted = views.limit > views.width or self._level is not None
+        some_have_no_action = views.limit > views.width
+        is_restricted = some_have_no_action or self._level is not None
         self._best_play = None
         if is_restricted and searcher.finish(episode) is not None:
             assert episode.graph
@@ -118,7 +123,7 @@ class _Teacher:
             shield = tightest(shield_of(searcher), shield)
             searcher = searcher.policy
 
-        self._searcher = inside(searcher, shield) if shield else searcher
+        self._searcher = with_shield(searcher, shield) if shield else searcher
         self._shield = shield
         self._env = env
         self._first_seeds = episode_seeds(seed, getattr(env, "num_envs", 1))
@@ -137,7 +142,9 @@ class _Teacher:
     def _choose(self, engine: Engine) -> np.ndarray:
         """What `_RowTeacher.choice` gives, for each row."""
         searcher = self._searcher
-        earlier_episodes = (engine.counts("episode") - 1 + self._engines_seen - 1).astype(np.uint64)
+        earlier_in_this_engine = engine.counts("episode") - 1
+        earlier_engines = self._engines_seen - 1
+        earlier_episodes = (earlier_in_this_engine + earlier_engines).astype(np.uint64)
         seeds = self._first_seeds + earlier_episodes * np.uint64(len(self._first_seeds))
         lacks_trail = searcher.needs_trail and not engine.known_graph
         if lacks_trail or not (searcher.batched and searcher.memoryless):

@@ -1,7 +1,13 @@
 """A shield forbids the actions after which a competitive ratio could no longer be proven.
 
-This file has the record that says which shield is meant. Each game's kernels have its test, and
-docs/shield.md has the proofs.
+Each game's kernels have its test, and docs/shield.md has the proofs. This file has the record that says which
+shield is meant. All our code holds that record, and converts it only at these borders:
+
+| towards | a shield is | by |
+|---|---|---|
+| a policy's attributes, and `Views.masks` | a number: the bound, or 1 + the slack | `level`, `from_level` |
+| an environment's options, and files | `shield`, `slack` and `lower_bound` | `shield_options.py` |
+| a kernel | a number, whose sign tells the lower bound | `for_kernels` |
 """
 
 from __future__ import annotations
@@ -15,7 +21,7 @@ from tadpole_gym.checks import real
 from tadpole_gym.errors import TadpoleError
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Shield(ABC):
     """A `Bound` on tadpoles, or a `Slack` on general graphs. Where there is no shield, None stands."""
 
@@ -28,6 +34,13 @@ class Shield(ABC):
     """The value where a user gives none."""
     level_offset: ClassVar[float]
     """What `level` adds to the value."""
+
+    def __eq__(self, other: object) -> bool:
+        """Shields are compared by level, since a slack that comes from a level may be rounded otherwise."""
+        return isinstance(other, Shield) and type(other) is type(self) and other.level == self.level
+
+    def __hash__(self) -> int:
+        return hash(self.level)
 
     @cached_property
     def level(self) -> Level:
@@ -54,7 +67,7 @@ class Shield(ABC):
         """The number by which its game's kernels take it. They take 0 for no shield."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Bound(Shield):
     """On tadpoles and cycles, the ratio stays within the value."""
 
@@ -76,7 +89,7 @@ class Bound(Shield):
         return self.value
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Slack(Shield):
     """On general graphs, the ratio stays within greedy's bound plus the value."""
 

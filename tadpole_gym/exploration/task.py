@@ -39,7 +39,7 @@ class Task(NamedTuple):
 
 
 def stored_shield(stored: Mapping[str, Any]) -> Shield | None:
-    """The shield of a stored task. Unlike the interface, it can be read while the observation is unknown."""
+    """The shield of a stored task. Unlike `Task.from_dict`, it needs no registered observation."""
     slack = stored.get("slack")
     if slack is not None:
         return stated_shield(Slack, None, slack, lower_bound=stored.get("lower_bound"))

@@ -208,7 +208,7 @@ def _expect_of_draw(draw: Draw, pack: AnyPack, limit: int, seed: int) -> Expecta
             states += own.states
             continue
 
-        kernel = player_of(part).kernel
+        kernel = player_of(part).linear_rule
         if kernel:
             rule_engine = rule_engine or TadpoleEngine.of(pack)
             rule_engine.play_by_rule(kernel.rule, kernel.ranks, kernel.shield)

@@ -26,7 +26,7 @@ class LinearRule(OwnSearcher):
 
     def _equip(self, player: Player) -> None:
         super()._equip(player)
-        player.kernel = self._kernel
+        player.linear_rule = self._kernel
 
     def reconsider_batch(self, views: Views, masks: np.ndarray) -> np.ndarray:
         assert isinstance(views, TadpoleViews)

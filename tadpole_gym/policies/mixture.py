@@ -43,7 +43,7 @@ def draw_among(searchers: Iterable[Searcher], weights: Iterable[float]) -> Draw:
 
 
 def _advice_of_part(advice: str, index: int) -> str:
-    """One part's bits, from what `DrawingSearcher.advise` gave."""
+    """One part's bits, from what `MixtureBase.advise` gave."""
     bits = ""
     if advice:
         for _ in range(index + 1):
@@ -53,12 +53,15 @@ def _advice_of_part(advice: str, index: int) -> str:
     return bits
 
 
-class DrawingSearcher(OwnSearcher):
+class MixtureBase(OwnSearcher):
     """Plays a `Draw`. Measuring plays the parts themselves, so these methods serve teachers and guards."""
 
     _drawn: Draw
+    """A subclass's constructor gives it to `_adopt_draw`."""
     _picks = np.zeros(1, np.int64)
+    """The index of the part that plays each episode, since the latest reset."""
     _part: Searcher | None = None
+    """The part that plays the single episode of the latest `reset`."""
 
     def _adopt_draw(self, draw: Draw) -> None:
         self._drawn = draw
@@ -92,7 +95,7 @@ class DrawingSearcher(OwnSearcher):
         )
 
     def advise(self, graph: AnyGraph) -> str:
-        """Each part's bits, after their number, since the oracle does not see the draw."""
+        """The advice of all parts, each after its length, since the oracle does not see the draw."""
         each = [part.advise(graph) if part.needs_advice else "" for part in self._drawn.parts]
         return "".join(f"{len(bits):0{_LENGTH_BITS}b}{bits}" for bits in each)
 
@@ -139,7 +142,7 @@ def _shared_game(parts: Sequence[Searcher]) -> Game | None:
     return next((task.game for task in tasks if task.game), None)
 
 
-class Mixture(DrawingSearcher):
+class Mixture(MixtureBase):
     """What `tadpole_baselines.mixture` returns. Its flags and its bounds follow from those of its parts."""
 
     randomized = True
@@ -170,7 +173,9 @@ class Mixture(DrawingSearcher):
         if self.tadpoles_only:
             return len({part.bound for part in parts}) == 1
         # On general graphs, only equal shields are known to promise the same.
-        return len({getattr(part, "level", id(part)) for part in parts}) == 1
+        shields = {player_of(part).task.shield for part in parts}
+        is_one_searcher = all(part is parts[0] for part in parts)
+        return is_one_searcher or (len(shields) == 1 and None not in shields)
 
     def _mean(self, bounds: list[float | None]) -> float | None:
         """The weighted mean of the parts' bounds, or None if one has none."""

@@ -1,7 +1,8 @@
 """The player: a searcher as our own modules see it.
 
-`player_of` reads a `Searcher`'s flags, and gives what follows from them as a `Player`. Our own searchers can
-say more than the flags do. They derive from `OwnSearcher`, and fill in the player's further fields.
+`player_of` reads a `Searcher`'s flags, and gives what follows from them as a `Player`. A flag that needs no
+interpretation, such as `batched` or `width`, is read from the searcher itself. Our own searchers can say more
+than the flags do. They derive from `OwnSearcher`, and fill in the player's further fields.
 
 A player is a snapshot, and making one is cheap. A memory check may change a searcher's flags, so make a new
 player after one.
@@ -75,8 +76,8 @@ class Player:
 
     draw: Draw | None = None
     """If it draws one of several searchers for each episode: those, and their probabilities."""
-    kernel: RuleKernel | None = None
-    """If one kernel can play its whole episodes."""
+    linear_rule: RuleKernel | None = None
+    """If it is a linear rule, so that one kernel can play its whole episodes."""
     memory: MemoryCheck = _NO_MEMORY_CHECK
     choose_within: Callable[[Views, np.ndarray], np.ndarray] | None = None
     """If a shield must give it the narrow masks in every step: from views and masks to actions."""
@@ -178,12 +179,13 @@ class OwnSearcher(Searcher):
     """
 
     _seen_graphs: SeenGraphs | None = None
-    _proven_bound: float | None
+    _has_declared_a_bound = False
+    _proven_bound: float | None = None
 
     def _equip(self, player: Player) -> None:
         """Fill in the fields of its new `player`. An override calls this one first."""
         player.seen_graphs = self._seen_graphs
-        if "_proven_bound" in vars(self):
+        if self._has_declared_a_bound:
             player.proven_bound = self._proven_bound
 
     def _declare_game(self, game: Game) -> None:
@@ -195,6 +197,7 @@ class OwnSearcher(Searcher):
         """Set a `bound` that is a theorem, but depends on the searcher's arguments."""
         self.bound = bound
         self._proven_bound = bound
+        self._has_declared_a_bound = True
 
 
 def set_seen_graphs(searcher: OwnSearcher, seen_graphs: SeenGraphs | None) -> None:

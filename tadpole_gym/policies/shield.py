@@ -25,9 +25,8 @@ from tadpole_gym.graphs.tadpole import AnyGraph
 from tadpole_gym.graphs.worlds import Adversary, World
 from tadpole_gym.policies.convert import Policy, bare_searcher
 from tadpole_gym.policies.greedy import greedys_bound
-from tadpole_gym.policies.mixture import DrawingSearcher
+from tadpole_gym.policies.mixture import MixtureBase
 from tadpole_gym.policies.player import (
-    MemoryCheck,
     OwnSearcher,
     Player,
     RuleKernel,
@@ -49,13 +48,23 @@ def _shield_of_arguments(bound: float, slack: float | None, lower_bound: str | N
         stated = stated_shield(
             Slack, None if bound == Bound.default else bound, slack, lower_bound=lower_bound
         )
-    assert stated
+    if stated is None:
+        raise TadpoleError("a Shielded policy needs a shield, so its slack cannot be False")
     return stated
+
+
+def _without_trained_shield(searcher: Searcher) -> Searcher:
+    """The searcher, or if it has a `trained_shield`, a copy that has none."""
+    if searcher.trained_shield is None:
+        return searcher
+    bare = copy.copy(searcher)
+    bare.trained_shield = None
+    return bare
 
 
 def _draws(policy: Policy) -> bool:
     """Whether a policy draws one of several searchers for each episode."""
-    return isinstance(policy, OwnSearcher) and player_of(policy).draw is not None
+    return isinstance(policy, OwnSearcher) and player_of(_without_trained_shield(policy)).draw is not None
 
 
 class Shielded(OwnSearcher):
@@ -80,6 +89,7 @@ class Shielded(OwnSearcher):
         slack: float | None = None,
         lower_bound: str | None = None,
     ) -> Any:
+        # A mixture is shielded part by part. Users call this class itself, so it must pick the subclass.
         if cls is Shielded and _draws(policy):
             return super().__new__(_ShieldedMixture)
         return super().__new__(cls)
@@ -95,8 +105,7 @@ class Shielded(OwnSearcher):
             raise wrong_option(inner.name, shield_kind(inner_game))
         if inner.trained_shield is not None:  # its own shield and this one become a single one
             shield = tightest(shield, game.shield.from_level(inner.trained_shield)) or shield
-            inner = copy.copy(inner)
-            inner.trained_shield = None
+            inner = _without_trained_shield(inner)
 
         self.level: float = shield.level
         """The bound, or 1 + the slack, as `Views.masks` takes it."""
@@ -115,36 +124,47 @@ class Shielded(OwnSearcher):
         self.needs_trail = inner.needs_trail
         self._copy_memory_flags()
 
+    @property
+    def policy(self) -> Searcher:
+        """The policy inside."""
+        return self._policy
+
+    @policy.setter
+    def policy(self, policy: Searcher) -> None:
+        self._policy = policy
+        self._choose_within = player_of(policy).choose_within
+
     def _copy_memory_flags(self) -> None:
         """Copy those of the policy's flags that a memory check may change."""
-        self.batched = self.policy.batched
-        self.memoryless = self.policy.memoryless
-        self.states_probabilities = self.policy.states_probabilities
-        self._choose_within = player_of(self.policy).choose_within
+        self.batched = self._policy.batched
+        self.memoryless = self._policy.memoryless
+        self.states_probabilities = self._policy.states_probabilities
 
     def _check_memory(self, graphs: Sequence[AnyGraph]) -> None:
-        player_of(self.policy).memory.before_many_episodes(graphs)
+        player_of(self._policy).memory.before_many_episodes(graphs)
         self._copy_memory_flags()
 
     def _check_memory_for_one_episode(self, world: World) -> None:
         """A function that reads masks is asked twice in a step, unless it has memory."""
-        if self._choose_within and player_of(self.policy).memory.is_pending:
+        if self._choose_within and player_of(self._policy).memory.is_pending:
             self._check_memory([] if isinstance(world, Adversary) else [world])
 
     def _equip(self, player: Player) -> None:
         super()._equip(player)
-        inner = player_of(self.policy)
+        inner = player_of(self._policy)
         shield = shield_of(self)
         player.task = Task(player.task.game, self.actions, inner.task.interface, shield)
         player.runs_users_code = player.runs_users_code or inner.runs_users_code
         player.needs_whole_frontier = inner.needs_whole_frontier
-        player.memory = MemoryCheck(self._check_memory, self._check_memory_for_one_episode)
-        if inner.kernel and not inner.kernel.shield:
-            player.kernel = RuleKernel(inner.kernel.rule, inner.kernel.ranks, shield)
+        player.memory = inner.memory._replace(
+            before_many_episodes=self._check_memory, before_one_episode=self._check_memory_for_one_episode
+        )
+        if inner.linear_rule and not inner.linear_rule.shield:
+            player.linear_rule = RuleKernel(inner.linear_rule.rule, inner.linear_rule.ranks, shield)
 
     @property
     def core(self) -> Searcher:
-        return self.policy.core
+        return self._policy.core
 
     def bound_on(self, graph: Graph) -> float:
         return greedys_bound(graph.n) + self.level - 1.0
@@ -152,26 +172,26 @@ class Shielded(OwnSearcher):
     def drive(self, world: World, seed: int, shield: float | None = None) -> Iterator[Episode] | None:
         own = shield_of(self)
         outer = type(own).from_level(shield)
-        return self.policy.drive(world, seed, level_of(tightest(own, outer)))
+        return self._policy.drive(world, seed, level_of(tightest(own, outer)))
 
     def advise(self, graph: AnyGraph) -> str:
-        return self.policy.advise(graph)
+        return self._policy.advise(graph)
 
     def advise_batch(self, pack: AnyPack) -> list[str]:
-        return self.policy.advise_batch(pack)
+        return self._policy.advise_batch(pack)
 
     def finish(self, episode: Episode) -> int | None:
-        return self.policy.finish(episode)
+        return self._policy.finish(episode)
 
     def take_advice(self, advice: Sequence[str]) -> None:
-        self.policy.take_advice(advice)
+        self._policy.take_advice(advice)
 
     def reset(self, seed: int, advice: str) -> None:
-        self.policy.reset(seed, advice)
+        self._policy.reset(seed, advice)
         self.interventions = 0
 
     def reset_batch(self, seeds: np.ndarray) -> None:
-        self.policy.reset_batch(seeds)
+        self._policy.reset_batch(seeds)
         self.interventions = 0
 
     def _overrule(self, views: Views, actions: np.ndarray, second_choice: SecondChoice) -> np.ndarray:
@@ -205,7 +225,7 @@ class Shielded(OwnSearcher):
 
         # To count interventions, ask what it would have done without the shield, if that leaves no trace.
         unshielded = actions.copy()
-        if self.policy.memoryless:
+        if self._policy.memoryless:
             rows = np.flatnonzero((legal != narrow).any(axis=1))
             if len(rows):
                 unshielded[rows] = self._choose_within(views.take(rows), legal[rows])
@@ -221,10 +241,10 @@ class Shielded(OwnSearcher):
             return int(self._act_with_narrow_masks(views)[0])
 
         def second_choice(rows: np.ndarray, masks: np.ndarray) -> int:
-            second = self.policy.reconsider(view, masks[0])
+            second = self._policy.reconsider(view, masks[0])
             return -1 if second is None else second
 
-        first = action_number(self.policy.act(view), views.limit)
+        first = action_number(self._policy.act(view), views.limit)
         return int(self._overrule(views, np.array([first]), second_choice)[0])
 
     def act_batch(self, views: Views) -> np.ndarray:
@@ -232,23 +252,23 @@ class Shielded(OwnSearcher):
             return self._act_with_narrow_masks(views)
 
         def second_choice(rows: np.ndarray, masks: np.ndarray) -> np.ndarray:
-            return self.policy.reconsider_batch(views.take(rows), masks)
+            return self._policy.reconsider_batch(views.take(rows), masks)
 
-        first = action_array(self.policy.act_batch(views), len(views), views.limit)
+        first = action_array(self._policy.act_batch(views), len(views), views.limit)
         return self._overrule(views, first, second_choice)
 
     def probabilities(self, views: Views, masks: np.ndarray) -> np.ndarray:
         allowed = views.masks(self.level)
         if self._choose_within:
             masks = allowed
-        first = self.policy.probabilities(views, masks)
+        first = self._policy.probabilities(views, masks)
         final = first * allowed
 
         # The probability of a forbidden first choice goes to the second choices.
         overruled = (first * (masks & ~allowed)).sum(axis=1)
         rows = np.flatnonzero(overruled)
         if len(rows):
-            second = self.policy.second_probabilities(views.take(rows), allowed[rows])
+            second = self._policy.second_probabilities(views.take(rows), allowed[rows])
             if second is not None:
                 final[rows] += overruled[rows, None] * second * allowed[rows]
 
@@ -277,7 +297,7 @@ class Shielded(OwnSearcher):
         Raises:
             TadpoleError: If the policy reads the view and not observations.
         """
-        if not hasattr(self.policy, "predict"):
+        if not hasattr(self._policy, "predict"):
             raise TadpoleError(f"{self.name} reads the view, not observations; use tadpole_gym.teacher")
         if action_masks is None:
             warnings.warn(
@@ -285,19 +305,23 @@ class Shielded(OwnSearcher):
                 "that shield, and pass its action_masks",
                 stacklevel=2,
             )
-        return self.policy.predict(observation, state, episode_start, deterministic, action_masks)
+        return self._policy.predict(observation, state, episode_start, deterministic, action_masks)
 
 
-class _ShieldedMixture(DrawingSearcher, Shielded):
-    """A searcher that draws, with each of its parts inside the shield."""
+class _ShieldedMixture(MixtureBase, Shielded):
+    """A searcher that draws, with each of its parts inside the shield.
+
+    `Shielded` gives it its flags, its bounds and its `policy`. All that plays comes from `MixtureBase`, which
+    stands first among the bases, and hands each step to a shielded part.
+    """
 
     def __init__(self, *arguments: Any, **keywords: Any) -> None:
         Shielded.__init__(self, *arguments, **keywords)
         shield = shield_of(self)
-        draw = player_of(self.policy).draw
+        draw = player_of(self._policy).draw
         assert draw
         self.states_probabilities = False  # its parts state theirs
-        self._adopt_draw(draw.mapped(lambda part: _inside_the_tighter(part, shield)))
+        self._adopt_draw(draw.mapped(lambda part: _with_tighter_shield(part, shield)))
 
 
 def shield_of(shielded: Shielded) -> Shield:
@@ -339,7 +363,7 @@ def shield(
     kind = shield_kind(declared_game(searcher)) if slack is None else Slack
     stated = stated_shield(kind, bound, slack, lower_bound=lower_bound)
 
-    shielded = _inside_the_tighter(searcher, stated or kind(kind.default))
+    shielded = _with_tighter_shield(searcher, stated or kind(kind.default))
     if stated and shielded.level != stated.level:
         warnings.warn(
             f"{searcher.name} stays inside its own, tighter shield; to replace that, give the new one to "
@@ -349,19 +373,19 @@ def shield(
     return shielded
 
 
-def inside(searcher: Searcher, shield: Shield) -> Shielded:
-    """`Shielded`, given a shield's record."""
+def with_shield(searcher: Searcher, shield: Shield) -> Shielded:
+    """A searcher inside a shield. `Shielded` is public, and so takes the options and not the record."""
     options = as_options(shield)
     return Shielded(
         searcher, options["shield"] or Bound.default, options["slack"], options.get("lower_bound")
     )
 
 
-def _inside_the_tighter(searcher: Searcher, shield: Shield) -> Shielded:
+def _with_tighter_shield(searcher: Searcher, shield: Shield) -> Shielded:
     """A searcher inside `shield`, or inside its own if it has a tighter one of the same game."""
     if isinstance(searcher, Shielded) and declared_game(searcher) is game_of(shield):
-        return inside(searcher.policy, tightest(shield_of(searcher), shield) or shield)
-    return inside(searcher, shield)
+        return with_shield(searcher.policy, tightest(shield_of(searcher), shield) or shield)
+    return with_shield(searcher, shield)
 
 
 def as_searcher(policy: Policy) -> Searcher:
@@ -370,6 +394,6 @@ def as_searcher(policy: Policy) -> Searcher:
     trained_shield = shield_kind(declared_game(searcher)).from_level(searcher.trained_shield)
     if trained_shield is None:
         return searcher
-    shielded = inside(searcher, trained_shield)
+    shielded = with_shield(searcher, trained_shield)
     shielded.name = searcher.name
     return shielded

@@ -1,5 +1,7 @@
 """Evidence for the shield that does not rest on its proof."""
 
+import copy
+
 import gymnasium as gym
 import numpy as np
 import pytest
@@ -11,6 +13,7 @@ from reference import EPS, any_graphs
 from tadpole_baselines import BASELINES, ShieldWrapper, make, shield, solve_mean
 from tadpole_gym import (
     CycleAdversary,
+    FunctionPolicy,
     Searcher,
     Tadpole,
     TadpoleAdversary,
@@ -187,3 +190,19 @@ def test_the_wrapper_holds_over_other_wrappers(inner, actions):
         *_, info = env.step(action)
         ratios.append(info["ratio"])
     assert 1 < max(ratios) <= 2
+
+
+def test_a_copy_of_an_environment_has_a_shield_of_its_own():
+    env, wrapper = gym.make("Tadpole-v0", shield=2).unwrapped, ShieldWrapper(gym.make("Tadpole-v0"), 3)
+    copies = copy.copy(env), copy.copy(wrapper)
+    copies[0].shield, copies[1].bound = None, 4
+    assert (env.shield, wrapper.bound, copies[0].shield, copies[1].bound) == (2, 3, None, 4)
+
+
+def test_the_policy_inside_can_be_replaced():
+    shielded = shield(FunctionPolicy(lambda observation, mask: int(mask.sum()) - 1, masked=True))
+    graphs = generate("lognormal", 20, count=5)
+    greedys = [run(make("greedy"), graph).cost for graph in graphs]
+    assert [run(shielded, graph).cost for graph in graphs] != greedys
+    shielded.policy = make("greedy")
+    assert [run(shielded, graph).cost for graph in graphs] == greedys

@@ -8,7 +8,7 @@ from sb3_contrib import MaskablePPO
 from helpers import Farthest
 from reference import SlowSearcher, drawn_together_tree, random_graphs
 from tadpole_agents import Recipe, load, make_vec_env, train
-from tadpole_baselines import ShieldWrapper, make, shield
+from tadpole_baselines import Shielded, ShieldWrapper, make, shield
 from tadpole_cli.main import main
 from tadpole_gym import FunctionPolicy, Graph, TadpoleError, evaluate, generate, run
 
@@ -112,3 +112,17 @@ def test_shields_nest_only_where_one_is_tighter():
     ):
         with pytest.raises(TadpoleError, match=message):
             call()
+
+
+@pytest.mark.parametrize("slack", [0.1, 0.3, 1e-3])
+def test_a_slack_that_was_given_as_a_level_is_the_same_shield(slack):
+    by_level = gym.make("GraphExploration-v0")
+    by_level.unwrapped.shield = 1 + slack
+    both = gym.vector.SyncVectorEnv([lambda: by_level, lambda: gym.make("GraphExploration-v0", slack=slack)])
+    assert FunctionPolicy.like(both, lambda _: 0).trained_shield == 1 + slack
+
+
+def test_a_trained_shield_of_a_policy_for_both_games_may_be_a_slack():
+    policy = make("greedy")
+    policy.trained_shield = 1.5
+    assert Shielded(policy, slack=1).level == 1.5
