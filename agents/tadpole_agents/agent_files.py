@@ -80,7 +80,15 @@ def write_agent(
 
 
 def read_description(folder: Path) -> dict[str, Any]:
-    """The checked fields of an agent's `agent.json`. Its "shield" is a `Shield`, or None."""
+    """The checked fields of an agent's `agent.json`.
+
+    - "interface": as `Interface.to_dict` gives it.
+    - "shield": the `Shield` of the training, or None.
+    - "network": the number of `layers`, the `activation`, `masked` and perhaps `samples`. It is None for a
+      mixture of rules, and for an agent that is the folder's `best.zip`.
+    - "rules": for a mixture only, how many rules it has.
+    - "origin": the `algorithm`, the `seed`, the `steps` and the `validation` ratio.
+    """
     required = ("interface", "shield", "network", "origin")
     description = read_document(folder / DESCRIPTION, "agent", VERSION, required)
     try:
@@ -111,7 +119,14 @@ def read_network(folder: Path, description: dict[str, Any], name: str, determini
         interface = Interface.from_dict(description["interface"])
         if deterministic is None:
             deterministic = not layout.get("samples")
-        return Network(layers, layout["activation"], interface, layout["masked"], name, deterministic)
+        return Network(
+            layers,
+            activation=layout["activation"],
+            interface=interface,
+            masked=layout["masked"],
+            name=name,
+            deterministic=deterministic,
+        )
     except (KeyError, TypeError, ValueError) as error:
         raise TadpoleError(f"{folder / ARRAYS} does not fit {DESCRIPTION} ({error})") from None
 

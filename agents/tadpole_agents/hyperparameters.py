@@ -9,8 +9,9 @@ from tadpole_gym import TadpoleError
 from tadpole_gym.checks import choice, real, whole
 
 _MAX_STORED_STEPS = 20_000_000  # in PPO's rollout buffer, or in DQN's replay buffer
-_MAX_STORED_STATES = 2_000_000  # that are tried in one batch of episodes
-_LEAST_TEMPERATURE = 1e-6
+_MAX_STORED_STATES = 2_000_000  # states from which every action is tried, in one batch of episodes
+_LEAST_TEMPERATURE = 1e-6  # ratios are divided by the temperature, so it cannot be 0
+# The lowest and the highest value of each hyperparameter that must be a whole number.
 _WHOLE_NUMBER_RANGES = {
     "minibatches": (1, 1024),
     "horizon": (0, 1_000_000),

@@ -35,6 +35,7 @@ _ALGORITHMS_WITHOUT_PROBABILITIES = ("dqn", "rollout")  # their networks only ra
 
 def _is_from_our_loop(model: Any) -> bool:
     """Whether one of our runs saved this model, and nobody has trained it since."""
+    # The training loop stores its `TrainingState` on a model, as the attribute `tadpole`.
     history = getattr(model, "tadpole", {}).get("history")
     return bool(history and history[-1]["steps"] == model.num_timesteps)
 
@@ -98,7 +99,7 @@ def _stored_agent(folder: Path, name: str, deterministic: bool | None) -> OwnSea
             )
         agent = read_network(folder, description, name, deterministic)
     else:
-        return _model_policy(folder / MODEL, name, deterministic, {})
+        return _model_policy(folder / MODEL, name, deterministic, stated={})
     agent.trained_shield = level_of(description["shield"])
     return agent
 
@@ -119,7 +120,7 @@ def _stated(**arguments: object) -> dict[str, Any]:
 
 def _stated_shield_options(shield: bool | float, slack: float | None) -> dict[str, Any]:
     """Those of `load`'s `shield` and `slack` that ask for another shield than the policy's own."""
-    if shield == 1:  # True, the default
+    if shield == 1:  # the default, True, which equals 1
         return _stated(slack=slack)
     return _stated(shield=shield or False, slack=slack)
 

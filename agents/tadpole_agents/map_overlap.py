@@ -41,7 +41,10 @@ class Overlap(NamedTuple):
     owner: str
     """The owner of most of the shared edges."""
     may_be_chance: bool
-    """Without coordinates, unrelated maps with whole weights can share some edges that do not touch."""
+    """Whether unrelated maps could share these edges.
+
+    That is so if they have whole weights, no coordinates and no end in common, and are not the whole graph.
+    """
 
 
 class KnownStreets:

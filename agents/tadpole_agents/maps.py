@@ -23,7 +23,9 @@ from tadpole_gym.graphs.origin import set_origin
 from tadpole_gym.graphs.tadpole import AnyGraph
 
 ROLES = ("training", "validation", "test")
-_PLAYED_WHOLE = 5_000  # vertices, at most, of a region that validates or tests
+_PLAYED_WHOLE = 5_000  # vertices; a larger region validates or tests by pieces, and not as a whole
+_MAX_STARTS = 100_000
+_MAX_NOISE = 5  # the standard deviation of the logarithm of a weight's factor
 
 
 def _piece_sizes(region: Graph, size: Size) -> list[int]:
@@ -40,7 +42,7 @@ def _report_overlap(name: str, overlap: Overlap) -> None:
     )
     if not overlap.may_be_chance:
         raise TadpoleError(message)
-    warnings.warn(message, stacklevel=5)
+    warnings.warn(message, stacklevel=5)  # the caller of `train`
 
 
 @dataclass(frozen=True)
@@ -78,7 +80,7 @@ class Maps:
         _, *reading_options = inspect.signature(load).parameters  # the first is the path
         for name in self.read:
             choice(name, "option for reading maps", reading_options)
-        if len(fractions(self.split)) != 3 or len(self.regions) not in (0, 3):
+        if len(fractions(self.split)) != len(ROLES) or len(self.regions) not in (0, len(ROLES)):
             raise TadpoleError(
                 "the maps' split, or their regions, must be three: to train, validate and test"
             )
@@ -86,8 +88,8 @@ class Maps:
             raise TadpoleError(f"the maps' unrelated must be true or false, not {show(self.unrelated)}")
         size_range(self.size, stem=False)
         whole(self.seed, "the maps' seed")
-        whole(self.starts, "the maps' starts", 1, 100_000)
-        real(self.noise, "the maps' noise", 0, 5)
+        whole(self.starts, "the maps' starts", 1, _MAX_STARTS)
+        real(self.noise, "the maps' noise", 0, _MAX_NOISE)
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> Maps:

@@ -35,7 +35,7 @@ def compiled(layers: Sequence[Layer], activation: str) -> Net:
         widths.append(len(bias))
         arrays += [weight.ravel(), bias.ravel()]
     parameters = np.concatenate(arrays, dtype=np.float32)
-    scratch = np.zeros((3, max(widths)), np.float32)
+    scratch = np.zeros((3, max(widths)), np.float32)  # two rows for the layers in turn, one for the outputs
     return Net(np.array(widths), parameters, activation == "tanh", scratch)
 
 
@@ -152,7 +152,7 @@ class Network(Observer):
         original = ModelPolicy(model, actions=actions, normalization=normalization, **stated)
         layers, activation = export.layers_of(model)
         try:
-            network = cls(layers, activation, original.interface, original.masked, original.name)
+            network = cls(layers, activation, original.interface, masked=original.masked, name=original.name)
         except TadpoleError as error:
             raise TadpoleError(f"{error}, {export.WAY_OUT}") from None
         network.trained_shield = original.trained_shield
@@ -170,6 +170,7 @@ class Network(Observer):
         if self.scaling:
             mean, deviation, limit = self.scaling
             values = np.clip((values - mean) / deviation, -limit, limit).astype(np.float32)
+        # The kernel is compiled for contiguous, writable arrays. `require` copies only if they are not.
         rows = np.require(values.reshape(-1, values.shape[-1]), requirements=["C", "W"])
         if rows.shape[1] != self._width:
             raise TadpoleError(f"{self.name} takes {self._width} values, not {rows.shape[1]}")
@@ -190,6 +191,7 @@ class Network(Observer):
         outputs = self.outputs(observations).astype(np.float64)
         if self.masked:
             outputs = np.where(masks, outputs, -np.inf)
+        # A softmax. Subtracting the maximum prevents overflow, and leaves the probabilities as they are.
         exponentials = np.exp(outputs - outputs.max(axis=-1, keepdims=True))
         return np.asarray(exponentials / exponentials.sum(axis=-1, keepdims=True))
 

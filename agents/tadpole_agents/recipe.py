@@ -41,6 +41,16 @@ RECIPES = (
 _GENERAL_ENV = "GraphExploration-v0"
 _MIX_FIELDS = ("share", "family", "size", "instances", "k")
 
+# Limits on a recipe's fields.
+_MAX_ENVS = 100_000
+_MAX_VALIDATION_GRAPHS = 1_000_000
+_MIN_AUDIT_EPISODES = 100
+_MAX_LAYER_WIDTH = 8192
+_MIN_TADPOLE_VERTICES = 4  # a triangle, and a stem of one edge
+_MAX_AUDITED_VERTICES = 4096
+_MAX_LISTED_VERTICES = 64  # for worst-case-gradient, which lists every shape up to the largest size
+_MIN_ADVERSARIAL_SHARE = 0.01  # for worst-case-gradient
+
 
 def fields_of(name_or_path: PathLike) -> dict[str, Any]:
     """The fields that a shipped recipe or a TOML file sets, unchecked."""
@@ -49,7 +59,7 @@ def fields_of(name_or_path: PathLike) -> dict[str, Any]:
     else:
         path = Path(name_or_path)
     if not path.is_file():
-        choice(str(name_or_path), "recipe or TOML file", RECIPES)
+        choice(str(name_or_path), "recipe or TOML file", RECIPES)  # raises, and offers the shipped names
     try:
         return tomllib.loads(decode(read_bytes(path), None))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
@@ -160,7 +170,7 @@ class Recipe:
 
         own_algorithm = fields.get("algorithm", PPO.name)
         if not _share_hyperparameters(own_algorithm, overrides.get("algorithm", own_algorithm)):
-            fields.pop("hyperparameters", None)  # PPO's mean nothing to DQN
+            fields.pop("hyperparameters", None)  # the file's are those of another algorithm
 
         for name, value in overrides.items():
             if isinstance(value, dict) and isinstance(fields.get(name), dict):
@@ -307,16 +317,16 @@ def _check_each_field(recipe: Recipe) -> None:
     choice(recipe.env_id, "env_id", ENVIRONMENTS)
 
     whole(recipe.steps, "steps", 1)
-    whole(recipe.envs, "envs", 1, 100_000)
+    whole(recipe.envs, "envs", 1, _MAX_ENVS)
     whole(recipe.checkpoint_every, "checkpoint_every", 1)
-    whole(recipe.validation_graphs, "validation_graphs", 1, 1_000_000)
-    whole(recipe.adversarial_budget, "adversarial_budget", 100)
+    whole(recipe.validation_graphs, "validation_graphs", 1, _MAX_VALIDATION_GRAPHS)
+    whole(recipe.adversarial_budget, "adversarial_budget", _MIN_AUDIT_EPISODES)
     for seed in recipe.seeds:
         whole(seed, "each of seeds", 0)
     for width in recipe.hidden:
-        whole(width, "each of hidden", 1, 8192)
+        whole(width, "each of hidden", 1, _MAX_LAYER_WIDTH)
     for size in recipe.adversarial_sizes:
-        whole(size, "each of adversarial_sizes", 4, 4096)
+        whole(size, "each of adversarial_sizes", _MIN_TADPOLE_VERTICES, _MAX_AUDITED_VERTICES)
     if not recipe.seeds or len(set(recipe.seeds)) < len(recipe.seeds):
         raise TadpoleError(f"seeds must be at least one number, and all different, not {show(recipe.seeds)}")
 
@@ -368,7 +378,9 @@ def _check_for_double_oracle(recipe: Recipe) -> None:
     name = recipe.algorithm
     interface = recipe.options().interface
     choice(recipe.env_id, f"env_id for {name}", ("Tadpole-v0",))
-    whole(interface.max_vertices, f"for {name}, the largest size", 4, 4096)
+    whole(
+        interface.max_vertices, f"for {name}, the largest size", _MIN_TADPOLE_VERTICES, _MAX_AUDITED_VERTICES
+    )
     if recipe.mix or recipe.adversarial_share or not recipe.adversarial_sizes or not interface.is_default:
         raise TadpoleError(
             f"{name} reads the view and audits itself at the adversarial_sizes, so it needs those, and "
@@ -380,8 +392,13 @@ def _check_for_worst_case_gradient(recipe: Recipe) -> None:
     name = recipe.algorithm
     largest = recipe.options().interface.max_vertices
     choice(recipe.env_id, f"env_id for {name}", ("Tadpole-v0", "Cycle-v0"))
-    whole(largest, f"for {name}, which lists every shape, the largest size", 4, 64)
-    real(recipe.adversarial_share, f"for {name}, adversarial_share", 0.01)
+    whole(
+        largest,
+        f"for {name}, which lists every shape, the largest size",
+        _MIN_TADPOLE_VERTICES,
+        _MAX_LISTED_VERTICES,
+    )
+    real(recipe.adversarial_share, f"for {name}, adversarial_share", _MIN_ADVERSARIAL_SHARE)
 
 
 def _check_for_rollouts(recipe: Recipe) -> None:

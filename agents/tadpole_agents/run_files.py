@@ -27,7 +27,10 @@ History = list[dict[str, float]]
 
 
 def read_run(folder: Path) -> dict[str, Any]:
-    """The contents of a run's `run.json`."""
+    """The contents of a run's `run.json`, whose "recipe" has the fields of a `Recipe`.
+
+    "graphs", if it is there, names the lists of graphs that the run keeps. docs/files.md has the other keys.
+    """
     run = read_document(folder / RUN, "run", VERSION, ("recipe",))
     if not isinstance(run["recipe"], dict) or not isinstance(run["recipe"].get("seeds"), list):
         raise TadpoleError(f"{folder / RUN}: its recipe lists no seeds")

@@ -71,7 +71,7 @@ class SeenGraphs:
             return 0
         streets = KnownStreets()
         streets.add(regions, role)
-        streets.remove(self._load("test", regions=True))  # those of unrelated maps may agree by chance
+        streets.remove(self._load("test", regions=True))  # unrelated maps may share edges by chance
 
         shared = 0
         for graph in graphs:

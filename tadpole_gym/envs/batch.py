@@ -20,7 +20,10 @@ _NO_ROWS = np.zeros(0, np.int64)
 
 @cache
 def _thread_pool(threads: int, process: int) -> ThreadPoolExecutor:
-    """A pool of plain threads for each process, since numba's own threads do not survive a fork."""
+    """A pool of plain threads for each process, since numba's own threads do not survive a fork.
+
+    `process` is only a part of the cache's key, so that a forked child makes a pool of its own.
+    """
     return ThreadPoolExecutor(threads)
 
 
@@ -35,7 +38,9 @@ class Batch:
         self.supply = GraphSupply(count, options)
         self.engine = self.supply.engine
         self._interface = options.interface
-        self._rules = Rules(options.shield, options.reward, limit, options.source.family)
+        self._rules = Rules(
+            shield=options.shield, reward=options.reward, limit=limit, family=options.source.family
+        )
 
         # For each part: its rows, those of them that are over, and the array in which an engine lists those.
         self._parts = np.array_split(self.engine.rows, min(threads, count))
@@ -122,6 +127,7 @@ class Batch:
         for array in (out.ratio, out.optimum, out.exact):
             array.fill(0)
 
+        # The new episodes' rewards go to an array that is thrown away. All else is written into `out`.
         with_other_rewards = Outcomes(np.empty(self.count), *out[1:])
         self._step_rows(rows, _NO_ACTIONS, rows, observations, with_other_rewards, rows.copy())
         self._over = [_NO_ROWS] * len(self._parts)

@@ -16,8 +16,8 @@ from tadpole_gym.graphs.either_kind import best_visit_order
 from tadpole_gym.graphs.tadpole import AnyGraph
 from tadpole_gym.kernels.rules import TIE
 
-_EDGES_AT_ONCE = 2**22  # in all plays of one length, which each hold the whole graph
-_EDGES_IN_ALL = 2**27  # some seconds
+_EDGES_AT_ONCE = 2**22  # limits memory: the plays of one length, times the edges that each of them holds
+_EDGES_IN_ALL = 2**27  # limits time, to some seconds: that product, summed over all lengths
 _RESOLUTION = 1e-11  # costs are compared in multiples of this share of the optimum
 
 
@@ -38,7 +38,10 @@ class _Steps(NamedTuple):
 
 
 def _undominated(keys: np.ndarray, costs: np.ndarray, excesses: np.ndarray) -> np.ndarray:
-    """The rows for which no other of their key has cost as little and used as little of the shield."""
+    """The rows that no row with the same key dominates, by having no more cost and no more excess.
+
+    A play's excess is what it has paid beyond the nearest distances, which is what a shield limits.
+    """
     order = np.lexsort((excesses, costs, keys))
     sorted_keys = keys[order]
     groups = np.cumsum(np.r_[False, sorted_keys[1:] != sorted_keys[:-1]])
@@ -70,7 +73,8 @@ class BestPlay:
         self._order: list[int] = []
         """The visits of the best play that is known, from the start."""
 
-        # Random numbers for each vertex, from which the hash of a play's state is made.
+        # Random codes for each vertex. A play's state is hashed as the xor of its visited vertices' codes,
+        # plus the code of its position (Zobrist hashing).
         codes = np.random.default_rng(0).integers(2**64, size=(2, graph.n), dtype=np.uint64)
         self._visited_codes = codes[0]
         self._position_codes = codes[1]
@@ -147,7 +151,7 @@ class BestPlay:
             return self._search(engine, first, by_discovery=True)
 
     def _search(self, engine: Engine, first: Collection[int] | None, by_discovery: bool) -> list[int]:
-        """`_plan`, by following all allowed plays from the state of an engine's only row.
+        """The best order of the remaining visits, found by following all allowed plays from an engine's row.
 
         With `by_discovery`, plays differ if they found their frontier vertices in another order.
         """
@@ -203,6 +207,8 @@ class BestPlay:
         is_legal = np.arange(width) < counts[:, None]
 
         numbers = np.where(is_legal, views.with_width(width).by_action("target"), self._graph.n)
+        # The argsort of an argsort is each entry's rank. Ranks begin at 1, so that no code is multiplied by
+        # 0.
         ranks = np.argsort(np.argsort(numbers)) + 1
         factors = np.where(is_legal, ranks, 0).astype(np.uint64)
         codes = self._frontier_codes[engine.destinations(width)]

@@ -11,6 +11,7 @@ class EpisodeCopy:
     """An `episode` of its own that follows a row of an engine, by replaying the row's actions."""
 
     episode: Episode
+    """The copy. `catch_up` makes it, and makes a new one whenever the row has begun another episode."""
 
     def __init__(self) -> None:
         self._following: tuple[Engine, int] | None = None  # the engine, and the number of the row's episode

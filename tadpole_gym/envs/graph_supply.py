@@ -6,6 +6,7 @@ import numpy as np
 from gymnasium.utils import seeding
 
 from tadpole_gym.envs.options import Options
+from tadpole_gym.envs.sources import Source
 from tadpole_gym.graphs.tadpole import AnyGraph
 from tadpole_gym.seeding import stream_state
 
@@ -16,10 +17,13 @@ class GraphSupply:
     Each row has a random stream for the built-in sources, and a generator for a user's function.
     """
 
+    source: Source
+    """Where the next worlds come from. `use` sets it."""
+
     def __init__(self, count: int, options: Options) -> None:
         interface = options.interface
         self.engine = options.game.engine(
-            count, interface.actions, interface.width, interface.kind.needs_trail
+            count, interface.actions, interface.width, known_graph=interface.kind.needs_trail
         )
         self.engine.best_optima = options.best_optima
         self._seeds: list[int | None] = [None] * count

@@ -31,6 +31,9 @@ GRAPH_OPTIONS = ("family", "size", "instances")
 ADVERSARY_OPTIONS = ("k", "adversary")
 OTHER_OPTIONS = ("actions", "choices", "observation", "optimum", "reward", "shield", "slack", "lower_bound")
 
+_DEFAULT_K = 10
+"""The built-in adversaries' depth, unless the option `k` gives one."""
+
 _UNKNOWN_SIZE = 3
 """The `max_vertices` of an interface without padding, where an adversary does not tell its size."""
 
@@ -77,7 +80,7 @@ class Options:
         self.adaptive = adaptive
         self.best_optima = choice(given.get("optimum", "quick"), "optimum", ("quick", "best")) == "best"
 
-        self.graphs: dict[str, Any] = dict.fromkeys(GRAPH_OPTIONS)
+        self.graphs: dict[str, Any] = dict.fromkeys(GRAPH_OPTIONS)  # `_read_graphs` fills in the values
         self.source = self._read_adversary(given) if adaptive else self._read_graphs(given)
         interface = self._read_interface(given)
 
@@ -87,7 +90,11 @@ class Options:
             self.reward = RUNNING if adaptive else DENSE
 
         shield = stated_shield(
-            game.shield, given.get("shield"), given.get("slack"), "this environment", given.get("lower_bound")
+            game.shield,
+            bound=given.get("shield"),
+            slack=given.get("slack"),
+            subject="this environment",
+            lower_bound=given.get("lower_bound"),
         )
         self.task = Task.of(interface, shield)
 
@@ -113,7 +120,7 @@ class Options:
 
     @property
     def room(self) -> int:
-        """What each environment of a batch holds, as `Game.room` counts it."""
+        """The memory that each environment of a batch needs, in the units of `Game.room`."""
         interface = self.interface
         has_own_arrays = self.source.family or interface.actions == "edge" or interface.kind.needs_trail
         return self.game.room(interface.max_vertices if has_own_arrays else 1, self.source.edges)
@@ -127,12 +134,18 @@ class Options:
         vertices = self.source.vertices or _UNKNOWN_SIZE
         edges = self.game.edge_padding(vertices, self.source.edges) if kind.padded else None
         choices = self.game.choices(given.get("choices"))
-        return Interface(given.get("actions", "frontier"), kind.name, vertices, choices, edges)
+        return Interface(
+            actions=given.get("actions", "frontier"),
+            observation=kind.name,
+            max_vertices=vertices,
+            choices=choices,
+            max_edges=edges,
+        )
 
     def _read_adversary(self, given: Mapping[str, Any]) -> Source:
         if "k" in given and "adversary" in given:
             raise TadpoleError("k belongs to the built-in adversary; give k or adversary, not both")
-        built_in = partial(TadpoleAdversary if self.stem else CycleAdversary, given.get("k", 10))
+        built_in = partial(TadpoleAdversary if self.stem else CycleAdversary, given.get("k", _DEFAULT_K))
         return FromAdversary(given.get("adversary", built_in))
 
     def _read_graphs(self, given: Mapping[str, Any]) -> Source:
@@ -143,7 +156,7 @@ class Options:
         size = given.get("size", self.game.default_size)
         self.graphs |= {"family": family, "size": size}
         if not is_family_function(family):
-            return FromFamily(self.game, family, size, self.stem, self.best_optima)
+            return FromFamily(self.game, family, size, stem=self.stem, best_optima=self.best_optima)
         function = function_of(family)
         _, padding = size_range(DEFAULT_SIZE if size is None else size, self.stem)
         return FromFunction(function, padding, partial(self.playable, drawn=True))

@@ -11,11 +11,12 @@ if TYPE_CHECKING:
 
 
 class Rendering:
-    """For an environment that has an `episode`."""
+    """A mixin that gives `render` and `close` to an environment that has an `episode`."""
 
     render_mode: str | None
     metadata: dict[str, Any]
     _renderer: "Renderer | None" = None
+    """The first `render` makes it, and `close` drops it."""
 
     def render(self) -> Any:
         """Returns text for the `render_mode` "ansi", and an array for "rgb_array". "human" shows it."""

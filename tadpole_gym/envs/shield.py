@@ -49,7 +49,8 @@ class ShieldWrapper(HasShield, gym.Wrapper[Any, Any, Any, Any], gym.utils.Record
         kind = slot_of(base).kind
         if kind is Slack and slack is None and lower_bound:
             slack = Slack.default
-        shield = stated_shield(kind, bound, slack, "this environment", lower_bound) or kind(kind.default)
+        shield = stated_shield(kind, bound, slack, subject="this environment", lower_bound=lower_bound)
+        shield = shield or kind(kind.default)
 
         arguments: dict[str, Any] = {"slack" if kind is Slack else "bound": shield.value}
         if lower_bound:

@@ -78,6 +78,10 @@ class TadpoleEnv(Curriculum, Rendering, HasShield, Inspectable, gym.Env[Any, Any
     adaptive: ClassVar[bool] = False
     """Whether it plays against an adversary."""
     _game: ClassVar[Game] = TADPOLES
+
+    # The spaces behind the properties `action_space` and `observation_space`, whose setters store them.
+    _action_space: gym.Space[Any]
+    _observation_space: gym.Space[Any]
     shield = bound_property()
 
     def __init__(self, **options: Any) -> None:
@@ -98,9 +102,10 @@ class TadpoleEnv(Curriculum, Rendering, HasShield, Inspectable, gym.Env[Any, Any
         self._episode: Episode | None = None
         self._episode_interface = interface
 
-        # For `_latest_step`. Our own observations can be made again, but a user's code might notice that.
+        # What `_latest_step` reports. It computes a built-in observation again. A user's observation is kept
+        # instead, since a second call of the user's code could have side effects.
         self._episode_count = 0
-        self._latest_action = -1
+        self._latest_action = -1  # until the first step
         self._latest_shield: Shield | None = None
         self._keeps_observation = not is_ours(interface.kind)
         self._latest_observation: Any = None
@@ -112,7 +117,7 @@ class TadpoleEnv(Curriculum, Rendering, HasShield, Inspectable, gym.Env[Any, Any
         Raises:
             TadpoleError: As the constructor does.
         """
-        return Options(given, cls._game, cls.stem, cls.adaptive, also)
+        return Options(given, game=cls._game, stem=cls.stem, adaptive=cls.adaptive, also=also)
 
     @property
     def action_space(self) -> gym.Space[Any]:

@@ -127,7 +127,8 @@ class FromAdversary(Source):
         self.vertices = adversary.max_vertices
         self.compiled = is_built_in(adversary)
         if is_built_in(adversary):
-            self.edges = adversary.k + 3  # the weights that it needs to keep
+            # The kernels need scratch space for the weights of a finished cycle, which has up to k + 3 edges.
+            self.edges = adversary.k + 3
 
     def __str__(self) -> str:
         return "an adversary's graphs"

@@ -42,9 +42,11 @@ class _VectorEnv(Protocol):
 class SubEnv(Rendering, Inspectable):
     """One row of a batch. It has the attributes of a single environment, and whatever a user sets on it."""
 
+    # The constructor sets these through `vars`, and also the spaces, `render_mode` and `metadata`.
     _parent: _VectorEnv
     _row: int
     _copy: EpisodeCopy
+    """Replays this row's episode, for `episode`, `view` and `render`."""
 
     def __init__(self, parent: _VectorEnv, row: int) -> None:
         vars(self).update(  # faster than `__setattr__`, for a large batch
@@ -66,7 +68,7 @@ class SubEnv(Rendering, Inspectable):
 
     def __setattr__(self, name: str, value: Any) -> None:
         if name in GRAPH_OPTIONS:
-            self.set_graphs()  # which refuses
+            self.set_graphs()  # raises, since the graphs belong to the whole batch
         if name in ("options", "max_episode_steps", *ADVERSARY_OPTIONS, *OTHER_OPTIONS):
             raise TadpoleError(f"{name} is fixed when a batch is made; make a new one")
         super().__setattr__(name, value)

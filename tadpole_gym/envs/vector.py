@@ -76,6 +76,7 @@ def _final_info(observations: Any, out: Outcomes, rows: np.ndarray) -> Info:
         by_episode = zip(*ended.values(), strict=True)
         ended = [dict(zip(keys, arrays, strict=True)) for arrays in by_episode]
     final_observations = np.empty(len(out.cost), object)
+    # `fromiter` makes each observation one object. A plain assignment would try to broadcast their entries.
     final_observations[rows] = np.fromiter(ended, object, len(rows))
 
     over = out.terminated | out.truncated
@@ -109,6 +110,8 @@ class TadpoleVectorEnv(Curriculum, VectorEnv[Any, Any, Any]):
 
         self.batch = Batch(num_envs, options, threads, limit)
         self._has_users_observation = not is_ours(options.interface.kind)
+        # Gymnasium pairs each key of `info` with a mask of the environments that have it. After a step all
+        # do.
         self._all_present = np.ones((len(_INFO_KEYS), num_envs), np.bool_)
         self._width = options.interface.width
         self._started = False
@@ -246,6 +249,7 @@ class TadpoleVectorEnv(Curriculum, VectorEnv[Any, Any, Any]):
 
     def close_extras(self, **kwargs: Any) -> None:
         """Close the windows of the `envs`, if those were ever made."""
+        # `envs` is a cached property, so it is in `vars` only once it has been read.
         for env in vars(self).get("envs", ()):
             env.close()
 
@@ -272,9 +276,9 @@ def _make_vec(
     options = single.read_options(given, also=("autoreset_mode", "threads", "max_episode_steps"))
     threads = whole(threads, "threads", 1, MAX_WORKERS)
     limit = NO_LIMIT
-    if max_episode_steps not in (None, -1):
+    if max_episode_steps not in (None, -1):  # Gymnasium takes -1 for no limit
         limit = min(whole(max_episode_steps, "max_episode_steps", 1), NO_LIMIT)
-    return TadpoleVectorEnv(count, options, mode, threads, limit)
+    return TadpoleVectorEnv(count, options, autoreset_mode=mode, threads=threads, limit=limit)
 
 
 # The entry points that the environments are registered with.

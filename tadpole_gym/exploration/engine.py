@@ -21,6 +21,7 @@ from tadpole_gym.kernels.network import RolloutPolicy, States
 from tadpole_gym.kernels.outcomes import Outcome, Outcomes
 
 NO_LIMIT = 2**31 - 1
+"""A limit on the steps that no episode reaches: the largest int32, which is the type of their count."""
 
 AnyFamily = Family | GraphFamily
 
@@ -168,6 +169,7 @@ class Engine(ABC):
     def step_but_for(self, waiting: np.ndarray, actions: np.ndarray) -> None:
         """`step`, except in the rows whose flag in `waiting` is set. No episode may be finished."""
         done = self.done
+        # A step skips the rows that are done, so the waiting ones are marked as done for this one step.
         done[:] = waiting
         self.step(actions)
         done[:] = False
@@ -175,6 +177,8 @@ class Engine(ABC):
     def unfinished(self) -> Iterator[int]:
         """Before each step of a new engine, how many of the first rows hold all unfinished episodes."""
         if self.actions == "frontier":  # an episode has n - 1 steps, so the answers are known in advance
+            # For each row, the most steps of it or any later row. That never rises, so its negative is
+            # sorted, and a binary search counts the rows at which it is still above a step's number.
             longest_from_here = np.maximum.accumulate(self.graphs["n"][::-1])[::-1] - 1
             steps = np.arange(longest_from_here[0])
             yield from np.searchsorted(-longest_from_here, -steps).tolist()

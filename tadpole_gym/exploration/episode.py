@@ -16,7 +16,8 @@ from tadpole_gym.graphs.worlds import Adversary, World
 from tadpole_gym.kernels.outcomes import Outcome
 
 _NO_FEATURES = np.zeros(0, np.float32)
-_ACTION_ARRAYS = [np.array([action]) for action in range(3)]  # the commonest, which a step need not make
+# Arrays for the actions 0, 1 and 2, which are the commonest, so that a step need not make one.
+_ACTION_ARRAYS = [np.array([action]) for action in range(3)]
 
 
 class Episode:

@@ -26,6 +26,12 @@ from tadpole_gym.kernels.tadpoles.features import EDGE_FEATURE_NAMES, FEATURE_NA
 
 ACTION_MODES = ("frontier", "edge")
 
+# For general graphs.
+_DEFAULT_CHOICES = 8
+_PADDED_EDGES_PER_VERTEX = 8  # the padding's size where the number of edges is not known
+_ROOM_PER_EDGE = 8  # an edge needs about as much memory as so many vertices of a tadpole
+_MAX_AUDITED_VERTICES = 64
+
 
 class Game(ABC):
     """All that differs between exploring tadpoles and exploring general graphs."""
@@ -51,6 +57,7 @@ class Game(ABC):
 
     def __reduce__(self) -> str:
         """Games are compared by identity, so a copy or a pickle gives the game itself."""
+        # A string tells pickle and copy to use the global of that name.
         return "TADPOLES" if self is TADPOLES else "GENERAL"
 
     @abstractmethod
@@ -123,7 +130,7 @@ class _Tadpoles(Game):
             )
 
     def edge_padding(self, vertices: int, edges: int) -> None:
-        """A tadpole has as many edges as vertices."""
+        """None, since a tadpole has as many edges as vertices."""
 
     def room(self, vertices: int, edges: int) -> int:
         return vertices
@@ -138,8 +145,9 @@ class _Tadpoles(Game):
 
     def adversaries(self, size: int, stem: bool) -> list[Adversary]:
         if stem:
+            # With the depth k, which is at least 4, it builds 2k + 2 vertices or more.
             return [TadpoleAdversary(max(4, (size - 2) // 2))]
-        return [CycleAdversary(size - 3)]
+        return [CycleAdversary(size - 3)]  # it builds at most k + 3 vertices
 
 
 class _GeneralGraphs(Game):
@@ -169,16 +177,16 @@ class _GeneralGraphs(Game):
         return with_effort(graph, min(effort_of(graph), FIXED))
 
     def choices(self, given: object) -> int:
-        return whole(8 if given is None else given, "choices", 2, general_features.MAX_CHOICES)
+        return whole(_DEFAULT_CHOICES if given is None else given, "choices", 2, general_features.MAX_CHOICES)
 
     def edge_padding(self, vertices: int, edges: int) -> int:
         if not edges:
             all_pairs = vertices * (vertices - 1) // 2
-            edges = min(all_pairs, 8 * vertices)
+            edges = min(all_pairs, _PADDED_EDGES_PER_VERTEX * vertices)
         return whole(edges, "max_edges", 1, MAX_EDGES)
 
     def room(self, vertices: int, edges: int) -> int:
-        return 8 * edges if edges else vertices
+        return _ROOM_PER_EDGE * edges if edges else vertices
 
     def feature_names(self, actions: str, width: int) -> tuple[str, ...]:
         names = list(general_features.GENERAL)
@@ -187,7 +195,7 @@ class _GeneralGraphs(Game):
         return tuple(names)
 
     def audit_options(self, size: int, stem: bool) -> dict[str, Any]:
-        return {"max_vertices": min(size, 64), "kind": "any"}
+        return {"max_vertices": min(size, _MAX_AUDITED_VERTICES), "kind": "any"}
 
 
 TADPOLES: Game = _Tadpoles()

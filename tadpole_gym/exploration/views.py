@@ -22,6 +22,7 @@ class ViewBase(metaclass=StandsForTadpoles):
     __slots__ = ()
 
     def __getattr__(self, name: str) -> Any:
+        # The metaclass sets `_released` to the subclass that is declared with `released=True`.
         class_for_tadpoles = getattr(type(self), "_released", None)
         if not name.startswith("_") and hasattr(class_for_tadpoles, name):
             raise OnlyOnTadpolesError(name)

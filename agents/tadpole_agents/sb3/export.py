@@ -17,8 +17,19 @@ Scaling = tuple[np.ndarray, np.ndarray, np.ndarray]
 WAY_OUT = "so it is not plain arrays; play it as tadpole_gym.ModelPolicy(model)"
 """The end of each message that refuses a model."""
 
-_LAYERS_WITHOUT_EFFECT = {"Sequential", "Identity", "Dropout"}  # once the training is over
+_LAYERS_WITHOUT_EFFECT = {"Sequential", "Identity", "Dropout"}  # these leave a trained model's outputs alone
+
+# The random episodes on whose observations a copy is compared with its model.
 _TEST_EPISODES = 128
+_TEST_VERTICES = 32  # at most
+_TEST_STEPS = 8  # at most
+_MIN_TEST_TADPOLE = 5  # vertices; a smaller padding is tested on plain cycles
+_MIN_CYCLE = 3  # vertices
+
+# A copy's scores may differ from the model's by the sum of these three, which allows for float32's rounding.
+_TOLERANCE_OF_SPREAD = 1e-3  # times the widest gap between two scores of one observation
+_TOLERANCE_OF_SIZE = 1e-5  # times the largest absolute score
+_ABSOLUTE_TOLERANCE = 1e-6
 
 
 def _value_network(module: Any) -> Any:
@@ -81,6 +92,8 @@ def scaling_of(chain: list[Statistics], interface: Interface) -> Scaling | None:
         return None
     if len(chain) > 1:
         raise TadpoleError(f"the model's observations are normalised {len(chain)} times, {WAY_OUT}")
+    # "moments" has the mean, the variance and the count for each key that is normalised. A flat observation
+    # has the key "".
     statistics = chain[0].data()
     space = interface.space()
     boxes = sorted(space.items()) if isinstance(space, gym.spaces.Dict) else [("", space)]
@@ -104,19 +117,19 @@ def scaling_of(chain: list[Statistics], interface: Interface) -> Scaling | None:
 
 def _test_observations(interface: Interface) -> Any:
     """A batch of observations, from some steps into random episodes on graphs that fit the interface."""
-    max_vertices = min(interface.max_vertices, 32) if interface.kind.padded else 32
+    max_vertices = min(interface.max_vertices, _TEST_VERTICES) if interface.kind.padded else _TEST_VERTICES
     if interface.max_edges:
         max_vertices = min(max_vertices, interface.max_edges)
-    if max_vertices < 5:
-        graphs = generate(size=(3, max(3, max_vertices)), count=_TEST_EPISODES, stem=False)
+    if max_vertices < _MIN_TEST_TADPOLE:
+        graphs = generate(size=(_MIN_CYCLE, max(_MIN_CYCLE, max_vertices)), count=_TEST_EPISODES, stem=False)
     else:
-        graphs = generate(size=(5, max_vertices), count=_TEST_EPISODES)
+        graphs = generate(size=(_MIN_TEST_TADPOLE, max_vertices), count=_TEST_EPISODES)
 
     pack = packed([interface.game.adopted(graph) for graph in graphs])
     engine = interface.game.engine.of(pack, interface.actions, interface.width, known_graph=True)
     rng = np.random.default_rng(0)
-    for _ in range(min(8, max_vertices // 2)):
-        engine.step(rng.integers(3, size=_TEST_EPISODES))
+    for _ in range(min(_TEST_STEPS, max_vertices // 2)):
+        engine.step(rng.integers(3, size=_TEST_EPISODES))  # each goes to one of the three nearest vertices
     return interface.observe(engine.knowledge())
 
 
@@ -132,6 +145,7 @@ def _torch_scores(original: ModelPolicy, observations: Any) -> np.ndarray:
         else:
             head = _value_network(policy) or policy.action_net
             scores = head(tensor)
+    # QR-DQN gives several quantiles for each action. For any other model, that axis has the length 1.
     by_quantile = scores.numpy(force=True).reshape(_TEST_EPISODES, -1, original.interface.width)
     return np.asarray(by_quantile.mean(axis=1))
 
@@ -143,7 +157,9 @@ def check(outputs: Callable[[Any], np.ndarray], original: ModelPolicy) -> None:
     model_actions = original.choose(observations, np.ones(scores.shape, np.bool_))
     model_scores = _torch_scores(original, observations)
 
-    tolerance = 1e-3 * np.ptp(model_scores, axis=1).max() + 1e-5 * np.abs(scores).max() + 1e-6
+    spread = np.ptp(model_scores, axis=1).max()
+    size = np.abs(scores).max()
+    tolerance = _TOLERANCE_OF_SPREAD * spread + _TOLERANCE_OF_SIZE * size + _ABSOLUTE_TOLERANCE
     mismatch = np.ptp(scores - model_scores, axis=1)  # logits may differ by a constant
     shortfall = scores.max(axis=1) - scores[np.arange(len(scores)), model_actions]
     if mismatch.max() > tolerance or shortfall.max() > tolerance:

@@ -10,6 +10,8 @@ from typing import Any
 from tadpole_agents.sb3.extra import require_training
 from tadpole_gym import TadpoleError
 
+_MAX_CAUSE_LENGTH = 200  # characters of another library's error that our message quotes
+
 
 def _algorithm_for(policy_class: object, fields: set[str]) -> Any:
     """The algorithm's class for a policy class, a user's subclass too, or None. A `.zip` does not name it."""
@@ -58,7 +60,7 @@ def load_model(path: Path) -> Any:
             return algorithm.load(path, device="cpu")
         cause = f"its policy, from the module {module}, is missing or of no algorithm for discrete actions"
     except (ImportError, AttributeError, KeyError, RuntimeError, TypeError, ValueError) as error:
-        cause = " ".join(str(error).split())[:200]
+        cause = " ".join(str(error).split())[:_MAX_CAUSE_LENGTH]
     raise TadpoleError(
         f"{path} cannot be loaded ({cause}); load it in Python with its own class, and pass the model"
     )

@@ -57,6 +57,9 @@ class TadpoleVecEnv(BatchHolder, VecEnv):
     A finished episode's info has `episode`, as from a `Monitor`.
     """
 
+    _actions: np.ndarray
+    """The actions that `step_async` was given, for `step_wait` to take."""
+
     def __init__(self, env_id: str, parts: Sequence[tuple[int, Mapping[str, Any]]]) -> None:
         if any("autoreset_mode" in options for _, options in parts):
             raise TadpoleError("a VecEnv always resets in the same step, so it takes no autoreset_mode")
@@ -71,8 +74,8 @@ class TadpoleVecEnv(BatchHolder, VecEnv):
         boundaries = [0, *accumulate(batch.num_envs for batch in self.batches)]
         envs = boundaries[-1]
         self._rows = [slice(start, end) for start, end in pairwise(boundaries)]  # of each batch
-        self._returns = np.zeros(envs)
-        self._lengths = np.zeros(envs, np.int64)
+        self._returns = np.zeros(envs)  # of each episode in play, so far
+        self._lengths = np.zeros(envs, np.int64)  # the steps of each episode in play, so far
         super().__init__(envs, first.single_observation_space, first.single_action_space)
         self.metadata = self.get_attr("metadata", 0)[0]
 
@@ -118,7 +121,7 @@ class TadpoleVecEnv(BatchHolder, VecEnv):
                 self.reset_infos[rows.start + row] = _as_reset_info(infos[row])
                 final["terminal_observation"] = info["final_obs"][row]
                 final["TimeLimit.truncated"] = not terminated[row]
-                final["episode"] = {"r": float(returns[row]), "l": int(lengths[row])}
+                final["episode"] = {"r": float(returns[row]), "l": int(lengths[row])}  # `Monitor`'s keys
                 infos[row] = final
             returns[ended] = 0.0
             lengths[ended] = 0

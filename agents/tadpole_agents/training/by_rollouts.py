@@ -35,10 +35,18 @@ from tadpole_gym.exploration.shield import for_kernels, level_of
 from tadpole_gym.kernels.network import RolloutPolicy, States
 from tadpole_gym.seeding import derive_seed
 
+# The number of kept states is random, so their arrays have room for a multiple of the expected number, and
+# some more for a small batch. Once the arrays are full, no further state is kept.
+_CAPACITY_FACTOR = 2
+_SPARE_STATES = 64
+
 
 def pairwise_loss_gradient(scores: np.ndarray, ratios: np.ndarray) -> np.ndarray:
-    """The gradient of step 3's loss with respect to the scores. Both arrays are (states, actions)."""
-    regrets = np.fmax(ratios[:, :, None] - ratios[:, None, :], 0.0)  # 0 if an action is not allowed
+    """The gradient of the module's pairwise loss with respect to the scores. Both are (states, actions)."""
+    # An action that is not allowed has the ratio NaN. `fmax`, unlike `maximum`, returns its other argument
+    # for a NaN, so every pair with such an action has a regret of 0.
+    regrets = np.fmax(ratios[:, :, None] - ratios[:, None, :], 0.0)
+    # The derivative of softplus is expit. The pair (a, b) adds to a's gradient, and subtracts from b's.
     by_pair = regrets * expit(scores[:, :, None] - scores[:, None, :])
     return np.asarray((by_pair.sum(axis=2) - by_pair.sum(axis=1)) / len(scores))
 
@@ -51,7 +59,7 @@ def start_episodes(supplies: list[GraphSupply]) -> list[Engine]:
 
 
 class RolloutLearner(NumpyLearner):
-    """The learner of `rollout`.
+    """The learner of the algorithm `rollout`.
 
     Its `steps` are those of the played episodes. The rollouts take a few times as many.
     """
@@ -96,7 +104,7 @@ class RolloutLearner(NumpyLearner):
         return supplies
 
     def play(self, engine: Engine) -> States:
-        """Steps 1 and 2, on an engine's started episodes. Returns the states that were kept."""
+        """Play an engine's started episodes, and return the kept states: the module's steps 1 and 2."""
         states = self._roll_out(engine, float(self.settings.states), float(self.settings.random_actions))
         vertices = int(engine.counts("n").sum())
         self.state["steps"] += vertices - len(engine.rows)  # an episode has n - 1 steps
@@ -104,23 +112,25 @@ class RolloutLearner(NumpyLearner):
 
     def _roll_out(self, engine: Engine, kept_states: float, random_actions: float) -> States:
         """Play an engine's started episodes, each with about so many kept states and random actions."""
-        capacity = int(2 * kept_states * len(engine.rows)) + 64
-        states = States(self.options.interface.blank(capacity), np.empty((capacity, engine.width)))
+        capacity = int(_CAPACITY_FACTOR * kept_states * len(engine.rows)) + _SPARE_STATES
+        states = States(
+            features=self.options.interface.blank(capacity), ratios=np.empty((capacity, engine.width))
+        )
         policy = RolloutPolicy(
-            compiled(self.net.layers(), "relu"),
-            for_kernels(self.options.shield),
-            self.samples,
-            kept_states,
-            random_actions,
-            self.options.interface.observation == "local",
-            int(self.settings.horizon),
-            float(self.settings.rest),
+            net=compiled(self.net.layers(), "relu"),
+            shield=for_kernels(self.options.shield),
+            samples=self.samples,
+            kept=kept_states,
+            wander=random_actions,
+            local=self.options.interface.observation == "local",
+            horizon=int(self.settings.horizon),
+            rest=float(self.settings.rest),
         )
         count = engine.roll_out(policy, states)
         return States(states.features[:count], states.ratios[:count])
 
     def _update(self, batches: list[States], rng: np.random.Generator) -> None:
-        """Step 3, on the states of several engines."""
+        """Descend on the loss over the states of several engines: the module's step 3."""
         interface = self.options.interface
         features = np.concatenate([states.features for states in batches])
         ratios = np.concatenate([states.ratios for states in batches])

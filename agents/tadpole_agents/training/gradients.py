@@ -8,6 +8,7 @@ import numpy as np
 from tadpole_agents.network import Layer
 
 _LEAST_DEVIATION = np.float32(0.02)  # added to each input's, so that a constant input is not blown up
+_ADAM_EPSILON = 1e-12  # keeps the divisor above 0 for a parameter that has had no gradient
 
 
 class TrainableNetwork:
@@ -24,7 +25,9 @@ class TrainableNetwork:
         self._shapes = list(pairwise(widths))
         size = sum(inputs * outputs + outputs for inputs, outputs in self._shapes)
         parameters = np.zeros(size, np.float32)
-        for weight, _ in self._as_layers(parameters)[:-1]:  # with a last layer of zeros, it begins as greedy
+        # Hidden layers get weights of variance 1 / inputs. The last layer stays zero, so all actions tie at
+        # first, and the best action is action 0, which is greedy's.
+        for weight, _ in self._as_layers(parameters)[:-1]:
             weight[:] = rng.normal(0.0, (1 / len(weight)) ** 0.5, weight.shape)
 
         self.arrays: dict[str, np.ndarray] = {
@@ -91,11 +94,13 @@ class TrainableNetwork:
         return gradient
 
     def _adam_step(self, gradient: np.ndarray, learning_rate: float) -> None:
-        """Adam, with β₁ = 0.9 and β₂ = 0.999."""
+        """Update the parameters by one step of Adam, with β₁ = 0.9 and β₂ = 0.999."""
         self.arrays["updates"] += 1
         updates = int(self.arrays["updates"])
         first_moment, second_moment = self.arrays["moments"]
+        # The factors are 1 - β₁ and 1 - β₂. To compute those would round differently, and change the weights.
         first_moment += 0.1 * (gradient - first_moment)
         second_moment += 0.001 * (gradient**2 - second_moment)
+        # The step size includes Adam's bias correction for both moments.
         step_size = learning_rate * (1 - 0.999**updates) ** 0.5 / (1 - 0.9**updates)
-        self.arrays["parameters"] -= step_size * first_moment / (np.sqrt(second_moment) + 1e-12)
+        self.arrays["parameters"] -= step_size * first_moment / (np.sqrt(second_moment) + _ADAM_EPSILON)

@@ -4,13 +4,26 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from contextlib import AbstractContextManager
 from pathlib import Path
-from typing import Any
+from typing import Any, NotRequired, TypedDict
 
 from tadpole_agents.recipe import Recipe
+from tadpole_agents.run_files import History
 from tadpole_gym import Searcher
 
 ReportSteps = Callable[[int], None]
 """Called now and then during a round, with the learner's steps so far."""
+
+
+class TrainingState(TypedDict):
+    """What a checkpoint holds beside the policy. It is stored as JSON."""
+
+    history: History
+    hard: list[dict[str, Any]]
+    """The worst graphs that the latest attacks found, as `to_dict` gives them, for training to replay."""
+    steps: NotRequired[int]
+    """The environment steps so far. Only a `NumpyLearner` has it, since Stable-Baselines3 counts its own."""
+    turns: NotRequired[int]
+    """The iterations so far, each an audit and new rules. Only the learner of `double-oracle` has it."""
 
 
 class Learner(ABC):
@@ -23,8 +36,8 @@ class Learner(ABC):
     """The extension of its checkpoints' files."""
     keeps_its_latest = False
     """Whether the run keeps this learner's latest policy, and not the one that validates best."""
-    state: dict[str, Any]
-    """The loop's `history` and `hard` graphs, as JSON. The learner saves them with each checkpoint."""
+    state: TrainingState
+    """The constructor sets it, the training loop updates it, and `save` writes it with each checkpoint."""
 
     @abstractmethod
     def __init__(self, recipe: Recipe, seed: int, checkpoint: Path | None) -> None: ...

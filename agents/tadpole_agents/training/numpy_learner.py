@@ -24,6 +24,8 @@ class NumpyLearner(Learner):
     """A learner that needs no torch. Its `arrays` and its `state` are all that a checkpoint holds."""
 
     checkpoint_suffix = ".npz"
+    arrays: dict[str, np.ndarray]
+    """What the learner has learned, by name. A subclass adds its own entries."""
 
     def __init__(self, recipe: Recipe, checkpoint: Path | None) -> None:
         self.recipe = recipe

@@ -16,7 +16,9 @@ from tadpole_gym.files.atomic import write_text
 from tadpole_gym.graphs.families import DEFAULT_SIZE, Generated
 from tadpole_gym.seeding import derive_seed
 
-_LEAST_GAIN = 1e-4  # in the validation ratio, that counts as better than greedy
+_LEAST_GAIN = 1e-4  # a validation ratio must be so far below greedy's to count as better
+_TEST_CYCLES = 10_000  # graphs in the table of a run on plain cycles
+_ADVISED_STEPS_FACTOR = 4  # a run that is no better than greedy is advised to train so many times as long
 
 
 def set_results_aside(folder: Path, steps: int) -> None:
@@ -58,7 +60,7 @@ def _compare_on_test_graphs(policies: dict[str, Searcher], recipe: Recipe) -> Co
     options = recipe.options()
     if options.stem:
         return compare(policies, suite(options.game.suite))
-    cycles = Generated("mixed", DEFAULT_SIZE, 10_000, derive_seed("final table"), stem=False)
+    cycles = Generated("mixed", DEFAULT_SIZE, _TEST_CYCLES, derive_seed("final table"), stem=False)
     return compare(policies, cycles)
 
 
@@ -69,7 +71,8 @@ def _is_no_better_than_greedy(folder: Path) -> bool:
 
 
 def _advice_to_train_on(folder: Path, recipe: Recipe) -> str:
-    advice = f"Try more steps (tadpole train --resume {folder} --steps {4 * recipe.steps})"
+    steps = _ADVISED_STEPS_FACTOR * recipe.steps
+    advice = f"Try more steps (tadpole train --resume {folder} --steps {steps})"
     algorithm = plan_of(recipe).algorithm
     if not algorithm.by_rollouts and not algorithm.for_the_worst_case:
         advice += ", or --algorithm rollout, which learns far sooner"

@@ -23,7 +23,7 @@ from tadpole_gym.policies.linear_rule import RuleMixture
 from tadpole_gym.policies.shield import as_searcher
 from tadpole_gym.seeding import derive_seed
 
-_HARD_GRAPHS = 256  # how many of the latest are replayed
+_HARD_GRAPHS = 256  # training replays so many of the latest graphs that attacks found
 
 
 def learner_of(recipe: Recipe) -> type[Learner]:
@@ -53,7 +53,11 @@ def learner_of(recipe: Recipe) -> type[Learner]:
 
 
 def _rounds_on_other_graphs(recipe: Recipe, history: History, greedy_ratio: float) -> int:
-    """How many of the first rounds release 0.3 validated on its training regions. Greedy's ratio shows it."""
+    """How many of a resumed run's first rounds were validated on other graphs than the later ones.
+
+    Release 0.3 validated a part of the mix on the maps' training regions. Such a round has recorded another
+    ratio for greedy than `greedy_ratio`, and its own ratio cannot be compared with those of new rounds.
+    """
     mixed_in = range(1, len(recipe.mix) + 1)
     if not any(plan_of(recipe).draws_from_maps(part) for part in mixed_in):
         return 0
@@ -70,7 +74,7 @@ def _rounds_on_other_graphs(recipe: Recipe, history: History, greedy_ratio: floa
 def _write_best(folder: Path, policy: Searcher, options: Options, origin: dict[str, object]) -> None:
     """Write the seed's agent. One that is not plain arrays only points to the model beside it."""
     as_arrays = policy if isinstance(policy, Network | RuleMixture) else None
-    write_agent(folder, as_arrays, options.interface, options.shield, origin)
+    write_agent(folder, as_arrays, interface=options.interface, shield=options.shield, origin=origin)
 
 
 def train_seed(recipe: Recipe, seed: int, folder: Path, progress: Progress | None) -> None:
@@ -81,6 +85,7 @@ def train_seed(recipe: Recipe, seed: int, folder: Path, progress: Progress | Non
     greedy_ratio = validation.ratio(tadpole_baselines.make("greedy"))
 
     suffix = learner_class.checkpoint_suffix
+    # The steps in a checkpoint's name are padded with zeros, so the greatest name is the latest.
     latest_checkpoint = max(folder.glob(f"checkpoints/step-*{suffix}"), default=None)
     learner = learner_class(recipe, seed, latest_checkpoint)
     history: History = learner.state["history"]

@@ -20,7 +20,7 @@ from tadpole_gym.graphs.tadpole import AnyGraph
 from tadpole_gym.policies.greedy import Greedy
 from tadpole_gym.seeding import derive_seed
 
-_HOLD_OUT_ONE_IN = 5
+_HOLD_OUT_ONE_IN = 5  # of so many listed graphs, one validates and does not train
 
 
 def _graphs_that_set_the_padding(parts: list[Options]) -> set[AnyGraph]:
@@ -62,7 +62,7 @@ def _warn_if_a_size_is_ignored(recipe: Recipe) -> None:
         warnings.warn(
             "a part of mix has only a size, so it plays env's instances or function, whatever their "
             "size; give it a family to draw graphs of that size",
-            stacklevel=4,
+            stacklevel=4,  # the caller of `train`
         )
 
 
@@ -70,7 +70,9 @@ class _ValidationList(NamedTuple):
     """A list of graphs that may validate a part of the mix."""
 
     name: str
+    """The name of its file, without the suffix."""
     noun: str
+    """What a message calls one of its graphs: "graph" or "region"."""
     origin: str
     """Where its graphs are from, in words."""
 
@@ -84,7 +86,7 @@ class RunGraphs:
     def __init__(self, recipe: Recipe, hold_out: bool = True) -> None:
         self._plan = plan_of(recipe)
         self._parts = [recipe.options(given) for _, given in recipe.parts()]
-        self._lists: dict[str, Sequence[AnyGraph]] = {}
+        self._lists: dict[str, Sequence[AnyGraph]] = {}  # by the name of the list's file, without ".json"
         must_train = _graphs_that_set_the_padding(self._parts)
 
         if recipe.validation is not None:
@@ -157,7 +159,7 @@ class RunGraphs:
             validated_on += f"; {also_train:,} of these also train, so its ratio flatters the policy"
             warnings.warn(
                 f"this run is validated on {validated_on}. List more graphs, or name others as validation",
-                stacklevel=3,
+                stacklevel=3,  # the caller of `train`
             )
         for name, graphs in self._lists.items():
             save(graphs, folder / "graphs" / f"{name}.json")

@@ -32,6 +32,7 @@ from tadpole_gym.measuring.workers import Workers
 from tadpole_gym.ownership import is_ours
 
 _RECORDED_PACKAGES = ("gymnasium", "numpy", "numba", "torch", "stable-baselines3", "sb3-contrib")
+_LOCK_TIMEOUT = 2  # seconds to wait for another process to release a folder
 
 
 @contextmanager
@@ -40,7 +41,7 @@ def _locked(folder: Path) -> Iterator[None]:
     import filelock
 
     try:
-        lock = filelock.FileLock(folder / ".lock").acquire(timeout=2)
+        lock = filelock.FileLock(folder / ".lock").acquire(timeout=_LOCK_TIMEOUT)
     except filelock.Timeout:
         raise TadpoleError(f"another process is training in {folder}") from None
     with lock:
@@ -48,7 +49,10 @@ def _locked(folder: Path) -> Iterator[None]:
 
 
 def _check_that_no_seed_trains(folder: Path) -> None:
-    """A worker on another machine can outlive the process that started it, and holds only its seed's lock."""
+    """Refuse a run in which some process still trains a seed.
+
+    A worker on another machine can outlive the process that started it, and holds only its seed's lock.
+    """
     for seed_folder in seed_folders(folder).values():
         if (seed_folder / ".lock").exists():
             with _locked(seed_folder):
@@ -71,7 +75,7 @@ def _read_all_options(recipe: Recipe) -> None:
 
 
 def _check_that_workers_can_train(recipe: Recipe, workers: Workers) -> None:
-    """A worker may lack a user's function or observation. That must show before anything is written."""
+    """Refuse a recipe whose function or observation the workers lack, before anything is written."""
     if workers.local:
         return
     if is_ours(recipe.options().interface.kind) and not _has_a_function_as_family(recipe):
@@ -252,7 +256,7 @@ def train(
         )
     check_writable(folder / RUN)
     learner_class = learner_of(recipe)
-    learner_class(recipe, 0, None)  # bad hyperparameters fail here, before anything is written
+    learner_class(recipe, seed=0, checkpoint=None)  # bad hyperparameters fail before anything is written
     _check_that_workers_can_train(recipe, workers)
     graphs = RunGraphs(recipe)
 

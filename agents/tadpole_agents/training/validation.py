@@ -16,6 +16,8 @@ from tadpole_gym.graphs.stream import Stream
 from tadpole_gym.graphs.tadpole import AnyGraph
 from tadpole_gym.seeding import derive_seed
 
+_FULL_COUNT_VERTICES = 64  # with larger graphs, the number that validate falls in proportion to their size
+
 
 class ValidationPart(NamedTuple):
     """What validates one part of the training mix."""
@@ -32,7 +34,10 @@ class ValidationPart(NamedTuple):
 
 def _fresh_graphs(options: Options, count: int, seed: int) -> list[AnyGraph] | Adversary:
     """`count` graphs of an environment's source, or its adversary. Beyond 64 vertices, there are fewer."""
-    count = max(1, count * 32 // max(32, options.interface.max_vertices // 2))
+    # Both sizes are halved and rounded down. Another rounding would change the graphs of stored runs.
+    half_limit = _FULL_COUNT_VERTICES // 2
+    half_size = options.interface.max_vertices // 2
+    count = max(1, count * half_limit // max(half_limit, half_size))
     stream = Stream(seed)
     generator = np.random.default_rng(seed)
     graphs = []

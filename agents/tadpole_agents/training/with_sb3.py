@@ -19,7 +19,7 @@ from tadpole_agents.network import Network
 from tadpole_agents.recipe import Recipe
 from tadpole_agents.sb3.model_files import load_model
 from tadpole_agents.sb3.vec_env import TadpoleVecEnv
-from tadpole_agents.training.learner import Learner, ReportSteps
+from tadpole_agents.training.learner import Learner, ReportSteps, TrainingState
 from tadpole_gym import ModelPolicy, Searcher, TadpoleError
 from tadpole_gym.checks import choice, real, whole
 from tadpole_gym.files.atomic import replacing
@@ -34,7 +34,8 @@ _CLASSES: dict[str, Any] = {
 _ACTIVATIONS = {"tanh": torch.nn.Tanh, "relu": torch.nn.ReLU}
 _RESERVED_ARGUMENTS = ("policy", "env", "seed", "device", "tensorboard_log", "verbose", "_init_setup_model")
 """The arguments of those classes that a recipe may not set."""
-_NEVER = 10**9  # as an interval between two logs
+_NEVER = 10**9  # a `log_interval` that no training reaches
+_SEED_LIMIT = 2**31  # Stable-Baselines3 seeds NumPy's global generator, which refuses our larger seeds
 
 
 class _StepReporter(BaseCallback):
@@ -73,13 +74,13 @@ def _policy_name(recipe: Recipe) -> str:
 
 
 def _new_model(recipe: Recipe, seed: int) -> Any:
-    """An untrained model. Its attribute `tadpole` is saved with it, and holds the loop's own state."""
+    """An untrained model. Its attribute `tadpole` is a `TrainingState`, which is saved with it."""
     model_class = _CLASSES[recipe.algorithm]
     arguments = _checked_arguments(recipe)
     network = {"net_arch": list(recipe.hidden), "activation_fn": _ACTIVATIONS[recipe.activation]}
     policy = _policy_name(recipe)
-    env = TadpoleVecEnv(recipe.env_id, recipe.sources([]))
-    model_seed = derive_seed("model", seed) % 2**31
+    env = TadpoleVecEnv(recipe.env_id, recipe.sources(hard=[]))
+    model_seed = derive_seed("model", seed) % _SEED_LIMIT
     try:
         arguments["policy_kwargs"] = network | arguments.get("policy_kwargs", {})
         model = model_class(policy, env, seed=model_seed, device="cpu", **arguments)
@@ -87,7 +88,7 @@ def _new_model(recipe: Recipe, seed: int) -> Any:
         raise TadpoleError(
             f"{model_class.__name__} refuses the hyperparameters {recipe.hyperparameters}: {error}"
         ) from None
-    model.tadpole = {"history": [], "hard": []}
+    model.tadpole = TrainingState(history=[], hard=[])
     return model
 
 
@@ -153,14 +154,14 @@ class Sb3Learner(Learner):
     def learn(self, steps: int, seed: int, report_steps: ReportSteps) -> None:
         env = TadpoleVecEnv(self.recipe.env_id, self.recipe.sources(self.state["hard"]))
         self._model.set_env(env)
-        self._model.set_random_seed(seed % 2**31)
+        self._model.set_random_seed(seed % _SEED_LIMIT)
         env.seed(seed)  # a batch uses seed + index, so small seeds would share most of their graphs
         _set_rates(self._model, self.recipe)
         self._model.learn(
             steps,
             callback=_StepReporter(report_steps),
             reset_num_timesteps=False,
-            log_interval=_NEVER if self.recipe.algorithm == "dqn" else 1,  # DQN's is in episodes
+            log_interval=_NEVER if self.recipe.algorithm == "dqn" else 1,  # DQN's counts episodes
         )
 
     def policy(self) -> Searcher:

@@ -27,6 +27,7 @@ def _solve_deterministic(graphs: GraphClass) -> Solution[Fraction]:
     def worst_ratio(guess: Fraction, choose: bool) -> Fraction:
         """The highest ratio among the plays that are best for the adversary at r = `guess`."""
         minimax(states.moves, optima, guess.numerator, guess.denominator, choose, plays)
+        # An optimum of 0 marks a start that no graph of the class has.
         possible = [root for root in states.roots if plays.optima[root]]
         return max(Fraction(int(plays.costs[root]), int(plays.optima[root])) for root in possible)
 
@@ -38,7 +39,7 @@ def _solve_deterministic(graphs: GraphClass) -> Solution[Fraction]:
                 return at_least
             at_least = higher
 
-    value = Fraction(2)
+    value = Fraction(2)  # greedy's ratio is at most 2, so the game's value is too
     while True:
         lower = worst_ratio(value, choose=True)
         if lower >= value:

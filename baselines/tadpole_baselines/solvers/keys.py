@@ -46,6 +46,7 @@ KEY = np.dtype(
 
 def hashable(keys: np.ndarray) -> list[bytes]:
     """An array of KEY records as keys for a dict."""
+    # Viewed as raw bytes, each record becomes one `bytes` object.
     return list(keys.view(f"V{KEY.itemsize}").tolist())
 
 
@@ -56,8 +57,10 @@ def _arm_key(view: Record, arm: int, scale: float, path_hashes: np.ndarray) -> _
 
     length = view.reach[arm] + view.edge[arm]
     if len(path_hashes):
+        # The hash's top 31 bits, which fit the key's int32.
         history = float(path_hashes[view.anchor[arm]] >> np.uint64(33))
     elif 2.0 * view.peak[arm] > length * (1.0 + 1e-9) and not view.cycle_closed:
+        # The heaviest edge outweighs the rest of the arm, by more than rounding could account for.
         history = np.rint(view.peak[arm] * scale)
     else:
         history = 0.0
@@ -87,10 +90,12 @@ def _hash_known_graph(view: Record, place: Record, trail: np.ndarray, scale: flo
     total = np.uint64(0)
     for vertex in range(1, view.known):
         source = trail[vertex].source
+        # The doubled weight leaves the lowest bit free, to say whether the edge leaves the junction.
         step = 2 * np.rint(trail[vertex].weight * scale)
         if source == place.fork:
             step += 1
         paths[vertex] = hash_with(paths[source], step)
+        # A sum does not depend on the order in which the vertices were discovered.
         total += scramble(paths[vertex])
     if view.cycle_closed:
         chord_ends = hash_with(paths[place.chord_from], paths[place.chord_to])
@@ -115,6 +120,7 @@ def _write_arms(
     first = (_arm_key(view, 0, scale, path_hashes), 0)
     second = (_arm_key(view, 1, scale, path_hashes), 1)
     third = (_arm_key(view, 2, scale, path_hashes), 2)
+    # Three comparisons sort the three arms.
     if second < first:
         first, second = second, first
     if third < second:
@@ -156,6 +162,7 @@ def fill_keys(
         key.junction_home = np.rint(view.junction_home * scale)
         if has_trails:
             graph_hash = _hash_known_graph(view, places[row], trails[row], scale, path_hashes)
+            # The hash's upper half, and then its lower half, which is what an int32 field keeps of it.
             key.cycle_length = graph_hash >> 32
             key.shape_2_saving = graph_hash
         else:

@@ -13,10 +13,21 @@ MAX_STATES = 10_000_000
 """A limit on `estimate_states`, which keeps a solver within minutes and a few GB."""
 
 _MAX_UNITS = 1_000_000  # keeps products of two tour lengths within 64 bits
+_MAX_KNOWN_GRAPHS = MAX_STATES // 4  # the limit where each state also keeps its whole known graph
+
+# These three only bound the work of an estimate. A class that reaches one is far above the limits anyway.
+_MAX_KINDS_TO_EXTEND = 20_000  # pairs of a kind of path and a weight
+_MAX_VERTICES_TO_COUNT = 2000
+_MAX_EXPONENT = 100
+
+# Roughly how many states there are for each choice of the paths and of the weights at the arms' ends.
+_STATES_PER_TADPOLE_CHOICE = 15
+_STATES_PER_CYCLE_CHOICE = 2
 
 
 def whole_weights(weights: tuple[float, ...]) -> tuple[list[int], float]:
     """Sorted weights as whole numbers, read as decimals, and the factor that makes them so."""
+    # Fifteen digits give back the decimal that the user wrote: 0.1 becomes 1/10, and not its binary value.
     exact = [Fraction(f"{weight:.15g}") for weight in weights]
     denominator = math.lcm(*(weight.denominator for weight in exact))
     divisor = math.gcd(*(weight.numerator for weight in exact))
@@ -37,7 +48,7 @@ def _count_kinds_of_path(weights: list[int], most_edges: int) -> list[float]:
     kinds = {(0, 0)}
     counts = [1.0]
     for _ in range(most_edges):
-        if len(kinds) * len(weights) < 20_000:  # beyond that, the class is refused by far
+        if len(kinds) * len(weights) < _MAX_KINDS_TO_EXTEND:
             longer = {(length + weight, max(peak, weight)) for length, peak in kinds for weight in weights}
             kinds = {(length, peak if 2 * peak > length else 0) for length, peak in longer}
         counts.append(float(len(kinds)))
@@ -52,27 +63,28 @@ def estimate_states(graphs: GraphClass) -> int:
     weights, _ = whole_weights(graphs.weights)
     paths = 4 if graphs.stem else 2
     arms = 3 if graphs.stem else 2
-    if graphs.max_vertices > 2000:
+    if graphs.max_vertices > _MAX_VERTICES_TO_COUNT:
         return math.comb(graphs.max_vertices + 1, paths)
 
     counts = _count_kinds_of_path(weights, graphs.max_vertices - 1 - arms)
     combined = np.ones(1)  # by the number of edges in all paths together
     for _ in range(paths):
         combined = np.convolve(combined, counts)[: len(counts)]
-    return int(combined.sum() * len(weights) ** arms * (15 if graphs.stem else 2))
+    states_per_choice = _STATES_PER_TADPOLE_CHOICE if graphs.stem else _STATES_PER_CYCLE_CHOICE
+    return int(combined.sum() * len(weights) ** arms * states_per_choice)
 
 
 def estimate_known_graphs(graphs: GraphClass) -> int:
     """About how many states there are if each known graph is one."""
     shapes = estimate_states(GraphClass(graphs.max_vertices, (1.0,), graphs.stem))
-    return int(shapes * len(graphs.weights) ** min(graphs.max_vertices, 100))
+    return int(shapes * len(graphs.weights) ** min(graphs.max_vertices, _MAX_EXPONENT))
 
 
 def check_size(graphs: GraphClass, by_known_graph: bool) -> None:
     """Refuse a class with too many states."""
     if by_known_graph:
         estimate = estimate_known_graphs(graphs)
-        limit = MAX_STATES // 4
+        limit = _MAX_KNOWN_GRAPHS
     else:
         estimate = estimate_states(graphs)
         limit = MAX_STATES

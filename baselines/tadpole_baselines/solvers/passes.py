@@ -11,7 +11,7 @@ import numpy as np
 
 from tadpole_gym.kernels.jit import kernel, subroutine
 
-_INFINITE = 2**62  # as a payoff
+_INFINITE = 2**62  # above every payoff, and still an int64
 
 
 class Moves(NamedTuple):
@@ -103,6 +103,7 @@ def expectimin(moves: Moves, mass: np.ndarray, value: np.ndarray, choices: np.nd
         for slot in range(3):
             first, end = span_of(moves, state, slot)
             slot_mass, slot_value = _expect(moves, first, end, mass, value)
+            # A later slot must be better by more than rounding, so a tie goes to the first.
             if first < end and slot_value < best * (1.0 - 1e-12):
                 best = slot_value
                 choices[state] = slot
@@ -130,6 +131,7 @@ def _match_regrets(gains: np.ndarray, regrets: np.ndarray, shares: np.ndarray) -
     total = 0.0
     for option in range(len(gains)):
         regrets[option] = max(regrets[option] + gains[option], 0.0)
+        # The gain is added a second time, as the prediction of the next one.
         total += max(regrets[option] + gains[option], 0.0)
     if total > 0.0:
         for option in range(len(gains)):
@@ -156,6 +158,7 @@ def improve_backward(
     `gains` is room for three numbers.
     """
     for state in range(len(mass) - 1, -1, -1):
+        # A state is final if none of its three slots has a move.
         is_final = moves.bounds[3 * state] == moves.bounds[3 * state + 3]
         if is_final:
             continue

@@ -5,8 +5,8 @@ is a zero-sum game between such flows and distributions of graphs. Both sides im
 predictive regret matching (Farina, Kroer and Sandholm), and their averages converge to its solution.
 
 Whenever it stops, both bounds hold. The upper one is the policy's worst graph. The lower one is the best
-response to the distribution, by Yao's principle. The searcher can treat arms that look alike alike,
-so the adversary gains nothing from IDs, and draws them at random.
+response to the distribution, by Yao's principle. The searcher can give equal probabilities to arms that
+look the same, so the adversary gains nothing from IDs, and draws them at random.
 """
 
 from collections import Counter
@@ -23,9 +23,13 @@ from tadpole_gym import Tadpole
 from tadpole_gym.auditing.classes import GraphClass
 from tadpole_gym.graphs.edge_set import EdgeSet
 
-_MOST_WORK = 3_000_000_000  # moves looked at, which takes about a minute
+_MOST_WORK = 3_000_000_000  # rounds times moves; so much takes about a minute
 _MOST_ROUNDS = 100_000
-_ROUNDS_PER_CHECK = 50  # of the bounds
+_ROUNDS_PER_CHECK = 50  # the bounds are computed once in so many rounds
+_AVERAGING_POWER = 3  # round t has the weight t³ in the averages, which so favour the later rounds
+_INITIAL_WEIGHT = 1e-100  # of the uniform strategies in the averages; it decides only where nothing else does
+_NEGLIGIBLE_SHARE = 1e-8  # a shape with less of a distribution is dropped from it
+_LEAST_DIVISOR = 1e-300  # for the final states, whose slots have no flow
 
 _Shape = tuple[tuple[float, ...], tuple[float, ...], int]
 """A tadpole without IDs: its cycle's weights, its stem's, and its start."""
@@ -33,6 +37,7 @@ _Shape = tuple[tuple[float, ...], tuple[float, ...], int]
 
 def _canonical(cycle: tuple[float, ...], stem: tuple[float, ...], start: int) -> _Shape:
     """The lesser of a shape and its mirror image."""
+    # The mirror image keeps the junction, vertex 0, and the stem, and takes the cycle's vertex i to -i.
     mirrored_start = -start % len(cycle) if start < len(cycle) else start
     return min((cycle, stem, start), (cycle[::-1], stem, mirrored_start))
 
@@ -94,11 +99,13 @@ class _Game:
 
         numbers: dict[_Shape, int] = {}
         shapes = _shapes(self.states, rows)
+        # The shape of each final state, as a number. `setdefault` gives a new shape the next free one.
         self._shape_of = np.array([numbers.setdefault(shape, len(numbers)) for shape in shapes])
         self.shapes = list(numbers)
 
         flow, _ = self.states.flows(self.states.uniform_policy())
         flow_by_shape = np.bincount(self._shape_of, flow[self._finals])
+        # This turns what `flows` says is spent in a final state into its share of the shape's expected ratio.
         self._ratio_per_cost = 1.0 / (flow_by_shape[self._shape_of] * optima[rows])
 
     def ratios_and_flow(self, policy: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -127,7 +134,7 @@ class _Bounds:
         self._game = game
         self.upper = np.inf
         self.policy = policy.copy()
-        self.lower = 1.0
+        self.lower = 1.0  # no ratio is below 1
         self.distribution = distribution.copy()
 
     def try_policy(self, policy: np.ndarray) -> None:
@@ -139,7 +146,7 @@ class _Bounds:
 
     def try_distribution(self, shares: np.ndarray) -> None:
         """Try the distribution with these proportions, without its negligible shapes."""
-        distribution = np.where(shares > 1e-8 * shares.sum(), shares, 0.0)
+        distribution = np.where(shares > _NEGLIGIBLE_SHARE * shares.sum(), shares, 0.0)
         distribution /= distribution.sum()
         mean = self._game.best_response(distribution)
         if mean > self.lower:
@@ -158,9 +165,9 @@ def _improve_in_turn(game: _Game, tolerance: float) -> _Bounds:
     shape_regrets = np.zeros_like(distribution)
     value = np.zeros(len(states))
 
-    # Sums for the averages, which favour the later rounds. They begin just above 0.
-    flow_sum = policy * 1e-100
-    distribution_sum = distribution * 1e-100
+    # Weighted sums over the rounds, from which the averages come.
+    flow_sum = policy * _INITIAL_WEIGHT
+    distribution_sum = distribution * _INITIAL_WEIGHT
 
     most_rounds = min(_MOST_ROUNDS, _MOST_WORK // len(states.moves.children))
     checks = max(1, most_rounds // _ROUNDS_PER_CHECK)
@@ -169,14 +176,14 @@ def _improve_in_turn(game: _Game, tolerance: float) -> _Bounds:
         ratios, flow = game.ratios_and_flow(policy)
         match_regrets(ratios - ratios @ distribution, shape_regrets, distribution)
 
-        weight = number**3
+        weight = number**_AVERAGING_POWER
         flow_sum += (weight * flow)[:, None] * policy
         distribution_sum += weight * distribution
         if number % _ROUNDS_PER_CHECK:
             continue
 
         bounds.try_policy(policy)
-        bounds.try_policy(flow_sum / np.maximum(flow_sum.sum(axis=1, keepdims=True), 1e-300))
+        bounds.try_policy(flow_sum / np.maximum(flow_sum.sum(axis=1, keepdims=True), _LEAST_DIVISOR))
         bounds.try_distribution(distribution)
         bounds.try_distribution(distribution_sum)
         if bounds.upper - bounds.lower <= tolerance:

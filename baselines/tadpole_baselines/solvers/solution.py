@@ -53,6 +53,7 @@ class Strategy(_ByState):
     """A searcher whose table has a slot for every state. `detours` overrides that in some situations."""
 
     detours: dict[Situation, int] | None = None
+    """Slots that replace the table's in some situations. `solve_mean` sets them, under a shield."""
 
     def act_batch(self, views: Views) -> np.ndarray:
         states, _, actions = self._look_up(views)

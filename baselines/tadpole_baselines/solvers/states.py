@@ -102,6 +102,7 @@ class StateGraph:
         views = self.final_views.views
         cycle = views["cycle_length"]
         stem = views["known_weight"] - cycle
+        # The cycle once (Shape 1), or twice without its heaviest edge (Shape 2), and the stem twice.
         optimum = np.minimum(cycle, 2 * (cycle - views["cycle_peak"])) + 2 * stem
         is_of_class = views["cycle_closed"] & (views["junction_seen"] == self.graphs.stem)
 
@@ -137,6 +138,7 @@ class StateGraph:
         numbers = self.numbers
         first_new = len(numbers)
         keys, _ = batch.keys_and_actions()
+        # `setdefault` gives a new key the next free number.
         states = np.array([numbers.setdefault(key, len(numbers)) for key in hashable(keys)], np.int64)
         distinct, rows = np.unique(states, return_index=True)
         return states, batch.take(rows[distinct >= first_new])
@@ -181,7 +183,7 @@ class StateGraph:
         # Two new vertices, at the junction. If they look alike, the IDs decide which is which.
         forks = (room >= 2) & ~completes_cycle & needs_junction
         for lighter, heavier in combinations_with_replacement(self._weights, 2):
-            yield _Answer(forks, new_vertex, (lighter, heavier), 0.5 if lighter == heavier else 1.0)
+            yield _Answer(forks, new_vertex, (lighter, heavier), chance=0.5 if lighter == heavier else 1.0)
 
         # An edge to another arm's target, which closes the cycle. The junction also shows a new vertex.
         for other in range(3):

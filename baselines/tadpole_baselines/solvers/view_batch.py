@@ -38,6 +38,7 @@ def _travel_all(
         anchor, vertex = view.anchor[arm], view.target[arm]
         known_before = view.known
         first = Edge(neighbours[row], first_weight)
+        # The second edge always leads to a new vertex, whose number follows that of the first if that is new.
         second = Edge(max(first.end + 1, view.known), second_weight)
 
         view.cost = 0.0

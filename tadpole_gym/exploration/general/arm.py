@@ -20,7 +20,7 @@ class _NoValue(float):
         return "<only on tadpoles>"
 
     def __reduce__(self) -> str:
-        return "NO_VALUE"
+        return "NO_VALUE"  # a string tells pickle and copy to use the global of that name
 
 
 NO_VALUE = _NoValue("nan")

@@ -26,9 +26,10 @@ from tadpole_gym.kernels.outcomes import Outcome, Outcomes
 from tadpole_gym.kernels.stream import draw_between
 from tadpole_gym.progress import Progress
 
-_EDGES_AT_ONCE = 2**19  # in all rows, which each hold their whole graph
-_IN_THE_CACHE = 128  # rows that are moved and then described, while the processor still has them at hand
-_ONE_STEP = 1  # for `move_all`, which can also take many
+_EDGES_AT_ONCE = 2**19  # sets `capacity`: the edges of all rows together, since each holds its whole graph
+_IN_THE_CACHE = 128  # rows that are moved and then observed together, while they are in the CPU's cache
+_ONE_STEP = 1  # as `move_all`'s argument `steps`
+_NO_SHIELD = 0.0  # as a kernel's argument `shield`
 
 _describe_all = kernel(features.describe_all, check_types=False)
 
@@ -74,6 +75,7 @@ class GeneralEngine(Engine):
         arc_count = 2 * edges
         if vertices <= nodes.shape[1] and arc_count <= arcs.shape[1]:
             return
+        # A search's heap may hold an entry for each arc, and one for its source.
         self.known = Knowledge(
             records, widened(nodes, vertices), widened(arcs, arc_count), widened(heaps, arc_count + 1)
         )
@@ -120,7 +122,7 @@ class GeneralEngine(Engine):
         progress = Progress("finding the optima of many graphs")
         for index, row in enumerate(rows.tolist()):
             progress(f"{index:,} of {len(rows):,}")
-            graph = graphs[index % len(graphs)]
+            graph = graphs[index % len(graphs)]  # a single graph serves all rows
             self._worlds[row] = graph
             link_up(hidden.vertices[row], hidden.links[row], *graph.arrays(), np.array(graph.ids, np.int64))
 
@@ -150,7 +152,9 @@ class GeneralEngine(Engine):
 
     def play_greedily(self) -> None:
         nearest = np.zeros_like(self.rows)
-        stepping.move_all(self.rows, nearest, self.known, self._hidden, self.width, 0.0, NO_LIMIT, NO_LIMIT)
+        stepping.move_all(
+            self.rows, nearest, self.known, self._hidden, self.width, _NO_SHIELD, NO_LIMIT, NO_LIMIT
+        )
 
     def cost_in_order(self, order: np.ndarray) -> float:
         """The cost of a new episode in the only row, which visits the frontier vertices in this `order`."""
@@ -198,6 +202,7 @@ class GeneralEngine(Engine):
         if len(ended):
             restart(ended)
             _describe_all(ended, ended, self.known, features)
+        # The features are written already, and an empty array tells `_report` to write none.
         return self._report(rows, rules, features[:0], out, over)
 
     def _report(
@@ -241,4 +246,4 @@ class GeneralEngine(Engine):
     @property
     def capacity(self) -> int:
         arcs_a_row = self.known.arcs.shape[1]
-        return int(2 * _EDGES_AT_ONCE // arcs_a_row)
+        return int(2 * _EDGES_AT_ONCE // arcs_a_row)  # an edge is two arcs

@@ -31,6 +31,7 @@ class Simulation(GeneralEngine):
 
         first = self._links_copied
         end = first + len(edges)
+        # Both sizes are rounded up to a power of two, so that the arrays are seldom copied.
         self.make_room(1 << real.known.bit_length(), 1 << end.bit_length())
 
         vertices = self._hidden.vertices[0]

@@ -97,6 +97,7 @@ class GeneralView(View):
     def boundary(self) -> list[Arm]:
         queries.search_everything(self._engine.known)
         arc_count = 2 * self._record["edges"][0]
+        # The even arcs lead away from the vertex that showed their edge. An unvisited vertex has no stamp.
         far_ends = self._arcs()["to"][:arc_count:2]
         frontier_edges = np.flatnonzero(self._nodes()["stamp"][far_ends] == NONE)
         return sorted(self._arms(2 * frontier_edges), key=lambda arm: (arm.distance, arm.vertex))

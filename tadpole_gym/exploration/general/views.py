@@ -42,7 +42,7 @@ class GeneralViews(Views):
 
     general = True
     actions = "frontier"
-    limit = 2**31 - 1
+    limit = 2**31 - 1  # the largest int32, since a frontier may have any size
 
     def __init__(self, known: Knowledge, rows: np.ndarray, width: int) -> None:
         self._known = known
@@ -72,6 +72,7 @@ class GeneralViews(Views):
 
         nodes = self._known.nodes
         rows = self._rows[:, None]
+        # An illegal action repeats the last legal one, so that it indexes a vertex that exists.
         last_legal = np.maximum(self["choices"] - 1, 0)
         actions = np.minimum(np.arange(self.width), last_legal[:, None])
         targets = nodes["nearest"][rows, actions]

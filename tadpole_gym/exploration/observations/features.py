@@ -56,7 +56,8 @@ class Features(BuiltIn):
         return np.asarray(observations)[..., columns] > 0.0
 
     def could_have_made(self, observations: Any, interface: Interface) -> bool:
-        # The first two entries are k / (k + 16) and k / (k + 256), where k counts vertices.
+        # The first two entries are k / (k + 16) and k / (k + 256), where k counts vertices. Eliminating k
+        # gives over_256 = 16 · over_16 / (256 - 240 · over_16), which is tested up to float32's rounding.
         over_16, over_256 = np.asarray(observations, float).T[:2]
         flags = np.asarray(observations)[:, np.isin(interface.names, _FLAGS)]
         return bool(

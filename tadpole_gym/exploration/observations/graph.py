@@ -17,7 +17,7 @@ class KnownGraph(BuiltIn):
 
     def space(self, interface: Interface) -> spaces.Dict:
         n = interface.max_vertices
-        m = interface.max_edges or n
+        m = interface.max_edges or n  # a tadpole has as many edges as vertices
         boxes: dict[str, spaces.Space[Any]] = {
             "known": spaces.Box(0, 1, (n,), np.int8),
             "visited": spaces.Box(0, 1, (n,), np.int8),

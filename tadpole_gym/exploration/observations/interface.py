@@ -231,7 +231,7 @@ class Interface:
     @cached_property
     def width(self) -> int:
         """How many actions there are."""
-        return self.choices or 3
+        return self.choices or 3  # a tadpole has at most three frontier vertices, or edges at a vertex
 
     @property
     def is_default(self) -> bool:

@@ -34,10 +34,12 @@ class Local(BuiltIn):
         return FIRST
 
     def legal(self, observations: Any, interface: Interface) -> np.ndarray:
+        # The first entry of each choice's block is `present`.
         return np.asarray(observations)[..., FIRST::STRIDE] > 0.0
 
     def could_have_made(self, observations: Any, interface: Interface) -> bool:
         # The first two entries are k / (k + 4) and k / (k + 32), where the frontier has k vertices.
+        # Eliminating k gives over_32 = 4 · over_4 / (32 - 28 · over_4), which is tested up to rounding.
         over_4, over_32 = np.asarray(observations, float).T[:2]
         return bool(
             ((observations >= 0) & (observations <= 1)).all()

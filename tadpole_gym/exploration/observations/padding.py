@@ -22,7 +22,8 @@ def with_doubled_padding(interface: Interface, times: int) -> Interface:
     """An interface whose padding is doubled so many times."""
     if not times:
         return interface
-    # The results are cached on the interface, beside its cached properties, since each builds a space.
+    # Each larger interface builds a space, so they are cached by `times`, in the interface's attribute
+    # `_larger`. That is set through `vars`, as a cached property is, since the dataclass is frozen.
     cache: dict[int, Interface] = vars(interface).setdefault("_larger", {})
     if times not in cache:
         larger = object.__new__(Interface)  # the constructor would look its `kind` up by name

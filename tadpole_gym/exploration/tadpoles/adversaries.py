@@ -62,6 +62,7 @@ class Adversaries:
 
         script = self.scripts[row]
         script["shown"] = len(edges)
+        # Only the start can show three new edges, and the kernels know its neighbours to be 1, 2 and 3.
         script["ends"] = ends[:2]
         script["weights"] = weights
         return len(world.vertices)

@@ -38,6 +38,8 @@ _NO_WEIGHTS = np.zeros(0)
 _NO_IDS = np.zeros(0, np.int64)
 _FIRST_LOG_LENGTH = 32  # steps
 _LEAST_FREE_STEPS = 8  # with fewer left, the logs grow
+_FIRST_TRAIL_LENGTH = 4  # vertices: the start, and up to three neighbours
+_FIRST_ADVERSARY_VERTICES = 32  # the trail then grows with the adversary's graph
 
 _describe_exits = kernel(features.describe_exits, check_types=False)
 _mask_moves = kernel(mask_moves, check_types=False)
@@ -47,9 +49,10 @@ _mask_exits = kernel(mask_exits, check_types=False)
 class TadpoleEngine(Engine):
     """The engine for tadpoles and cycles. Its masks always have three actions.
 
-    It steps in one of two ways. With frontier actions on fixed graphs, a row needs only its record, which is
-    the faster way. Known graphs, edge actions and adversaries need the general one, which also keeps
-    `trails`. The engine takes that way once it has `_adversaries`, even if all their worlds are fixed graphs.
+    It has two sets of kernels. Those of `stepping.py` are faster, and play frontier actions on fixed graphs,
+    for which a row needs only its record. Known graphs, edge actions and adversaries need those of
+    `visits.py` and `edges.py`, which also keep the `trails`. The engine uses these whenever `_adversaries` is
+    set, even if every row has a fixed graph.
 
     Args:
         hidden: The rows' graphs, if they are at hand. The other arguments are as for an `Engine`.
@@ -58,14 +61,20 @@ class TadpoleEngine(Engine):
     merges_states = True
     capacity = NO_LIMIT
 
+    # `_use` sets these two, and `graphs`, from the constructor on.
+    _store: Store
+    """The rows' hidden graphs."""
+    _episodes: Episodes
+    """The records, the hidden graphs and the logs, as the one tuple that kernels take."""
+
     def __init__(
         self, count: int, actions: str, width: int, known_graph: bool, hidden: Hidden | None = None
     ) -> None:
         self._by_edge = actions == "edge"
-        super().__init__(count, actions, 3, known_graph or self._by_edge)
+        super().__init__(count, actions, width=3, known_graph=known_graph or self._by_edge)
         self.records = np.zeros(count, VIEW)
         self._logs = np.zeros((count, _FIRST_LOG_LENGTH), np.uint8)  # each episode's actions
-        self._free_steps = _FIRST_LOG_LENGTH  # for which every log has room
+        self._free_steps = _FIRST_LOG_LENGTH  # how many more steps every log has room for
         self._safe_actions = np.empty(count, np.int64)  # the actions as the shield leaves them
         self.trails = NO_TRAILS
         self._adversaries: Adversaries | None = None
@@ -81,7 +90,7 @@ class TadpoleEngine(Engine):
             engine.make_room(world.n)
         else:
             engine = cls(1, actions, width, known_graph=True)
-            engine.make_room(32)  # it grows with the adversary's graph
+            engine.make_room(_FIRST_ADVERSARY_VERTICES)
             engine.put_adversaries(engine.rows, lambda: world)
         engine.start(engine.rows)
         return engine
@@ -102,14 +111,14 @@ class TadpoleEngine(Engine):
     def _keep_trails(self) -> None:
         count = len(self.rows)
         self.known_graph = True
-        self.trails = Trails(np.zeros(count, PLACE), np.zeros((count, 4), SPOT))
+        self.trails = Trails(np.zeros(count, PLACE), np.zeros((count, _FIRST_TRAIL_LENGTH), SPOT))
         self._adversaries = Adversaries(count)
 
     def make_room(self, vertices: int) -> None:
         """Lengthen the trails, if there are any and if need be, to hold so many vertices."""
         places, spots = self.trails
         if self.known_graph and vertices > spots.shape[1]:
-            length = max(vertices, 3 * spots.shape[1] // 2)
+            length = max(vertices, 3 * spots.shape[1] // 2)  # by half at least, so that copies are rare
             self.trails = Trails(places, widened(spots, length))
 
     def _use(self, store: Store) -> None:
@@ -154,7 +163,7 @@ class TadpoleEngine(Engine):
         """
         if self._adversaries is None:
             self._adversaries = Adversaries(len(self.rows))
-        self.graphs["n"][rows] = 0
+        self.graphs["n"][rows] = 0  # which tells the store that these rows have no graph in it
         if is_built_in(sample):
             self._adversaries.begin_built_in(rows, sample)
             return
@@ -186,7 +195,7 @@ class TadpoleEngine(Engine):
         longest_episode = int(self.graphs["steps"].max())
         length = self._logs.shape[1]
         if length - longest_episode < _LEAST_FREE_STEPS:
-            length = 3 * length // 2 + _LEAST_FREE_STEPS
+            length = 3 * length // 2 + _LEAST_FREE_STEPS  # by half at least, so that copies are rare
             self._logs = widened(self._logs, length)
             self._use(self._store)
         self._free_steps = length - longest_episode

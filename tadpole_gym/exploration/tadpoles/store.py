@@ -10,7 +10,7 @@ from tadpole_gym.kernels.tadpoles.families import draw_listed
 from tadpole_gym.kernels.tadpoles.hidden import Hidden
 
 _NO_GRAPHS = Pack.of([])
-_SPARE_A_ROW = 64  # entries that are added whenever the arrays are full
+_SPARE_A_ROW = 64  # free entries that are added for each row, whenever the arrays are full
 
 
 class Store:
@@ -23,7 +23,7 @@ class Store:
 
     def __init__(self, hidden: Hidden) -> None:
         self.hidden = hidden
-        self._used = len(hidden.weights)
+        self._used = len(hidden.weights)  # the entries from here on are free
         self._listed: Sequence[Tadpole] = ()
         self._listed_pack = _NO_GRAPHS
         self._entries_a_row = 0
@@ -49,6 +49,7 @@ class Store:
         )
         sizes = graphs["n"][in_play][first_rows].astype(np.int64)
         starts = np.cumsum(sizes) - sizes
+        # The old index of each entry that is kept: its index among the kept ones, plus its graph's shift.
         kept_entries = np.repeat(old_offsets - starts, sizes) + np.arange(sizes.sum())
         new_offsets = reserved + starts
 

@@ -67,6 +67,7 @@ class TadpoleViews(Views, released=True):
         if self.actions != "edge":
             return visited
         steps_since_visit = self._places["idle"].astype(np.int64)
+        # The two counts are packed into one int64, with 32 bits for each.
         return np.asarray(visited + (steps_since_visit << 32))
 
     def take(self, rows: np.ndarray) -> Self:
@@ -142,6 +143,7 @@ class TadpoleViews(Views, released=True):
     def exits_towards(self, targets: np.ndarray) -> np.ndarray:
         """Returns the edge action that begins the way to each of `targets`, or home if none is left."""
         places = self._places
+        # The `argmax` of booleans is the index of the first true one, here and below.
         frontier_actions = (self.by_action("target") == targets[:, None]).argmax(axis=1)
         towards_target = places["hop"][np.arange(len(self)), frontier_actions]
         next_vertices = np.where(self._records["choices"] > 0, towards_target, places["home_hop"])
