@@ -207,8 +207,7 @@ class BestPlay:
         is_legal = np.arange(width) < counts[:, None]
 
         numbers = np.where(is_legal, views.with_width(width).by_action("target"), self._graph.n)
-        # The argsort of an argsort is each entry's rank. Ranks begin at 1, so that no code is multiplied by
-        # 0.
+        # The argsort of an argsort is each entry's rank. They begin at 1, so that every code counts.
         ranks = np.argsort(np.argsort(numbers)) + 1
         factors = np.where(is_legal, ranks, 0).astype(np.uint64)
         codes = self._frontier_codes[engine.destinations(width)]

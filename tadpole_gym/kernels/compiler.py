@@ -29,12 +29,17 @@ def njit_options(allocates: bool) -> dict[str, Any]:
     Reference counting is on only where arrays are made, since it would be a large part of a step. There is no
     fastmath, so that results are the same on every platform.
     """
+    # With NumPy's error model, a division by zero gives infinity or NaN, and needs no test. `_nrt` is numba's
+    # runtime, which allocates arrays and counts their references.
     return {"error_model": "numpy"} | _if_supported(_nrt=allocates, no_cfunc_wrapper=True)
 
 
 @contextmanager
 def compiler_on() -> Iterator[None]:
-    """Let numba compile even under NUMBA_DISABLE_JIT. The garbage collector, which costs a tenth, is off."""
+    """A context in which numba compiles, even under NUMBA_DISABLE_JIT.
+
+    Python's garbage collector is off in it, since that would add a tenth to the compile time.
+    """
     with _lock:
         was_disabled = _config.DISABLE_JIT
         was_collecting = gc.isenabled()

@@ -1,21 +1,19 @@
 """The two decorators for compiled code: `kernel` for what Python calls, and `subroutine` for the rest.
 
 Each kernel is compiled at its first call and then cached on disk, so a program waits only for those that it
-uses. Compiled code can call kernels as well as subroutines. The options are all about time:
+uses. Compiled code can call kernels as well as subroutines. The options save run time or compile time:
 
-| write                               | for a function that                  | because                      |
-|-------------------------------------|--------------------------------------|------------------------------|
-| `@kernel`                           | Python calls                         |                              |
-| `@kernel(allocates=True)`           | makes arrays, or calls one that does | other kernels do without     |
-|                                     |                                      | reference counts, which cost |
-|                                     |                                      | a large part of a step       |
-| `@kernel(check_types=False)`        | an engine calls at each step         | to check arrays of records   |
-|                                     |                                      | takes longer than the step   |
-| `@kernel(python_first=True)`        | an environment's first step needs    | a short program then never   |
-|                                     |                                      | waits for the compiler       |
-| `@subroutine`                       | only compiled code calls             |                              |
-| `@subroutine(inline=False)`         | is long, and has several callers     | one copy compiles sooner     |
-| `@subroutine(returns_records=True)` | returns a tuple with a record in it  | a real call cannot do that   |
+- `@kernel` is for a function that Python calls.
+- `@kernel(allocates=True)` is for one that makes arrays, or calls one that does. Other kernels are compiled
+  without reference counting, which would be a large part of a step's time.
+- `@kernel(check_types=False)` is for one that an engine calls at each step. Checking the types of structured
+  arrays takes longer than the step itself.
+- `@kernel(python_first=True)` is for one that an environment's first step needs. A short program then never
+  waits for the compiler.
+- `@subroutine` is for a function that only compiled code calls.
+- `@subroutine(inline=False)` is for a long one with several callers, since one copy compiles sooner.
+- `@subroutine(returns_records=True)` is for one that returns a tuple with a record in it. numba cannot return
+  that from a real call, so it compiles the body as a part of each caller.
 """
 
 import inspect
@@ -65,8 +63,11 @@ def kernel(
     if function is None:
         return partial(kernel, allocates=allocates, check_types=check_types, python_first=python_first)
 
+    # If `function` is a kernel already, its variant is made from the plain function inside.
     source = inspect.unwrap(function)
     call = LazyKernel(source, allocates, check_types, python_first).as_function()
+    # `call` is a Python wrapper, which numba cannot compile. `link` tells numba that a call of it from
+    # compiled code means `source`, so that one name serves both Python and other kernels.
     link(call, source, allocates=allocates, inline=not allocates)
     return call
 
@@ -96,5 +97,6 @@ def subroutine(
     if returns_records:
         with compiler_on():
             return cast(Callable[..., object], numba.njit(inline="always")(function))
+    # Python keeps the plain function, and `link` tells numba to compile it wherever compiled code calls it.
     link(function, function, allocates=False, inline=inline)
     return function

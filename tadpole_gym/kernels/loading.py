@@ -29,7 +29,7 @@ class _NotLoaded(Exception):
 
 
 class _CompileListener(event.Listener):
-    """Hears of each compilation in the thread that made it."""
+    """Calls `before_compiling` for each compilation in the thread that created this listener."""
 
     def __init__(self) -> None:
         self._thread = threading.get_ident()
@@ -109,7 +109,7 @@ class LazyKernel:
             try:
                 return self.entry(*arguments)
             except _NotLoaded:
-                pass
+                pass  # the kernel has not begun to run, so it is safe to load it anew and call it again
             return self._load(arguments, _AnnounceCompiling())(*arguments)
 
         call.__qualname__ = self.source.__name__  # by which pickle finds it
@@ -157,7 +157,9 @@ class LazyKernel:
         dispatcher: Any = numba.njit(cache=True, **self._options)(self.source)
         if empty_first:
             dispatcher.recompile()  # which empties its cache
-        unchecked: Callable[..., object] | None = dispatcher.compile(signature)  # numba does not promise it
+        # `compile` returns the machine code's own entry point, which checks no types. numba does not promise
+        # that, so the result is tested below.
+        unchecked: Callable[..., object] | None = dispatcher.compile(signature)
         self._dispatcher = dispatcher
         if callable(unchecked) and not self._check_types:
             return unchecked

@@ -63,7 +63,10 @@ class States(NamedTuple):
 
 @subroutine
 def _wide_layer(inputs: np.ndarray, parameters: np.ndarray, out: np.ndarray) -> None:
-    """out = inputs @ matrix + bias, by four inputs at a time, so that arithmetic bounds it and not stores."""
+    """Compute out = inputs @ matrix + bias.
+
+    It takes four inputs at a time, since otherwise the stores to `out` would limit its speed.
+    """
     count = len(inputs)
     width = len(out)
     for unit in range(width):
@@ -115,10 +118,12 @@ def forward(net: Net) -> None:
             _narrow_layer(inputs, parameters[offset:], out)
         else:
             _wide_layer(inputs, parameters[offset:], out)
-        offset += (len(inputs) + 1) * len(out)
+        offset += (len(inputs) + 1) * len(out)  # the matrix, and one more row for the bias
 
         if is_hidden and is_tanh:
             for unit in range(len(out)):
+                # tanh(x) = 1 - 2 / (exp(2x) + 1). Beyond ±20 it rounds to ±1, and our `exp` must not
+                # overflow.
                 clipped = min(max(out[unit], -20.0), 20.0)
                 out[unit] = 1.0 - 2.0 / (exp(2.0 * clipped) + 1.0)
         elif is_hidden:

@@ -62,6 +62,7 @@ def _reward(view: Record, graph: Record, kind: int) -> float:
     if kind == TERMINAL:
         return 0.0 - ratio
 
+    # RUNNING: a step pays the change in the estimated ratio, so the rewards add up to minus the final one.
     if graph.due_at != graph.steps:  # the first report of this step
         graph.paid = graph.due
         graph.due_at = graph.steps

@@ -52,6 +52,7 @@ def greater(a: Number, b: Number) -> Number:
 
 def lowest_bit(bits: int) -> int:
     """The position of the lowest 1 in a number that is not 0."""
+    # In two's complement, `bits & -bits` keeps only the lowest 1.
     return int(bits & -bits).bit_length() - 1
 
 

@@ -39,6 +39,7 @@ def scramble(bits: np.uint64) -> np.uint64:
 def uniform_at(stream: np.uint64, draw: int) -> float:
     """The number in [0, 1) that a draw gives. The first draw after the state `stream` is draw 1."""
     bits = scramble(stream + np.uint64(draw) * _GAMMA)
+    # A float64 has 53 significant bits, so the lowest 11 of the 64 are dropped.
     top_53_bits = np.int64(bits >> np.uint64(11))
     return float(top_53_bits * 2.0**-53)
 
@@ -67,6 +68,7 @@ def between(state: Record, low: int, high: int) -> int:
 def log(x: float) -> float:
     """The natural logarithm of a positive x = m · 2^e, as e · ln 2 + 2 atanh((m - 1) / (m + 1))."""
     bits = np.float64(x).view(np.int64)
+    # Subtracting the bits of √½ leaves, in the exponent's field, the e for which m lies from √½ to √2.
     exponent = (bits - _SQRT_HALF_BITS) >> _MANTISSA_BITS
     mantissa = np.int64(bits - (exponent << _MANTISSA_BITS)).view(np.float64)  # from √½ to √2
 
@@ -86,6 +88,7 @@ def exp(x: float) -> float:
     series = 0.0
     for term in range(len(_EXP_SERIES)):
         series = series * remainder + _EXP_SERIES[term]
+    # 2^e is made by writing e into the exponent's field of a float64.
     power_of_two = np.int64((np.int64(exponent) + _EXPONENT_BIAS) << _MANTISSA_BITS).view(np.float64)
     return float(series * power_of_two)
 

@@ -11,7 +11,7 @@ from collections.abc import Callable
 import numpy as np
 
 seconds_left = 0.5
-"""The time that all uncompiled calls of this process may still take. It starts at some hundred steps."""
+"""The seconds that all uncompiled calls of this process may still take. At first, some hundred steps."""
 
 _MOST_BYTES = 2**16  # of one call's arrays; a larger call is worth compiling for
 _thread = threading.local()

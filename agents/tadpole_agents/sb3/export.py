@@ -129,7 +129,7 @@ def _test_observations(interface: Interface) -> Any:
     engine = interface.game.engine.of(pack, interface.actions, interface.width, known_graph=True)
     rng = np.random.default_rng(0)
     for _ in range(min(_TEST_STEPS, max_vertices // 2)):
-        engine.step(rng.integers(3, size=_TEST_EPISODES))  # each goes to one of the three nearest vertices
+        engine.step(rng.integers(3, size=_TEST_EPISODES))  # a random one of the actions 0, 1 and 2
     return interface.observe(engine.knowledge())
 
 

@@ -19,6 +19,8 @@ from tadpole_gym.kernels.primitives import index, lesser, pick
 from tadpole_gym.kernels.rules import NONE
 
 MOST_CYCLES = 16
+"""The most independent cycles of a block that `best_even_subgraph` takes."""
+
 
 _ROUNDING = 1.0 + 1e-9  # more than rounding can put between two sums of the same weights
 
@@ -102,6 +104,7 @@ def _list_even_subgraphs(n: int, u: np.ndarray, v: np.ndarray) -> tuple[np.ndarr
         cycle_bits = 0
         for its_class in range(classes):
             cycle_bits |= ((cycles_of_class[its_class] >> number) & 1) << its_class
+        # A reflected Gray code: the second half is the first in reverse, with this cycle flipped.
         half = 1 << number
         for at in range(half):
             subgraphs[half + at] = subgraphs[half - 1 - at] ^ cycle_bits
@@ -171,7 +174,8 @@ def best_even_subgraph(n: int, u: np.ndarray, v: np.ndarray, w: np.ndarray, uses
     _unpack(subgraphs[likeliest], bits, once)
     likeliest_cost = _walk_cost(block, once, np.inf, uses)
 
-    # Of equal walks the first is taken, so the cost to beat begins just above that one.
+    # Of equal walks the first is taken, so the cost to beat begins just above that one. The 1e-300
+    # keeps it above a cost of 0 too.
     best = NONE
     best_cost = likeliest_cost * _ROUNDING + 1e-300
     for trial in range(len(bounds)):

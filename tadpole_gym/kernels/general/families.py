@@ -91,7 +91,7 @@ def _grow(state: Record, ends: np.ndarray, n: int, family: int) -> int:
         anchor = between(state, 0, size - 1)
         new = 1
         if family == CACTUS and uniform(state) < 0.5:
-            new = lesser(between(state, 2, 7), n - size)
+            new = lesser(between(state, 2, 7), n - size)  # with the anchor, a cycle of 3 to 8 vertices
         m = _add_path(ends, m, anchor, size, size + new)
         size += new
         if new > 1:
@@ -173,7 +173,7 @@ def _roads(state: Record, ends: np.ndarray, n: int, points: np.ndarray) -> int:
 
     Short edges are likelier. Then the outskirts are stretched, since a city is densest in its middle.
     """
-    candidates = np.empty((2, 3 * n), np.int64)
+    candidates = np.empty((2, 3 * n), np.int64)  # a planar graph has fewer than 3n edges
     m = 0
     is_connected = False
     while not is_connected:
@@ -181,6 +181,7 @@ def _roads(state: Record, ends: np.ndarray, n: int, points: np.ndarray) -> int:
         keys = np.empty(gabriel_edges(points, candidates))
         for edge in range(len(keys)):
             square = squared_distance(points, candidates[0, edge], candidates[1, edge])
+            # Edges are taken in the order of their length times a random factor from 0.1 to 1.1.
             keys[edge] = square * (0.1 + uniform(state)) ** 2
 
         parents = arange(n)
@@ -198,6 +199,7 @@ def _roads(state: Record, ends: np.ndarray, n: int, points: np.ndarray) -> int:
         is_connected = components == 1
 
     for vertex in range(n):
+        # The factor grows from 1 in the square's middle to 3 in its corners.
         stretch = 1.0 + 4.0 * (points[vertex, 0] ** 2 + points[vertex, 1] ** 2)
         points[vertex, 0] *= stretch
         points[vertex, 1] *= stretch
@@ -229,7 +231,7 @@ def _rosenkrantz(ends: np.ndarray, weights: np.ndarray, n: int) -> int:
 
         middle = (1 << (level - 1)) - 1  # of the first copy
         sign = -1 if level & 1 else 1
-        long = ((2 << level) + sign + 3) / 6
+        long = ((2 << level) + sign + 3) / 6  # (2^(level + 1) + (-1)^level + 3) / 6
         m = _add_weighted(ends, weights, m, new - 1, new, 2.0)
         m = _add_weighted(ends, weights, m, new, second, 2.0)
         m = _add_weighted(ends, weights, m, middle, second, long)
@@ -241,7 +243,7 @@ def _rosenkrantz(ends: np.ndarray, weights: np.ndarray, n: int) -> int:
 @subroutine
 def _rosenkrantz_size(state: Record, low: int, high: int) -> int:
     """A size from `low` to `high` that is one below a power of two. Each is equally likely."""
-    least = math.ceil(math.log2(greater(low, 7) + 1))
+    least = math.ceil(math.log2(greater(low, 7) + 1))  # the smallest graph is F_2, with 7 vertices
     most = int(math.log2(high + 1))
     return (1 << between(state, least, most)) - 1
 
@@ -254,6 +256,7 @@ def most_edges(family: int, n: int) -> int:
         clique = n
     elif family in (LOLLIPOP, BARBELL):
         clique = n // 2 + 1
+    # A clique has fewer than clique² / 2 edges, and all other edges number at most 2n.
     return 2 * n + clique * clique // 2
 
 
@@ -286,6 +289,7 @@ def _finish(state: Record, n: int, ends: np.ndarray, m: int, points: np.ndarray,
     return start, _first_edges(ends, m), weights, ids, points
 
 
+# Up to 32 vertices, plain Python draws a graph quickly enough for a short program.
 @kernel(allocates=True, python_first=lambda states, parameters: parameters.high <= 32)
 def draw_roads(states: np.ndarray, parameters: Parameters) -> Drawn:
     """Draw a graph of `roads` from `states[0].stream`. As the default family, it is compiled alone."""

@@ -80,7 +80,10 @@ _FEW_VERTICES = 64  # up to so many, it is quicker to clear all marks than to fo
 
 @subroutine
 def squash(x: float, half: float) -> float:
-    """Map [0, inf) onto [0, 1), with `half` going to 0.5."""
+    """Map [0, inf) onto [0, 1), with `half` going to 0.5.
+
+    Each feature's `half` sets its scale, in the feature's own unit: a count, or mean edges for a length.
+    """
     return np.float32(x) / np.float32(x + half)  # type: ignore[return-value]
 
 
@@ -129,8 +132,9 @@ def _gaps(known: KnowledgeRow, action: int) -> tuple[float, float, int]:
         met = node.passed_by
         while branching:
             other = nearest(known, lowest_bit(branching))
-            branching &= branching - 1
+            branching &= branching - 1  # clears the lowest bit
             gap = (distance - node.distance) + (other.distance - node.distance)
+            # Keep the two smallest gaps, without a branch.
             second = lesser(second, greater(first, gap))
             first = lesser(first, gap)
             if node.via != NONE:

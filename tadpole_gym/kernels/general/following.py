@@ -27,6 +27,7 @@ def follow(knowledge: Knowledge, hidden: Hidden, ranks: np.ndarray, frontier: np
         first_new = view.known
 
         _, target, size = pop(frontier, size)
+        # The search gives the distance to the target. Here and in `visit`, 1 is how many vertices to list.
         search(known, view.position, 1, target, np.inf)
         view.cost += known.nodes[target].distance
         visit(known, world, target, 1)

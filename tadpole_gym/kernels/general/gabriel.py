@@ -25,7 +25,7 @@ def squared_distance(points: np.ndarray, u: int, v: int) -> float:
 def _edges_among_few(points: np.ndarray, ends: np.ndarray) -> int:
     """`gabriel_edges` by testing all triples. It adds truth values, so that it needs hardly a branch."""
     n = len(points)
-    width = (n + _VECTOR - 1) & -_VECTOR
+    width = (n + _VECTOR - 1) & -_VECTOR  # n, rounded up to a multiple of _VECTOR
     squares = np.empty((n, width))
     for u in range(n):
         for v in range(n):
@@ -45,6 +45,7 @@ def _edges_among_few(points: np.ndarray, ends: np.ndarray) -> int:
             in_disc = 0
             for third in range(width):
                 in_disc += from_u[third] + from_v[third] <= from_u[index(v)]
+            # Each v is written, but stays only if its disc is empty, and the count moves past it.
             neighbours[index(count)] = v
             count += in_disc == 0
 
@@ -56,13 +57,13 @@ def _edges_among_few(points: np.ndarray, ends: np.ndarray) -> int:
                 rank += from_u[third] < from_u[index(v)]
             by_rank[rank] = v
             ranks |= 1 << rank
-        ranks &= (1 << _NEAREST) - 1
+        ranks &= (1 << _NEAREST) - 1  # only the nearest points stay
 
         while ranks:
             ends[0, m] = u
             ends[1, m] = by_rank[lowest_bit(ranks)]
             m += 1
-            ranks &= ranks - 1
+            ranks &= ranks - 1  # clears the lowest bit
     return m
 
 
@@ -122,5 +123,5 @@ def gabriel_edges(points: np.ndarray, ends: np.ndarray) -> int:
                 is_empty &= squares[nearer] + squared_distance(points, near[nearer], v) > squares[at]
             ends[0, m] = u
             ends[1, m] = v
-            m += pick(is_empty, 1, 0)
+            m += pick(is_empty, 1, 0)  # otherwise the next edge overwrites this one
     return m

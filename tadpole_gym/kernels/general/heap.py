@@ -11,7 +11,7 @@ from tadpole_gym.kernels.primitives import index
 
 ENTRY = np.dtype((np.record, np.dtype([("key", "f8"), ("value", "i8")], align=True)))
 
-_MOST_RANKED = 62  # keys, since each rank needs a bit of one integer
+_MOST_RANKED = 62  # the most keys for `_sort_by_ranks`, which needs a bit of one int64 for each
 
 
 @subroutine
@@ -61,6 +61,7 @@ def _sort_by_ranks(keys: np.ndarray, order: np.ndarray) -> bool:
             rank += keys[other] < keys[at]
         order[rank] = at
         ranks_seen |= 1 << rank
+    # Equal keys get the same rank, so some other rank is then missing.
     return ranks_seen == (1 << len(keys)) - 1
 
 

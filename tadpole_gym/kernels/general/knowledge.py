@@ -81,7 +81,7 @@ The arcs from one vertex form a linked list, with the latest first.
 """
 
 _SMALL_EDGES = 32  # up to so many known edges, `_search_small` is the quicker search
-_QUEUE = 16  # entries in its circular queue; a power of two
+_QUEUE = 16  # entries in its circular queue; a power of two, so that `& (_QUEUE - 1)` is the remainder
 
 
 class Knowledge(NamedTuple):
@@ -322,6 +322,7 @@ def _relax_from_queue(known: KnowledgeRow) -> bool:
         tail += arc.next != NONE
         queue[index(tail & (_QUEUE - 1))].value = other.first
         tail += shorter & (other.stamp != NONE)
+        # The next round writes two entries, so two must be free.
         failed = tied | (tail - head > _QUEUE - 2)
     return not failed
 
@@ -332,6 +333,7 @@ def _rank_frontier(known: KnowledgeRow) -> bool:
     view, nodes, _, frontier = known
     count = 0
     for vertex in range(view.known):
+        # Each vertex is written, but stays only if it is on the frontier, and the count moves past it.
         frontier[index(count)].key = nodes[vertex].distance
         frontier[index(count)].value = vertex
         count += nodes[vertex].stamp == NONE

@@ -158,7 +158,7 @@ def _describe_surroundings(known: KnowledgeRow, source: int, per_unit: float, ou
                 has_gap_apart = True
             others += 1
 
-            nearness = 4.0 / (4.0 + radius)
+            nearness = 4.0 / (4.0 + radius)  # 1 at the choice itself, and 1/2 at four units from it
             crowd_near += nearness**4
             crowd_far += nearness
             crowd_apart += pick(passes_searcher == 1, 0.0, nearness * nearness)
@@ -198,7 +198,7 @@ def _describe_surroundings(known: KnowledgeRow, source: int, per_unit: float, ou
     out[_CHOICE.around_age] = ages / visited
     out[_CHOICE.around_old] = old_visits / visited
     out[_CHOICE.around_leaves] = leaves / visited
-    out[_CHOICE.around_degree] = squash(degrees, 3 * visited)
+    out[_CHOICE.around_degree] = squash(degrees, 3 * visited)  # a mean degree of 3 gives 0.5
 
 
 @subroutine

@@ -18,9 +18,9 @@ from tadpole_gym.kernels.primitives import lesser
 from tadpole_gym.kernels.rules import NONE
 
 MOST_VERTICES = 14
-"""Of a block that Held and Karp's algorithm takes."""
+"""The most vertices of a block that Held and Karp's algorithm takes."""
 UNKNOWN = -1
-"""In place of an edge's uses."""
+"""Stands for the number of times that an optimal walk uses an edge, where that was not computed."""
 
 
 @kernel(allocates=True)
@@ -100,6 +100,8 @@ def _find_blocks(n: int, u: np.ndarray, v: np.ndarray) -> np.ndarray:
 
 def _is_quick(n: int, u: np.ndarray, *_: object) -> bool:
     """Whether a graph is so small and sparse that plain Python solves it quickly."""
+    # The graph has m - n + 1 independent cycles, and each doubles the work. This allows 8, and fewer than n,
+    # from which on Held and Karp's algorithm would run.
     return n <= 32 and len(u) - n < min(n - 1, 8)
 
 
@@ -168,6 +170,8 @@ def solve_blocks(
         block_w = take(w, edges[:block_m])
 
         cycles = block_m - block_n + 1
+        # The even subgraphs number 2^cycles, and Held and Karp's subsets about 2^n. Where both methods apply,
+        # the one with fewer is taken.
         if cycles <= most_cycles and (cycles < block_n or block_n > MOST_VERTICES):
             block_uses = columns[2][:block_m]
             optima[block] = best_even_subgraph(block_n, block_u, block_v, block_w, block_uses)

@@ -39,8 +39,8 @@ class Scratch(NamedTuple):
 def _write_input(observation: np.ndarray, first: int, action: int, out: np.ndarray) -> None:
     """Write the network's input for one choice.
 
-    That is the `first` entries, which are of the whole view, the choice's own block, and its rival's. The
-    nearest vertex is every other choice's rival, and the second nearest is its own.
+    That is the `first` entries, which are of the whole view, the choice's own block, and the block of its
+    *rival*: the nearest other choice. So action 0's rival is action 1, and every other's is action 0.
     """
     stride = (len(out) - first) // 2
     rival = 1 if action == 0 else 0
@@ -147,10 +147,13 @@ def roll_out(
         view = known.record
         graph = world.graph
         first_kept = kept
-        own_cost = _NOT_KNOWN  # if the network plays on; a rollout tells it, and need not be repeated
+        # The episode's final cost if the network plays on. While it is known, it saves one rollout a state.
+        own_cost = _NOT_KNOWN
 
         while not view.done:
             action, allowed = _decide(known, policy, choices, scratch.observation)
+            # An episode has about n steps, so a chance of kept / n keeps about `kept` states. The random
+            # actions below get their chance in the same way.
             if allowed > 1 and uniform(graph) * graph.n < policy.kept and kept < len(costs):
                 _copy(scratch.observation, observations[kept], len(scratch.observation))
                 for tried in range(choices):

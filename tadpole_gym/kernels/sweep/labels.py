@@ -22,7 +22,7 @@ def label(labels: int, place: int) -> int:
 
 @subroutine
 def _spread(places: int) -> int:
-    """Move each bit i to bit 4i."""
+    """Move each bit i to bit 4i. Each line halves the groups of bits that are still together, from 8 to 1."""
     places = (places | (places << 24)) & 0xFF000000FF
     places = (places | (places << 12)) & 0xF000F000F000F
     places = (places | (places << 6)) & 0x303030303030303
@@ -32,6 +32,8 @@ def _spread(places: int) -> int:
 @subroutine
 def with_part(labels: int, part: int) -> int:
     """The labels once a set of places, which were all apart, are one part."""
+    # An xor with `changes` turns each place's own number into the part's least place. `_spread(part) * 15`
+    # has all four bits set at each place of the part, and so confines the change to those.
     changes = ALL_APART ^ (lowest_bit(part) * _ONES)
     return labels ^ (changes & (_spread(part) * 15))
 
@@ -39,6 +41,8 @@ def with_part(labels: int, part: int) -> int:
 @subroutine
 def relabelled(labels: int, old: int, new: int) -> int:
     """The labels with `new` in place of every `old`. `new` need not be the least place of the joined part."""
+    # All places at once: the four bits of `differences` are 0 exactly where the label is `old`. There
+    # `has_old` gets a 1, and an xor with `old ^ new` turns the label into `new`.
     differences = labels ^ (old * _ONES)
     any_bit = differences | (differences >> 1) | (differences >> 2) | (differences >> 3)
     has_old = ~any_bit & _ONES
@@ -53,7 +57,7 @@ def all_joined_to(labels: int, places: int, anchors: int) -> bool:
     anchored = 0  # a bit for each label of an anchor
     while anchors:
         anchored |= 1 << label(labels, lowest_bit(anchors))
-        anchors &= anchors - 1
+        anchors &= anchors - 1  # clears the lowest bit
     while places:
         if not (anchored >> label(labels, lowest_bit(places))) & 1:
             return False

@@ -111,7 +111,7 @@ def cost_with_links(cost: float, labels: int, links: np.ndarray, count: int, lim
     for at in range(count):
         a, b = label(labels, links[at].a), label(labels, links[at].b)
         if a != b:
-            cost = (cost + links[at].price) * _ROUNDING + 1e-300
+            cost = (cost + links[at].price) * _ROUNDING + 1e-300  # which raises a cost of 0 too
             if cost > limit:
                 break
             labels = relabelled(labels, b, a)

@@ -26,6 +26,7 @@ ROOM = 24
 """The most open vertices that a node may have while the plan is being improved."""
 
 # About how many states a table keeps for each choice of parities, by its width, on maps of cities.
+# It is 1.65^(width + 1) / 4.5, and at least 1.
 _PER_PARITY = np.maximum(1.0, np.cumprod(np.full(2 * ROOM + 1, 1.65)) / 4.5)
 _POWERS_OF_TWO = np.cumprod(np.full(2 * ROOM + 1, 2.0)) / 2.0
 _TRIVIAL_WORK = 12.0  # a node with less is not worth a rotation
@@ -146,7 +147,7 @@ def _gather_trees(plan: Plan, forest: _Forest, vertex: int, call: int, heap: np.
     widest = 0
     end = forest.first_end[vertex]
     while end != NONE:
-        tree = root_of(forest.parents, end >> 1)
+        tree = root_of(forest.parents, end >> 1)  # `end >> 1` is the edge, and so its leaf
         end = forest.next_end[end]
         if forest.tree_seen[tree] == call:
             continue
@@ -239,6 +240,7 @@ def _try_rotation(
     """
     children, widths, open_vertices, work = plan
     m = _edge_count(plan)
+    # Two random bits choose which child is `pair`, and which of its children is `a`.
     dice = int(4.0 * uniform(state))
     outer_side, inner_side = dice & 1, dice >> 1
     pair, c = children[node, outer_side], children[node, 1 - outer_side]
@@ -274,6 +276,7 @@ def _try_rotation(
     pair_work = _work(widths[a], widths[c], together, width)
     node_work = _work(width, widths[b], width + widths[b] - shared_with_b, widths[node])
     growth = (pair_work + node_work) / (work[pair] + work[node])
+    # More work is accepted with the probability growth^(-1 / temperature).
     if growth > 1.0 and log(growth) >= -temperature * log(1.0 - uniform(state)):
         return
 

@@ -49,7 +49,8 @@ PAUSED, FINISHED, NEEDS_ROOM, TOO_MANY = range(4)
 """Why `fill_tables` returned. It needs room in `states`, or it found too many states to go on at all."""
 
 _CUT_OFF = -1  # in place of labels
-_ROW = WIDEST // 2 + 2  # the length of a row of `_Child.parts`
+# The length of a row of `_Child.parts`: the reached places, up to WIDEST // 2 parts with several, and a 0.
+_ROW = WIDEST // 2 + 2
 
 
 class Walks(NamedTuple):
@@ -181,14 +182,14 @@ def _read_child(
         reached = 0
         for at in range(width):
             reached |= ((state.reached >> at) & 1) << places[at]
-            by_label[at] = 0  # in time, since no earlier vertex has this label
+            by_label[at] = 0  # no earlier place has the label `at`, so this erases nothing
             by_label[label(state.labels, at)] |= 1 << places[at]
         parts[row, 0] = reached
 
         filled = 1
         for at in range(width):
             part = by_label[at]
-            has_several = (part & (part - 1)) != 0
+            has_several = (part & (part - 1)) != 0  # a bit is left once the lowest is cleared
             parts[row, filled] = part
             filled += pick(has_several, 1, 0)
         parts[row, filled] = 0
@@ -291,6 +292,7 @@ def _find_slot(tables: Tables, labels: int, reached: int, last_slot: int, earlie
 
     A slot is free if its number is below `earlier`, the count of the states that other parities found.
     """
+    # A multiplicative hash with linear probing. The shifts and the odd factor only mix the bits.
     bits = labels ^ (labels >> 29) ^ (reached << 13)
     slot = ((bits * 0x2545F4914F6CDD1D) >> 40) & last_slot
     while tables.slots[slot] >= earlier:
@@ -313,6 +315,8 @@ def _find_states(
     states, found, slots = tables.states, tables.found, tables.slots
     left, right, staying = union.left, union.right, union.staying
     width = len(links.pair_prices)
+    # A narrow node has few states, and uses only 16 · 4^width slots. Their number is a power of two, so `&
+    # last_slot` is the remainder.
     last_slot = lesser(len(slots), 16 << (2 * width)) - 1
     earlier = cursor.found
 
@@ -323,7 +327,7 @@ def _find_states(
 
     count = 0
     bound = np.inf
-    work = union.ways // 4
+    work = union.ways // 4  # in pairs of states looked at; a way counts as a quarter of one
     for way in range(union.ways):
         of_left = first_left ^ union.flips[0, way]
         of_right = first_right ^ union.flips[1, way]
@@ -343,7 +347,7 @@ def _find_states(
                 slot = _find_slot(tables, labels, reached, last_slot, earlier)
                 at = slots[slot] - earlier
                 if at < 0:  # the state is new
-                    if 2 * count > last_slot:
+                    if 2 * count > last_slot:  # the hash table may get only half full
                         return -1, bound
                     at = count
                     slots[slot] = earlier + at
@@ -385,7 +389,7 @@ def _keep_best(tables: Tables, cursor: Record, count: int, bound: float, links: 
             link_count = list_links(state.labels, len(links.pair_prices), links.pair_prices, links.scratch)
             while rival < cursor.states and not _dominates(states[rival], state, links.scratch, link_count):
                 rival += 1
-        cursor.work += rival - first + 4
+        cursor.work += rival - first + 4  # one for each rival, and four for the state itself
         if rival == cursor.states:
             states[cursor.states] = state
             cursor.states += 1

@@ -58,7 +58,7 @@ _BEHIND = 1  # the start's other neighbour, and the edge that closes the cycle
 @subroutine
 def open_script(script: Record) -> tuple[Edge, Edge]:
     """Reset a built-in adversary. Returns the start's edges."""
-    script.last = 2
+    script.last = 2  # the start, vertex 0, shows the vertices 1 and 2
     script.ending = False
     script.tips[0], script.tips[1], script.tips[2] = 1, 2, NONE
     for arm in range(3):

@@ -95,6 +95,7 @@ def _update_place(view: Record, place: Record, trail: np.ndarray) -> None:
 @subroutine
 def exit_to(place: Record, vertex: int) -> int:
     """The edge action that leads to a neighbour."""
+    # The neighbour's index among the exits, without a branch: at most one of the two terms is not 0.
     return pick(place.exit[1] == vertex, 1, 0) + pick(place.exit[2] == vertex, 2, 0)
 
 
@@ -142,6 +143,7 @@ def cross_all(
             if view.done or graph.steps >= limit:
                 continue
             is_allowed = 0 <= actions[row] < place.exits
+            # `~` undoes the shield's `~stand_in`. It makes any other action negative, which then acts as 0.
             action = actions[row] if is_allowed else max(~actions[row], 0)
             step = begin_step(view, graph, is_allowed)
             episodes.logs[row, step] = action

@@ -74,7 +74,7 @@ FEATURES = len(FEATURE_NAMES)
 _FLAGS = np.array([0.0, 1.0], np.float32)
 _BY_4, _BY_8, _BY_16, _BY_256 = range(4)
 _HALVES = np.array([4, 8, 16, 256], np.float32)  # the count that each of those scales squashes to 1/2
-_COUNTS = np.arange(64, dtype=np.float32)
+_COUNTS = np.arange(64, dtype=np.float32)  # larger counts are not in the table, and are divided
 _SQUASHED = _COUNTS / (_COUNTS + _HALVES[:, None])
 
 
@@ -113,6 +113,7 @@ def _describe_action(view: Record, action: int, per_known: float, mean_share: fl
     out[at + _ACTION.present] = 1.0
     out[at + _ACTION.distance] = distance * per_known
     if action > 0:  # the nearest vertex is no detour
+        # A detour of four mean edges gives 0.5.
         out[at + _ACTION.detour] = _squash(detour * per_known, 4.0 * mean_share)
     out[at + _ACTION.edge] = edge * per_known
     out[at + _ACTION.edge_to_mean] = _squash(edge * per_known, mean_share)
@@ -129,7 +130,7 @@ def describe(view: Record, out: np.ndarray) -> None:
     has_weight = view.heaviest > NEGLIGIBLE
     per_known = 1.0 / view.known_weight if has_weight else 0.0
     per_heaviest = 1.0 / view.heaviest if has_weight else 0.0
-    known_edges = view.known - 1 + pick(view.cycle_closed, 1, 0)
+    known_edges = view.known - 1 + pick(view.cycle_closed, 1, 0)  # a tree, and perhaps the chord
     mean_share = 1.0 / known_edges  # the mean edge's share of the known weight
 
     out[_VIEW.known_vertices] = _squash_count(view.known, _BY_16)
@@ -195,7 +196,7 @@ def describe_graphs(
 
         for vertex in range(view.known):
             out.known[row, vertex] = 1
-            out.visited[row, vertex] = 1  # which the frontier takes back below
+            out.visited[row, vertex] = 1  # the frontier vertices are set back to 0 below
 
         per_heaviest = reciprocal(view.heaviest)
         known_edges = view.known - 1 + pick(view.cycle_closed, 1, 0)

@@ -85,7 +85,8 @@ class NewEdges(NamedTuple):
 # between two floats would be a branch.
 _PENALTY = np.array([np.inf, 0.0])
 
-# The arms in order, by three bits: whether 1 comes before 0, 2 before 0, and 2 before 1.
+# The arms in order, by three bits: whether 1 comes before 0, 2 before 0, and 2 before 1. The entries 2 and 5
+# stand for answers that contradict each other.
 _ORDERS = np.array(
     [(0, 1, 2), (1, 0, 2), (0, 1, 2), (1, 2, 0), (0, 2, 1), (1, 0, 2), (2, 0, 1), (2, 1, 0)], np.uint8
 )
@@ -125,7 +126,7 @@ def order_actions(view: Record) -> None:
 def _open_arm(view: Record, arm: int, target: int, weight: float) -> None:
     """Give an arm a frontier edge at the searcher's vertex."""
     view.known_weight += weight
-    view.rest += lesser(view.heaviest, weight)
+    view.rest += lesser(view.heaviest, weight)  # the lighter of the new edge and the heaviest so far
     view.heaviest = greater(view.heaviest, weight)
     view.lightest = lesser(view.lightest, weight)
 
@@ -210,7 +211,7 @@ def begin(view: Record, degree: int, first: float, second: float, third: float) 
 @subroutine
 def _complete_cycle(view: Record, arm: int) -> None:
     """End both twins at the vertex just reached by `arm`. Paths may then go either way round the cycle."""
-    twin = view.near_twin + view.far_twin - arm
+    twin = view.near_twin + view.far_twin - arm  # `arm` is one of the twins, and this is the other
     stem = 3 - arm - twin  # the third of the arms 0, 1 and 2
     view.target[twin] = NONE
     view.near_twin = NONE

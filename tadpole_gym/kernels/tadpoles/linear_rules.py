@@ -69,6 +69,7 @@ def _choose(view: Record, rule: np.ndarray, ranks: np.ndarray, allowed: int) -> 
             + factors[_HOME] * view.home[arm]
             + factors[_BEHIND] * behind
         )
+        # A farther action must win by more than rounding, so that a tie goes to the nearest.
         if allowed >> action & 1 and score + (TIE - 1.0) * distance < least_score:
             best = action
             least_score = score

@@ -14,13 +14,19 @@ from tadpole_gym.kernels.primitives import greater, lesser
 def optimum(weights: np.ndarray, cycle_size: int) -> float:
     """The optimum of the tadpole with these weights, of which the first `cycle_size` are the cycle's."""
     heaviest = 0.0
-    rest = 0.0  # of the cycle; a sum, since its total minus the heaviest edge would lose small weights
+    # The cycle's weight without its heaviest edge. It is summed up, since to subtract that edge from the
+    # total would lose small weights.
+    rest = 0.0
     stem = 0.0
     for edge in range(len(weights)):
-        on_cycle = weights[edge] * (edge < cycle_size)  # a branch or a second loop would be mispredicted
+        # The weight on the cycle, and 0 on the stem. A branch or a second loop would be mispredicted.
+        on_cycle = weights[edge] * (edge < cycle_size)
+        # Of this edge and the heaviest so far, the lighter one joins the rest.
         rest += lesser(heaviest, on_cycle)
         heaviest = greater(heaviest, on_cycle)
         stem += weights[edge] - on_cycle
+    # The cycle costs rest + heaviest in Shape 1, and rest + rest in Shape 2. So rest + min(heaviest, rest) is
+    # the cheaper of the two.
     return float(rest + lesser(heaviest, rest) + 2.0 * stem)
 
 

@@ -102,17 +102,20 @@ def roll_out(episodes: Episodes, spare: Episodes, policy: RolloutPolicy, states:
     for row in range(len(views)):
         view = views[row]
         graph = graphs[row]
-        own_ratio = _UNKNOWN  # if the network plays on; while it is known, it saves a rollout
+        # The episode's final ratio if the network plays on. While it is known, it saves one rollout a state.
+        own_ratio = _UNKNOWN
 
         while not view.done:
             action, allowed = _decide(view, graph, policy)
-            has_choice = allowed > _ONLY_NEAREST
+            has_choice = allowed > _ONLY_NEAREST  # some other action's bit is set
 
+            # An episode has about n steps, so a chance of kept / n keeps about `kept` states. The random
+            # actions below get their chance in the same way.
             if has_choice and uniform(graph) * graph.n < policy.kept and count < len(ratios):
                 describe(view, features[count])
                 for first in range(3):
                     ratio = own_ratio if first == action else np.nan
-                    is_known = ratio > 0.0
+                    is_known = ratio > 0.0  # false for _UNKNOWN, and for NaN
                     if allowed >> first & 1 and not is_known:
                         ratio = _ratio_after(view, graph, first, spare, policy)
                     ratios[count, first] = ratio

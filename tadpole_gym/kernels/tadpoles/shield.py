@@ -64,6 +64,7 @@ def _is_safe(view: Record, arm: int, distance: float, nearest: float, cost: floa
     """
     if distance <= nearest * TIE:
         return True
+    # The certificate is for a ratio of 2. A higher bound adds its excess, times a lower bound on the optimum.
     slack = (bound - 2.0) * min(view.known_weight, 2.0 * view.rest)
     limit = max(view.nearest_sum, _certificate(view, arm)) + slack
     return bool(cost + distance <= limit * TIE)
@@ -145,7 +146,7 @@ def forbid_moves(
             arm = widen(view.order[action])
             nearest = view.distance[view.order[0]]
             if not _is_safe(view, arm, view.distance[arm], nearest, view.cost, bound):
-                out[row] = ~0
+                out[row] = ~0  # negative, so the step takes action 0 and reports a masked action
                 graph.overruled += 1
 
 

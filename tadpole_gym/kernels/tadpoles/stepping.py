@@ -100,7 +100,7 @@ def translate_answer(view: Record, graph: Record, arm: int, a: Edge, b: Edge) ->
     """Translate the edges onwards from an arm's target into the searcher's numbers. Updates `graph` too."""
     vertex = graph.target[arm]
     if arm == view.near_twin or arm == view.far_twin:  # the twin's edge is not new
-        twin = view.near_twin + view.far_twin - arm
+        twin = view.near_twin + view.far_twin - arm  # `arm` is one of the twins, and this is the other
         a, b = _without(graph.anchor[twin], a, b, MISSING)
         graph.target[twin] = NONE
 
@@ -148,6 +148,8 @@ def advance(view: Record, graph: Record, weights: np.ndarray, ids: np.ndarray, a
     outer = pick(vertex == size - 1, _JUNCTION, vertex + 1)
     goes_outwards = graph.anchor[arm] == inner
     onward = pick(goes_outwards, outer, inner)
+    # The onward edge's number (see `hidden.py`). The inward edge is vertex - 1 on the cycle and vertex on the
+    # stem, and the outward one is the next.
     edge = vertex - 1 + pick(on_stem, 1, 0) + pick(goes_outwards, 1, 0)
     weight = weights[np.uint64(graph.offset + edge)]  # unsigned as by `index`, but it may need 64 bits
     number = _searchers_number(view, graph, onward)

@@ -182,7 +182,7 @@ def neighbours(view: Record, place: Record, trail: np.ndarray, vertex: int) -> t
         return first, second, _edge_to_child(view, trail, vertex, 2)
 
     if place.chord_to != NONE and (vertex == place.chord_to or vertex == place.chord_from):
-        other_end = place.chord_to + place.chord_from - vertex
+        other_end = place.chord_to + place.chord_from - vertex  # the sum of both ends, less this one
         second = Edge(widen(other_end), place.chord_weight)
     to_source = Edge(widen(trail[vertex].source), trail[vertex].weight)
     return _sorted_by_end(to_source, first, second)
@@ -239,7 +239,7 @@ def shortest_path(place: Record, trail: np.ndarray, u: int, v: int, round_cycle:
     weight = trail[last].weight if place.by_chord else place.chord_weight
     for a, b in ((last, other), (other, last)):
         length = _tree_distance(place, trail, u, a) + weight + _tree_distance(place, trail, b, v)
-        if length < best.length * (1.0 - 1e-12):
+        if length < best.length * (1.0 - 1e-12):  # shorter by more than rounding
             best = Path(length, a, b)
     return best
 

@@ -35,7 +35,8 @@ def start_anywhere(rows: np.ndarray, episodes: Episodes, scripts: np.ndarray, tr
             a, b = open_script(script)
             c = MISSING
             graph.start = 0
-            graph.offset = row * (script.k + 3)  # of the scratch space for a finished cycle's weights
+            # Each row has scratch space for the weights of a finished cycle, which has up to k + 3 edges.
+            graph.offset = row * (script.k + 3)
 
         script.arm = NONE
         script.shown = NONE
