@@ -62,7 +62,7 @@ class MapCutter:
         self._region = 0
         if cutting.split is not None:
             self._shares = fractions(parse_numbers(cutting.split, float, "--split"))
-            self._region = whole(cutting.region, "--region", 0, len(self._shares) - 1)
+            self._region = whole(cutting.region, "--region", low=0, high=len(self._shares) - 1)
         self._split_seed = cutting.split_seed or 0
         self._pieces = cutting.pieces
         self._piece_size = parse_optional_size(cutting.piece_size)

@@ -2,4 +2,4 @@
 
 CHECK_FAILED = 1
 BAD_INPUT = 2
-INTERRUPTED = 130
+INTERRUPTED = 130  # as a shell reports Ctrl-C: 128 plus the number of SIGINT

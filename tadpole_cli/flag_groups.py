@@ -38,6 +38,7 @@ def with_flag_groups(command: Callable[..., None]) -> Callable[..., None]:
         _call_with_groups(command, values)
 
     flags = list(flags_of(command))
+    # Typer finds the flags in these two attributes. mypy knows no `__signature__`, hence `vars`.
     vars(flat_command)["__signature__"] = Signature(flags)
     flat_command.__annotations__ = {flag.name: flag.annotation for flag in flags}
     return flat_command

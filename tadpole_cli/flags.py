@@ -30,7 +30,7 @@ Imports = Annotated[
         help="Import your module first, such as one that registers an observation. Repeatable.",
     ),
 ]
-"""Its callback does the work, so a command need not read it."""
+"""The flag --import. Its callback imports the modules, so a command need not read its value."""
 
 
 @dataclass(frozen=True)

@@ -102,7 +102,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
     try:
         status = app(list(arguments) or ["--help"], prog_name="tadpole", standalone_mode=False)
-        return int(status or 0)
+        return int(status or 0)  # a command that ends normally returns None
     except (typer.Abort, KeyboardInterrupt):
         return INTERRUPTED
     except Exception as error:

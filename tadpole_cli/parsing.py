@@ -10,6 +10,7 @@ from typer import BadParameter
 
 _Number = TypeVar("_Number", int, float)
 
+# At most 18 digits, so that a size fits in a 64-bit integer.
 _SIZE = r"\s*(?P<low>\d{1,18})(?:\s*(?:-|,|:|\.\.)\s*(?P<high>\d{1,18}))?\s*"
 _RANGE = r"\s*\d+\s*-\s*\d+\s*"
 _SCIENTIFIC_NUMBER = r"\s*[-+]?\d[\d_]*(\.\d+)?([eE]\+?\d\d?)?\s*"

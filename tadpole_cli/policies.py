@@ -140,7 +140,7 @@ class PolicyLoader:
         return seeds
 
     def _prepare(self, loaded: object, spec: str) -> Searcher:
-        """What a spec has named, as a searcher with its name and inside the shield."""
+        """A loaded policy as a searcher, inside the shield if there is one. It sets the searcher's `name`."""
         from tadpole_baselines import shield
         from tadpole_gym.policies.shield import as_searcher
 
@@ -229,7 +229,7 @@ def parse_methods(pairs: Iterable[str]) -> dict[str, list[str]]:
 
 
 def _expand_pattern(spec: str) -> list[str]:
-    """A spec for each path that fits the spec's pattern. One without a pattern stands for itself."""
+    """A spec for each path that fits the spec's pattern. A spec without a pattern is returned alone."""
     path, settings = split_spec(spec)
     is_a_pattern = not Path(path).exists() and glob.escape(path) != path
     if not is_a_pattern:

@@ -88,7 +88,7 @@ class ReadingFlags:
             "weight": False if self.unweighted else self.weight,
             "encoding": self.encoding,
             "decimal": self.decimal,
-            "largest": self.largest or None,
+            "largest": self.largest or None,  # False means that the flag was not given
             "ends": None if self.ends is None else self.ends.split(","),
             "counts": self.counts,
             "merge_names": self.merge_names,

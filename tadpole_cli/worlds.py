@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from tadpole_gym.graphs.tadpole import AnyGraph
     from tadpole_gym.graphs.worlds import World
 
+_DEFAULT_SIZE = (8, 16)  # the fewest and the most vertices of a tadpole
+
 
 @dataclass(frozen=True, kw_only=True)
 class WorldFlags:
@@ -35,7 +37,7 @@ class WorldFlags:
         flags.at_most_one(graphs=bool(graphs), adversary=self.adversary, family=self.family)
         flags.at_most_one(graphs=bool(graphs), adversary=self.adversary, size=self.size)
         if graphs:
-            return graphs[whole(self.index, "--index", 0, len(graphs) - 1)]
+            return graphs[whole(self.index, "--index", low=0, high=len(graphs) - 1)]
         if self.adversary is not None:
             return make_adversary(self.adversary, self.cycles)
         return self._generate(seed)
@@ -47,7 +49,7 @@ class WorldFlags:
         size = parse_optional_size(self.size)
         has_its_own_size = self.family in GRAPH_FAMILIES or is_family_function(self.family)
         if size is None and not has_its_own_size:
-            size = [8, 16]
+            size = list(_DEFAULT_SIZE)
         graphs: list[AnyGraph] = generate(self.family or "mixed", size, seed=seed, stem=not self.cycles)
         return graphs[0]
 

@@ -109,7 +109,7 @@ def audit(
     save(found.instance, out)
 
     bounds = _bounds(searcher, search, found)
-    table = _table(_title(searcher, search), searcher, found, bounds)
+    table = _table(_title(searcher, search), searcher, found=found, bounds=bounds)
     table.notes += _notes(searcher, found, out)
     data = {
         "policy": searcher.name,
@@ -146,7 +146,7 @@ def _bounds(searcher: Searcher, search: SearchFlags, found: Audit) -> _Bounds:
 
     # On tadpoles and on cycles, a bound is the same for all graphs of the class.
     stem = [] if search.is_on_cycles(searcher) else [1]
-    example = Tadpole([1, 1, 1], stem)
+    example = Tadpole(cycle=[1, 1, 1], stem=stem)
 
     if search.kind or searcher.general:
         bound = bound_on_class(searcher, search.kind or "unicyclic", search.max_vertices)
@@ -154,7 +154,7 @@ def _bounds(searcher: Searcher, search: SearchFlags, found: Audit) -> _Bounds:
         bound = player_of(searcher).bound_on(example)
     status = None if bound is None else status_of(searcher, audit_refutes(searcher, found))
     greedy = greedys_bound(search.max_vertices) if search.kind else player_of(Greedy()).bound_on(example)
-    return _Bounds(bound, status, greedy)
+    return _Bounds(policy=bound, status=status, greedy=greedy)
 
 
 def _title(searcher: Searcher, search: SearchFlags) -> str:

@@ -136,7 +136,7 @@ class _RowChoice:
     """The policies and methods that the flags name. It checks their names at once, before any is loaded."""
 
     def __init__(self, given: RowFlags) -> None:
-        self._specs = [spec for spec in given.policies or [] if spec != "greedy"]  # that always has a row
+        self._specs = [spec for spec in given.policies or [] if spec != "greedy"]  # greedy always has a row
         self._methods = parse_methods(given.method or [])
         self._best_seed = given.best_seed
 

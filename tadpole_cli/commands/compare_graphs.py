@@ -16,6 +16,13 @@ from tadpole_cli.reading import FileFlags
 if TYPE_CHECKING:
     from tadpole_gym.graphs.tadpole import AnyGraph
 
+# The defaults of --count.
+_TADPOLE_COUNT = 5000
+_GENERAL_COUNT = 1000
+_USERS_FAMILY_COUNT = 1000
+_TADPOLE_COUNT_PER_SIZE = 1000
+_GENERAL_COUNT_PER_SIZE = 100
+
 
 @dataclass(frozen=True, kw_only=True)
 class GraphFlags:
@@ -102,7 +109,7 @@ class GraphChoice:
 
         if self._given.sizes is not None:
             raise BadParameter("a family function chooses its sizes itself; group its graphs with --by size")
-        count = self._count(default=1 if self._cutter.cuts_anything else 1000)
+        count = self._count(default=1 if self._cutter.cuts_anything else _USERS_FAMILY_COUNT)
         size = parse_optional_size(self._given.size)
         graphs = generate(self._family, size, count=count, seed=self._seed, stem=self._stem)
         return TitledGraphs(graphs, self._family)
@@ -113,20 +120,22 @@ class GraphChoice:
         if self._cutter.cuts_anything:
             count = self._count(default=1)
         else:
-            count = self._count(default=1000 if self._is_general() else 5000)
+            count = self._count(default=_GENERAL_COUNT if self._is_general() else _TADPOLE_COUNT)
         size = parse_optional_size(self._given.size)
-        return TitledGraphs(Generated(self._family, size, count, self._seed, self._stem))
+        return TitledGraphs(Generated(self._family, size, count=count, seed=self._seed, stem=self._stem))
 
     def _of_each_size(self, text: str) -> TitledGraphs:
         from tadpole_gym.checks import MAX_GRAPHS, check_total, whole
         from tadpole_gym.graphs.families import Generated
 
         sizes = parse_sizes(text)
-        count = self._count(default=100 if self._is_general() else 1000)
+        count = self._count(
+            default=_GENERAL_COUNT_PER_SIZE if self._is_general() else _TADPOLE_COUNT_PER_SIZE
+        )
         seed = whole(self._seed, "seed")
-        parts = [Generated(self._family, n, count, seed + n, self._stem) for n in sizes]
+        parts = [Generated(self._family, n, count=count, seed=seed + n, stem=self._stem) for n in sizes]
         room = sum(part.room_when_kept for part in parts)
-        check_total(count, "graphs of each size", MAX_GRAPHS // len(sizes), room, self._family)
+        check_total(count, "graphs of each size", most=MAX_GRAPHS // len(sizes), room=room, of=self._family)
 
         name = self._family
         if not self._is_general():
@@ -137,7 +146,7 @@ class GraphChoice:
     def _count(self, default: int) -> int:
         from tadpole_gym.checks import whole
 
-        return default if self._given.count is None else whole(self._given.count, "--count", 1)
+        return default if self._given.count is None else whole(self._given.count, "--count", low=1)
 
     def _is_general(self) -> bool:
         from tadpole_gym import GRAPH_FAMILIES

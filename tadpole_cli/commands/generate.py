@@ -64,7 +64,7 @@ class SourceFlags:
         if self.adversary is not None:
             return [self._built_by_adversary(self.adversary, seed)]
 
-        count = 1 if self.count is None else whole(self.count, "--count", 1)
+        count = 1 if self.count is None else whole(self.count, "--count", low=1)
         size = parse_optional_size(self.size)
         return tadpole_gym.generate(
             self.family or "mixed", size, count=count, seed=seed, stem=not self.cycles

@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 _LEGEND = "(visited)  [frontier]  @ you  * start"
 _MOST_LISTED = 12  # frontier vertices with their distances
 
+_SEEDS = 10**6  # a random seed is below this, so that it is short enough to type again
+
 
 def play(
     *,
@@ -29,7 +31,7 @@ def play(
     from tadpole_gym.exploration.episode import Episode
 
     if seed is None:
-        seed = secrets.randbelow(10**6)
+        seed = secrets.randbelow(_SEEDS)
     world = source.make(seed)
     episode = Episode(world)
 
@@ -58,7 +60,7 @@ def _picture(episode: Episode, blind: bool) -> str:
 def _ask_for_action(view: View) -> int | None:
     """The action that the player types, or None if they quit."""
     vertices = [str(arm.vertex) for arm in view.frontier]
-    nearest = vertices[0]
+    nearest = vertices[0]  # the frontier is sorted by distance
     listed = [f"{arm.vertex} ({arm.distance:.3g} away)" for arm in view.frontier[:_MOST_LISTED]]
     print("Frontier:", ", ".join(listed))
 

@@ -19,6 +19,9 @@ if TYPE_CHECKING:
     from tadpole_gym.comparing.tables import Table
     from tadpole_gym.graphs.tadpole import AnyGraph
 
+_DEFAULT_SIZE = 200  # vertices, if no family is named
+_DEFAULT_COUNT = 10
+
 
 @dataclass(frozen=True, kw_only=True)
 class SourceFlags:
@@ -42,8 +45,8 @@ class SourceFlags:
 
         size = parse_optional_size(self.size)
         if size is None and not self.family:
-            size = 200
-        count = 10 if self.count is None else whole(self.count, "--count", 1)
+            size = _DEFAULT_SIZE
+        count = _DEFAULT_COUNT if self.count is None else whole(self.count, "--count", low=1)
         return self.file.load() or generate(self.family or "roads", size, count=count, seed=seed)
 
 
@@ -95,9 +98,11 @@ def predictions(
         raise BadParameter("--errors needs at least one number")
 
     graphs = cutter.cut(source.make(seed))
-    points = cost_against_error(graphs, errors, lams, slacks, curves.modified, seed)
+    points = cost_against_error(
+        graphs, errors=errors, lams=lams, slacks=slacks, modified=curves.modified, seed=seed
+    )
     _save_figure(points, out)
-    table = _table(points, len(graphs), curves.modified, out)
+    table = _table(points, graph_count=len(graphs), modified=curves.modified, out=out)
     print_result([_point_fields(point) for point in points], [table], json)
 
 
@@ -107,7 +112,7 @@ def _save_figure(points: list[Point], out: Path) -> None:
     curves = {}
     for name in points[0].costs:
         curves[name] = [(point.error, float(point.costs[name].mean())) for point in points]
-    save_curves(curves, ("greedy", 1.0), out, "error of the prediction", "cost over greedy's")
+    save_curves(curves, level=("greedy", 1.0), path=out, x="error of the prediction", y="cost over greedy's")
 
 
 def _table(points: list[Point], graph_count: int, modified: bool, out: Path) -> Table:
@@ -119,7 +124,7 @@ def _table(points: list[Point], graph_count: int, modified: bool, out: Path) -> 
     rows = []
     for point in points:
         means = [with_interval(float(costs.mean()), mean_interval(costs)) for costs in point.costs.values()]
-        rows.append([f"{point.asked:g}", number(point.error, 3), *means])
+        rows.append([f"{point.asked:g}", number(point.error, digits=3), *means])
 
     scheme = "modified" if modified else "theoretical"
     notes = [

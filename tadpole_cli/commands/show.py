@@ -19,7 +19,9 @@ if TYPE_CHECKING:
     from tadpole_gym import Result, Searcher
     from tadpole_gym.graphs.tadpole import AnyGraph
 
-_LONGEST_WALK = 60  # that the table spells out
+_LONGEST_WALK = 60  # vertices; the table shows only the beginning of a longer walk
+_WALK_BEGINNING = 5  # vertices
+_AUDIT_VERTICES = 16  # the default size of the largest graph that --audit tries
 
 
 def show(
@@ -60,14 +62,14 @@ def show(
         searchers.append(PolicyLoader().policy("optimal"))
 
     results = save_replay(searchers, world, out, seed=seed)
-    _print_results(searchers, results, out, json)
+    _print_results(searchers, results, out=out, json=json)
 
 
 def _worst_graph(searcher: Searcher, source: WorldFlags, seed: int) -> AnyGraph:
     from tadpole_gym.checks import size_range
 
     stem = not source.cycles
-    size = 16 if source.size is None else parse_size(source.size)
+    size = _AUDIT_VERTICES if source.size is None else parse_size(source.size)
     _, max_vertices = size_range(size, stem)
     graph: AnyGraph = audit_with_bar(searcher, max_vertices, stem=stem, seed=seed).instance
     return graph
@@ -101,7 +103,7 @@ def _print_results(searchers: list[Searcher], results: list[Result], out: Path, 
 
 def _walk_cell(walk: list[str]) -> str:
     if len(walk) > _LONGEST_WALK:
-        walk = [*walk[:5], "..."]
+        walk = [*walk[:_WALK_BEGINNING], "..."]
     return " ".join(walk)
 
 

@@ -90,7 +90,7 @@ def _progress_by_seed(steps: int) -> Iterator[Progress]:
     tasks = {}
 
     def update(seed: int, done: int, ratio: float | None, greedy: float) -> None:
-        if seed not in tasks:  # the bar starts late, so that an error in the set-up stands alone
+        if seed not in tasks:  # the bar starts late, so that an error in the set-up has no bar above it
             bar.start()
             tasks[seed] = bar.add_task(f"seed {seed}", total=steps, note="")
         note = f"{ratio:.4f} (greedy {greedy:.4f})" if ratio else ""

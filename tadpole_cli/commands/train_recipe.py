@@ -35,10 +35,11 @@ class MapFlags:
         """The entries of the table `maps` that are given."""
         return _without_none(
             files=[str(path) for path in self.maps] if self.maps else None,
+            # `and` passes None or "" on unparsed: None is dropped, and "" is left for the recipe to check.
             split=self.split and parse_numbers(self.split, float, "--split"),
             seed=self.split_seed,
             starts=self.starts,
-            read=self.reading.options() or None,
+            read=self.reading.options() or None,  # no options, no entry
         )
 
 
@@ -81,6 +82,7 @@ class RecipeFlags:
         """The fields that the flags set in the recipe of this name. A flag of its own wins over `--set`."""
         from tadpole_agents.recipe import fields_of
 
+        # `and` passes None or "" on unparsed.
         size = _without_none(size=self.size and parse_size(self.size))
         maps = self.map_flags.table()
         fields = parse_settings(self.set_ or [])

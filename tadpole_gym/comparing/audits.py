@@ -11,6 +11,10 @@ from tadpole_gym.comparing.rows import Row, played_policies
 from tadpole_gym.errors import UnrepeatableError, UnsupportedGraphError
 from tadpole_gym.policies.searcher import Searcher
 
+# The default sizes of an audit's largest graph.
+_GENERAL_VERTICES = 12
+_TADPOLE_VERTICES = 32
+
 
 class _Search:
     """The search that each policy gets: among graphs of the kinds that the comparison has played."""
@@ -20,7 +24,7 @@ class _Search:
     ) -> None:
         self._kind = _kind_to_search(kinds)
         self._only_cycles = kinds == {"cycles"}
-        self._max_vertices = max_vertices or (12 if self._kind else 32)
+        self._max_vertices = max_vertices or (_GENERAL_VERTICES if self._kind else _TADPOLE_VERTICES)
         self._budget = budget
         self._settings = settings
 
@@ -73,8 +77,12 @@ def audit_rows(
     budget: int | None,
     settings: PlaySettings,
 ) -> None:
-    """Give each row of a comparison its audit. `kinds` are those of the comparison's graphs."""
-    search = _Search(kinds, max_vertices, budget, settings)
+    """Audit each policy of a comparison. `kinds` are those of the comparison's graphs.
+
+    It sets each row's `audit` or `refusal`, adds to the comparison's `notes`, and after Ctrl-C sets
+    `interrupted` in its details.
+    """
+    search = _Search(kinds, max_vertices=max_vertices, budget=budget, settings=settings)
     details = comparison_details(comparison)
     policies = [(row, single, policy) for row in comparison.rows for single, policy in played_policies(row)]
 
@@ -87,7 +95,7 @@ def audit_rows(
         except UnrepeatableError as error:
             note = f"{single.name} has no audit: {error}."
             comparison.notes.append(note)
-            warnings.warn(note, stacklevel=3)
+            warnings.warn(note, stacklevel=3)  # the warning names the caller of `compare`
         except KeyboardInterrupt:  # the tables so far are worth keeping
             details.interrupted = True
         else:

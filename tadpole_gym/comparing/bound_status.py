@@ -16,14 +16,17 @@ REFUTED = "refuted"
 STATUSES = (PROVEN, DECLARED, REFUTED)
 """What a bound can be, from the strongest to the weakest."""
 
+ROUNDING_TOLERANCE = 1e-9
+"""The relative error that floating-point rounding may leave in a ratio."""
+
 
 def exceeds(ratios: float | np.ndarray, bound: float) -> bool:
     """Whether a ratio, or any of an array, is above `bound` by more than rounding explains."""
-    return bool(np.any(ratios > bound * (1.0 + 1e-9)))
+    return bool(np.any(ratios > bound * (1.0 + ROUNDING_TOLERANCE)))
 
 
 def _cautious_mean(mean: float, interval: Interval | None) -> float:
-    """The mean less the whole width of its 95% interval, so that chance hardly ever refutes a tight bound."""
+    """The mean minus the whole width of its 95% interval, so that noise hardly ever refutes a true bound."""
     if interval is None:
         return mean
     low, high = interval
@@ -35,7 +38,7 @@ def _bounds_only_the_expectation(searcher: Searcher) -> bool:
 
 
 def plays_refute(searcher: Searcher, graphs: Iterable[AnyGraph], ratios: np.ndarray) -> bool:
-    """Whether the plays contradict the searcher's bound, which may be another on each graph.
+    """Whether the plays contradict the searcher's bound, which may differ from graph to graph.
 
     `ratios` has one play on each graph, or NaN.
     """
@@ -55,7 +58,7 @@ def plays_refute(searcher: Searcher, graphs: Iterable[AnyGraph], ratios: np.ndar
 
     shares_of_bound = np.array(least_ratios) / bounds
     if _bounds_only_the_expectation(searcher):
-        mean, interval = estimate(shares_of_bound[None])
+        mean, interval = estimate(shares_of_bound[np.newaxis])  # as the plays of a single seed
         return exceeds(_cautious_mean(mean, interval), 1.0)
     return exceeds(shares_of_bound.max(), 1.0)
 

@@ -1,4 +1,4 @@
-"""A table's notes on what its seeds and its graphs cannot show."""
+"""Warnings below a table: too few seeds or graphs for its intervals, or graphs that a policy trained on."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from typing import cast
@@ -11,7 +11,7 @@ from tadpole_gym.graphs.tadpole import AnyGraph
 from tadpole_gym.policies.player import SeenGraphs, player_of
 from tadpole_gym.policies.searcher import Searcher
 
-_FEW_SEEDS = 5
+_FEW_SEEDS = 5  # a method with fewer gets a warning
 _ENOUGH_TO_DIFFER = 20  # on fewer graphs, different policies often agree
 
 
@@ -40,7 +40,7 @@ def _seeds_look_like_one_policy(method: Row) -> bool:
 def seen_graph_cautions(rows: list[Row], graphs: Iterable[AnyGraph]) -> Iterator[str]:
     """A note for each row whose run trained or validated on some of these graphs."""
     sequence = cast(Sequence[AnyGraph], graphs)  # generated graphs have no index, and none is needed
-    answers: dict[SeenGraphs, list[str]] = {}  # the seeds of one run ask once
+    answers: dict[SeenGraphs, list[str]] = {}  # a cache, since the seeds of one run share their check
     for row in rows:
         overlaps: list[str] = []
         for searcher in _searchers_in(row):
@@ -57,7 +57,7 @@ def seen_graph_cautions(rows: list[Row], graphs: Iterable[AnyGraph]) -> Iterator
 
 
 def _searchers_in(row: Row) -> Iterator[Searcher]:
-    """A row's policies. One that draws a searcher for each episode stands for all that it may draw."""
+    """A row's policies, with a mixture replaced by the searchers that it draws from."""
     for _, policy in played_policies(row):
         if draw := player_of(policy).draw:
             yield from draw.parts

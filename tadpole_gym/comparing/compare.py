@@ -67,7 +67,7 @@ def compare(
     grouped = group_graphs(graphs, by_size)
 
     full_title = f"{title or grouped.title} (graphs: {len(grouped.graphs):,})"
-    comparison = Comparison(full_title, grouped.graphs, grouped.groups, seed, by=by)
+    comparison = Comparison(title=full_title, graphs=grouped.graphs, groups=grouped.groups, seed=seed, by=by)
     details = comparison_details(comparison)
     details.families = grouped.families
     details.against = subtracted
@@ -75,7 +75,7 @@ def compare(
         comparison.notes.append(f"Read: {summary(list(grouped.graphs))}.")
     comparison.inexact = grouped.inexact_groups()
 
-    settings = PlaySettings(seed, jobs, ray, progress or _ignore_progress)
+    settings = PlaySettings(seed=seed, jobs=jobs, ray=ray, progress=progress or _ignore_progress)
     comparison.rows = play_rows(entries, grouped, settings)
     comparison.notes += sample_cautions(comparison.rows)
     for caution in seen_graph_cautions(comparison.rows, grouped.graphs):
@@ -83,7 +83,7 @@ def compare(
         comparison.notes.append(caution)
 
     if audit:
-        audit_rows(comparison, grouped.kinds(), max_vertices, budget, settings)
+        audit_rows(comparison, grouped.kinds(), max_vertices=max_vertices, budget=budget, settings=settings)
     return comparison
 
 

@@ -32,7 +32,7 @@ from tadpole_gym.graphs.tadpole import AnyGraph
 
 @dataclass
 class ComparisonDetails:
-    """What the library knows of a `Comparison` beyond its public members."""
+    """The inner fields of a `Comparison`. `compare` and its audits set them after it is made."""
 
     families: Groups | None = None
     """The indices of each family's graphs, whatever the groups are."""
@@ -240,7 +240,7 @@ class Comparison(Mapping[str, Row]):
                     if np.isnan(ratio):
                         line += [None, None]
                     else:
-                        cost = float(f"{ratio * lower:.15g}")
+                        cost = float(f"{ratio * lower:.15g}")  # 15 digits drop the product's rounding error
                         line += [cost, ratio]
                     if has_exact_column:
                         line.append(lower == upper)

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from tadpole_gym.comparing import plots
+from tadpole_gym.comparing.bound_status import ROUNDING_TOLERANCE
 from tadpole_gym.comparing.estimates import estimate, share_interval
 from tadpole_gym.comparing.groups import Groups
 from tadpole_gym.comparing.ratio_axis import RatioAxis
@@ -41,16 +42,16 @@ def save_figures(
     plays = _plays_by_label(rows)
 
     ratio_label = "ratio to the optimal tour" if exact else "ratio to a lower bound on the optimum"
-    axis = RatioAxis.covering(plays, linear_to=1.1)
+    axis = RatioAxis.covering(plays, linear_to=plots.LEAST_LINEAR_RATIO)
     profiles = {label: _profile(ratios, axis.levels()) for label, ratios in plays.items()}
     figures = {
-        "profile": plots.profiles(profiles, axis, ratio_label, left_out),
+        "profile": plots.profiles(profiles, axis, ratio_label=ratio_label, left_out=left_out),
         "ratios": plots.tails(plays, ratio_label, left_out, with_landmarks=not general),
     }
     if sizes:
         curves = {_label(row): _size_curve(row, sizes) for row in rows}
         greedys_bound = [(int(n), bound) for n, bound in rows[0].bounds.items() if bound]
-        figures["sizes"] = plots.against_size(curves, greedys_bound, exact, left_out)
+        figures["sizes"] = plots.against_size(curves, greedys_bound, exact=exact, left_out=left_out)
     if not general:
         figures["adversary"] = plots.against_adversary(_adversary_curves(rows, seed), left_out)
 
@@ -83,8 +84,9 @@ def _profile(plays: np.ndarray, levels: np.ndarray) -> plots.Profile:
     seeds, graphs = plays.shape
     points = []
     for level in levels:
-        is_within = plays <= level * (1 + 1e-9)
+        is_within = plays <= level * (1 + ROUNDING_TOLERANCE)
         share, interval_over_seeds = estimate(is_within.astype(float))
+        # The band covers both Wilson's interval over the graphs and the interval over the seeds.
         ends = list(share_interval(share, graphs))
         if seeds > 1:
             ends += interval_over_seeds

@@ -105,7 +105,7 @@ class ComparisonTables:
         is_inexact = bool(row.inexact) if group is None else group in row.inexact
         at_most = "≤ " if is_inexact else ""
         cells["mean ratio"] = at_most + with_interval(statistics["mean"], statistics["interval"])
-        cells["worst"] = at_most + number(statistics["worst"], 3)
+        cells["worst"] = at_most + number(statistics["worst"], digits=3)
         if "iqm" in statistics:
             cells["IQM"] = at_most + number(statistics["iqm"])
         if row.name != "greedy":

@@ -16,6 +16,10 @@ from tadpole_gym.measuring.evaluation import mean_interval, student
 
 Interval = tuple[float, float]
 
+_NORMAL_QUANTILE = 1.96  # for a two-sided 95% interval
+_LEAST_DEVIATION = 1e-9  # values with a smaller standard deviation differ only by rounding
+_COCHRAN_FACTOR = 25
+
 
 class _SeedVariance(NamedTuple):
     """The part of a mean's variance that comes from one method's seeds."""
@@ -46,7 +50,7 @@ def _degrees_of_freedom(parts: list[_SeedVariance]) -> float:
     Without that limit, the interval is too short for 3 seeds against 10.
     """
     total = sum(part.variance for part in parts)
-    if not total:
+    if not total:  # the seeds agree, so their quantile gets the weight 0, and any value will do
         return 1
     welch = 1 / sum((part.variance / total) ** 2 / part.degrees_of_freedom for part in parts)
     fewest = min(part.degrees_of_freedom for part in parts)
@@ -86,8 +90,8 @@ def estimate(*terms: np.ndarray) -> tuple[float, Interval]:
 
 
 def share_interval(share: float, count: int) -> Interval:
-    """Wilson's interval for a share of so many graphs. Unlike Student's, it has a width at 0 and at 1."""
-    spread = 1.96**2 / count
+    """Wilson's interval for a share of `count` graphs. Unlike Student's, it has a width at 0 and at 1."""
+    spread = _NORMAL_QUANTILE**2 / count
     middle = share + spread / 2
     half_width = math.sqrt(spread * (share * (1 - share) + spread / 4))
     return (middle - half_width) / (1 + spread), (middle + half_width) / (1 + spread)
@@ -100,9 +104,9 @@ def is_too_skewed(values: np.ndarray) -> bool:
     By Cochran's rule of thumb, it needs more of them than 25 times their squared skewness.
     """
     deviation = values.std()
-    if deviation > 1e-9:
+    if deviation > _LEAST_DEVIATION:
         skewness = np.mean(((values - values.mean()) / deviation) ** 3)
-        return bool(len(values) < 25 * skewness**2)
+        return bool(len(values) < _COCHRAN_FACTOR * skewness**2)
     return False
 
 

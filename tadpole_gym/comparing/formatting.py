@@ -19,7 +19,7 @@ def printable(text: str) -> str:
 
 
 def number(value: float | None, digits: int = 4) -> str:
-    """`value` with so many decimals, or from 1000 on with one significant digit fewer. None gives "-"."""
+    """`value` with `digits` decimals, or from 1000 on with one significant digit fewer. None gives "-"."""
     if value is None:
         return "-"
     if not math.isfinite(value):
@@ -30,9 +30,10 @@ def number(value: float | None, digits: int = 4) -> str:
 
 
 def at_least(value: float) -> str:
-    """A lower bound, rounded down so that it stays one. Rounding error in `value` is forgiven."""
+    """A lower bound, rounded down so that it stays one. It has four significant digits."""
     if not math.isfinite(value):
         return OVERFLOW
+    # The factor keeps a value that rounding left just below 2 from showing as 1.999.
     rounded = Context(prec=4, rounding=ROUND_FLOOR).create_decimal(value * (1 + 1e-12))
     return f"≥ {float(rounded):#.4g}".rstrip(".")
 
@@ -74,6 +75,7 @@ def origin_notes(origins: Mapping[str, str | None]) -> list[str]:
 
 def as_json(data: object) -> str:
     """`data` as strict JSON, in which a number that is not finite becomes null."""
+    # `dumps` writes NaN and Infinity as bare words, and `parse_constant` reads each of those as None.
     finite = json.loads(json.dumps(data), parse_constant=lambda _: None)
     return json.dumps(finite, indent=2) + "\n"
 

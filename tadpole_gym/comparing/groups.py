@@ -57,7 +57,7 @@ class GroupedGraphs:
             largest = Tadpole([1] * self.graphs.family.high)
             return player.bound_on(largest)
 
-        highest = 1.0
+        highest = 1.0  # no competitive ratio is lower
         for graph in self.members(group):
             bound = player.bound_on(graph)
             if bound is None:
@@ -76,12 +76,12 @@ def group_graphs(given: Instances, by_size: bool) -> GroupedGraphs:
         # General graphs are kept in a list, so that each optimum is computed once.
         needs_a_list = by_size or isinstance(given.family, GraphFamily)
         if not needs_a_list:
-            return GroupedGraphs(given, title, families, families)
-        check_total(len(given), "graphs", MAX_GRAPHS, given.room_when_kept, title)
+            return GroupedGraphs(given, title, groups=families, families=families)
+        check_total(len(given), "graphs", most=MAX_GRAPHS, room=given.room_when_kept, of=title)
         graphs = list(given)
 
     groups = _groups_by_size(graphs) if by_size else families
-    return GroupedGraphs(graphs, title, groups, families)
+    return GroupedGraphs(graphs, title, groups=groups, families=families)
 
 
 def _listed_graphs(given: Instances) -> tuple[list[AnyGraph], str, Groups]:
@@ -96,7 +96,7 @@ def _listed_graphs(given: Instances) -> tuple[list[AnyGraph], str, Groups]:
 
 
 def _family_names(graphs: list[AnyGraph]) -> Iterator[str]:
-    """Each graph's family, or its kind if it has none or a mix. A family's cycles stand apart."""
+    """Each graph's family, or its kind if the family is None or "mixed". Cycles among others are marked."""
     only_cycles = all(map(_is_a_cycle, graphs))
     for graph in graphs:
         if graph.family is None or graph.family == "mixed":

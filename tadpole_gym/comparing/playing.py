@@ -19,7 +19,7 @@ from tadpole_gym.policies.searcher import Searcher
 from tadpole_gym.policies.shield import Shielded
 
 Progress = Callable[[str, int, int, float | None], None]
-"""It is told what is being done, how much of how much, and the worst ratio so far or None."""
+"""A callback. It takes a task's description, the work done, the total, and the worst ratio or None."""
 
 
 class PlaySettings(NamedTuple):
@@ -40,7 +40,7 @@ def play_rows(entries: dict[str, Entry], grouped: GroupedGraphs, settings: PlayS
     def play(name: str, searcher: Searcher) -> Row:
         settings.progress(f"playing {name}", next(done), total, None)
         greedy = rows[0].ratios if rows else None
-        return _play_row(name, searcher, grouped, greedy, settings)
+        return _play_row(name, searcher, grouped, greedy=greedy, settings=settings)
 
     for name, entry in entries.items():
         if isinstance(entry, dict):
@@ -70,7 +70,15 @@ def _play_row(
     if greedy is None:
         greedy = ratios
     bounds = {group: grouped.bound_on(group, searcher) for group in grouped.groups}
-    row = Row(name, searcher, ratios, greedy, bounds, intervention_rate, refusal)
+    row = Row(
+        name,
+        policy=searcher,
+        ratios=ratios,
+        greedy=greedy,
+        bounds=bounds,
+        intervention_rate=intervention_rate,
+        refusal=refusal,
+    )
     if _bound_needs_checking(searcher, row):
         row_details(row).plays_refute_bound = plays_refute(searcher, grouped.graphs, ratios)
     return row
@@ -94,7 +102,7 @@ def _ratios_on_accepted_groups(
 
 
 def _bound_needs_checking(searcher: Searcher, row: Row) -> bool:
-    """Whether each play must be held against the bound on its own graph.
+    """Whether each play must be checked against the bound on its own graph.
 
     A user's bound may differ from graph to graph. Ours need a closer look only if some ratio is too high.
     """

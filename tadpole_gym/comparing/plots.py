@@ -29,6 +29,23 @@ _LANDMARK_TEXT: Style = {"color": "#555555", "size": SMALL_FONT_SIZE}
 _REFERENCE_LINE: Style = {"color": GREY, "linewidth": 2.5, "zorder": 0}
 _BAND: Style = {"alpha": 0.18, "linewidth": 0}
 
+LEAST_LINEAR_RATIO = 1.1
+"""An axis of ratios is linear at least up to this one."""
+
+_PROFILE_MARKER_GAP = 40  # levels between two markers of a profile
+_PROFILE_HEADROOM = 0.04  # above the share 1, as a share of the axis
+_TAIL_DECIMALS = 4  # ratios that agree to this many decimals are one step of a tail
+_TAIL_END = 0.7  # in plays; a log axis cannot show the drop to 0
+_MOST_SIZE_MARKERS = 13  # on one curve
+_MOST_CURVE_MARKERS = 17
+_LANDMARK_LETTERS = 9  # in a line of a landmark's label
+_JUST_OUTSIDE = 1.01  # in the axes' coordinates, where 1 is the top or the right edge
+_LANDMARK_X_LIMIT = 3  # on an axis that reaches this ratio, the landmarks' labels would collide
+_LANDMARK_Y_LIMIT = 8  # the same limit for a y axis
+_LOG_ADVERSARY_RATIO = 3  # a higher ratio against the adversary makes the y axis logarithmic
+_BASE_TEN_FROM = 64  # a log axis that ends below this has ticks at powers of 2
+_LOG_SIZE_FACTOR = 4  # sizes that differ by more than this factor get a log axis
+
 
 class Profile(NamedTuple):
     """For each level of an axis, the share of a policy's plays within that ratio, and its 95% interval."""
@@ -61,12 +78,12 @@ def profiles(
     levels = axis.levels()
     lines = []
     for index, (profile, style) in enumerate(zip(by_policy.values(), line_styles(), strict=False)):
-        first_marker = 40 * index // len(by_policy)  # so that the curves' markers take turns
-        lines += axes.plot(levels, profile.share, markevery=(first_marker, 40), **style)
+        first_marker = _PROFILE_MARKER_GAP * index // len(by_policy)  # staggered, so that none overlap
+        lines += axes.plot(levels, profile.share, markevery=(first_marker, _PROFILE_MARKER_GAP), **style)
         axes.fill_between(levels, profile.low, profile.high, color=style["color"], **_BAND)
 
     bottom, _ = axes.get_ylim()
-    axes.set_ylim(top=1.0 + 0.04 * (1.0 - bottom))
+    axes.set_ylim(top=1.0 + _PROFILE_HEADROOM * (1.0 - bottom))
     axis.apply(axes)
     add_legend(figure, lines, list(by_policy), left_out)
     return figure
@@ -77,19 +94,19 @@ def tails(
 ) -> Figure:
     """Plot each policy's share of graphs on which its ratio is at least x. A marker shows its worst."""
     figure, (axes,) = stacked_panels(ratio_label, "share of graphs at or above")
-    axis = RatioAxis.covering(plays, linear_to=2.0 if with_landmarks else 1.1)
+    axis = RatioAxis.covering(plays, linear_to=max(_LANDMARKS) if with_landmarks else LEAST_LINEAR_RATIO)
     lines = []
     for ratios, style in zip(plays.values(), line_styles(), strict=False):
-        levels, counts = np.unique(np.round(ratios, 4), return_counts=True)
-        shares_at_or_above = counts[::-1].cumsum()[::-1] / ratios.size
+        levels, counts = np.unique(np.round(ratios, _TAIL_DECIMALS), return_counts=True)
+        shares_at_or_above = counts[::-1].cumsum()[::-1] / ratios.size  # summed from the highest level
         # At its worst ratio, the curve drops to below the share of one play.
         x = [*levels, levels[-1]]
-        y = [*shares_at_or_above, 0.7 / ratios.size]
+        y = [*shares_at_or_above, _TAIL_END / ratios.size]
         lines += axes.plot(x, y, drawstyle="steps-pre", markevery=[len(x) - 1], **style)
 
     axes.set_yscale("log")
     axis.apply(axes)
-    if with_landmarks and axis.bend < 3:
+    if with_landmarks and axis.bend < _LANDMARK_X_LIMIT:
         _mark_landmarks_on_x(axes)
     add_legend(figure, lines, list(plays), left_out)
     return figure
@@ -108,11 +125,11 @@ def against_size(
     )
     lines = []
     for curve, style in zip(curves.values(), line_styles(), strict=False):
-        style["markevery"] = 1 + len(curve.n) // 13
+        style["markevery"] = 1 + len(curve.n) // _MOST_SIZE_MARKERS
         lines += mean_axes.plot(curve.n, curve.mean, **style)
-        low = np.maximum(curve.low, 1.0)
+        low = np.maximum(curve.low, 1.0)  # no ratio is below 1
         has_interval = np.isfinite(curve.high).tolist()
-        mean_axes.fill_between(curve.n, low, curve.high, has_interval, color=style["color"], **_BAND)
+        mean_axes.fill_between(curve.n, low, curve.high, where=has_interval, color=style["color"], **_BAND)
         worst_axes.plot(curve.n, curve.worst, **style)
 
     sizes, bounds = zip(*greedys_bound, strict=True)
@@ -120,25 +137,26 @@ def against_size(
     lines += worst_axes.plot(sizes, bounds, marker=marker, **_REFERENCE_LINE)
 
     for axes in (worst_axes, mean_axes):
-        _use_log_y_above(axes, 2 * bounds[-1])
+        _use_log_y_above(axes, limit=2 * bounds[-1])
     _scale_x_for_sizes(mean_axes, sizes)
     add_legend(figure, lines, [*curves, "greedy's proven bound"], left_out)
     return figure
 
 
 def against_adversary(curves: Curves, left_out: Sequence[str]) -> Figure:
-    """Plot each policy's ratio against `TadpoleAdversary(k)`, beside the least that the adversary forces."""
+    """Plot each policy's ratio against `TadpoleAdversary(k)`, and the lower bound that this forces."""
     figure, (axes,) = stacked_panels("k", "ratio against the adversary")
     lines = _draw_curves(axes, curves)
 
     played_ks = [k for curve in curves.values() for k, _ in curve]
     ks = np.geomspace(min(played_ks), max(played_ks))
-    (forced,) = axes.plot(ks, 2 - 7 / (2 * ks + 3), alpha=0.6, **_REFERENCE_LINE)
+    forced_ratios = 2 - 7 / (2 * ks + 3)  # the adversary's lower bound for a searcher without advice
+    (forced,) = axes.plot(ks, forced_ratios, alpha=0.6, **_REFERENCE_LINE)
     _mark_landmarks_on_y(axes)
 
     axes.set_xscale("log", base=2)
     axes.xaxis.set_major_formatter("{x:g}")
-    _use_log_y_above(axes, 3)
+    _use_log_y_above(axes, limit=_LOG_ADVERSARY_RATIO)
 
     names = [*lines, "2 \N{MINUS SIGN} 7/(2k+3), forced without advice"]
     without_curve = [name for name in curves if name not in lines]
@@ -178,7 +196,7 @@ def save_curves(
     if log_x:
         axes.set_xscale("log")
         axes.xaxis.set_major_formatter("{x:g}")
-    elif axes.get_xlim()[1] >= 1000:
+    elif axes.get_xlim()[1] >= 1000:  # write 20000 as 20k
         axes.xaxis.set_major_formatter(EngFormatter(sep=""))
     add_legend(figure, [*lines.values(), level_line], [*curves, level_name])
     save(figure, path)
@@ -190,42 +208,44 @@ def _draw_curves(axes: Axes, curves: Curves) -> dict[str, Line2D]:
     for (name, curve), style in zip(curves.items(), line_styles(), strict=False):
         if curve:
             x, y = zip(*curve, strict=True)
-            (lines[name],) = axes.plot(x, y, markevery=1 + len(curve) // 17, **style)
+            (lines[name],) = axes.plot(x, y, markevery=1 + len(curve) // _MOST_CURVE_MARKERS, **style)
     return lines
 
 
 def _mark_landmarks_on_x(axes: Axes) -> None:
     for ratio, name in _LANDMARKS.items():
         axes.axvline(ratio, **_LANDMARK_LINE)
-        label = textwrap.fill(name, 9)
+        label = textwrap.fill(name, _LANDMARK_LETTERS)
         transform = axes.get_xaxis_transform()
-        axes.text(ratio, 1.01, label, transform=transform, ha="center", va="bottom", **_LANDMARK_TEXT)
+        axes.text(
+            ratio, _JUST_OUTSIDE, label, transform=transform, ha="center", va="bottom", **_LANDMARK_TEXT
+        )
 
 
 def _mark_landmarks_on_y(axes: Axes) -> None:
     for ratio, name in _LANDMARKS.items():
         axes.axhline(ratio, **_LANDMARK_LINE)
-        if axes.dataLim.ymax < 8:  # on a longer axis the labels would collide
-            label = textwrap.fill(name, 9)
+        if axes.dataLim.ymax < _LANDMARK_Y_LIMIT:
+            label = textwrap.fill(name, _LANDMARK_LETTERS)
             transform = axes.get_yaxis_transform()
-            axes.text(1.01, ratio, label, transform=transform, va="center", **_LANDMARK_TEXT)
+            axes.text(_JUST_OUTSIDE, ratio, label, transform=transform, va="center", **_LANDMARK_TEXT)
 
 
 def _use_log_y_above(axes: Axes, limit: float) -> None:
     """Make the y axis logarithmic if some value passes `limit`."""
     highest = axes.dataLim.ymax
     if highest > limit:
-        axes.set_yscale("log", base=2 if highest < 64 else 10)
+        axes.set_yscale("log", base=2 if highest < _BASE_TEN_FROM else 10)
         axes.yaxis.set_major_formatter("{x:g}")
         axes.yaxis.set_minor_formatter(NullFormatter())
 
 
 def _scale_x_for_sizes(axes: Axes, sizes: Sequence[int]) -> None:
     """Give the x axis whole ticks, and make it logarithmic if the ascending `sizes` are far apart."""
-    if sizes[-1] > 4 * sizes[0]:
+    if sizes[-1] > _LOG_SIZE_FACTOR * sizes[0]:
         axes.set_xscale("log")
         axes.xaxis.set_major_locator(LogLocator(base=2, numticks=8))
         axes.xaxis.set_major_formatter("{x:,.0f}")
         axes.minorticks_off()
     else:
-        axes.xaxis.set_major_locator(MaxNLocator(7, integer=True, min_n_ticks=1))
+        axes.xaxis.set_major_locator(MaxNLocator(nbins=7, integer=True, min_n_ticks=1))

@@ -16,6 +16,10 @@ _HIGHEST = 1e200  # a ratio beyond this is off the axis, so that the margins can
 _LOG_TICK_POSITIONS = (0.78, 0.97)
 _LIMIT_POSITIONS = (-0.06, 1.05)
 
+_LOG_PART_FACTOR = 3.0  # the log part is used if a linear axis would be this many times the linear part
+_LEVELS = 201  # the points at which a profile is computed
+_WIDE_LOG_FACTOR = 4  # if the log part spans a larger factor, one digit tells its ticks apart
+
 
 class RatioAxis(NamedTuple):
     """An x axis that is linear from 1 to the `bend`, and logarithmic from there to the `end`."""
@@ -32,12 +36,12 @@ class RatioAxis(NamedTuple):
         worst_ratios = [min(float(ratios.max()), _HIGHEST) for ratios in plays.values()]
         bend = max(linear_to, worst_ratios[0])
         end = max(bend, *worst_ratios)
-        needs_log_part = end - 1.0 > 3.0 * (bend - 1.0)
+        needs_log_part = end - 1.0 > _LOG_PART_FACTOR * (bend - 1.0)
         return cls(bend if needs_log_part else end, end)
 
     def levels(self) -> np.ndarray:
         """Ratios that are evenly spread over the width."""
-        return self._ratios_at(np.linspace(0.0, 1.0, 201))
+        return self._ratios_at(np.linspace(0.0, 1.0, _LEVELS))
 
     def apply(self, axes: Axes) -> None:
         """Make this the x axis of `axes`."""
@@ -68,10 +72,10 @@ class RatioAxis(NamedTuple):
 
     def _bent_ticks(self) -> list[float]:
         """A few round ratios in the linear part, and two in the logarithmic part."""
-        candidates = MaxNLocator(3, steps=[1, 2, 2.5, 5]).tick_values(1.0, self.bend)
+        candidates = MaxNLocator(nbins=3, steps=[1, 2, 2.5, 5]).tick_values(1.0, self.bend)
         linear = [tick for tick in candidates if 1.0 <= tick <= self.bend]
 
-        digits = 1 if self.end > 4 * self.bend else 2
+        digits = 1 if self.end > _WIDE_LOG_FACTOR * self.bend else 2
         unrounded = self._bent_ratios(np.array(_LOG_TICK_POSITIONS))
         logarithmic = [float(f"{ratio:.{digits}g}") for ratio in unrounded]
         return [*linear, *logarithmic]

@@ -37,6 +37,7 @@ class Report(Mapping[str, StoredRow]):
         data: What `Comparison.data` returns.
     """
 
+    # Compare and hash by identity. `Mapping` would compare the rows, and make a report unhashable.
     __eq__ = object.__eq__
     __hash__ = object.__hash__
 
@@ -118,7 +119,7 @@ def load_comparison(path: PathLike) -> Report:
     Raises:
         TadpoleError: If the file is missing, damaged, no comparison, or from a newer release.
     """
-    data = read_document(Path(path), "comparison", VERSION, ("graphs", "policies"))
+    data = read_document(Path(path), "comparison", newest=VERSION, required=("graphs", "policies"))
     try:
         report = Report(stamp("comparison", version_of(data)) | data)
         # Showing it once reads every field that a table has.

@@ -94,11 +94,12 @@ class BaseRow(ABC):
 
 @dataclass
 class RowDetails:
-    """What the library knows of a `Row` beyond its public members."""
+    """The inner fields of a `Row`, which are set after it is made."""
 
     seed_name: str | None = None
-    """Which of a method's seeds the row is, if it is one."""
+    """Which of a method's seeds the row is, if it is one. `method_row` sets it."""
     plays_refute_bound: bool = False
+    """Whether the plays contradict the policy's bound. `play_rows` sets it."""
 
 
 @dataclass(eq=False)
@@ -139,7 +140,7 @@ class Row(BaseRow):
             by_the_plays = row_details(row).plays_refute_bound
             by_the_audit = row.audit is not None and audit_refutes(policy, row.audit)
             statuses.append(status_of(policy, refuted=by_the_plays or by_the_audit))
-        return max(statuses, key=STATUSES.index)
+        return max(statuses, key=STATUSES.index)  # the weakest
 
     def statistics(self, rows: slice | np.ndarray | Sequence[int] = slice(None)) -> dict[str, Any] | None:
         """The row's statistics on some of the graphs.
@@ -172,7 +173,7 @@ def row_details(row: Row) -> RowDetails:
 
 
 def method_row(name: str, seeds: Mapping[str, Row]) -> Row:
-    """The row of a method, from the row of each of its seeds."""
+    """The row of a method, from the row of each of its seeds. It sets the `seed_name` of those rows."""
     for seed_name, row in seeds.items():
         row_details(row).seed_name = seed_name
 
@@ -224,7 +225,9 @@ def paired_difference(first: Row, second: Row) -> Difference:
     terms = [first_plays - second_plays] if first is second else [first_plays, -second_plays]
     mean, interval = estimate(*terms)
     over_greedy, over_greedy_interval = estimate(*(plays / first.greedy for plays in terms))
-    return Difference(mean, interval, over_greedy, over_greedy_interval)
+    return Difference(
+        mean=mean, interval=interval, over_greedy=over_greedy, over_greedy_interval=over_greedy_interval
+    )
 
 
 def _weakest_bound(bounds: list[float | None]) -> float | None:

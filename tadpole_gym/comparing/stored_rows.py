@@ -76,6 +76,7 @@ class StoredRow(BaseRow):
         if not comparison.get("exact", True):
             self.inexact = set(comparison.get("inexact", self.by_group))
 
+        # A file without a bound for each group has one bound for all.
         self.bounds = fields.get(f"proven_by_{by}") or dict.fromkeys(self.by_group, fields["proven_bound"])
         self.intervention_rate: float | None = fields.get("intervention_rate")
         self.refusal = fields.get("refusal")
@@ -93,7 +94,7 @@ class StoredRow(BaseRow):
     def statistics(self, rows: str | None = None) -> Fields | None:
         """Returns what `Row.statistics` gave: on all graphs, or on the group that `rows` names."""
         if rows is None:
-            return self._on_all_graphs or None
+            return self._on_all_graphs or None  # an empty object in the file also means no statistics
         if not isinstance(rows, str) or rows not in self.by_group:
             raise TadpoleError(f"a stored row has statistics only for the groups {', '.join(self.by_group)}")
         return self.by_group[rows] or None

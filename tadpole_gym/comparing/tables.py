@@ -24,6 +24,8 @@ _LATEX_ESCAPES = {character: "\\" + character for character in "&%$#_{}"} | {
 }
 _LATEX_TRANSLATION = str.maketrans(_LATEX_ESCAPES)
 
+_UNWRAPPED_WIDTH = 400  # characters; in a file or a pipe, a table's lines should not wrap
+
 
 def _escape_markdown(text: str) -> str:
     return re.sub(r"([\\`*_\[\]<>|$&~])", r"\\\1", text)
@@ -62,7 +64,7 @@ class Table:
 
         console = Console(file=file, force_jupyter=False)
         if not console.is_terminal:
-            console.width = 400
+            console.width = _UNWRAPPED_WIDTH
         title = Text(printable(self.title), "bold")
         notes = [Text(printable(note)) for note in self.notes]
         console.print(title, table, *notes, sep="\n")

@@ -12,9 +12,29 @@ from tadpole_gym.drawing.scene import Outline, Scene
 from tadpole_gym.graphs.graph import Graph
 from tadpole_gym.graphs.sparse import sparse_matrix
 
+# A tadpole's loop: its vertices take evenly spaced slots on a circle. Lengths are in the layout's units.
 _GAP = 2  # empty slots on a loop that is not closed
-_PIVOTS = 50
-_MOST_REFINED = 200  # vertices
+_FEWEST_CLOSED_SLOTS = 3
+_FEWEST_OPEN_SLOTS = 8
+_LEAST_RADIUS = 1.3  # the labels fit inside a loop this large
+_RADIUS_PER_ROOT = 0.3  # times the square root of the tail's length: the loop stays visible beside the tail
+
+# A tadpole's tail: a straight line if that fits the width, and else a sine wave.
+_LEAST_TAIL_WIDTH = 10.0
+_TAIL_WIDTH_PER_RADIUS = 1.2
+_TAIL_WIDTH_PER_ROOT = 2.6  # times the square root of the tail's length
+_WAVELENGTH = 7.5
+_WAVE_RAMP = 5.0  # the amplitude grows from 0 over this distance from the hub
+_WAVE_SAMPLES = 4000
+_BISECTIONS = 30
+
+# General graphs.
+_UNIT_QUANTILE = 0.15  # of the lengths of each vertex's shortest edge; this length becomes 1
+_DENSE_EDGES_PER_VERTEX = 3  # a graph with more is laid out by its weights, and any other by hop counts
+_LEAST_LENGTH = 0.05  # in mean weights; added to each edge, so that none has the length 0
+_PIVOTS = 50  # the vertices from which pivot MDS measures distances
+_MOST_REFINED = 200  # vertices in a graph whose layout Kamada and Kawai's method refines
+_JITTER = 0.02  # the standard deviation of the noise that parts vertices at one point, in a layout within ±1
 
 
 def positions(scene: Scene) -> dict[int, complex]:
@@ -26,9 +46,10 @@ def positions(scene: Scene) -> dict[int, complex]:
 
 def _tadpole_positions(outline: Outline) -> dict[int, complex]:
     on_loop = 1 + len(outline.upper) + len(outline.lower)
-    slots = max(on_loop, 3) if outline.closed else max(on_loop + _GAP, 8)
-    least_radius = max(1.3, 0.3 * math.sqrt(len(outline.tail)))  # one can see the loop, and its labels fit
-    radius = max(0.5 / math.sin(math.pi / slots), least_radius)
+    slots = max(on_loop, _FEWEST_CLOSED_SLOTS) if outline.closed else max(on_loop + _GAP, _FEWEST_OPEN_SLOTS)
+    least_radius = max(_LEAST_RADIUS, _RADIUS_PER_ROOT * math.sqrt(len(outline.tail)))
+    radius_for_unit_chords = 0.5 / math.sin(math.pi / slots)
+    radius = max(radius_for_unit_chords, least_radius)
 
     at = {outline.hub: 0j}
     for sign, half in ((1, outline.upper), (-1, outline.lower)):
@@ -44,14 +65,14 @@ def _tadpole_positions(outline: Outline) -> dict[int, complex]:
 def _tail_positions(count: int, radius: float) -> np.ndarray:
     """Positions to the right of 0, each 1 after the last: on a line, or on a wave if a line is too long."""
     steps = np.arange(1, count + 1)
-    width = max(10.0, 1.2 * radius, 2.6 * math.sqrt(count))
+    width = max(_LEAST_TAIL_WIDTH, _TAIL_WIDTH_PER_RADIUS * radius, _TAIL_WIDTH_PER_ROOT * math.sqrt(count))
     if count <= width:
-        return steps + 0j
+        return steps + 0j  # as complex numbers
 
-    x = np.linspace(0.0, width, 4000)
-    wave = np.sin(2 * np.pi * x / 7.5) * np.minimum(1.0, x / 5.0)
+    x = np.linspace(0.0, width, _WAVE_SAMPLES)
+    wave = np.sin(2 * np.pi * x / _WAVELENGTH) * np.minimum(1.0, x / _WAVE_RAMP)
     low, high = 0.0, float(count)
-    for _ in range(30):  # a bisection for the height at which the wave is as long as the tail
+    for _ in range(_BISECTIONS):  # find the height at which the wave is as long as the tail
         height = (low + high) / 2
         curve = x + 1j * wave * height
         arc_lengths = np.concatenate([[0.0], np.abs(np.diff(curve)).cumsum()])
@@ -66,25 +87,29 @@ def _general_positions(graph: Graph) -> dict[int, complex]:
     """The graph's own points if it has any that differ, scaled so that near neighbours are 1 apart."""
     has_points = graph.points is not None and len(set(graph.points)) > 1
     points = np.array(graph.points if has_points else _computed_points(graph))
-    at = points @ [1, 1j]
+    at = points @ [1, 1j]  # each row (x, y) becomes x + iy
 
     u, v = graph.arrays()[0]
+    # An edge of the length 0 counts as infinite, so that it is no vertex's shortest.
     lengths = np.where(at[u] == at[v], np.inf, np.abs(at[u] - at[v]))
     shortest_edge = np.full(graph.n, np.inf)
     np.minimum.at(shortest_edge, np.concatenate([u, v]), np.tile(lengths, 2))
-    unit = np.quantile(shortest_edge[shortest_edge < np.inf], 0.15)
+    unit = np.quantile(shortest_edge[shortest_edge < np.inf], _UNIT_QUANTILE)
     return dict(enumerate((at / unit).tolist()))
 
 
 @lru_cache(maxsize=4)
 def _computed_points(graph: Graph) -> np.ndarray:
-    """Points at about the graph's distances: by Brandes and Pich's pivot MDS, refined if it is small."""
+    """Points in the plane whose distances approximate the graph's.
+
+    They come from Brandes and Pich's pivot MDS (multidimensional scaling), and are refined on a small graph.
+    """
     import networkx
     from scipy.sparse import csgraph
 
     (u, v), weights = graph.arrays()
-    is_dense = len(weights) > 3 * graph.n
-    lengths = weights / weights.mean() + 0.05 if is_dense else np.ones(len(weights))
+    is_dense = len(weights) > _DENSE_EDGES_PER_VERTEX * graph.n
+    lengths = weights / weights.mean() + _LEAST_LENGTH if is_dense else np.ones(len(weights))
     matrix = sparse_matrix(graph.n, u, v, lengths)
 
     pivots = np.linspace(0, graph.n - 1, min(graph.n, _PIVOTS)).astype(int)
@@ -96,7 +121,7 @@ def _computed_points(graph: Graph) -> np.ndarray:
     if graph.n > _MOST_REFINED:
         return points
 
-    jitter = np.random.default_rng(0).normal(0, 0.02, points.shape)
+    jitter = np.random.default_rng(0).normal(0, _JITTER, points.shape)
     initial = dict(enumerate(points / np.abs(points).max() + jitter))
     refined = networkx.kamada_kawai_layout(networkx.from_scipy_sparse_array(matrix), pos=initial)
     return np.array([refined[vertex] for vertex in range(graph.n)])

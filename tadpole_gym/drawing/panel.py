@@ -1,4 +1,6 @@
-"""Draws one scene on one Matplotlib panel. Shape says all that colour does.
+"""Draws one scene on one Matplotlib panel.
+
+The marker of each status differs in shape or fill as well as in colour, so a print in grey can be read.
 
 Positions are complex numbers in the layout's units. Lengths with the suffix `_pt` are in points.
 """
@@ -22,7 +24,7 @@ Edge = tuple[int, int]
 
 
 class Marker(NamedTuple):
-    """How a vertex is marked."""
+    """A vertex's marker: Matplotlib's code for its shape, two colours, and the rim's width in points."""
 
     shape: str
     face: str
@@ -35,16 +37,71 @@ STATUS_MARKERS = {
     FRONTIER: Marker("D", ORANGE, INK),
     UNKNOWN: Marker("o", "white", GREY),
 }
-START_MARKER = Marker("s", "none", INK, 1.3)
-SEARCHER_MARKER = Marker("o", "none", VERMILION, 2.5)
+START_MARKER = Marker("s", "none", INK, rim_width=1.3)
+SEARCHER_MARKER = Marker("o", "none", VERMILION, rim_width=2.5)
 TIME_COLOURS = LinearSegmentedColormap.from_list("time", ["#F2C200", VERMILION, "#4B0C6B"])
-"""From a walk's first step, at 0, to its last, at 1."""
+"""The colours of the arrows, from a walk's first step, at 0, to its last, at 1."""
 
-_LANES = 4  # the walk gets an arrow for each crossing of an edge, up to this many
-_LANE_PT = 4.5
-_ROOMY_PT = 21.0  # with so much between neighbours, every label fits
-_CROWDED_PT = 7.0  # with less, there is no room for arrows, and the edges show the walk
+# The scale, which is the distance between neighbouring vertices.
+_POINTS_PER_INCH = 72
+_X_MARGINS_PT = 70  # left and right together, for labels
+_Y_MARGINS_PT = 55  # above and below together
+_LARGEST_UNIT_PT = 90.0  # a small graph is not stretched beyond this scale
+_ROOMY_PT = 21.0  # from this scale on, every label fits
+_CROWDED_PT = 7.0  # below this scale, arrows do not fit between the vertices
+
+# Vertices. A dot is a vertex's marker, and its size is its diameter.
+_DOT_SHARE = 0.55  # of the distance between neighbours
 _SMALLEST_DOT_PT = 3.0  # a smaller one is not drawn
+_LARGEST_DOT_PT = 17.0
+_LARGE_MAP_VERTICES = 100  # on a general graph with more, dots may shrink until they are not drawn
+_DIAMOND_SCALE = 0.85  # a diamond looks larger than a circle of the same size
+_SMALLEST_TADPOLE_DIAMOND_PT = 6.0
+_START_EXTRA_PT = 5  # the start's square is this much wider than a dot
+_SEARCHER_EXTRA_PT = 11  # the searcher's ring is this much wider than a dot
+
+# Edges.
+_DENSE_EDGES_PER_VERTEX = 3  # a graph with more shows only the edges that were walked
+_FEW_EDGES = 40  # this many are all shown, however dense the graph is
+_CROWDED_EDGES = 100  # up to this many get arrows at any scale
+_HAIRLINE_PT = 0.3
+_EDGE_WIDTH_PT = 1.3
+_ZERO_WEIGHT_WIDTH_PT = 0.7
+_HEAVIEST_EXTRA_WIDTH_PT = 3
+_DASHED = (0, (1.5, 1.0))  # Matplotlib's (offset, (dash, gap)), in line widths
+
+# Arrows. Those of one edge lie beside it in parallel lanes.
+_LANES = 4  # the walk gets an arrow for each crossing of an edge, up to this many
+_LANE_PT = 4.5  # a lane's full width
+_NARROWEST_LANE_PT = 3.0
+_FIRST_LANE_OFFSET = 1.2  # from the edge, in lane widths
+_ARROW_CLEARANCE_PT = 2  # between an arrow's end and a dot
+_LARGEST_TRIM = 0.3  # the share of an edge's length that its arrow may lose at each end
+
+# Labels.
+_WEIGHT_FONT_PT = 8
+_SMALL_FONT_PT = 7
+_HALF_LETTER_WIDTH = 0.28  # as a share of the font size
+_MOST_LABELLED_EDGES = 60  # a general graph with more shows no weights
+_EDGE_FOR_WEIGHT_PT = 36  # on a general graph, a longer edge has room for its weight
+_EDGE_FOR_STEPS_PT = 38  # an edge this long has room for its step numbers
+_THREE_DIGITS_PT = 45  # from this scale on, weights have three significant digits, not two
+_WEIGHT_GAP_PT = 7  # between an edge and its weight
+_WEIGHT_GAP_PER_DOT = 0.3  # that gap grows by this share of a dot's size
+_LOW_TAIL_Y = -0.5  # in the layout's units
+_PAST_ARROWS_PT = 9  # the extra gap for a weight that is on the arrows' side of its edge
+_STEP_LABEL_OFFSET = 1.7  # beyond the lanes in use, in lane widths
+_LETTERS_IN_A_DOT = 2
+_FONT_PER_DOT = 0.52  # the font size of a name inside a dot, as a share of the dot's size
+_SHORTEST_NAME_LINE = 12  # letters
+_SMALL_LETTER_PT = 3.8  # a letter's width in the small font
+_NAME_GAP_PT = 4  # between a dot and a name outside it
+_HALF_LINE_PT = 4.5  # half the height of a line in the small font
+
+# Matplotlib draws a higher zorder on top. Edges keep its default, which is below these.
+_ARROW_ZORDER = 3
+_VERTEX_ZORDER = 4
+_TEXT_ZORDER = 6
 
 
 class _Text(NamedTuple):
@@ -56,7 +113,7 @@ class _Text(NamedTuple):
 class _Arrow(NamedTuple):
     tail: complex
     vector: complex
-    time: float
+    time: float  # 0 at the walk's first step, and 1 at its last
 
 
 class Panel:
@@ -65,22 +122,24 @@ class Panel:
     def __init__(self, axes: Axes, scene: Scene, width: float, height: float) -> None:
         self.scene = scene
         self._axes = axes
-        self._at = positions(scene)
+        self._at = positions(scene)  # each vertex's position
         self._unit_pt = self._fit_axes(width, height)  # the length of one unit of the layout
 
-        is_large_map = scene.general and len(self._at) > 100
+        is_large_map = scene.general and len(self._at) > _LARGE_MAP_VERTICES
         least_dot_pt = 0.0 if is_large_map else _SMALLEST_DOT_PT
-        self._dot_pt = float(np.clip(0.55 * self._unit_pt, least_dot_pt, 17.0))
+        self._dot_pt = float(np.clip(_DOT_SHARE * self._unit_pt, least_dot_pt, _LARGEST_DOT_PT))
 
+        # For each edge that was walked, the indices of the steps that crossed it.
         self._steps_over: dict[frozenset[int], list[int]] = defaultdict(list)
         for step, edge in enumerate(pairwise(scene.walk)):
             self._steps_over[frozenset(edge)].append(step)
 
         self._edges = _oriented_edges(scene)
-        if len(self._edges) > max(3 * len(self._at), 40):  # all of them would hide the walk
+        is_dense = len(self._edges) > max(_DENSE_EDGES_PER_VERTEX * len(self._at), _FEW_EDGES)
+        if is_dense:  # drawing every edge would hide the walk
             self._edges = [edge for edge in self._edges if self._is_walked(edge)]
 
-        self.is_crowded = self._unit_pt < _CROWDED_PT and len(self._edges) > 100
+        self.is_crowded = self._unit_pt < _CROWDED_PT and len(self._edges) > _CROWDED_EDGES
         """Whether there is no room for arrows, so that the walk is drawn as on a map."""
 
     def draw(self) -> None:
@@ -104,16 +163,19 @@ class Panel:
         return statuses if self._dot_pt >= _SMALLEST_DOT_PT else statuses & {FRONTIER}
 
     def _fit_axes(self, width: float, height: float) -> float:
-        """Set the axes' limits so that the scene fills them. Returns the points in a unit of the layout."""
+        """Set the axes' limits so that the scene fills them. Returns a layout unit's length in points."""
         points = np.array(list(self._at.values()))
         low = complex(points.real.min(), points.imag.min())
         high = complex(points.real.max(), points.imag.max())
         span = high - low
         middle = (low + high) / 2
 
-        width_pt = 72 * width
-        height_pt = 72 * height * self._axes.get_position().height
-        unit_pt = min((width_pt - 70) / max(span.real, 1), (height_pt - 55) / max(span.imag, 1), 90.0)
+        width_pt = _POINTS_PER_INCH * width
+        height_pt = _POINTS_PER_INCH * height * self._axes.get_position().height
+        # A span counts as at least one unit, since it is 0 if all vertices are in one line.
+        unit_by_width_pt = (width_pt - _X_MARGINS_PT) / max(span.real, 1)
+        unit_by_height_pt = (height_pt - _Y_MARGINS_PT) / max(span.imag, 1)
+        unit_pt = min(unit_by_width_pt, unit_by_height_pt, _LARGEST_UNIT_PT)
 
         half_width = width_pt / unit_pt / 2
         half_height = height_pt / unit_pt / 2
@@ -134,7 +196,10 @@ class Panel:
     def _to_the_left(self, u: int, v: int, distance_pt: float) -> complex:
         """The shift by this distance to the left of the edge from u to v."""
         along = self._at[v] - self._at[u]
-        return 1j * along / (abs(along) or 1.0) * distance_pt / self._unit_pt
+        length = abs(along)
+        if length == 0:  # both ends are at one point, so the edge has no left side
+            return 0j
+        return 1j * along / length * distance_pt / self._unit_pt  # times 1j is a quarter turn to the left
 
     def _write(self, where: complex, label: _Text) -> None:
         self._axes.text(
@@ -145,29 +210,35 @@ class Panel:
             color=label.colour,
             ha="center",
             va="center",
-            zorder=6,
+            zorder=_TEXT_ZORDER,
         )
 
     def _write_beside(self, u: int, v: int, gap_pt: float, label: _Text) -> None:
         """Write to the left of an edge, or to its right if the gap is negative."""
         one_point = self._to_the_left(u, v, np.sign(gap_pt))
         # Beside a steep edge, the text's own width must clear it too.
-        half_text_pt = 0.28 * label.size_pt * len(label.text) * abs(one_point.real) * self._unit_pt
+        half_text_pt = (
+            _HALF_LETTER_WIDTH * label.size_pt * len(label.text) * abs(one_point.real) * self._unit_pt
+        )
         self._write(self._middle(u, v) + one_point * (abs(gap_pt) + half_text_pt), label)
 
     def _has_equal_weights(self) -> bool:
+        """Whether all edges have the same weight, and that is not 0."""
         weights = self.scene.weights.values()
-        return min(weights) == (max(weights) or 1.0)
+        heaviest = max(weights)
+        return heaviest != 0 and min(weights) == heaviest
 
     def _line_widths(self, edges: list[Edge]) -> float | list[float]:
-        """On a tadpole, a heavier edge is wider."""
+        """The edges' line widths, in points. On a tadpole, a heavier edge is wider."""
         scene = self.scene
         if scene.general and self._unit_pt < _CROWDED_PT:
-            return 0.3
+            return _HAIRLINE_PT
         if scene.general or self._has_equal_weights():
-            return [1.3] * len(edges)
-        heaviest = max(scene.weights.values()) or 1.0
-        return [0.7 + 3 * scene.weight(u, v) / heaviest for u, v in edges]
+            return [_EDGE_WIDTH_PT] * len(edges)
+        heaviest = max(scene.weights.values()) or 1.0  # if all weights are 0, do not divide by 0
+        return [
+            _ZERO_WEIGHT_WIDTH_PT + _HEAVIEST_EXTRA_WIDTH_PT * scene.weight(u, v) / heaviest for u, v in edges
+        ]
 
     def _draw_edges(self, known: bool) -> None:
         """Draw the edges that the searcher knows as solid lines, or those that it does not as dashes."""
@@ -181,17 +252,20 @@ class Panel:
             [[(at[u].real, at[u].imag), (at[v].real, at[v].imag)] for u, v in edges],
             colors=INK if known and not shows_walk_on_map else GREY,
             linewidths=self._line_widths(edges),
-            linestyles=["solid" if known else (0, (1.5, 1.0))],
+            linestyles=["solid" if known else _DASHED],
         )
         self._axes.add_collection(lines)
 
     def _edges_to_label(self) -> list[Edge]:
-        """Those with room for a weight. A tadpole without room labels its frontier and its heaviest edge."""
+        """The edges that have room for their weight.
+
+        On a tadpole that is short of room, these are the edges to the frontier, and the heaviest edge.
+        """
         scene = self.scene
         if scene.general:
-            if len(self._edges) > 60:
+            if len(self._edges) > _MOST_LABELLED_EDGES:
                 return []
-            return [edge for edge in self._edges if self._length_pt(*edge) > 36]
+            return [edge for edge in self._edges if self._length_pt(*edge) > _EDGE_FOR_WEIGHT_PT]
         if self._unit_pt >= _ROOMY_PT:
             return self._edges
 
@@ -208,26 +282,30 @@ class Panel:
         scene = self.scene
         for u, v in self._edges_to_label():
             weight = scene.weight(u, v)
-            digits = 3 if self._unit_pt >= 45 or weight >= 100 else 2
+            # From 100 on, two digits would round the whole part of the weight.
+            digits = 3 if self._unit_pt >= _THREE_DIGITS_PT or weight >= 100 else 2
             colour = INK if scene.is_known(u, v) else GREY
 
-            gap_pt = 7 + 0.3 * self._dot_pt
+            gap_pt = _WEIGHT_GAP_PT + _WEIGHT_GAP_PER_DOT * self._dot_pt
             middle = self._middle(u, v)
-            if not scene.general and middle.real > 0 and middle.imag < -0.5:
-                gap_pt = -gap_pt - 9  # a trough of the tail has room only below
-            self._write_beside(u, v, gap_pt, _Text(short_number(weight, digits), 8, colour))
+            if not scene.general and middle.real > 0 and middle.imag < _LOW_TAIL_Y:
+                # A long stem is laid out as a sine wave. Where that dips below the axis, a label above
+                # the edge would be inside the bend, so it goes below.
+                gap_pt = -gap_pt - _PAST_ARROWS_PT
+            label = _Text(short_number(weight, digits), size_pt=_WEIGHT_FONT_PT, colour=colour)
+            self._write_beside(u, v, gap_pt=gap_pt, label=label)
 
     def _draw_walk(self) -> None:
-        """An arrow for each crossing, light if early and dark if late, and numbered where there is room."""
+        """Draw an arrow for each step, light if early and dark if late, and number it if there is room."""
         arrows = []
         for u, v in self._edges:
             steps = self._steps_over.get(frozenset((u, v)), [])
-            arrows += [self._arrow(u, v, step, lane) for lane, step in enumerate(steps[:_LANES])]
+            arrows += [self._arrow(u, v, step=step, lane=lane) for lane, step in enumerate(steps[:_LANES])]
             self._label_steps(u, v, steps)
         if not arrows:
             return
 
-        tails, vectors, times = np.array(arrows).T
+        tails, vectors, times = np.array(arrows).T  # one complex array, so the times are its real parts
         self._axes.quiver(
             tails.real,
             tails.imag,
@@ -238,37 +316,40 @@ class Panel:
             scale_units="xy",
             scale=1,
             units="inches",
-            width=0.017,
-            headwidth=4,
+            width=0.017,  # of the shaft, in inches
+            headwidth=4,  # the head's three sizes are in shaft widths
             headlength=4.5,
             headaxislength=4,
-            zorder=3,
+            zorder=_ARROW_ZORDER,
         )
 
     def _arrow(self, u: int, v: int, step: int, lane: int) -> _Arrow:
         """The arrow for a step over the edge u-v. It lies to the edge's right, and stops before the dots."""
         walk = self.scene.walk
-        lane_pt = np.clip(self._unit_pt / 4, 3.0, _LANE_PT)
-        shift = -self._to_the_left(u, v, (1.2 + lane) * lane_pt)
+        # Lanes narrow with the scale, so that all of them fit between two neighbours.
+        lane_pt = np.clip(self._unit_pt / _LANES, _NARROWEST_LANE_PT, _LANE_PT)
+        shift = -self._to_the_left(u, v, (_FIRST_LANE_OFFSET + lane) * lane_pt)
 
         tail = self._at[walk[step]]
         head = self._at[walk[step + 1]]
-        share_under_dot = (self._dot_pt / 2 + 2) / (self._length_pt(u, v) or 1.0)
-        trim = (head - tail) * min(0.3, share_under_dot)
+        length_pt = self._length_pt(u, v) or 1.0  # if both ends are at one point, do not divide by 0
+        share_under_dot = (self._dot_pt / 2 + _ARROW_CLEARANCE_PT) / length_pt
+        trim = (head - tail) * min(_LARGEST_TRIM, share_under_dot)
 
-        last_step = max(len(walk) - 2, 1)
-        return _Arrow(tail + trim + shift, head - tail - 2 * trim, step / last_step)
+        last_step = max(len(walk) - 2, 1)  # its index, but never 0, since it is a divisor
+        return _Arrow(tail=tail + trim + shift, vector=head - tail - 2 * trim, time=step / last_step)
 
     def _label_steps(self, u: int, v: int, steps: list[int]) -> None:
         """Write beyond an edge's arrows which steps they are, or how many if some have no lane."""
         if len(steps) > _LANES:
             text = f"{len(steps)} times"
-        elif steps and self._unit_pt >= 38 and self._length_pt(u, v) >= 38:
+        elif steps and self._unit_pt >= _EDGE_FOR_STEPS_PT and self._length_pt(u, v) >= _EDGE_FOR_STEPS_PT:
             text = " ".join(f"#{step + 1}" for step in steps)
         else:
             return
         lanes = min(len(steps), _LANES)
-        self._write_beside(u, v, -(lanes + 1.7) * _LANE_PT, _Text(text, 7, VERMILION))
+        gap_pt = -(lanes + _STEP_LABEL_OFFSET) * _LANE_PT
+        self._write_beside(u, v, gap_pt=gap_pt, label=_Text(text, size_pt=_SMALL_FONT_PT, colour=VERMILION))
 
     def _mark(self, vertices: list[int], marker: Marker, size_pt: float) -> None:
         points = np.array([self._at[vertex] for vertex in vertices], complex)
@@ -280,34 +361,40 @@ class Panel:
             markerfacecolor=marker.face,
             markeredgecolor=marker.rim,
             markeredgewidth=marker.rim_width,
-            zorder=4,
+            zorder=_VERTEX_ZORDER,
         )
 
     def _draw_vertices(self) -> None:
         scene = self.scene
-        frontier_pt = max(0.85 * self._dot_pt, _SMALLEST_DOT_PT if scene.general else 6.0)
+        least_frontier_pt = _SMALLEST_DOT_PT if scene.general else _SMALLEST_TADPOLE_DIAMOND_PT
+        frontier_pt = max(_DIAMOND_SCALE * self._dot_pt, least_frontier_pt)
         for status, marker in STATUS_MARKERS.items():
             size_pt = frontier_pt if status == FRONTIER else self._dot_pt
             vertices = [vertex for vertex in scene.status if scene.status[vertex] == status]
             self._mark(vertices if size_pt >= _SMALLEST_DOT_PT else [], marker, size_pt)
 
-        self._mark([scene.start], START_MARKER, self._dot_pt + 5)
-        self._mark([scene.position] if scene.is_under_way else [], SEARCHER_MARKER, self._dot_pt + 11)
+        self._mark([scene.start], START_MARKER, self._dot_pt + _START_EXTRA_PT)
+        self._mark(
+            [scene.position] if scene.is_under_way else [], SEARCHER_MARKER, self._dot_pt + _SEARCHER_EXTRA_PT
+        )
 
     def _label_vertices(self) -> None:
         """A name of up to two letters goes into its dot, and a longer one above or below it."""
         scene = self.scene
         for vertex, name in scene.names.items():
-            if len(name) <= 2:
+            if len(name) <= _LETTERS_IN_A_DOT:
                 colour = "white" if scene.status[vertex] == VISITED else INK
-                self._write(self._at[vertex], _Text(name, 0.52 * self._dot_pt, colour))
+                self._write(
+                    self._at[vertex], _Text(name, size_pt=_FONT_PER_DOT * self._dot_pt, colour=colour)
+                )
                 continue
 
-            letters_a_line = max(12, int(self._unit_pt / 3.8))
+            letters_a_line = max(_SHORTEST_NAME_LINE, int(self._unit_pt / _SMALL_LETTER_PT))
             lines = textwrap.wrap(name, letters_a_line, max_lines=3, placeholder="…")
-            side = 1j if vertex in scene.outline.upper else -1j
-            gap_pt = self._dot_pt / 2 + 4 + 4.5 * len(lines)
-            self._write(self._at[vertex] + side * gap_pt / self._unit_pt, _Text("\n".join(lines), 7, INK))
+            side = 1j if vertex in scene.outline.upper else -1j  # up or down
+            gap_pt = self._dot_pt / 2 + _NAME_GAP_PT + _HALF_LINE_PT * len(lines)
+            label = _Text("\n".join(lines), size_pt=_SMALL_FONT_PT, colour=INK)
+            self._write(self._at[vertex] + side * gap_pt / self._unit_pt, label)
 
 
 def _oriented_edges(scene: Scene) -> list[Edge]:

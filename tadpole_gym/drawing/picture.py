@@ -26,6 +26,10 @@ _WIDTH = 6.4
 _HEIGHT = 4.8
 _TALL_HEIGHT = 7.2
 
+_MARGIN_SHARE = 0.08  # of `_HEIGHT`, both for the title above a panel and for the legend below
+_MAP_LEGEND_COLUMNS = 5  # the legend of a walk on a map is too long for one row under one panel
+_ONE_ROW_LEGEND_COLUMNS = 12
+
 
 def draw(scenes: Sequence[Scene], titles: Sequence[str], tall: bool = False) -> Figure:
     """Draw scenes side by side, three in a row, or four in a square.
@@ -35,7 +39,7 @@ def draw(scenes: Sequence[Scene], titles: Sequence[str], tall: bool = False) -> 
     columns = 2 if len(scenes) == 4 else min(len(scenes), 3)
     rows = math.ceil(len(scenes) / columns)
     height = _TALL_HEIGHT if tall else _HEIGHT
-    margin = 0.08 * _HEIGHT / height  # a share of a panel, for the legend below and the title above
+    margin = _MARGIN_SHARE * _HEIGHT / height  # as a share of this panel's height
     figure = Figure(figsize=(_WIDTH * columns, height * rows), dpi=100)
 
     panels = []
@@ -45,7 +49,7 @@ def draw(scenes: Sequence[Scene], titles: Sequence[str], tall: bool = False) -> 
         bottom = (rows - 1 - row + margin) / rows
         axes = figure.add_axes((left, bottom, 1 / columns, (1 - 2 * margin) / rows))
 
-        panel = Panel(axes, scene, _WIDTH, height * rows)
+        panel = Panel(axes, scene, width=_WIDTH, height=height * rows)
         panel.draw()
         panels.append(panel)
         axes.set_title(literal(f"{title}: {scene.caption}" if title else scene.caption), fontsize=13)
@@ -93,7 +97,7 @@ def _add_legend(figure: Figure, panels: list[Panel]) -> None:
     figure.legend(
         handles=_legend_entries(panels),
         loc="lower center",
-        ncols=5 if is_crowded and len(panels) == 1 else 12,
+        ncols=_MAP_LEGEND_COLUMNS if is_crowded and len(panels) == 1 else _ONE_ROW_LEGEND_COLUMNS,
         frameon=False,
         fontsize=9,
         columnspacing=1.0,
@@ -105,7 +109,7 @@ def pixels(figure: Figure) -> np.ndarray:
     """The figure as an RGB array."""
     canvas = FigureCanvasAgg(figure)
     canvas.draw()
-    return np.asarray(canvas.buffer_rgba())[..., :3].copy()
+    return np.asarray(canvas.buffer_rgba())[..., :3].copy()  # without the alpha channel
 
 
 def png(figure: Figure) -> bytes:

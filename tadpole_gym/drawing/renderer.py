@@ -16,6 +16,8 @@ from tadpole_gym.exploration.episode import Episode
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+_DPI = 100  # of the window; it only converts the frame's pixels to Matplotlib's inches
+
 
 def _in_a_notebook() -> bool:
     import matplotlib
@@ -29,9 +31,9 @@ class Renderer:
     def __init__(self, mode: str, fps: float) -> None:
         self._mode = mode
         self._fps = fps
-        self._window: Figure | None = None
+        self._window: Figure | None = None  # opened by the first frame in the mode "human"
         self._notebook_output: Any = None  # IPython's handle on the frame that is displayed
-        self._notebook_cell: int | None = None
+        self._notebook_cell: int | None = None  # the execution count of the cell that displays that frame
 
     def render(self, episode: Episode) -> str | np.ndarray | None:
         """Returns the episode as text or as pixels, or shows it and returns None."""
@@ -41,7 +43,7 @@ class Renderer:
 
         from tadpole_gym.drawing.picture import draw, pixels, png
 
-        figure = draw([scene], [""])
+        figure = draw([scene], titles=[""])
         if self._mode == "rgb_array":
             return pixels(figure)
         if _in_a_notebook():
@@ -87,7 +89,7 @@ def _open_window(frame: np.ndarray) -> Figure:
     from matplotlib import pyplot
 
     height, width, _ = frame.shape
-    window = pyplot.figure(figsize=(width / 100, height / 100), dpi=100)
+    window = pyplot.figure(figsize=(width / _DPI, height / _DPI), dpi=_DPI)
     window.figimage(frame)
     if _has_a_screen(window):
         assert window.canvas.manager is not None

@@ -22,9 +22,17 @@ from tadpole_gym.policies.convert import Policy
 from tadpole_gym.policies.searcher import Searcher
 from tadpole_gym.policies.shield import as_searcher
 
-MAX_VERTICES = 2_000
-MAX_ON_A_MAP = 20_000
+MAX_VERTICES = 2_000  # in a picture of a tadpole
+MAX_ON_A_MAP = 20_000  # vertices in a picture of a general graph
+_TALL_MAP_VERTICES = 300  # a general graph with more gets a tall panel
+
+# A GIF.
 _FRAMES = 80  # a longer episode skips steps
+_COLOURS = 64
+_TOTAL_MS = 8000  # the duration to aim for, within the limits on a frame's
+_SHORTEST_FRAME_MS = 120
+_LONGEST_FRAME_MS = 600
+_LAST_FRAME_MS = 3000
 
 
 def picture_format(path: PathLike) -> str:
@@ -64,11 +72,11 @@ def save_replay(policies: Sequence[Policy], world: World, path: PathLike, *, see
     if suffix == ".gif":
         longest = max(result.steps for result in results)
         shown_steps = set(np.linspace(0, longest, _FRAMES).round().astype(int).tolist())
-        replays = [_replay(searcher, world, seed, shown_steps) for searcher in searchers]
+        replays = [_replay(searcher, world, seed=seed, shown_steps=shown_steps) for searcher in searchers]
         _save_gif(replays, titles, path)
     else:
-        last_scenes = [_replay(searcher, world, seed, set())[-1] for searcher in searchers]
-        is_a_map = last_scenes[0].general and n > 300
+        last_scenes = [_replay(searcher, world, seed=seed, shown_steps=set())[-1] for searcher in searchers]
+        is_a_map = last_scenes[0].general and n > _TALL_MAP_VERTICES
         save_figure(draw(last_scenes, titles, tall=is_a_map), path, dpi=150)
     return results
 
@@ -86,9 +94,10 @@ def _save_gif(replays: list[list[Scene]], titles: list[str], path: PathLike) -> 
         scenes = [replay[min(index, len(replay) - 1)] for replay in replays]
         frames.append(Image.fromarray(pixels(draw(scenes, titles))))
 
-    palette = frames[len(frames) // 2].quantize(64, Image.Quantize.MAXCOVERAGE)  # one for all: a small file
+    # All frames share the middle frame's palette, which keeps the file small.
+    palette = frames[len(frames) // 2].quantize(_COLOURS, Image.Quantize.MAXCOVERAGE)
     first, *rest = (frame.quantize(palette=palette, dither=Image.Dither.NONE) for frame in frames)
-    frame_ms = int(np.clip(8000 / len(frames), 120, 600))
-    durations = [frame_ms] * len(rest) + [3000]
+    frame_ms = int(np.clip(_TOTAL_MS / len(frames), _SHORTEST_FRAME_MS, _LONGEST_FRAME_MS))
+    durations = [frame_ms] * len(rest) + [_LAST_FRAME_MS]
     with replacing(path) as temporary:
         first.save(temporary, save_all=True, append_images=rest, duration=durations, loop=0, optimize=True)

@@ -16,12 +16,14 @@ UNKNOWN = "unknown"
 FRONTIER = "frontier"
 VISITED = "visited"
 
+_LONGEST_POSITIONAL = 6  # characters; a number this short is never written with an exponent
+
 
 def short_number(number: float, digits: int = 3) -> str:
-    """A number with so many digits, and an exponent only where that is shorter: 1200, 0.05, 1e9."""
+    """A number with `digits` significant digits, and an exponent only if that is shorter: 1200, 1e9."""
     rounded = float(f"{number:.{digits}g}")
     positional = np.format_float_positional(rounded, trim="-")
-    if len(positional) <= 6:
+    if len(positional) <= _LONGEST_POSITIONAL:
         return positional
     mantissa, exponent = f"{rounded:.{digits - 1}e}".split("e")
     return min(positional, f"{float(mantissa):g}e{int(exponent)}", key=len)
@@ -113,7 +115,7 @@ def _closed_outline(hub: int, loop: list[int], tail: list[int]) -> Outline:
 
 def _whole_outline(graph: Tadpole) -> Outline:
     size = len(graph.cycle)
-    return _closed_outline(0, loop=list(range(1, size)), tail=list(range(size, graph.n)))
+    return _closed_outline(hub=0, loop=list(range(1, size)), tail=list(range(size, graph.n)))
 
 
 def _known_path(neighbours: list[dict[int, float]], hub: int, first: int) -> list[int]:
@@ -130,6 +132,7 @@ def _known_outline(view: View) -> Outline:
     Until it is known which arm is the stem, the shortest one without the start is drawn as the tail.
     """
     neighbours = [dict(view.neighbours(vertex)) for vertex in range(view.known)]
+    # The hub is the junction, which alone has degree 3. Until that is known, it is the start.
     hub = next((vertex for vertex, edges in enumerate(neighbours) if len(edges) == 3), 0)
     paths = [_known_path(neighbours, hub, first) for first in neighbours[hub]]
 
@@ -139,16 +142,16 @@ def _known_outline(view: View) -> Outline:
         return _closed_outline(hub, loops[0][:-1], tail)
     if len(paths) < 3:
         lower = paths[1] if len(paths) == 2 else []
-        return Outline(hub, paths[0], lower, tail=[], closed=False)
+        return Outline(hub, upper=paths[0], lower=lower, tail=[], closed=False)
 
     def unlikeliness_as_stem(path: list[int]) -> tuple[bool, bool, int]:
         is_dead_end = view.is_visited(path[-1])
         holds_start = 0 in path
         return not is_dead_end, holds_start, len(path)
 
-    tail = min(reversed(paths), key=unlikeliness_as_stem)
+    tail = min(reversed(paths), key=unlikeliness_as_stem)  # reversed, so that the last path wins a tie
     upper, lower = (path for path in paths if path is not tail)
-    return Outline(hub, upper, lower, tail, closed=False)
+    return Outline(hub, upper=upper, lower=lower, tail=tail, closed=False)
 
 
 def _statuses(view: View, vertices: Sequence[int]) -> dict[int, str]:

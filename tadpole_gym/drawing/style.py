@@ -27,16 +27,18 @@ STILLS = (".png", ".svg", ".pdf")
 """The suffixes of the files that `save_figure` writes."""
 
 _USUAL_FONT = "DejaVu Sans"
+_TRUETYPE = 42  # PostScript's font type for TrueType
 
 
 def literal(text: str) -> str:
-    """A user's text, kept from being read as a formula."""
+    """A user's text with each $ escaped, so that Matplotlib does not read it as a formula."""
     return text.replace("$", r"\$")
 
 
 @cache
 def _family_with(letter: str) -> str | None:
     """An installed font that has the letter, if there is one."""
+    # The usual font sorts first. "Last Resort" has a placeholder for every letter, so it does not count.
     fonts = sorted(font_manager.fontManager.ttflist, key=lambda font: (font.name != _USUAL_FONT, font.name))
     for font in fonts:
         if "Last Resort" in font.name or not Path(font.fname).exists():
@@ -70,5 +72,5 @@ def save_figure(figure: Figure, path: PathLike, dpi: int = 200) -> None:
     """Write a PNG, SVG or PDF. A PDF gets TrueType fonts, since the checkers of conferences reject Type 3."""
     choice(Path(path).suffix.lower(), "suffix for a figure", STILLS)
     find_fonts(figure)
-    with replacing(path) as temporary, matplotlib.rc_context({"pdf.fonttype": 42}):
+    with replacing(path) as temporary, matplotlib.rc_context({"pdf.fonttype": _TRUETYPE}):
         figure.savefig(temporary, dpi=dpi)

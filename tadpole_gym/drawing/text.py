@@ -1,4 +1,4 @@
-"""A scene as text. It needs no colour, and long runs of like vertices fold up to fit a terminal."""
+"""A scene as text. To fit a terminal, a run of vertices with one status can be folded into "(7 more)"."""
 
 from itertools import groupby, pairwise
 from textwrap import shorten
@@ -6,7 +6,7 @@ from textwrap import shorten
 from tadpole_gym.checks import label
 from tadpole_gym.drawing.scene import FRONTIER, UNKNOWN, VISITED, Scene
 
-WIDTH = 100
+WIDTH = 100  # characters
 LEGEND = "(visited)  [frontier]  {unknown}  @ searcher  * start"
 
 _LISTED_VERTICES = 20  # of a general graph
@@ -28,7 +28,7 @@ def _edge(scene: Scene, u: int, v: int) -> str:
 
 def _path_texts(scene: Scene, path: list[int], fold: bool) -> list[str]:
     """The edges and vertices of a path, from the hub outwards. With `fold`, a run becomes "(7 more)"."""
-    always_shown = (scene.start, scene.position, *path[-1:])
+    always_shown = (scene.start, scene.position, *path[-1:])  # a slice, since the path may be empty
 
     def run_key(edge: tuple[int, int]) -> str | int:
         """The status of an edge's outer vertex if that may be folded, and else the vertex itself."""
@@ -71,14 +71,14 @@ def _tadpole_rows(scene: Scene, fold: bool) -> list[str]:
     width = max(len(upper), len(lower), len(closing_weight))
     return [
         f"╭─{upper.ljust(width, '─')}─╮",
-        closing_weight.ljust(width + 2) + hub_and_tail,
+        closing_weight.ljust(width + 2) + hub_and_tail,  # 2 for the "╭─" above
         f"╰─{lower.ljust(width, '─')}─╯",
     ]
 
 
 def _general_rows(scene: Scene) -> list[str]:
     """A row for each visited vertex, or for each of the latest ones, with its edges."""
-    latest_first = list(dict.fromkeys(reversed(scene.walk)))
+    latest_first = list(dict.fromkeys(reversed(scene.walk)))  # each vertex once, at its latest visit
     edges_at: dict[int, list[str]] = {vertex: [] for vertex in reversed(latest_first[:_LISTED_VERTICES])}
     for u, v in scene.edges():
         for here, there in ((u, v), (v, u)):

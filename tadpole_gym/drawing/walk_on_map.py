@@ -1,4 +1,8 @@
-"""A walk on a map, where arrows have no room: how often it crosses each edge, and its long ways back."""
+"""Draws a walk on a graph that is too large for arrows, such as a road map.
+
+An edge's colour and width show how often the walk crosses it. Long ways back are highlighted: a *way back*
+is a maximal subwalk whose steps all lead to vertices that were visited before.
+"""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -19,7 +23,7 @@ LONG = 8
 class _Stroke(NamedTuple):
     label: str
     colour: str
-    width: float
+    width: float  # in points
 
 
 _NOT_CROSSED = _Stroke("not crossed", GREY, 0.3)
@@ -34,7 +38,7 @@ _WAY_BACK = _Stroke(f"way back, {LONG}+ edges", "#FFB347", 5.5)
 
 
 def long_ways_back(walk: Sequence[int]) -> list[list[int]]:
-    """The longest stretches of a walk that reach no new vertex, if they have at least LONG edges."""
+    """The maximal subwalks that reach no new vertex and have at least LONG edges, as lists of vertices."""
     seen = set()
     ways: list[list[int]] = []
     for vertex in walk:
@@ -43,7 +47,7 @@ def long_ways_back(walk: Sequence[int]) -> list[list[int]]:
         else:
             seen.add(vertex)
             ways.append([vertex])
-    return [way for way in ways if len(way) > LONG]
+    return [way for way in ways if len(way) > LONG]  # a way has one vertex more than it has edges
 
 
 def draw_walk_on_map(axes: Axes, scene: Scene, at: Mapping[int, complex]) -> None:
@@ -61,17 +65,17 @@ def draw_walk_on_map(axes: Axes, scene: Scene, at: Mapping[int, complex]) -> Non
         axes.add_collection(lines)
 
     ways = long_ways_back(scene.walk)
-    draw_paths(ways, _WAY_BACK, zorder=0.5)
+    draw_paths(ways, _WAY_BACK, zorder=0.5)  # under the edges
 
     crossings = Counter((min(edge), max(edge)) for edge in pairwise(scene.walk))
     for times, stroke in enumerate(_CROSSED, 1):
         edges = [edge for edge, count in crossings.items() if min(count, len(_CROSSED)) == times]
-        draw_paths(edges, stroke, zorder=3)
+        draw_paths(edges, stroke, zorder=3)  # over the edges that were not crossed, and under the vertices
 
     if scene.cost:
         length = sum(scene.weight(*edge) for way in ways for edge in pairwise(way))
         text = f"long ways back: {len(ways):,}, with {length / scene.cost:.1%} of the cost"
-        axes.text(0.5, 0.99, text, transform=axes.transAxes, ha="center", va="top", size=10)
+        axes.text(x=0.5, y=0.99, s=text, transform=axes.transAxes, ha="center", va="top", size=10)
 
 
 def legend_entries() -> list[Line2D]:

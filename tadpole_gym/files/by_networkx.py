@@ -22,6 +22,9 @@ DICT_LINE = re.compile(r"[^{]*?\S([ \t,;|]) *\{(?:['\"].*)?\}\s*")
 _NUMPY_SCALAR = re.compile(r"np\.\w+\(([^()]*)\)")  # such as np.float64(2.5)
 _STRING_OR_MANTISSA = re.compile(r'"[^"]*"|(?<![\w.])([0-9]++)(?=[eE][+-]?[0-9])')
 
+_LONGEST_CAUSE = 100  # characters of NetworkX's message that an error repeats
+_LINES_PER_COLLECTION = 1000
+
 
 def read_with_networkx(
     format_name: str,
@@ -35,7 +38,7 @@ def read_with_networkx(
         format_name: What an error calls the format.
         read: Takes the module `networkx`, which is imported only here, and returns a graph.
         edge_count: How many edges the file is known to list. None of them may be lost.
-        keeps_direction: Whether NetworkX's graph is directed just if the file is.
+        keeps_direction: Whether NetworkX's graph is directed exactly if the file is.
     """
     import networkx
 
@@ -43,7 +46,7 @@ def read_with_networkx(
         with warnings.catch_warnings(action="ignore"):
             graph = read(networkx)
     except Exception as error:  # on a damaged file, these readers raise whatever comes
-        cause = " ".join(str(error).split())[:100] or type(error).__name__
+        cause = " ".join(str(error).split())[:_LONGEST_CAUSE] or type(error).__name__
         raise TadpoleError(f"it is cut off or is not valid {format_name} ({cause})") from None
     if edge_count is not None and graph.number_of_edges() < edge_count:
         raise TadpoleError(f"of its {edge_count:,} edges, some lack an end or repeat another's ends and key")
@@ -58,11 +61,11 @@ def read_with_networkx(
 def _with_garbage_collection(lines: list[str]) -> Iterator[str]:
     """Yield the lines, and collect garbage between them.
 
-    Evaluating a line's dict leaves cycles behind, and the garbage collector rests while a file is read.
+    Evaluating a line's dict leaves reference cycles behind, and `load` disables automatic collection.
     """
-    for first in range(0, len(lines), 1000):
-        yield from lines[first : first + 1000]
-        gc.collect(0)
+    for first in range(0, len(lines), _LINES_PER_COLLECTION):
+        yield from lines[first : first + _LINES_PER_COLLECTION]
+        gc.collect(generation=0)
 
 
 def _separator(line: str) -> str | None:
@@ -100,7 +103,9 @@ def read_dict_lines(text: str) -> Listing:
             create_using=networkx.MultiGraph,
         )
 
-    return read_with_networkx("as NetworkX's edge list, whose names hold no separator", parse, len(lines))
+    return read_with_networkx(
+        "as NetworkX's edge list, whose names hold no separator", parse, edge_count=len(lines)
+    )
 
 
 def _with_decimal_point(match: re.Match[str]) -> str:
@@ -110,11 +115,11 @@ def _with_decimal_point(match: re.Match[str]) -> str:
 
 def read_gml(text: str) -> Listing:
     """Read GML, after rewriting what NetworkX would refuse or misread."""
-    # It takes only ASCII.
+    # NetworkX takes only ASCII.
     text = text.encode("ascii", "xmlcharrefreplace").decode()
-    # It reads igraph's 1e-05 as 1.
+    # NetworkX reads igraph's 1e-05 as 1.
     text = _STRING_OR_MANTISSA.sub(_with_decimal_point, text)
-    # It refuses parallel edges unless told.
+    # NetworkX refuses parallel edges unless the graph is marked as a multigraph.
     text = re.sub(r"(?m)^([ \t]*graph\s*\[)", r"\1 multigraph 1 ", text, count=1)
     return read_with_networkx(
         "GML", lambda networkx: networkx.parse_gml(text, label=None), keeps_direction=True

@@ -13,7 +13,7 @@ from tadpole_gym.graphs.listing import Listing
 
 def _find_file(usual_path: Path, options: LoadOptions) -> Path | None:
     if options.coordinates is not None:
-        return Path(options.coordinates) if options.coordinates else None
+        return Path(options.coordinates) if options.coordinates else None  # False asks for none
     for suffix in ("", *PACKED_SUFFIXES):
         path = usual_path.with_name(usual_path.name + suffix)
         if path.is_file():
@@ -46,7 +46,7 @@ def add_coordinates(
     if path is None:
         return
     try:
-        _add_points(listing, parse(decode(read_unpacked(path), None)))
+        _add_points(listing, parse(decode(read_unpacked(path), encoding=None)))
     except TadpoleError as error:
         raise TadpoleError(
             f"its coordinates in {path.name}: {error}; coordinates=False or --no-coordinates leaves them out"

@@ -50,18 +50,18 @@ def read_dimacs(text: str) -> Listing:
     form = "a U V WEIGHT" if has_arcs else f"{letter} U V".strip()
     lengths = (4,) if has_arcs else (3, 4)  # an edge's weight is optional
 
-    listing = Listing("field", vertices)
+    listing = Listing(noun="field", vertices=vertices)
     weights = {}
     vertex_lines = 0
     for number, words in lines:
         if not letter:
-            words = ["", *words]
+            words = ["", *words]  # so that the ends are at the same indices as after a letter
         if words[0] == "n" and letter == "e":
             vertex_lines += 1
             continue
         if words[0] != letter or len(words) not in lengths:
             raise TadpoleError(f"line {number} must be like '{form}', not {show(' '.join(words))}")
-        if len(words) == 4:
+        if len(words) == 4:  # the letter, two ends and a weight
             weights[len(listing.edges)] = words[3]
         place = f"line {number}"
         u = parse_vertex(words[1], vertices, place)
@@ -74,7 +74,7 @@ def read_dimacs(text: str) -> Listing:
     if found != declared and (has_arcs or found != 2 * declared):
         raise miscounted(declared, found, "edges")
 
-    if not letter:  # these come in the order of mention, as in an edge list
+    if not letter:  # PACE's vertices come in the order of mention, as in an edge list
         mentioned = chain.from_iterable(listing.edges)
         listing.vertices = list(dict.fromkeys(chain(mentioned, vertices)))
     if weights:

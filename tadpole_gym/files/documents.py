@@ -10,7 +10,7 @@ from tadpole_gym.checks import show
 from tadpole_gym.errors import TadpoleError
 from tadpole_gym.files.text import decode, read_bytes
 
-MAX_NESTING = 32
+MAX_NESTING = 32  # levels of JSON or XML
 
 _STRING_OR_BRACKET = re.compile(r'"(?:[^"\\]++|\\.?)*+"?|[\[\]{}]', re.DOTALL)
 _DEPTH_CHANGE = {"[": 1, "{": 1, "]": -1, "}": -1}
@@ -54,7 +54,7 @@ def unstamp(document: Any, kind: str, newest: int) -> dict[str, Any]:
 def read_document(path: Path, kind: str, newest: int, required: Collection[str]) -> dict[str, Any]:
     """The fields of the document in a file. Errors name the file."""
     try:
-        text = decode(read_bytes(path), None)
+        text = decode(read_bytes(path), encoding=None)
         document = unstamp(parse_json(text), kind, newest)
         for field in required:
             if field not in document:

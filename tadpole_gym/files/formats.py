@@ -21,7 +21,7 @@ from tadpole_gym.files.unread_formats import refuse_unread_text
 from tadpole_gym.files.xml_stream import root_tag
 from tadpole_gym.graphs.listing import Listing
 
-MAX_LINES = 5 * MAX_VERTICES
+MAX_LINES = 5 * MAX_VERTICES  # for formats that have about a line for each vertex, edge or arc
 
 _READERS: dict[str, Callable[[str], Listing]] = {
     "DIMACS": dimacs.read_dimacs,
@@ -48,12 +48,16 @@ _FORMAT_BY_SUFFIX = {
     ".hcp": "TSPLIB",
 }
 
+# How many characters at a text's beginning are searched for signs of its format.
+_HEAD = 65536
+_SHORT_HEAD = 4096  # for signs that come first, or right after the comments
+
 
 def is_json(text: str, suffix: str) -> bool:
     """Whether a file is JSON, by its suffix or else by its first character."""
     if suffix in (".json", ".jsonl", ".ndjson"):
         return True
-    return text[:4096].lstrip()[:1] in ("{", "[") and suffix not in (".csv", ".tsv")
+    return text[:_SHORT_HEAD].lstrip()[:1] in ("{", "[") and suffix not in (".csv", ".tsv")
 
 
 def _format_by_content(head: str, content: str) -> str | None:
@@ -81,8 +85,8 @@ def _format_by_content(head: str, content: str) -> str | None:
 
 def _detect_format(text: str, suffix: str) -> str | None:
     """The name of the text's format, or None for a table."""
-    head = text[:65536].lstrip()
-    content = re.sub(r"\A(\s*(#|%(?!%)|//).*\n)*\s*", "", head[:4096])  # after the comments
+    head = text[:_HEAD].lstrip()
+    content = re.sub(r"\A(\s*(#|%(?!%)|//).*\n)*\s*", "", head[:_SHORT_HEAD])  # after the comments
     refuse_unread_text(text, content, suffix)
     if suffix == ".tntp" and re.match(r"(?i)from\s+to\s", content):  # TNTP's flows are a plain table
         return None
@@ -113,7 +117,7 @@ def read_listings(text: str, path: Path, options: LoadOptions) -> list[Listing]:
 
     listing = _READERS[name](text)
     if name == "DIMACS":
-        add_coordinates(listing, path.with_suffix(".co"), options, dimacs.coordinate_lines)
+        add_coordinates(listing, path.with_suffix(".co"), options, parse=dimacs.coordinate_lines)
     elif name == "TNTP":
-        add_coordinates(listing, tntp.coordinates_path(path), options, tntp.coordinate_lines)
+        add_coordinates(listing, tntp.coordinates_path(path), options, parse=tntp.coordinate_lines)
     return [listing]

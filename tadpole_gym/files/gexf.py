@@ -26,7 +26,7 @@ def _parse(networkx: Any, text: str) -> Any:
             element.attrib.pop("type", None)
             super().add_edge(graph, element, *others)
             element.clear()
-            self.simple_graph = False  # or it would end with a copy
+            self.simple_graph = False  # else NetworkX would copy the multigraph into a simple graph
 
         def add_viz(self, data: dict[str, Any], element: ElementTree.Element) -> Any:
             """Colours are not read, since NetworkX fails on a colour in hex."""
@@ -40,7 +40,7 @@ def _parse(networkx: Any, text: str) -> Any:
 
         add_spells = add_start_end
 
-    reader = Reader()
+    reader = Reader()  # the attributes that are set below are NetworkX's own
     root = ElementTree.fromstring(re.sub(r"^<\?xml[^>]*>", "", text.lstrip()))
     reader.python_type = defaultdict(lambda: str, reader.python_type)  # version 1.3 has more types
     reader.NS_GEXF = root.tag[1:].partition("}")[0] if root.tag.startswith("{") else ""
@@ -69,7 +69,7 @@ def _survey_edges(text: str) -> tuple[int, list[str]]:
     walk(text, note_edge)
     edge_count = len(arcs) + len(two_way)
     remarks = direction_remarks(arcs, two_way)
-    arcs.clear()  # the XML parser is in a cycle that keeps these lists, and the garbage collector rests
+    arcs.clear()  # a reference cycle in the XML parser keeps these lists, and `load` disables collection
     two_way.clear()
     return edge_count, remarks
 
@@ -77,8 +77,8 @@ def _survey_edges(text: str) -> tuple[int, list[str]]:
 def read_gexf(text: str) -> Listing:
     """Read a GEXF graph, without its colours and times."""
     edge_count, remarks = _survey_edges(text)
-    listing = read_with_networkx("GEXF", lambda networkx: _parse(networkx, text), edge_count)
-    listing.start = None  # GEXF's is a time
+    listing = read_with_networkx("GEXF", lambda networkx: _parse(networkx, text), edge_count=edge_count)
+    listing.start = None  # in GEXF, a graph's "start" is a time, not a vertex
     listing.remarks += remarks
     if "weight" in listing.columns:  # Gephi leaves out a weight of 1
         listing.defaults.setdefault("weight", "1")

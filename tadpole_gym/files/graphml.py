@@ -14,14 +14,18 @@ from tadpole_gym.graphs.listing import Listing, is_in_degrees
 
 
 class _Reader:
-    """Builds a listing for each <graph>, as `walk` calls `opened` and `closed`."""
+    """Builds a listing for each <graph>, as `walk` calls `opened` and `closed`.
+
+    Their `path` runs from the root: `path[1]` is a <graph> or a <key>, and `path[2]` is a graph's <node>,
+    <edge> or <data>.
+    """
 
     def __init__(self) -> None:
         self.graphs: list[Listing] = []
         self._key_names: dict[tuple[str, str], str] = {}  # by a key's domain and id
         self._declared_keys: set[str] = set()
-        self._edge_defaults: dict[str, str] = {}
-        self._in_degrees = False
+        self._edge_defaults: dict[str, str] = {}  # by an attribute's name
+        self._in_degrees = False  # whether the coordinates are longitudes and latitudes
 
         # Of the graph that is being read:
         self._nodes: dict[str, dict[str, str]] = {}  # each node's attributes, by its id
@@ -78,7 +82,7 @@ class _Reader:
                 self._edge_defaults[name] = text
             return
 
-        # What remains of interest lies within one of a graph's children, its owner here.
+        # All else that is read lies within a graph's <node>, <edge> or <data>, which is called its owner.
         if len(path) < 3:
             return
         section_tag, _ = path[1]
@@ -91,7 +95,7 @@ class _Reader:
         if owner_tag not in ("node", "edge") or not text:
             return
 
-        if tag == "data" and len(path) == 4:
+        if tag == "data" and len(path) == 4:  # directly inside its owner
             name = self._key_name(owner_tag, attributes.get("key", ""))
         elif tag == owner_tag + "label":  # yEd's <NodeLabel> and <EdgeLabel>
             name = "label"
@@ -122,7 +126,7 @@ class _Reader:
             return
         node = self._nodes.get(owner_attributes.get("id", "").strip(), {})
         node["x"] = geometry.get("x", "")
-        node["y"] = f"-{geometry.get('y', '')}".replace("--", "")
+        node["y"] = f"-{geometry.get('y', '')}".replace("--", "")  # negated, as text
 
     def _note_graph_data(self, key: str, text: str) -> None:
         name = (self._key_name("graph", key) or "").lower()
@@ -146,7 +150,7 @@ class _Reader:
         graph.remarks += direction_remarks(self._arcs, self._two_way)
         graph.read_points(self._nodes, self._in_degrees)
         for node, attributes in self._nodes.items():
-            if re.fullmatch(r"-?[0-9]{1,19}", attributes.get("id", "")):
+            if re.fullmatch(r"-?[0-9]{1,19}", attributes.get("id", "")):  # a 64-bit ID has 19 digits
                 graph.ids[node] = int(attributes["id"])
 
 

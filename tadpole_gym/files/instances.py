@@ -21,7 +21,7 @@ def as_graph(graph: object) -> AnyGraph:
     if not is_networkx(graph):
         return from_dict(graph)
     try:
-        return tadpole_or_graph(from_networkx(graph, None, "weight"))
+        return tadpole_or_graph(from_networkx(graph, start=None, weight="weight"))
     except TadpoleError as error:
         raise TadpoleError(f"{error} (Graph.from_networkx and Tadpole.from_networkx take options)") from None
 

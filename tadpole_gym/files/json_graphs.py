@@ -29,7 +29,7 @@ def to_json(graphs: list[AnyGraph]) -> str:
     families = [graph.family for graph in graphs]
     if any(families):
         fields["families"] = families
-    head = json.dumps(fields).removesuffix("}")
+    head = json.dumps(fields).removesuffix("}")  # left open, so that the graphs can follow
     lines = ",\n".join(json.dumps(graph.to_dict()) for graph in graphs)
     return f'{head}, "graphs": [\n{lines}\n]}}\n'
 

@@ -13,7 +13,7 @@ HEADER = re.compile(
     r"\s*%[ \t]*(sym|asym|bip)[ \t]+([a-z]+)[ \t]*(?:\n%[ \t]*([0-9]{1,18})[0-9 \t]*)?(?:\n|$)"
 )
 
-_WITHOUT_WEIGHTS = ("unweighted", "positive")  # the second is its name for multiple, unweighted edges
+_WITHOUT_WEIGHTS = ("unweighted", "positive")  # "positive" means unweighted, with parallel edges
 _WITH_WEIGHTS = ("posweighted", "multiposweighted", "weighted", "multiweighted", "signed", "multisigned")
 
 
@@ -35,7 +35,7 @@ def read_konect(text: str, weight: Weight) -> Listing:
 
     is_weighted = weight_type in _WITH_WEIGHTS
     headings = _headings(is_weighted, weight)
-    listing = Listing("column", unweighted=not is_weighted)
+    listing = Listing(noun="column", unweighted=not is_weighted)
     if is_weighted:
         listing.columns[headings[0]] = {}
 

@@ -1,6 +1,6 @@
 """Matrix Market, by Boisvert, Pozo and Remington's "The Matrix Market Exchange Formats: Initial Design".
 
-SciPy reads the entries. It would set room aside for whatever a header declares, and stop in silence at a
+SciPy reads the entries. It would allocate whatever size a header declares, and stop without an error at a
 decimal comma, so the lines are checked first.
 """
 
@@ -18,9 +18,11 @@ from tadpole_gym.files.numbered import Line, miscounted, numbered_vertices, pars
 from tadpole_gym.graphs.directions import matrix_direction_remarks
 from tadpole_gym.graphs.listing import Listing
 
-_INDEX = "[0-9]{1,9}"
+_INDEX = "[0-9]{1,9}"  # 9 digits fit in 32 bits, and the 18 of an integer value in 64
 _REAL = r"-?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 _VALUE_PATTERNS = {"real": _REAL, "integer": r"-?[0-9]{1,18}", "pattern": "", "double": _REAL}
+
+_LONGEST_CAUSE = 80  # characters of SciPy's message that an error repeats
 
 
 class _Banner(NamedTuple):
@@ -53,7 +55,7 @@ def _read_banner(text: str) -> _Banner:
 
 def _read_size(size: list[str], banner: _Banner) -> tuple[int, int]:
     """The numbers of vertices and of entries, from the words of the line after the banner."""
-    length = 2 if banner.is_dense else 3
+    length = 2 if banner.is_dense else 3  # rows and columns, and for a sparse matrix its entries
     if len(size) != length or (banner.is_dense and banner.field == "pattern"):
         raise TadpoleError(
             f"the size of a Matrix Market {banner.format} of {banner.field} cannot be {show(' '.join(size))}"
@@ -101,7 +103,7 @@ def _parse_with_scipy(banner: _Banner, size: list[str], entries: list[str]) -> A
     try:
         return mmread(file, **as_an_array)
     except (ValueError, OverflowError, IndexError) as error:
-        cause = str(error).partition(": ")[2][:80]
+        cause = str(error).partition(": ")[2][:_LONGEST_CAUSE]
         raise TadpoleError(f"its entries do not fit its size ({cause})") from None
 
 
@@ -112,7 +114,7 @@ def read_matrix_market(text: str) -> Listing:
     _, size = next(lines, (0, []))
     n, declared = _read_size(size, banner)
     vertices = numbered_vertices(n)
-    listing = Listing("matrix", vertices, declared={"entries"})
+    listing = Listing(noun="matrix", vertices=vertices, declared={"entries"})
 
     entries = _checked_entries(lines, banner)
     if len(entries) != declared:

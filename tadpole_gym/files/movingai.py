@@ -19,7 +19,7 @@ _HEADER = re.compile(
     r"(?i)\s*type\s+(\S+)\s+(height|width)\s+([0-9]{1,9})\s+(height|width)\s+([0-9]{1,9})\s+map\s"
 )
 _STEPS = ((1, 0), (0, 1), (1, 1), (-1, 1))
-"""To half of a cell's neighbours, as (right, down). Each edge is thus found from one of its ends."""
+"""The offsets (right, down) to half of a cell's neighbours, so that each edge is found from one end only."""
 
 
 def _passable(text: str) -> np.ndarray:
@@ -41,6 +41,7 @@ def _passable(text: str) -> np.ndarray:
     if unknown := set(cells).difference(_PASSABLE + _BLOCKED):
         raise TadpoleError(f"a cell must be one of {_PASSABLE + _BLOCKED}, not {show(min(unknown))}")
 
+    # `translate` maps each cell's byte to 1 or 0, which NumPy then reads as a bool.
     flag_of_byte = bytes(chr(byte) in _PASSABLE for byte in range(256))
     flags = cells.encode().translate(flag_of_byte)
     return np.frombuffer(flags, np.bool_).reshape(height, width)
@@ -56,12 +57,12 @@ def read_movingai(text: str) -> Listing:
         )
     height, width = passable.shape
     cells = np.flatnonzero(passable)
-    ys, xs = np.divmod(cells, max(width, 1))
+    ys, xs = np.divmod(cells, max(width, 1))  # an empty map must not divide by 0
 
     def passes(right: int, down: int) -> np.ndarray:
         """For each passable cell, whether the one at this offset is passable."""
         inside = (xs + right >= 0) & (xs + right < width) & (ys + down < height)
-        neighbours = np.where(inside, cells + down * width + right, 0)
+        neighbours = np.where(inside, cells + down * width + right, 0)  # 0 is a dummy index
         return np.asarray(inside & passable.ravel()[neighbours])
 
     tails_by_step = {
@@ -74,7 +75,7 @@ def read_movingai(text: str) -> Listing:
 
     places = list(zip(xs.tolist(), ys.tolist(), strict=True))
     names = [f"{x},{y}" for x, y in places]
-    listing = Listing("MovingAI type", names, declared={"octile"})
+    listing = Listing(noun="MovingAI type", vertices=names, declared={"octile"})
     listing.points = {
         name: (float(x), float(height - 1 - y)) for name, (x, y) in zip(names, places, strict=True)
     }

@@ -78,14 +78,17 @@ def _match_by_text(ids: list[Hashable], ends: list[Any]) -> list[Hashable] | Non
 def _are_in_networkx_order(ids: list[Hashable], ends: list[Any]) -> bool:
     """Whether the links are sorted by the position of their source, as NetworkX lists them."""
     positions = {id_: position for position, id_ in enumerate(ids)}
-    sources = ends[::2]
+    sources = ends[::2]  # sources and targets alternate
     return all(positions[one] <= positions[other] for one, other in pairwise(sources))
 
 
 def _ends_are_positions(
     ids: list[Hashable], ends: list[Any], may_be_old: bool, format: str | None
 ) -> tuple[bool, list[str]]:
-    """Whether the links give positions in the list of nodes, as D3 and NetworkX 1 do; and the remarks."""
+    """Whether the links give positions in the list of nodes, as D3 and NetworkX 1 do; and the remarks.
+
+    A file `may_be_old` if it calls its edges "links", as those two do.
+    """
     fit_positions = all(type(end) is int and 0 <= end < len(ids) for end in ends)
     if format == _BY_POSITION:
         if not fit_positions:
@@ -120,7 +123,7 @@ def _normalise(
     for node, id_ in zip(nodes, ids, strict=True):
         node["id"] = id_
 
-    are_positions, remarks = _ends_are_positions(ids, ends, may_be_old, format)
+    are_positions, remarks = _ends_are_positions(ids, ends, may_be_old=may_be_old, format=format)
     if are_positions and len(set(ids)) < len(ids):
         raise TadpoleError("two of its nodes have one ID")
     ends_as_ids = [ids[end] for end in ends] if are_positions else _match_by_text(ids, ends)
@@ -159,7 +162,9 @@ def read_node_link(document: Mapping[str, Any], format: str | None) -> Listing:
 
     multigraph = {**document, "multigraph": True, "directed": True}
     listing = read_with_networkx(
-        "node-link JSON", lambda networkx: networkx.node_link_graph(multigraph, edges=links_key), len(links)
+        "node-link JSON",
+        lambda networkx: networkx.node_link_graph(multigraph, edges=links_key),
+        edge_count=len(links),
     )
     listing.unlisted = unlisted
     listing.remarks += remarks + _remarks_on_directions(document, links)

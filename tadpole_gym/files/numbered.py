@@ -9,7 +9,7 @@ from tadpole_gym.errors import TadpoleError
 Line = tuple[int, list[str]]
 """A line's number and its words."""
 
-_WHOLE = re.compile(r"[0-9]{1,18}")
+_WHOLE = re.compile(r"[0-9]{1,18}")  # 18 digits fit in a 64-bit integer
 
 
 def split_lines(text: str, comment: str) -> Iterator[Line]:

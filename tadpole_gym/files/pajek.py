@@ -87,11 +87,12 @@ def _vertex_lines(section: _Section, numbers: list[str]) -> list[str]:
 def _sizes(sections: list[_Section], text_length: int) -> tuple[int, int]:
     """The number of vertices, and how many of them are of the first mode, or 0 if there is one mode."""
     sizes = _SIZES.fullmatch(sections[0].head) if len(sections) >= 2 else None
+    # A connected graph's file has more characters than vertices, so a larger count is false.
     if not sizes or int(sizes[1]) > text_length:
         raise TadpoleError(
             "a Pajek file needs '*Vertices N', and then '*Edges' or '*Arcs' that join them all"
         )
-    return int(sizes[1]), int(sizes[2] or 0)
+    return int(sizes[1]), int(sizes[2] or 0)  # the second number is optional
 
 
 def _edge_section(
@@ -110,7 +111,7 @@ def _edge_section(
                 raise TadpoleError(f"a Pajek edge is two numbers of vertices and a weight, not {show(line)}")
             pairs[section.kind].append((edge[1], edge[2]))
         edge_lines += lines
-    if len(pairs["*matrix"]) > 2 * MAX_EDGES + len(numbers):
+    if len(pairs["*matrix"]) > 2 * MAX_EDGES + len(numbers):  # both triangles, and the diagonal
         raise TadpoleError(f"its *Matrix has more than the {MAX_EDGES:,} edges that a graph may have")
 
     remarks = direction_remarks(pairs["*arcs"], pairs["*edges"]) or matrix_direction_remarks(

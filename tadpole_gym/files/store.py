@@ -46,14 +46,20 @@ def save(instances: AnyGraph | Iterable[AnyGraph], path: PathLike) -> None:
 def _unweighted(graph: AnyGraph) -> AnyGraph:
     if isinstance(graph, Graph):
         edges = [(u, v, 1) for u, v, _ in graph.edges]
-        return Graph(edges, graph.start, graph.ids, graph.names, points=graph.points)
-    return Tadpole([1] * len(graph.cycle), [1] * len(graph.stem), graph.start, graph.ids, names=graph.names)
+        return Graph(edges, start=graph.start, ids=graph.ids, names=graph.names, points=graph.points)
+    return Tadpole(
+        cycle=[1] * len(graph.cycle),
+        stem=[1] * len(graph.stem),
+        start=graph.start,
+        ids=graph.ids,
+        names=graph.names,
+    )
 
 
 def _find_start(graph: AnyGraph, start: str | int) -> int:
     """The vertex that the option `start` names. A number is the vertex itself if the graph has no names."""
     if graph.names is None and not isinstance(start, str):
-        return whole(start, "start", 0, graph.n - 1)
+        return whole(start, "start", low=0, high=graph.n - 1)
     names = [graph.name(vertex) for vertex in range(graph.n)]
     return names.index(find_name(str(start), names))
 

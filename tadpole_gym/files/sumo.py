@@ -20,7 +20,7 @@ class _Reader:
         self.listing = Listing(columns={"length": {}})
         self.junctions: dict[str, dict[str, str]] = {}  # each one's x and y, by its id
         self.skipped_edges = 0
-        self._awaits_a_lane = False
+        self._awaits_a_lane = False  # whether the latest edge is a road whose length is still to come
 
     def opened(self, path: list[Element], line: int) -> None:
         element = path[-1]
@@ -36,7 +36,7 @@ class _Reader:
                 junction = required_attribute(element, "id", line)
                 self.junctions[junction] = {"x": attributes.get("x", ""), "y": attributes.get("y", "")}
         elif tag == "lane" and self._awaits_a_lane:
-            owner_tag, _ = path[1]
+            owner_tag, _ = path[1]  # the root's child that holds the lane
             if owner_tag == "edge":
                 self.listing.add_attributes([("length", required_attribute(element, "length", line))])
                 self._awaits_a_lane = False

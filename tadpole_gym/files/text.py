@@ -21,6 +21,8 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 
+_SNIFFED_BYTES = 400  # searched for the zero bytes of UTF-16
+
 
 def read_bytes(path: Path) -> bytes:
     """A file's bytes, if there are at most `MAX_BYTES`."""
@@ -36,7 +38,7 @@ def read_unpacked(path: Path) -> bytes:
     """A file's bytes, unpacked if they are gzip's or bzip2's. `MAX_BYTES` holds for the result too."""
     data = read_bytes(path)
     is_gzip = data.startswith(b"\x1f\x8b")
-    is_bzip2 = re.match(rb"BZh[1-9](1AY&SY|\x17rE8P\x90)", data)
+    is_bzip2 = re.match(rb"BZh[1-9](1AY&SY|\x17rE8P\x90)", data)  # the header, then a block or the end
     if not (is_gzip or is_bzip2):
         return data
 
@@ -69,7 +71,9 @@ def marked_encoding(data: bytes) -> str | None:
         if data.startswith(mark):
             return encoding
 
-    even, odd = data[0:400:2], data[1:400:2]
+    # In UTF-16, every other byte of ASCII text is 0. A text counts as that if over a third of the bytes
+    # at one parity are 0, and over four times as many as at the other.
+    even, odd = data[0:_SNIFFED_BYTES:2], data[1:_SNIFFED_BYTES:2]
     if odd.count(0) > max(len(odd) // 3, 4 * even.count(0)):
         return "utf-16-le"
     if even.count(0) > max(len(even) // 3, 4 * odd.count(0)):
@@ -79,6 +83,7 @@ def marked_encoding(data: bytes) -> str | None:
 
 def _decode_windows_1252(data: bytes) -> str:
     """Decode Windows-1252, and keep the five bytes that it leaves undefined as Latin-1 has them."""
+    # The two encodings differ only in the bytes 0x80 to 0x9F.
     differences = {byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(0x80, 0xA0)}
     return data.decode("latin-1").translate(differences)
 
@@ -99,7 +104,7 @@ def decode(data: bytes, encoding: str | None) -> str:
             raise TadpoleError(f"the file is not valid {encoding} ({error})") from None
         text = _decode_windows_1252(data)
 
-    text = text.replace("\ufeff", "").rstrip("\x1a\x00")
+    text = text.replace("\ufeff", "").rstrip("\x1a\x00")  # byte-order marks, DOS's end of file, padding
     if "\x00" in text:
         raise TadpoleError("the file is not text; save it as CSV, JSON or GraphML")
     return text.replace("\r\n", "\n").replace("\r", "\n")

@@ -24,6 +24,9 @@ _USUAL_HEADINGS = (
     "link_type",
 )
 
+_METADATA_CHARACTERS = 65536  # at the text's beginning
+_MOST_DIGITS = 18  # of a count
+
 
 def _headings_in_comments(comments: list[str], width: int) -> tuple[list[str], ColumnPair] | None:
     """The headings and the ends of the last comment that names the ends among so many columns."""
@@ -59,7 +62,7 @@ def _headings(comments: list[str], first_link: str) -> tuple[list[str], ColumnPa
 
 
 def _read_links(text: str) -> Listing:
-    listing = Listing("column")
+    listing = Listing(noun="column")
     comments = []
     headings: list[str] = []
     ends = (0, 1)
@@ -95,7 +98,7 @@ def _read_links(text: str) -> Listing:
 def read_tntp(text: str) -> Listing:
     """Read a `_net.tntp` file: metadata in angle brackets, comments after `~`, and a line for each link."""
     text = text.replace(";", " ")
-    metadata = dict(re.findall(r"(?m)^[ \t]*<([A-Z ]+)>[ \t]*(\S*)", text[:65536].upper()))
+    metadata = dict(re.findall(r"(?m)^[ \t]*<([A-Z ]+)>[ \t]*(\S*)", text[:_METADATA_CHARACTERS].upper()))
     if "NUMBER OF LINKS" not in metadata:
         kind = "of trips" if "TOTAL OD FLOW" in metadata else "without <NUMBER OF LINKS>"
         raise TadpoleError(f"it is a TNTP file {kind}, and no network; load the one that ends in _net.tntp")
@@ -107,7 +110,7 @@ def read_tntp(text: str) -> Listing:
 
     listing.remarks += direction_remarks(listing.edges)
     nodes = metadata.get("NUMBER OF NODES", "")
-    if nodes.isdecimal() and len(nodes) < 19:
+    if nodes.isdecimal() and len(nodes) <= _MOST_DIGITS:
         linked = {end for edge in listing.edges for end in edge}
         unlinked = int(nodes) - len(linked)
         if unlinked > 0:

@@ -18,12 +18,14 @@ from tadpole_gym.graphs.listing import Listing
 
 MAX_CITIES = 2000  # so that the edges stay within their limit
 
-_PI = 3.141592  # as the description has it
-_EARTH_RADIUS = 6378.388
+_PI = 3.141592  # rounded as in "TSPLIB 95"
+_EARTH_RADIUS = 6378.388  # km
 
 Point = list[float]
 WeightedEdge = tuple[int, int, str]
 """Two cities, counted from 0, and their distance as text."""
+
+_LONGEST_CAUSE = 80  # characters of Python's message that an error repeats
 
 
 def _degrees(value: float) -> float:
@@ -31,7 +33,7 @@ def _degrees(value: float) -> float:
 
     The description rounds the degrees here, but the published optima come from cutting the minutes off.
     """
-    return int(value) + 5.0 * (value - int(value)) / 3.0
+    return int(value) + 5.0 * (value - int(value)) / 3.0  # 5/3 is 100/60: .30 is half a degree
 
 
 def _geographic(a: Point, b: Point) -> int:
@@ -53,6 +55,7 @@ def _squared_distance(a: Point, b: Point) -> float:
     return _plain_sum((x - y) * (x - y) for x, y in zip(a, b, strict=True))
 
 
+# int(x + 0.5) is TSPLIB's rounding to the nearest integer. ATT is its pseudo-Euclidean distance.
 _METRICS: dict[str, Callable[[Point, Point], int]] = {
     "EUC": lambda a, b: int(math.sqrt(_squared_distance(a, b)) + 0.5),
     "CEIL": lambda a, b: math.ceil(math.sqrt(_squared_distance(a, b))),
@@ -166,12 +169,12 @@ def _read_tsp(fields: dict[str, str], sections: dict[str, list[str]]) -> Listing
             edges = _metric_edges(points, weight_type)
         places = [_drawn_at(point, weight_type) for point in points]
     except (ValueError, OverflowError) as error:
-        raise TadpoleError(f"its coordinates cannot be read ({str(error)[:80]})") from None
+        raise TadpoleError(f"its coordinates cannot be read ({str(error)[:_LONGEST_CAUSE]})") from None
     if weight_type == "EXPLICIT":
         matrix_format = choice(fields.get("EDGE_WEIGHT_FORMAT"), "EDGE_WEIGHT_FORMAT", _MATRIX_FORMATS)
         edges = _explicit_edges(n, matrix_format, sections.get("EDGE_WEIGHT_SECTION", []))
 
-    listing = Listing("TSPLIB type", names, declared={weight_type})
+    listing = Listing(noun="TSPLIB type", vertices=names, declared={weight_type})
     listing.edges = [(names[i], names[j]) for i, j, _ in edges]
     listing.columns[weight_type] = dict(enumerate(distance for _, _, distance in edges))
     listing.points = dict(zip(names, places, strict=False))
@@ -183,13 +186,13 @@ def _read_tsp(fields: dict[str, str], sections: dict[str, list[str]]) -> Listing
 def _read_hcp(fields: dict[str, str], sections: dict[str, list[str]]) -> Listing:
     """The unweighted graph of a Hamiltonian cycle problem."""
     n = parse_count(fields.get("DIMENSION", ""), "its DIMENSION")
-    listing = Listing("TSPLIB type", numbered_vertices(n))
+    listing = Listing(noun="TSPLIB type", vertices=numbered_vertices(n))
     edge_format = choice(
         fields.get("EDGE_DATA_FORMAT", "EDGE_LIST"), "EDGE_DATA_FORMAT", ("EDGE_LIST", "ADJ_LIST")
     )
 
     words = sections.get("EDGE_DATA_SECTION", [])
-    lists: list[list[str]] = [[]]  # each ends with -1
+    lists: list[list[str]] = [[]]  # in the file, each list ends with -1
     for word in words:
         if word == "-1":
             lists.append([])

@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 from tadpole_gym.errors import TadpoleError
 
+_TAR_MAGIC = slice(257, 262)  # where a tar header has the word "ustar"
+
 
 class _UnreadFormat(NamedTuple):
     name: str
@@ -76,7 +78,7 @@ def refuse_binary(data: bytes, suffix: str) -> None:
             raise TadpoleError(
                 "the file is packed in a way that is not read; unpack it, or use gzip or bzip2"
             )
-    if data[257:262] == b"ustar":
+    if data[_TAR_MAGIC] == b"ustar":
         raise TadpoleError("the file is a tar archive; unpack it, and load the graph's own file")
 
 

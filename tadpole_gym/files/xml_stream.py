@@ -12,10 +12,12 @@ _DECLARATION = re.compile(rb"""\s*<\?xml[^>]{0,100}encoding\s*=\s*["']([\w.-]{1,
 Element = tuple[str, dict[str, str]]
 """A tag, in lower case and without its prefix, and its attributes. It is a plain tuple, for speed."""
 
+_DECLARATION_BYTES = 400  # at the file's beginning, searched for the declaration
+
 
 def declared_encoding(data: bytes) -> str | None:
     """The encoding in an XML declaration, if it can be that of these bytes and is not the default."""
-    found = _DECLARATION.match(data[:400])
+    found = _DECLARATION.match(data[:_DECLARATION_BYTES])
     if not found or found[1].lower().startswith(b"utf"):
         return None
     return found[1].decode()
@@ -70,6 +72,6 @@ def walk(
     parser.CharacterDataHandler = pieces.append
     parser.StartDoctypeDeclHandler = refuse_doctype
     try:
-        parser.Parse(text.lstrip(), True)
+        parser.Parse(text.lstrip(), True)  # True: this is the whole document
     except (expat.ExpatError, UnicodeError) as error:
         raise TadpoleError(f"it is cut off or is not valid XML ({error})") from None

@@ -14,6 +14,8 @@ class _BuiltIn(Adversary):
     """The number by which compiled code knows its rules."""
     k: int
     """The depth that it was made with."""
+    _script: np.ndarray
+    """One SCRIPT record: the episode's state, which the compiled rules update. `reset` makes it."""
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}({self.k})"
@@ -24,6 +26,7 @@ class _BuiltIn(Adversary):
         self._script["k"] = self.k
 
     def reveal(self, vertex: int) -> dict[int, float]:
+        # The kernel marks an unused entry with a negative vertex.
         return {other: weight for other, weight in rules.reveal_one(self._script, vertex) if other >= 0}
 
 
@@ -44,7 +47,7 @@ class TadpoleAdversary(_BuiltIn):
     kind = rules.TADPOLE_ADVERSARY
 
     def __init__(self, k: int = 10) -> None:
-        self.k = whole(k, "k", 4, MAX_VERTICES // 4)
+        self.k = whole(k, "k", low=4, high=MAX_VERTICES // 4)
         self.max_vertices = 4 * self.k - 1
         self.reset()
 
@@ -67,6 +70,6 @@ class CycleAdversary(_BuiltIn):
     """The weight of the edge that closes the cycle behind the heavy one."""
 
     def __init__(self, k: int = 10) -> None:
-        self.k = whole(k, "k", 1, MAX_VERTICES - 3)
+        self.k = whole(k, "k", low=1, high=MAX_VERTICES - 3)
         self.max_vertices = self.k + 3
         self.reset()

@@ -14,6 +14,10 @@ from tadpole_gym.progress import Progress
 
 _PROGRAMS_WORK = 2e7  # about what the integer program takes on a dense block, in a sweep's units
 
+# The integer program is quick on a block that is dense, or has few needed vertices (stops).
+_DENSE_EDGES_PER_VERTEX = 3
+_FEW_STOPS = 20
+
 
 class Block(NamedTuple):
     """A block on the vertices 0 to n - 1. Its edges u-v are in the order of their weights w."""
@@ -53,7 +57,7 @@ def cheapest_uses(
         odd = np.zeros_like(needed)
 
     def by_sweep(limit: float) -> np.ndarray | None:
-        return Sweep(block.u, block.v, needed, limit).solve(costs_by_use(block.w), progress, odd)
+        return Sweep(block.u, block.v, needed=needed, limit=limit).solve(costs_by_use(block.w), progress, odd)
 
     stops = int(needed.sum())
     program_edges = len(block.w) if stops == block.n else stops * (stops - 1) // 2
@@ -61,11 +65,11 @@ def cheapest_uses(
         return by_sweep(MOST_WORK), 0.0
 
     # Where the program is quick, a sweep that would take longer is tried only after it.
-    program_is_quick = len(block.w) > 3 * block.n or stops < 20
+    program_is_quick = len(block.w) > _DENSE_EDGES_PER_VERTEX * block.n or stops < _FEW_STOPS
     uses = by_sweep(_PROGRAMS_WORK if program_is_quick else MOST_WORK)
     if uses is not None:
         return uses, 0.0
-    uses, lower = _by_program(block, needed, odd, progress)
+    uses, lower = _by_program(block, needed=needed, odd=odd, progress=progress)
     if uses is None and program_is_quick:
         uses = by_sweep(MOST_WORK)
     return uses, lower
@@ -83,21 +87,21 @@ def _by_program(
     scale = lower_bound(*block)
     odd_stops = tuple(np.flatnonzero(odd[needed]).tolist())
     if needed.all():
-        program = IntegerProgram(*block, scale, odd_stops)
+        program = IntegerProgram(*block, scale=scale, odd=odd_stops)
         return program.solve(progress), program.lower
 
     stops = np.flatnonzero(needed)
     distances, predecessors = csgraph.dijkstra(
         sparse_matrix(*block), directed=False, indices=stops, return_predecessors=True
     )
-    u, v = np.triu_indices(len(stops), 1)
-    program = IntegerProgram(len(stops), u, v, distances[:, stops][u, v], scale, odd_stops)
+    u, v = np.triu_indices(len(stops), k=1)  # all pairs of stops
+    program = IntegerProgram(n=len(stops), u=u, v=v, w=distances[:, stops][u, v], scale=scale, odd=odd_stops)
     path_uses = program.solve(progress)
     if path_uses is None:
         return None, program.lower
 
     first_stop = odd_stops[0] if odd_stops else 0
-    walk = euler_walk(u, v, path_uses, first_stop)
+    walk = euler_walk(u, v, uses=path_uses, start=first_stop)
     return _uses_along(block, walk, stops, predecessors), program.lower
 
 

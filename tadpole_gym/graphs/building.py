@@ -32,7 +32,7 @@ class Built:
     remarks: list[str]
 
     def as_tadpole(self, tadpole_class: Callable[..., GraphT]) -> GraphT:
-        """Make the `Tadpole`. Its class is an argument, since that lies above this module."""
+        """Make the `Tadpole`. Its class is an argument, since its module imports this one."""
         tadpole = tadpole_class(**self.edges.tadpole_arguments(self.start, self.ids))
         remarks = list(self.remarks)
         if self.points:
@@ -40,7 +40,7 @@ class Built:
         return set_origin(tadpole, remarks=remarks)
 
     def as_graph(self, graph_class: Callable[..., GraphT]) -> GraphT:
-        """Make the `Graph`. Its class is an argument, since that lies above this module."""
+        """Make the `Graph`. Its class is an argument, since its module imports this one."""
         arguments = self.edges.graph_arguments(self.start, self.ids)
         graph = graph_class(**arguments, points=self._all_points())
         return set_origin(graph, remarks=self.remarks)
@@ -78,7 +78,7 @@ def build(
             names = spellings | {key: spellings.get(name, name) for key, name in names.items()}
             edges, edge_remarks = _simple_edges(listing, weights, names)
             components = edges.components()
-        spelling_remarks.append(_spelling_remark(spellings, merge_names, was_asked))
+        spelling_remarks.append(_spelling_remark(spellings, merged=merge_names, was_asked=was_asked))
 
     remarks = [*listing.remarks, *weight_remarks, *name_remarks, *edge_remarks, *spelling_remarks]
     if len(components) > 1 and any(edges.neighbours.values()):
@@ -93,11 +93,11 @@ def build(
         start = _start_name(listing, start, names, edges.neighbours)
     ids, id_remarks = _ids(listing, names, edges.neighbours)
     points = {names.get(key, key): point for key, point in listing.points.items()}
-    return Built(edges, start, ids, points, remarks + id_remarks)
+    return Built(edges=edges, start=start, ids=ids, points=points, remarks=remarks + id_remarks)
 
 
 class Trial(NamedTuple):
-    """What building a listing would come to."""
+    """The outcome of `try_building`."""
 
     is_connected: bool
     drops_edges: bool
@@ -106,7 +106,7 @@ class Trial(NamedTuple):
 def try_building(listing: Listing, weight: Weight, decimal: str | None) -> Trial:
     """Find out whether a listing is connected, and whether loops or parallel edges would be dropped."""
     weights, _ = weights_of(listing, weight, decimal)
-    edges, remarks = _simple_edges(listing, weights, {})
+    edges, remarks = _simple_edges(listing, weights, names={})
     return Trial(
         is_connected=len(edges.components()) == 1,
         drops_edges=any(isinstance(remark, Caution) for remark in remarks),
@@ -155,7 +155,7 @@ def _simple_edges(
     listing: Listing, weights: Sequence[float], names: Mapping[str, str]
 ) -> tuple[EdgeSet[str], list[str]]:
     """The edges without loops, and with the lightest of parallel ones; and remarks on what was dropped."""
-    edges: EdgeSet[str] = EdgeSet(ROUNDING)
+    edges: EdgeSet[str] = EdgeSet(tolerance=ROUNDING)
     for key in listing.vertices:
         edges.add_vertex(names.get(key, key))
 
@@ -175,7 +175,8 @@ def _simple_edges(
             del edges.neighbours[u][v], edges.neighbours[v][u]
             weight = min(weight, earlier_weight)
             parallel.append(index)
-        source = "" if 0.0 <= weight < 1e308 else listing.place(index)  # only a bad weight's message needs it
+        # Only the message for a negative or infinite weight needs the place. 1e308 is near the largest float.
+        source = "" if 0.0 <= weight < 1e308 else listing.place(index)
         edges.add(u, v, weight, source)
 
     for index in loops:

@@ -93,7 +93,7 @@ def from_networkx(graph: Any, start: Hashable | None, weight: object, **options:
         built = build(listing, start=start, weight=_weight_option(listing, weight), **options)
     except TadpoleError as error:
         raise TadpoleError(f"the NetworkX graph: {error}") from None
-    warn_of_cautions("the NetworkX graph", built.remarks, stacklevel=3)
+    warn_of_cautions("the NetworkX graph", built.remarks, stacklevel=3)  # names the user's call
     return built
 
 

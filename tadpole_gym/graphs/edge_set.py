@@ -13,6 +13,9 @@ ROUNDING = 1e-6
 
 Vertex = TypeVar("Vertex", bound=Hashable)
 
+_LISTED_NAMES = 6  # in the error for an unknown start
+_LISTED_LEAVES = 4  # in the error for a tree
+
 
 def find_name(name: Vertex, names: Collection[Vertex]) -> Vertex:
     """The start's entry in `names`: the same, or else the only one that differs just in case or form."""
@@ -28,8 +31,8 @@ def find_name(name: Vertex, names: Collection[Vertex]) -> Vertex:
     if len(in_other_case) == 1:
         return in_other_case[0]
 
-    some = ", ".join(map(label, islice(names, 6)))
-    if len(names) > 6:
+    some = ", ".join(map(label, islice(names, _LISTED_NAMES)))
+    if len(names) > _LISTED_NAMES:
         some += ", ..."
     raise TadpoleError(f"the start {label(name)} is no vertex of the graph, which has {some}")
 
@@ -65,7 +68,8 @@ class EdgeSet(Generic[Vertex]):
         """Add the edge u-v. `source` says in messages who gave it, such as "line 7"."""
         if u == v:
             raise TadpoleError(f"{source} joins {label(u)} to itself")
-        if not (type(weight) is float and 0.0 < weight < 1e308):  # the usual weight skips the call
+        # For speed, a positive, finite float skips the full check. 1e308 is near the largest float.
+        if not (type(weight) is float and 0.0 < weight < 1e308):
             weight = real(weight, f"{source}: the weight of {label(u)}-{label(v)}")
         first = self.add_vertex(u).setdefault(v, weight)
         if abs(first - weight) > self._tolerance * first:
@@ -93,7 +97,7 @@ class EdgeSet(Generic[Vertex]):
     def is_tadpole(self) -> bool:
         """Whether the edges form a tadpole or a cycle, provided that they are connected."""
         other_degrees = sorted(len(edges) for edges in self.neighbours.values() if len(edges) != 2)
-        return bool(self.neighbours) and other_degrees in ([], [1, 3])
+        return bool(self.neighbours) and other_degrees in ([], [1, 3])  # a stem's end and a junction
 
     def graph_arguments(
         self, start: Vertex | None = None, ids: Mapping[Vertex, int] | None = None
@@ -158,7 +162,9 @@ class EdgeSet(Generic[Vertex]):
         edge_count = sum(map(len, self.neighbours.values())) // 2
         if edge_count < len(self.neighbours):
             ends = [label(vertex) for vertex, edges in self.neighbours.items() if len(edges) < 2]
-            raise TadpoleError(f"the graph has no cycle: it is a tree whose ends are {', '.join(ends[:4])}")
+            raise TadpoleError(
+                f"the graph has no cycle: it is a tree whose ends are {', '.join(ends[:_LISTED_LEAVES])}"
+            )
         return forks[0] if forks else next(iter(self.neighbours))
 
     def _follow(self, junction: Vertex, vertex: Vertex) -> _Path[Vertex]:

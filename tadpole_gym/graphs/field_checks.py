@@ -16,6 +16,9 @@ MAX_WEIGHT = 1e250
 TINY = 1e-280
 """Lengths below this come close to the least float, where products are rounded coarsely."""
 
+_LISTED_SIZES = 6  # of components, in an error
+_LONGEST_NAME = 1000  # characters
+
 
 def has_a_tiny_tour(n: int, ends: np.ndarray, weights: np.ndarray) -> bool:
     """Whether edges that are lighter than `TINY`, and not all 0, connect a graph."""
@@ -43,7 +46,7 @@ def as_tuple(values: object, name: str) -> tuple[Any, ...]:
 
 def still_to_visit(position: object, unvisited: object, n: int) -> set[int]:
     """The unvisited vertices of `best_next`, once both of its arguments are checked."""
-    whole(position, "position", 0, n - 1)
+    whole(position, "position", low=0, high=n - 1)
     vertices = as_tuple(unvisited, "unvisited")
     if not vertices:
         raise TadpoleError("unvisited is empty, so there is no next vertex")
@@ -59,7 +62,7 @@ def weights(values: tuple[object, ...], part: str) -> tuple[float, ...]:
             raise TadpoleError(f"{part} edge {index} weighs {weight:g}; the limit is {MAX_WEIGHT:g}")
         return weight
 
-    # The usual weight, a positive float, skips the call.
+    # For speed, a positive float within the limit skips the full check.
     return tuple(
         value if type(value) is float and 0.0 < value <= MAX_WEIGHT else checked(index, value)
         for index, value in enumerate(values)
@@ -80,7 +83,7 @@ def edges(values: object) -> tuple[np.ndarray, np.ndarray]:
 
     vertices = [whole(end, "a vertex", 0, MAX_VERTICES - 1) for end in u + v]
     ends = np.sort(np.reshape(vertices, (2, -1)), axis=0)
-    order = np.lexsort(ends[::-1])
+    order = np.lexsort(ends[::-1])  # reversed, since lexsort's last key is the primary one
     ends = np.ascontiguousarray(ends[:, order])
     edge_weights = np.array(weights(w, "the graph's"))[order]
 
@@ -104,7 +107,7 @@ def _check_has_a_ratio(ends: np.ndarray, weights: np.ndarray) -> None:
     """Refuse a graph that has no tour, or one that costs 0."""
     n = ends.max() + 1
     components = component_labels(n, *ends)
-    if components.any():
+    if components.any():  # some label is not 0, so there are several components
         sizes = np.bincount(components).tolist()
         raise TadpoleError(f"the graph is not connected: {sizes_in_words(sizes)}")
     if not weights.all() and is_connected(n, *ends[:, weights == 0]):
@@ -164,8 +167,8 @@ def fields(data: object, names: Sequence[str]) -> dict[str, Any]:
 def sizes_in_words(sizes: Sequence[int]) -> str:
     """The sizes of a graph's components, for the message that it is not connected."""
     count = "two" if len(sizes) == 2 else f"{len(sizes):,}"
-    largest = ", ".join(f"{size:,}" for size in sorted(sizes, reverse=True)[:6])
-    if len(sizes) > 6:
+    largest = ", ".join(f"{size:,}" for size in sorted(sizes, reverse=True)[:_LISTED_SIZES])
+    if len(sizes) > _LISTED_SIZES:
         largest += ", ..."
     return f"it has {count} components, whose sizes are {largest}"
 
@@ -175,4 +178,4 @@ def normal_form(form: Literal["NFC", "NFKC"], text: str) -> str:
 
     One too long for a name stays as it is, since ordering its accents takes quadratic time.
     """
-    return text if len(text) > 1000 else unicodedata.normalize(form, text)
+    return text if len(text) > _LONGEST_NAME else unicodedata.normalize(form, text)

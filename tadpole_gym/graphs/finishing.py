@@ -65,24 +65,24 @@ def cheapest_finish(
     marks = np.zeros(int(ends.max()) + 1, np.int64)
     marks[list(over)] = _NEEDED_MARK
     marks[position] = _POSITION_MARK
-    parent_block, beyond = _marks_beyond(ends, blocks, start, marks)
+    parent_block, beyond = _marks_beyond(ends, blocks, start=start, marks=marks)
     leads_to_needed = beyond > 0
     leads_to_position = beyond % 2 == 1
 
     # A bridge to anything needed is crossed there and back, or once if the walk begins beyond it.
     is_entered = np.isin(blocks, parent_block[leads_to_needed])
     is_on_way_home = np.isin(blocks, parent_block[leads_to_position])
-    is_bridge = np.bincount(blocks)[blocks] == 1
+    is_bridge = np.bincount(blocks)[blocks] == 1  # the only edge of its block
     uses = np.where(is_entered & is_bridge, np.where(is_on_way_home, 1, 2), 0)
 
-    for block, edges, vertices in split_blocks(ends, weights, blocks, is_entered & ~is_bridge):
+    for block, edges, vertices in split_blocks(ends, weights, blocks, chosen=is_entered & ~is_bridge):
         is_exit = parent_block[vertices] != blocks[edges[0]]  # the block's one vertex towards the start
         needed = is_exit | leads_to_needed[vertices]
         odd = ~is_exit & leads_to_position[vertices]
         if odd.any():
             odd |= is_exit
-        block_uses, _ = cheapest_uses(block, progress, needed, odd)
+        block_uses, _ = cheapest_uses(block, progress, needed=needed, odd=odd)
         if block_uses is None:
             raise UnsupportedGraphError("the best way to finish from here is too costly to prove")
         uses[edges] = block_uses
-    return euler_walk(ends[0], ends[1], uses, position)
+    return euler_walk(ends[0], ends[1], uses=uses, start=position)

@@ -26,6 +26,8 @@ from tadpole_gym.notebooks import Pictured
 
 Edge = tuple[int, int, float]
 
+_MOST_EDGES_IN_REPR = 200
+
 
 class Edges(tuple[Edge, ...]):
     """A graph's edges. Like `Tadpole.edges`, it may also be called."""
@@ -56,7 +58,7 @@ class Map:
             names = self.names or tuple(map(str, range(self.n)))
             return names.index(find_name(start, names))
         what = "start, unless it is a name as text," if self.names else "start"
-        return whole(start, what, 0, self.n - 1)
+        return whole(start, what, low=0, high=self.n - 1)
 
     def starts(self, count: int, seed: int = 0) -> list[Self]:
         """The same graph from several starts.
@@ -90,7 +92,7 @@ class Map:
         """
         graph = self.to_graph()
         family = f"pieces of {graph.family}" if graph.family else "pieces"
-        parts = maps.cut_pieces(self._network, size, count, seed)
+        parts = maps.cut_pieces(self._network, size, count=count, seed=seed)
         return [set_origin(_subgraph(graph, part), family) for part in parts]
 
     def split(self, shares: Iterable[float], seed: int = 0) -> list[Graph]:
@@ -139,6 +141,11 @@ class Graph(Map, Pictured, convert.FromNetworkx):
     """The number of vertices."""
 
     _effort = BEST
+    """How much work `bounds` may take. `with_effort` sets another on a copy."""
+
+    # `_set_fields` also gives each graph these two. They have no annotation, which would make them fields.
+    # _arrays: the edges' ends and weights, of which `arrays` returns copies.
+    # _shared: a dict from each effort to its `Optimum`, which `optimum_at` fills and all copies share.
 
     def __init__(
         self,
@@ -154,22 +161,22 @@ class Graph(Map, Pictured, convert.FromNetworkx):
         if field_checks.has_a_tiny_tour(n, ends, weights):
             field_checks.warn_of_a_tiny_tour()
 
-        start = whole(start, "start", 0, n - 1)
+        start = whole(start, "start", low=0, high=n - 1)
         ids = range(n) if ids is None else field_checks.ids(ids, n)
-        _set_fields(self, start, ends, weights, ids)
+        _set_fields(self, start=start, ends=ends, weights=weights, ids=ids)
         vars(self).update(
             names=None if names is None else field_checks.names(names, n),
             points=None if points is None else field_checks.points(points, n),
         )
 
     def __repr__(self) -> str:
-        if len(self.edges) > 200:
+        if len(self.edges) > _MOST_EDGES_IN_REPR:
             return f"<Graph of {self.n:,} vertices and {len(self.edges):,} edges>"
         ids = "" if self.ids == tuple(range(self.n)) else f", ids={list(self.ids)}"
         return f"Graph({list(self.edges)}, start={self.start}{ids})"
 
     def __deepcopy__(self, memo: object) -> Graph:
-        return self
+        return self  # a graph never changes
 
     def arrays(self) -> tuple[np.ndarray, np.ndarray]:
         """Returns the edges' ends, in two rows, and their weights."""
@@ -216,7 +223,7 @@ class Graph(Map, Pictured, convert.FromNetworkx):
     @cached_property
     def kind(self) -> str:
         """The narrowest class that it is in: "trees", "unicyclic", "cacti" or "general"."""
-        cycles = len(self.edges) - self.n + 1
+        cycles = len(self.edges) - self.n + 1  # the number of independent cycles
         if cycles == 0:
             return "trees"
         if cycles == 1:
@@ -298,7 +305,13 @@ class Graph(Map, Pictured, convert.FromNetworkx):
 
     def to_networkx(self) -> Any:
         """Returns a `networkx.Graph` with the attributes that `from_networkx` reads."""
-        return convert.to_networkx(self.names or range(self.n), self.edges, self.start, self.ids, self.points)
+        return convert.to_networkx(
+            nodes=self.names or range(self.n),
+            edges=self.edges,
+            start=self.start,
+            ids=self.ids,
+            points=self.points,
+        )
 
 
 def _set_fields(graph: Graph, start: int, ends: np.ndarray, weights: np.ndarray, ids: Iterable[int]) -> None:
@@ -324,9 +337,10 @@ def _subgraph(graph: Graph, part: maps.Part) -> Graph:
             "ratio is defined there; take a larger size or another seed"
         )
 
+    # An argsort of an argsort gives each value's rank.
     id_ranks = np.argsort(np.argsort([graph.ids[vertex] for vertex in vertices]))
-    subgraph = Graph.__new__(type(graph))
-    _set_fields(subgraph, start, ends, weights, id_ranks.tolist())
+    subgraph = Graph.__new__(type(graph))  # without the constructor's checks
+    _set_fields(subgraph, start=start, ends=ends, weights=weights, ids=id_ranks.tolist())
     vars(subgraph).update(
         names=tuple(map(graph.name, vertices)),
         points=tuple(graph.points[vertex] for vertex in vertices) if graph.points else None,
@@ -362,18 +376,20 @@ def optimum_at(graph: Graph, effort: int) -> Optimum:
     """What this effort finds out about a graph's optimum. It is computed once for a graph and its copies."""
     optima: dict[int, Optimum] = vars(graph)["_shared"]
     if effort not in optima:
-        optima[effort] = Optimum(graph.n, *graph.arrays(), effort)
+        optima[effort] = Optimum(graph.n, *graph.arrays(), effort=effort)
     return optima[effort]
 
 
 def tour_of_upper_bound(graph: Graph) -> list[int]:
     """The closed walk from the start whose cost is the best upper bound on the optimum."""
     u, v = graph.arrays()[0]
-    return euler_walk(u, v, optimum_at(graph, BEST).uses(), graph.start)
+    return euler_walk(u, v, uses=optimum_at(graph, BEST).uses(), start=graph.start)
 
 
 def order_of_cheapest_finish(graph: Graph, position: int, unvisited: Collection[int]) -> list[int]:
     """The unvisited vertices, in the order in which a cheapest way to finish the tour first visits them."""
     optimum = optimum_at(graph, BEST)
-    walk = cheapest_finish(optimum.ends, optimum.weights, optimum.blocks, position, unvisited, graph.start)
+    walk = cheapest_finish(
+        optimum.ends, optimum.weights, optimum.blocks, position=position, over=unvisited, start=graph.start
+    )
     return [vertex for vertex in dict.fromkeys(walk) if vertex in unvisited]

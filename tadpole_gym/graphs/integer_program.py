@@ -24,6 +24,18 @@ _INTEGER_ROUNDS = 60
 _RELAXED_ROUNDS = 25
 _BRANCHING_NODES = 2000  # in one round
 
+# The solver's tolerances are absolute, so the weights are scaled to suit them.
+_WALK_COST = 1e4  # about what the walk costs after scaling
+_HIGHEST_COST = 1e9  # of an edge after scaling; no optimal walk uses such an edge
+_CUT_TOLERANCE = 1e-6  # a cut is broken if its crossings fall short by more
+_BOUND_MARGIN = 1e-7  # the share by which a lower bound is reduced, to allow for the tolerances
+
+# Uses above a threshold count as an edge. Each lies just beside a common value: 0, 1/2 or 1.
+_INTEGRAL_THRESHOLDS = (0.01,)
+_FRACTIONAL_THRESHOLDS = (0.01, 0.51, 0.99, 1.01)
+
+_POLL_SECONDS = 0.2  # between progress reports while the solver runs
+
 
 def can_solve(vertices: int, edges: int) -> bool:
     """Whether a graph is small enough for the integer program."""
@@ -31,7 +43,7 @@ def can_solve(vertices: int, edges: int) -> bool:
 
 
 def _run_on_a_thread(solver: Callable[[], Any], meanwhile: Callable[[], None]) -> Any:
-    """Call the solver. It does not hear Ctrl-C, so it runs on a thread that can be left behind."""
+    """Call the solver. Ctrl-C cannot interrupt it, so it runs on a daemon thread while this one waits."""
     future: Future[Any] = Future()
 
     def work() -> None:
@@ -41,7 +53,7 @@ def _run_on_a_thread(solver: Callable[[], Any], meanwhile: Callable[[], None]) -
             future.set_exception(error)
 
     threading.Thread(target=work, daemon=True).start()
-    while not wait([future], 0.2).done:
+    while not wait([future], timeout=_POLL_SECONDS).done:
         meanwhile()
     meanwhile()
     return future.result()
@@ -58,12 +70,12 @@ class IntegerProgram:
     ) -> None:
         self._n = n
         self._u, self._v = u, v
-        self._unit = (scale or 1.0) / 1e4
-        self._costs = np.minimum(w / self._unit, 1e9)
+        self._unit = (scale or 1.0) / _WALK_COST  # a scale of 0 would make the next line divide by 0
+        self._costs = np.minimum(w / self._unit, _HIGHEST_COST)
         self._is_odd = np.isin(np.arange(n), odd)
 
         self._cuts: list[Any] = []  # sparse matrices, with a row a cut and a column an edge
-        self._crossings_needed: list[np.ndarray] = []
+        self._crossings_needed: list[np.ndarray] = []  # for each row of `_cuts`; `_add_cuts` extends both
         self._incidence = self._add_cuts(np.arange(n), np.zeros(len(u)))  # the cuts around single vertices
         self.lower = 0.0
         """The best lower bound so far."""
@@ -101,7 +113,7 @@ class IntegerProgram:
             return cuts
 
         needed = 2.0 - np.bincount(components, self._is_odd) % 2  # 1 around just one end of the walk
-        broken = np.flatnonzero(cuts @ uses < needed - 1e-6)
+        broken = np.flatnonzero(cuts @ uses < needed - _CUT_TOLERANCE)
         if len(broken):
             self._cuts.append(cuts[broken])
             self._crossings_needed.append(needed[broken])
@@ -121,12 +133,13 @@ class IntegerProgram:
         constraints = [LinearConstraint(padded_cuts, np.concatenate(self._crossings_needed))]
         if integral:
             parities = hstack([self._incidence, -2 * eye_array(half_degrees)])
-            constraints.append(LinearConstraint(parities, self._is_odd, self._is_odd))
+            constraints.append(LinearConstraint(parities, lb=self._is_odd, ub=self._is_odd))
         return partial(
             milp,
             np.concatenate([self._costs, np.zeros(half_degrees)]),
             constraints=constraints,
             integrality=int(integral),
+            # An edge has at most 2 uses, and half of a degree is at most n.
             bounds=Bounds(0, np.repeat([2, self._n], [len(self._u), half_degrees])),
             options={"mip_rel_gap": 0.0, "node_limit": _BRANCHING_NODES},
         )
@@ -138,14 +151,14 @@ class IntegerProgram:
             progress(f"a block of {self._n:,} vertices costs at least {self.lower:.6g}")
 
         solution = _run_on_a_thread(self._solver(integral), report)
-        if solution.status != 0:
+        if solution.status != 0:  # not solved to optimality
             return None, False
         uses = solution.x[: len(self._u)]
-        self.lower = max(self.lower, solution.fun * self._unit * (1 - 1e-7))
+        self.lower = max(self.lower, solution.fun * self._unit * (1 - _BOUND_MARGIN))
 
         # Broken cuts are sought around the components of the edges whose uses pass a threshold.
         cuts_before = len(self._cuts)
-        thresholds = (0.01,) if integral else (0.01, 0.51, 0.99, 1.01)
+        thresholds = _INTEGRAL_THRESHOLDS if integral else _FRACTIONAL_THRESHOLDS
         for threshold in thresholds:
             is_used = uses > threshold
             self._add_cuts(component_labels(self._n, self._u[is_used], self._v[is_used]), uses)

@@ -31,10 +31,12 @@ _IN_DEGREES = re.compile(
     r"|^\s*geog(cs|crs)\["
 )
 
+_LONGEST_CRS = 10_000  # characters that are searched
+
 
 def is_in_degrees(crs: str) -> bool:
     """Whether a coordinate reference system, as OSMnx or pyproj spell it, has longitudes and latitudes."""
-    return bool(_IN_DEGREES.search(crs[:10_000]))
+    return bool(_IN_DEGREES.search(crs[:_LONGEST_CRS]))
 
 
 def _only_element(value: object) -> object:
@@ -90,8 +92,11 @@ class Listing:
     keys_first: bool = False
     """Whether a start's name is looked up among the keys before the labels."""
     ids: dict[str, int] = field(default_factory=dict)
+    """Each vertex's ID by its key, if the file gives IDs."""
     start: str | None = None
+    """The start that the file names, if any."""
     points: dict[str, tuple[float, float]] = field(default_factory=dict)
+    """Each vertex's (x, y) by its key, if the file gives coordinates."""
     unweighted: bool = False
     """Whether the format says that no column holds weights."""
     unlisted: set[str] = field(default_factory=set)
@@ -135,13 +140,13 @@ class Listing:
                 str(name).lower(): value for name, value in attributes.items() if value is not None
             }
             texts = (str(by_lower_name[name]).strip() for name in _LABELS if name in by_lower_name)
-            labels[key] = next(filter(None, texts), key)
+            labels[key] = next(filter(None, texts), key)  # the first that is not empty, or else the key
         counts = Counter(labels.values())
         self.labels = {key: text if counts[text] == 1 else f"{text} ({key})" for key, text in labels.items()}
 
     def scale_longitudes(self) -> None:
         """Give points that are longitudes and latitudes the right proportions for a map."""
-        latitudes = [y for _, y in self.points.values() if abs(y) <= 90]
+        latitudes = [y for _, y in self.points.values() if abs(y) <= 90]  # degrees
         if not latitudes:
             return
         scale = math.cos(math.radians(sum(latitudes) / len(latitudes)))

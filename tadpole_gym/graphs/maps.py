@@ -15,10 +15,12 @@ from tadpole_gym.graphs.stream import Stream
 from tadpole_gym.progress import Progress
 from tadpole_gym.seeding import derive_seed
 
-_SPLIT_ATTEMPTS = 8  # each from other vertices
+_SPLIT_ATTEMPTS = 8  # each grows its regions from other random vertices
 _CLOSE_MISS = 0.03  # no further attempt is made if each region is within this fraction of its size
-_TOLERATED_MISS = 0.25
-_ROOM_PER_VERTEX = 8  # of a piece, counted in vertices of a tadpole
+_TOLERATED_MISS = 0.25  # a split fails if some region misses its size by a larger fraction
+_ROOM_PER_VERTEX = 8  # the memory of a piece's vertex, in that of a tadpole's
+
+_SHARE_ROUNDING = 1e-9  # by which fractions may add up to more than 1
 
 
 class Network:
@@ -58,6 +60,7 @@ class Network:
         """The ends and weights of the edges among sorted vertices. An end is an index into `vertices`."""
         degrees = self._first[vertices + 1] - self._first[vertices]
         tails = np.repeat(np.arange(len(vertices)), degrees)
+        # Each vertex's arcs are a range. Its offset leads from their place among `tails` to that range.
         offsets = self._first[vertices + 1] - degrees.cumsum()
         arcs = np.arange(len(tails)) + offsets[tails]
 
@@ -66,7 +69,7 @@ class Network:
         return np.array([tails[inside], heads[inside]]), self._weights[arcs[inside]]
 
     def rim_region(self, size: int, stream: Stream) -> np.ndarray:
-        """A mask of about `size` vertices at the map's rim, such that the rest is connected.
+        """A mask of about `size` vertices at the map's periphery, such that the rest is connected.
 
         They are those nearest to a far vertex, and whatever those cut off from the largest other component.
         """
@@ -83,7 +86,8 @@ class Network:
             largest = np.bincount(components[remains]).argmax()
             return np.asarray(components != largest)
 
-        count = bisect.bisect_left(range(size), size, 1, key=lambda count: int(region_around(count).sum()))
+        # The fewest nearest vertices whose region has at least `size` vertices.
+        count = bisect.bisect_left(range(size), size, lo=1, key=lambda count: int(region_around(count).sum()))
         larger = region_around(count)
         smaller = region_around(max(1, count - 1))
         return min(larger, smaller, key=lambda region: abs(int(region.sum()) - size))
@@ -115,7 +119,7 @@ def _part_on(network: Network, vertices: np.ndarray, stream: Stream) -> Part:
 def random_starts(n: int, count: int, seed: int) -> list[int]:
     """The starts of `Graph.starts`: the first `count` steps of Fisher and Yates's shuffle of n vertices."""
     stream = _stream("starts", seed)
-    count = whole(count, f"with {n:,} vertices, the count of starts", 1, n)
+    count = whole(count, f"with {n:,} vertices, the count of starts", low=1, high=n)
 
     starts = []
     swapped: dict[int, int] = {}  # the entries of the shuffled list that differ from their index
@@ -132,8 +136,8 @@ def cut_pieces(network: Network, size: Size, count: int, seed: int) -> Iterator[
     stream = _stream("pieces", seed)
     if high > network.n:
         raise TadpoleError(f"a piece of {high:,} vertices does not fit into a graph of {network.n:,}")
-    count = whole(count, "count", 1)
-    check_total(count, "pieces", MAX_GRAPHS, _ROOM_PER_VERTEX * high, f"{high:,} vertices")
+    count = whole(count, "count", low=1)
+    check_total(count, "pieces", most=MAX_GRAPHS, room=_ROOM_PER_VERTEX * high, of=f"{high:,} vertices")
 
     progress = Progress("cutting pieces")
     for done in range(count):
@@ -147,7 +151,7 @@ def fractions(shares: object) -> list[float]:
     """The shares of a split, checked, as fractions of the vertices."""
     parts = [real(share, "each share") for share in listed(shares, "shares")]
     total = math.fsum(parts)
-    if total > 1 + 1e-9 and any(part % 1 for part in parts):
+    if total > 1 + _SHARE_ROUNDING and any(part % 1 for part in parts):
         raise TadpoleError(
             f"the shares add up to {total:g}; give fractions that add up to at most 1, or whole parts such "
             "as [3, 1, 1]"
@@ -169,7 +173,7 @@ def _region_sizes(shares: list[float], n: int) -> list[int]:
 def _try_split(network: Network, sizes: list[int], stream: Stream, progress: Progress) -> list[np.ndarray]:
     """The vertices of regions of about these sizes. The smallest is cut off first; the largest remains."""
     remaining = np.arange(network.n)
-    regions = [np.arange(0)] * len(sizes)
+    regions = [np.arange(0)] * len(sizes)  # each is empty until it is cut
     *smaller, largest = np.argsort(sizes, kind="stable").tolist()
 
     excess = 0  # of the regions so far over their sizes, for which the later ones make up

@@ -14,6 +14,8 @@ _GROUPED = {
 }
 _NUMERAL = re.compile(r"[+-]?[0-9.,][0-9., ']*(?:[eE][+-]?[0-9]+)?|[+-]?(?:nan|inf|infinity)", re.IGNORECASE)
 
+_LONGEST_NUMERAL = 1000  # characters
+
 
 def _ascii(text: str) -> str:
     """A numeral with ASCII in place of wide digits, the minus sign and the typographic apostrophe."""
@@ -33,7 +35,7 @@ def _value(text: str, decimal: str) -> float | None:
     grouped = _GROUPED[other_mark].match(text) or _GROUPED[" '"].match(text)
     if grouped:
         text = re.sub("[., ']", "", grouped[0]) + text[grouped.end() :]
-    if other_mark in text or len(text) > 1000:
+    if other_mark in text or len(text) > _LONGEST_NUMERAL:
         return None
     text = text.replace(",", ".")
     return float(text) if _PLAIN.fullmatch(text) else None
@@ -74,7 +76,7 @@ def read_weights(
         point_is_decimal: Whether the file's form says that a point is a decimal mark.
     """
     expects_point = point_is_decimal and decimal != ","
-    if expects_point and all(len(text) < 1000 and _PLAIN.fullmatch(text) for text in texts):
+    if expects_point and all(len(text) < _LONGEST_NUMERAL and _PLAIN.fullmatch(text) for text in texts):
         return list(map(float, texts)), "."
 
     texts = [_ascii(text) for text in texts]

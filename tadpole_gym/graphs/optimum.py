@@ -20,10 +20,16 @@ _UPPER_BOUND_WORK = 200_000_000  # edges looked at, in the search for a good wal
 _MAGNIFICATION = 2.0**930  # about 1 / TINY
 _NEVER_USED = 1e20 * TINY  # such an edge weighs more than a whole tiny tour
 
+# With the best effort, a larger graph enumerates less, and leaves more blocks to the other methods.
+_SMALL_VERTICES = 32
+_FEWER_CYCLES = 10
+
+_SPARSE_EDGES_PER_VERTEX = 3  # a block with more gets no bounds from its regions
+
 
 def cycles_to_try(n: int, effort: int) -> int:
     """The most independent cycles of a block whose even subgraphs are all tried."""
-    return MOST_CYCLES if effort < BEST or n <= 32 else 10
+    return MOST_CYCLES if effort < BEST or n <= _SMALL_VERTICES else _FEWER_CYCLES
 
 
 class Optimum:
@@ -49,6 +55,7 @@ class Optimum:
             factor = _MAGNIFICATION
             self.weights = np.minimum(weights, _NEVER_USED) * factor
 
+        # `_uses` has each edge's uses in the best known walk, or UNKNOWN until `_solve_blocks` sets them.
         lower, is_exact, self.blocks, block_optima, self._uses = solve_blocks(
             n, ends[0], ends[1], self.weights, cycles_to_try(n, effort)
         )
@@ -70,7 +77,7 @@ class Optimum:
         return self._uses
 
     def _solve_blocks(self, chosen: np.ndarray) -> list[tuple[float, float]]:
-        """Find and note a walk for each block among the chosen edges. Returns each block's bounds."""
+        """Find a walk for each block of the chosen edges, and store it in `_uses`. Returns their bounds."""
         progress = Progress(f"seeking the optimum of a graph with {self._n:,} vertices")
         bounds = []
         for block, edges, _ in split_blocks(self.ends, self.weights, self.blocks, chosen):
@@ -100,7 +107,7 @@ class Optimum:
         if self._effort != BEST:
             return uses, lower
 
-        if len(uses) <= min(3 * block.n, region_bounds.MOST_EDGES):
+        if len(uses) <= min(_SPARSE_EDGES_PER_VERTEX * block.n, region_bounds.MOST_EDGES):
             region_bounds.improve_by_regions(block, uses, progress)
             lower = max(lower, region_bounds.lower_by_regions(block, uses @ block.w, progress))
         if (block.w % 1 == 0).all():  # then the optimum is a whole number too

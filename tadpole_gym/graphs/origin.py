@@ -35,6 +35,7 @@ GraphT = TypeVar("GraphT", bound=HasOrigin)
 
 def set_origin(graph: GraphT, family: str | None = None, remarks: Iterable[str] = ()) -> GraphT:
     """Set a graph's `family` and `remarks` in place, and return it. Only for one that has just been made."""
+    # Graphs are frozen dataclasses, so this writes to the instance's dict.
     if family is not None:
         vars(graph)["family"] = family
     if remarks:

@@ -45,7 +45,7 @@ def draw_many(family: str | FamilyFunction, count: int, seed: int, stem: bool) -
     function = function_of(family)
     generator = np.random.default_rng(whole(seed, "seed"))
     name = family if isinstance(family, str) else getattr(function, "__name__", "your function")
-    check_total(whole(count, "count"), "graphs", MAX_GRAPHS, 1, name)
+    check_total(whole(count, "count"), "graphs", most=MAX_GRAPHS, room=1, of=name)
 
     graphs = []
     total_vertices = 0
@@ -56,6 +56,6 @@ def draw_many(family: str | FamilyFunction, count: int, seed: int, stem: bool) -
         if not stem and graph.kind != "cycles":
             raise TadpoleError(f"plain cycles were asked for, and {name} gave one of the {graph.kind}")
         total_vertices += graph.n
-        check_total(done + 1, "graphs", MAX_GRAPHS, total_vertices / (done + 1), name)
+        check_total(done + 1, "graphs", most=MAX_GRAPHS, room=total_vertices / (done + 1), of=name)
         graphs.append(set_origin(copy.copy(graph), name))  # the function may keep the graph itself
     return graphs

@@ -22,6 +22,7 @@ from tadpole_gym.kernels.tadpoles.optimum import fill_optima
 # slow each reset.
 _HEADER = struct.Struct("qqiid")
 
+# The limits on one list of `chunks`. Padded edges are its graphs times the edges of its largest.
 _CHUNK_GRAPHS = 2048
 _CHUNK_VERTICES = 2**21
 _CHUNK_PADDED_EDGES = 2**20
@@ -38,6 +39,7 @@ def hidden_of(graph: Tadpole) -> Hidden:
     """The arrays of a `Pack` of one graph."""
     graphs = np.zeros(1, GRAPH)
     buffer = graphs.view(np.uint8).data
+    # The two zeros are the position in the buffer, and the graph's offset in the flat arrays.
     _HEADER.pack_into(buffer, 0, 0, len(graph.cycle), graph.n, graph.start, graph.optimum)
     return Hidden(graphs, np.array(graph.cycle + graph.stem), np.array(graph.ids, np.int64))
 
@@ -114,6 +116,7 @@ class GraphPack:
     def __init__(self, graphs: Sequence[Graph]) -> None:
         self._listed = list(graphs)
         self.graphs = np.array([(graph.n,) for graph in graphs], [("n", "i8")])
+        """A record for each graph. Of the fields of a `Pack`'s records, it has only n."""
 
     def __len__(self) -> int:
         return len(self.graphs)
@@ -160,7 +163,7 @@ class RowPack(GraphPack):
             pack.graphs[row] = graph.n, m, graph.start, graph.optimum
             pack.rows.ends[row, :, :m] = ends
             pack.rows.weights[row, :m] = weights
-            pack.rows.ids[row, : graph.n] = np.argsort(np.argsort(graph.ids))
+            pack.rows.ids[row, : graph.n] = np.argsort(np.argsort(graph.ids))  # each ID's rank
         return pack
 
     def take(self, rows: np.ndarray) -> RowPack:
@@ -183,7 +186,7 @@ def packed(graphs: Sequence[Any]) -> AnyPack:
 
 
 def chunks(graphs: Iterable[AnyGraph]) -> Iterator[list[AnyGraph]]:
-    """The graphs in lists of one type and of bounded size. The cuts never depend on the workers."""
+    """The graphs in lists of one type and of bounded size. The lists do not depend on the workers."""
     for are_general, run in groupby(graphs, lambda graph: isinstance(graph, Graph)):
         chunk: list[AnyGraph] = []
         vertices = 0

@@ -61,7 +61,7 @@ def _merging_connects(spellings: Mapping[str, str], components: list[list[str]])
         links.add_vertex(number)
     for name, usual in spellings.items():
         if component_of[name] != component_of[usual]:
-            links.add(component_of[name], component_of[usual], 1.0, "")
+            links.add(component_of[name], component_of[usual], weight=1.0, source="")
     return len(links.components()) == 1
 
 

@@ -12,21 +12,32 @@ from tadpole_gym.progress import Progress
 
 MOST_WORK = 5e8
 """The limit on a sweep's work, in pairs of states, of which about 50 million take a second."""
-MOST_STATES = 2**23  # of 32 bytes
+MOST_STATES = 2**23  # each takes 32 bytes
 MOST_EDGES = 200_000
 
-_WORK_SLICE = 2**22  # after so much work, Ctrl-C is heard
+_WORK_SLICE = 2**22  # after this much work the kernel returns, so that Python can handle Ctrl-C
 _PLAN_ATTEMPTS = 12
-_ANNEALING_HEAT = 0.35
+_ANNEALING_HEAT = 0.35  # the temperature at which annealing starts
+
+# The search for a plan. Work is in the unit of `MOST_WORK`, and a move is one round of annealing on one edge.
+_HOPELESS_BEFORE_ANNEALING = 3000  # times the limit; a plan with more work ends the search
+_HOPELESS_AFTER_ANNEALING = 20
+_WORK_PER_MOVE_ALLOWED = 50  # annealing gets one move for this much of the sweep's work
+_MOST_MOVES = 2e6  # in one attempt
+_WORK_OF_A_MOVE = 3.0
+_ELIMINATION_ROUNDS = 30  # an attempt's first plan is counted as this many rounds
+_SWEEP_PER_SEARCH = 6  # the search ends once the sweep would take less than this many times the search's work
+
+_OVERRUN = 4  # the predicted work is an estimate, so a sweep may take this many times its limit
 
 
 def _empty_plan(edges: int) -> plan.Plan:
-    nodes = 2 * edges - 1
+    nodes = 2 * edges - 1  # a plan is a binary tree with a leaf for each edge
     return plan.Plan(
-        np.empty((nodes, 2), np.int64),
-        np.empty(nodes, np.int64),
-        np.empty((nodes, plan.ROOM), np.int32),
-        np.empty(nodes, float),
+        children=np.empty((nodes, 2), np.int64),
+        widths=np.empty(nodes, np.int64),
+        open=np.empty((nodes, plan.ROOM), np.int32),
+        work=np.empty(nodes, float),
     )
 
 
@@ -47,18 +58,21 @@ def _best_plan(u: np.ndarray, v: np.ndarray, needed: np.ndarray, limit: float) -
         candidate = _empty_plan(m)
         if not plan.eliminate(candidate, u, v, needed, random_state):
             break
-        if candidate.work.sum() > 3000 * limit:
+        if candidate.work.sum() > _HOPELESS_BEFORE_ANNEALING * limit:
             break
 
         work_at_stake = min(least_work, candidate.work.sum(), limit)
-        rounds = int(min(work_at_stake / 50, 2e6) / m)
+        rounds = int(min(work_at_stake / _WORK_PER_MOVE_ALLOWED, _MOST_MOVES) / m)
         plan.anneal(candidate, n, rounds, _ANNEALING_HEAT, random_state)
         if candidate.work.sum() < least_work:
             best = candidate
             least_work = float(candidate.work.sum())
 
-        search_work += 3.0 * (rounds + 30) * m
-        if min(least_work, limit) < 6 * search_work or least_work > 20 * limit:
+        search_work += _WORK_OF_A_MOVE * (rounds + _ELIMINATION_ROUNDS) * m
+        if (
+            min(least_work, limit) < _SWEEP_PER_SEARCH * search_work
+            or least_work > _HOPELESS_AFTER_ANNEALING * limit
+        ):
             break
 
     if best is None or least_work > limit or best.widths.max() > plan.WIDEST:
@@ -68,11 +82,11 @@ def _best_plan(u: np.ndarray, v: np.ndarray, needed: np.ndarray, limit: float) -
 
 def _empty_tables(sweep_plan: plan.Plan, order: np.ndarray) -> tables.Tables:
     return tables.Tables(
-        states=np.empty(4 * tables.MOST_FOUND, tables.STATE),
+        states=np.empty(4 * tables.MOST_FOUND, tables.STATE),  # `solve` doubles it as needed
         starts=np.empty((2**sweep_plan.widths + 1).sum(), np.int32),
         first=np.empty_like(order),
         found=np.empty(tables.MOST_FOUND, tables.STATE),
-        slots=np.full(2 * tables.MOST_FOUND, -1, np.int64),
+        slots=np.full(2 * tables.MOST_FOUND, -1, np.int64),  # a hash table, at most half full
         heap=np.empty(tables.MOST_FOUND, ENTRY),
     )
 
@@ -80,7 +94,7 @@ def _empty_tables(sweep_plan: plan.Plan, order: np.ndarray) -> tables.Tables:
 class Sweep:
     """A planned sweep of a connected graph, whose edges may be parallel, for walks over `needed` vertices.
 
-    Its `work` is the predicted one, and infinite if that passes the `limit`.
+    Its attribute `work` is the predicted work, or infinite if no plan within the `limit` is found.
     """
 
     def __init__(self, u: np.ndarray, v: np.ndarray, needed: np.ndarray, limit: float = MOST_WORK) -> None:
@@ -135,7 +149,7 @@ class Sweep:
         cursors = np.zeros(1, tables.CURSOR)
 
         work = 0
-        while work < 4 * self._limit + _WORK_SLICE:
+        while work < _OVERRUN * self._limit + _WORK_SLICE:
             outcome = tables.fill_tables(
                 sweep_plan, order, walks, prices, memory, cursors, work + _WORK_SLICE
             )

@@ -76,7 +76,7 @@ class Tadpole(Map, Pictured, convert.FromNetworkx):
         if optimum < field_checks.TINY:
             field_checks.warn_of_a_tiny_tour()
 
-        self.__dict__.update(
+        self.__dict__.update(  # the class is frozen, so this writes to the instance's dict
             cycle=cycle,
             stem=stem,
             start=whole(start, "start", 0, n - 1),
@@ -91,7 +91,7 @@ class Tadpole(Map, Pictured, convert.FromNetworkx):
         return f"Tadpole(cycle={list(self.cycle)}, stem={list(self.stem)}, start={self.start}{ids})"
 
     def __deepcopy__(self, memo: object) -> Tadpole:
-        return self
+        return self  # a graph never changes
 
     @property
     def bounds(self) -> tuple[float, float]:
@@ -101,7 +101,9 @@ class Tadpole(Map, Pictured, convert.FromNetworkx):
     def to_graph(self) -> Graph:
         """Returns the same graph, start and IDs as a general `Graph`."""
         u, v, weights = zip(*self.edges(), strict=True)
-        graph = unchecked_graph(self.start, np.array([u, v]), np.array(weights), np.array(self.ids))
+        graph = unchecked_graph(
+            start=self.start, ends=np.array([u, v]), weights=np.array(weights), ids=np.array(self.ids)
+        )
         vars(graph)["names"] = self.names
         return set_origin(graph, self.family, self.remarks)
 
@@ -114,7 +116,9 @@ class Tadpole(Map, Pictured, convert.FromNetworkx):
         Raises:
             TadpoleError: If there is no such vertex.
         """
-        other = Tadpole(self.cycle, self.stem, self._vertex_number(vertex), self.ids, names=self.names)
+        other = Tadpole(
+            self.cycle, self.stem, start=self._vertex_number(vertex), ids=self.ids, names=self.names
+        )
         return set_origin(other, self.family, self.remarks)
 
     @property
@@ -142,6 +146,7 @@ class Tadpole(Map, Pictured, convert.FromNetworkx):
         """Returns all edges as (vertex, vertex, weight): the cycle's, and then the stem's."""
         size = len(self.cycle)
         cycle_edges = [(a, (a + 1) % size, weight) for a, weight in enumerate(self.cycle)]
+        # The stem's first edge leaves the junction, vertex 0. Each other leaves the vertex before its end.
         stem_edges = [
             (end - 1 if end > size else 0, end, weight) for end, weight in enumerate(self.stem, size)
         ]
@@ -235,7 +240,9 @@ class Tadpole(Map, Pictured, convert.FromNetworkx):
 
     def to_networkx(self) -> Any:
         """Returns a `networkx.Graph` with the attributes that `from_networkx` reads."""
-        return convert.to_networkx(self.names or range(self.n), self.edges(), self.start, self.ids)
+        return convert.to_networkx(
+            nodes=self.names or range(self.n), edges=self.edges(), start=self.start, ids=self.ids
+        )
 
 
 AnyGraph = Tadpole | Graph
@@ -315,7 +322,7 @@ def _finish_on_cycle(graph: Tadpole, position: int, needed: set[int]) -> float:
     gap between two consecutive needed vertices.
     """
     size = len(graph.cycle)
-    # An edge that outweighs the rest of the cycle is no better than that rest, and would swamp the sums.
+    # Cap each weight at the rest of the cycle: a walk can go round instead, and the sums stay precise.
     rest = math.fsum(sorted(graph.cycle)[:-1])
     along = [0.0, *accumulate(min(weight, rest) for weight in graph.cycle)]
     length = along[-1]

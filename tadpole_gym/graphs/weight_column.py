@@ -1,4 +1,4 @@
-"""Finds the column of a `Listing` that holds the weights, and reads it. In doubt it asks the user."""
+"""Finds the column of a `Listing` that holds the weights, and reads it. If that is ambiguous, it raises."""
 
 import re
 from collections.abc import Sequence
@@ -11,6 +11,10 @@ from tadpole_gym.graphs.numerals import is_numeral, read_weights
 from tadpole_gym.graphs.origin import Caution, counted
 
 _WITH_UNIT_OR_CURRENCY = re.compile(r"[$€£]?\s*[0-9][0-9.,]*\s?[^\W\d]{0,3}\.?[$€£]?")
+
+# How many columns an error lists.
+_LISTED_CANDIDATES = 4
+_LISTED_COLUMNS = 8
 
 
 def weights_of(listing: Listing, asked: Weight, decimal: str | None) -> tuple[Sequence[float], list[str]]:
@@ -26,7 +30,9 @@ def weights_of(listing: Listing, asked: Weight, decimal: str | None) -> tuple[Se
     if not listing.lines and "" in texts:
         ends = listing.edge_name(texts.index(""))
         raise TadpoleError(f"the weight of {ends} is missing, but others have {label(name)!r}")
-    weights, mark = read_weights(texts, listing.place, decimal, listing.point_is_decimal)
+    weights, mark = read_weights(
+        texts, listing.place, decimal=decimal, point_is_decimal=listing.point_is_decimal
+    )
     _refuse_negative(listing, weights)
 
     remark = f"weights from the {listing.noun} {label(name)!r}"
@@ -53,7 +59,7 @@ def _weight_column(listing: Listing, asked: Weight) -> str | None:
 
     candidates = _named_as_weights(names) or _holding_numbers(listing, names)
     if len(candidates) > 1:
-        some = ", ".join(map(label, candidates[:4]))
+        some = ", ".join(map(label, candidates[:_LISTED_CANDIDATES]))
         raise TadpoleError(f"several {listing.noun}s may be the weight ({some}); {ASK_FOR_WEIGHTS}")
     return candidates[0] if candidates else None
 
@@ -65,7 +71,9 @@ def _column_called(listing: Listing, asked: str, names: list[str]) -> str:
     alike = [name for name in names if asked.casefold() in (name.casefold(), plain_heading(name))]
     if len(alike) == 1:
         return alike[0]
-    wrong = with_alternatives(asked, [label(name) for name in names[:8]]) if names else repr(asked)
+    wrong = (
+        with_alternatives(asked, [label(name) for name in names[:_LISTED_COLUMNS]]) if names else repr(asked)
+    )
     raise TadpoleError(f"the edges have no {listing.noun} {wrong}")
 
 

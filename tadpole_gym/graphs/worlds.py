@@ -1,4 +1,4 @@
-"""Worlds: whatever answers "which edges show when this vertex is first visited?"."""
+"""Worlds: a graph or an adversary, which reveals a vertex's edges when the searcher first visits it."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
@@ -45,6 +45,7 @@ class Referee:
         self.start = adversary.start
         self.adversary = adversary
         self.answers: dict[int, dict[int, float]] = {}
+        """The edges of each visited vertex, as {neighbour: weight}. `reveal` adds to it."""
         self._known: EdgeSet[int] = EdgeSet()
         self._visited: set[int] = set()
         self._seen = {"junction": 0, "dead end": 0, "cycle": 0}  # a tadpole has at most one of each
@@ -66,7 +67,7 @@ class Referee:
 
         edges = self._known.add_vertex(vertex)
         for other, weight in answer.items():
-            whole(other, "a vertex", -(2**63), 2**63 - 1)
+            whole(other, "a vertex", -(2**63), 2**63 - 1)  # a 64-bit integer, since it serves as an ID
             if other not in edges:
                 if other in self._visited:
                     raise TadpoleError(f"vertex {other} was visited, and showed no edge to it")
@@ -101,7 +102,7 @@ class Referee:
 
 
 class Recording(Adversary):
-    """Gives the answers that a referee has heard, to replay its episode."""
+    """An adversary that repeats the answers that a referee recorded, to replay its episode."""
 
     def __init__(self, referee: Referee) -> None:
         self.start = referee.start
@@ -119,6 +120,7 @@ class NumberedWorld:
         self.vertices = [world.start]
         """The world's name for each number."""
         self.visited: set[int] = set()
+        """The visited vertices, by the world's names. `visit` adds to it."""
         self._numbers = {world.start: 0}
 
     def visit(self, number: int) -> list[tuple[int, float]]:
@@ -128,6 +130,7 @@ class NumberedWorld:
         self.visited.add(vertex)
 
         # The world gives the edges in the order of the IDs, and the sort is stable.
+        # False sorts first, which puts the known neighbours before the new ones.
         edges = sorted(self.world.reveal(vertex), key=lambda edge: (edge[0] not in numbers, edge[1]))
         new_edges = []
         for other, weight in edges:

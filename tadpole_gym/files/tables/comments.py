@@ -80,6 +80,7 @@ def _settle_last_cells(
         if signs_after_a_name:
             cuts[number] = signs_after_a_name[-1]
         elif first_text_by_prefix.setdefault(before_sign, text) != text and width == 2:
+            # An earlier cell has the same text before its sign, and another after it.
             ambiguity = ambiguity or (
                 f"line {number}: {label(text)!r} may be a name, or {label(before_sign)!r} with a comment; "
                 "put the name in quotes, or the comment on a line of its own"
@@ -132,7 +133,7 @@ def trailing_comments(lines: Sequence[str], separator: str) -> Comments:
         if len(cells) > width or (width > 2 and is_numeral(before_sign)) or not before_sign:
             cuts[number] = signs[0]
         else:
-            unsure[number] = _LastCell(start, signs, before_sign, line[start:].strip())
+            unsure[number] = _LastCell(start, signs, before_sign, text=line[start:].strip())
 
-    settled = _settle_last_cells(unsure, lines, names, separator, width)
+    settled = _settle_last_cells(unsure, lines, names=names, separator=separator, width=width)
     return Comments(cuts | settled.cuts, settled.ambiguity)

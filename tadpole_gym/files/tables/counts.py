@@ -21,20 +21,20 @@ class Verdict(NamedTuple):
     remarks: Sequence[str] = ()
 
 
-_NO_COUNTS = Verdict(False)
+_NO_COUNTS = Verdict(is_counts=False)
 
 
 def _counts(line: int) -> Verdict:
-    return Verdict(True, [f"line {line} taken for the counts"])
+    return Verdict(is_counts=True, remarks=[f"line {line} taken for the counts"])
 
 
 def _doubtful_counts(line: int) -> Verdict:
     doubt = Caution(f"line {line} taken for the counts, though it could be an edge ({_AS_EDGE})")
-    return Verdict(True, [doubt])
+    return Verdict(is_counts=True, remarks=[doubt])
 
 
 def _wrong_counts(line: int, mismatch: str) -> Verdict:
-    return Verdict(True, [Caution(f"line {line} counts {mismatch}")])
+    return Verdict(is_counts=True, remarks=[Caution(f"line {line} counts {mismatch}")])
 
 
 def _mismatch(n: int, m: int, vertices: set[str], rows: list[Row]) -> str:
@@ -67,6 +67,7 @@ def _are_numbered(vertices: set[str]) -> bool:
 
 
 def _refuse_metis(rows: list[Row], n: int, m: int) -> None:
+    """Raise if the rows are METIS's adjacency lists: n rows of unequal length, with 2m entries in all."""
     if len(rows) != n:
         return
     degrees = [len(cells) for _, cells in rows]
@@ -77,14 +78,14 @@ def _refuse_metis(rows: list[Row], n: int, m: int) -> None:
 
 
 def _judge_one_number(line: int, count: int, rows: list[Row], asked: bool) -> Verdict:
-    """A number alone may count either the vertices or the edges."""
+    """Judge a first row of one number, which may count either the vertices or the edges."""
     if asked or count == len(_vertices(rows)) or _counts_the_edges(count, rows):
         return _counts(line)
     return _NO_COUNTS
 
 
 def _judge_two_numbers(first_row: Row, rows: list[Row], asked: bool) -> Verdict:
-    """`n m` looks like an edge without a weight."""
+    """Judge a first row of two numbers: the counts `n m`, or an edge without a weight."""
     line, cells = first_row
     numbers = _ends(cells)
     n, m = map(int, numbers)
@@ -109,7 +110,7 @@ def _judge_two_numbers(first_row: Row, rows: list[Row], asked: bool) -> Verdict:
         half_fits = (fits_n or fits_m) and not both_are_vertices
         if half_fits and all(_WHOLE.fullmatch(name) and int(name) <= n for name in vertices):
             doubt = Caution(f"line {line} read as an edge, though it may count {mismatch} ({_AS_COUNTS})")
-            return Verdict(False, [doubt])
+            return Verdict(is_counts=False, remarks=[doubt])
         return _NO_COUNTS
 
     adds_nothing = n == m or _has_edge(rows, set(numbers))  # as an edge, it would be a loop or a repeat
@@ -125,7 +126,7 @@ def _judge_two_numbers(first_row: Row, rows: list[Row], asked: bool) -> Verdict:
 
 
 def _judge_more_numbers(line: int, numbers: list[str], rows: list[Row], asked: bool) -> Verdict:
-    """OR-Library's `n m p` and Matrix Market's `n n m` both look like an edge with its weight."""
+    """Judge a longer first row: OR-Library's `n m p`, Matrix Market's `n n m`, or a weighted edge."""
     first, second, third = numbers[:3]
     n, m = int(first), int(second)
     if n == m and _WHOLE.fullmatch(third) and _counts_the_edges(int(third), rows):
@@ -152,7 +153,7 @@ def _judge_more_numbers(line: int, numbers: list[str], rows: list[Row], asked: b
         return _NO_COUNTS
     if m < n:  # the other rows are a tree, and many a cycle or path begins with such an edge
         doubt = Caution(f"line {line} read as an edge, though it may be the counts ({_AS_COUNTS})")
-        return Verdict(False, [doubt])
+        return Verdict(is_counts=False, remarks=[doubt])
     if m == n + 1:  # as an edge, it would lead to the next number
         return _doubtful_counts(line)
     return _counts(line)
@@ -172,7 +173,7 @@ def judge_counts(rows: list[Row], asked: bool | None) -> Verdict:
         return _NO_COUNTS
 
     if len(numbers) == 1:
-        return _judge_one_number(line, int(numbers[0]), rows[1:], bool(asked))
+        return _judge_one_number(line, int(numbers[0]), rows[1:], asked=bool(asked))
     if len(numbers) == 2:
-        return _judge_two_numbers(rows[0], rows[1:], bool(asked))
-    return _judge_more_numbers(line, numbers, rows[1:], bool(asked))
+        return _judge_two_numbers(rows[0], rows[1:], asked=bool(asked))
+    return _judge_more_numbers(line, numbers, rows[1:], asked=bool(asked))

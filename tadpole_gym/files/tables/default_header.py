@@ -6,12 +6,14 @@ from tadpole_gym.graphs.origin import Caution
 
 _AS_EDGE = "header=False or --no-header reads it as an edge"
 
+_LONGEST_ROUNDED = 15  # characters; a longer cell is taken for a float with all its digits
+
 
 def _are_written_as_floats(cells: list[str]) -> bool:
     """Whether one program wrote all the cells with decimals, so that it would not have written a plain 2."""
     has_decimals = all("." in cell or "," in cell or "e" in cell for cell in cells)
     writes_zeros = any(cell.endswith((".0", ",0")) for cell in cells)
-    writes_every_digit = any(len(cell) > 15 for cell in cells)
+    writes_every_digit = any(len(cell) > _LONGEST_ROUNDED for cell in cells)
     return has_decimals and (writes_zeros or writes_every_digit)
 
 
@@ -26,7 +28,7 @@ def judge_default_header(rows: list[Row], separator: str, stated: bool) -> tuple
     if first != [str(column) for column in range(width)] or len(rows) == 1:
         return False, []
 
-    header_row = unknown_header(sample, width)  # the first, if 0 and 1 are none of the first vertices
+    header_row = unknown_header(sample, width)  # 0 if the sample's edges name neither 0 nor 1
     if stated or header_row == 0:
         return True, []
 

@@ -44,7 +44,7 @@ def _commented_header(table: Table, sample: list[Row], asked: list[str]) -> Row 
     if '"' in comment or unknown_header(sample, width) is not None or layout_by_headings(sample):
         return None
 
-    _, cells = next(split_rows([comment.lstrip("#%/ \t")], table.separator, {}), (0, []))
+    _, cells = next(split_rows([comment.lstrip("#%/ \t")], table.separator, cuts={}), (0, []))
     if len(cells) != width:
         return None
     header = (line, cells)
@@ -84,7 +84,7 @@ def _edges_among(comment_like_rows: list[Row], rows: list[Row], layout: Layout) 
 
 
 def _empty_listing(layout: Layout, separator: str) -> Listing:
-    listing = Listing("column", point_is_decimal=separator != ";")
+    listing = Listing(noun="column", point_is_decimal=separator != ";")
     listing.columns = {name: {} for name in layout.attributes.values() if plain_heading(name) in WEIGHT_WORDS}
     if layout.weight_column:
         listing.declared.add(layout.weight_column)
@@ -163,7 +163,7 @@ def read_edge_list(table: Table, options: LoadOptions) -> Listing:
     """Read a table in which a row is an edge. Counts, titles and a header may stand above the edges."""
     asked = options.names_of_ends
 
-    # A row of counts. If the user says that there is a header, one is not looked for unasked.
+    # A row of counts. With header=True, there is none unless the user also gives counts=True.
     counts = judge_counts(table.rows, False if options.header and not options.counts else options.counts)
     rows = table.rows[1:] if counts.is_counts else table.rows.copy()
     remarks = list(counts.remarks)
@@ -172,7 +172,7 @@ def read_edge_list(table: Table, options: LoadOptions) -> Listing:
     if not usual_width(rows[:SAMPLE_ROWS]):
         raise TadpoleError(NO_EDGES)
 
-    # The header. A user who names the weights' column by its number does not go by one in a comment.
+    # The header. One in a comment is ignored if the user names the weights' column by its number.
     has_header = options.header
     if has_header is not False and not str(options.weight).isdecimal():
         commented_header = _commented_header(table, rows[:SAMPLE_ROWS], asked)
@@ -203,7 +203,7 @@ def read_edge_list(table: Table, options: LoadOptions) -> Listing:
     if not asked and options.header is None:
         listing.remarks += doubts_on_layout(sample, layout)
 
-    _add_edges(listing, rows, layout, header, table)
+    _add_edges(listing, rows, layout=layout, header=header, table=table)
     listing.remarks += _doubts_on_edges(table, listing)
     listing.is_guessed = not asked and not layout_by_headings(sample)
     has_reverse_costs = apply_reverse_costs(listing, options.weight)

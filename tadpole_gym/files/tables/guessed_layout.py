@@ -26,7 +26,7 @@ _MAX_COLUMNS = 1000
 
 
 def _without_row_numbers(body: list[list[str]], columns: list[int], weight: Weight) -> list[int]:
-    """Without a header: the columns but for a first one that counts the rows, unless that is an end."""
+    """The columns of a table without a header, less the first if it numbers the rows and is not an end."""
     first, *rest = columns
     first_cells = [cells[first] for cells in body]
     if len(rest) < 2 or not count_up(first_cells):
@@ -49,7 +49,7 @@ def _without_row_numbers(body: list[list[str]], columns: list[int], weight: Weig
         return rest
 
     third_is_no_weight = has_names and not is_numeral(body[0][third])
-    has_no_gaps = count_up(sorted(vertices, key=lambda name: (len(name), name)))
+    has_no_gaps = count_up(sorted(vertices, key=lambda name: (len(name), name)))  # in numeric order
     is_a_likely_graph = is_simple and len(edges) >= len(vertices) and has_no_gaps
     first_has_all_of_second = {cells[second] for cells in body} <= set(first_cells)
     if third_is_no_weight or (is_a_likely_graph and not first_has_all_of_second):
@@ -69,7 +69,7 @@ def _ids_are_the_ends(names: list[str], ids: list[int], plain: list[int]) -> boo
 
 
 def _without_ids(body: list[list[str]], names: list[str], columns: list[int], weight: Weight) -> list[int]:
-    """Under a header that names no ends: the columns but for IDs that are no ends."""
+    """The columns of a table whose header names no ends, less the columns of IDs that are not ends."""
     weights = {
         column
         for column in columns
@@ -123,7 +123,7 @@ def _weight_column(body: list[list[str]], names: list[str], columns: list[int], 
             "source and target, or ignore that column with weight=False or --unweighted"
         )
     called_weights = [column for column in numeric if plain_heading(names[column]) in WEIGHT_WORDS]
-    return (called_weights or numeric or columns)[-1]
+    return (called_weights or numeric or columns)[-1]  # the last column of the first list that has any
 
 
 def _count_titles(rows: list[Row], ends: ColumnPair, width: int) -> int:
@@ -151,15 +151,21 @@ def layout_by_content(rows: list[Row], weight: Weight, has_header: bool | None) 
         columns = _without_row_numbers(body, columns, weight)
     else:
         _, names = rows[header]
-        columns = _without_ids(body, names, columns, weight)
+        columns = _without_ids(body, names=names, columns=columns, weight=weight)
         if len(columns) == 2 and all(is_identifier(names[column]) for column in columns):
             return layout_under(rows, header, (columns[0], columns[1]))
 
-    weight_column = _weight_column(body, names, columns, weight)
+    weight_column = _weight_column(body, names=names, columns=columns, weight=weight)
     source, target, *_ = (column for column in columns if column != weight_column)
     ends = (source, target)
     skip = below_header + _count_titles(rows[below_header:], ends, width)
     if weight_column is None:
-        return Layout(skip, ends, names, {})
+        return Layout(skip=skip, ends=ends, headings=names, attributes={})
     weight_name = names[weight_column]
-    return Layout(skip, ends, names, {weight_column: weight_name}, weight_name)
+    return Layout(
+        skip=skip,
+        ends=ends,
+        headings=names,
+        attributes={weight_column: weight_name},
+        weight_column=weight_name,
+    )

@@ -36,7 +36,7 @@ _LETTER_PAIRS = (("u", "v"), ("i", "j"), ("v1", "v2"))
 _SOURCE_WORDS = ("source", "src", "from", "origin", "orig", "start", "begin", "tail", "init")
 _TARGET_WORDS = ("target", "tgt", "dst", "dest", "destination", "to", "end", "head", "term")
 _MARK_PAIRS = (("1", "2"), ("a", "b"), ("u", "v"), ("i", "j"), ("f", "t"), ("s", "t"), ("o", "d"))
-"""These count only beside a word that both headings have, or one of `_VERTEX_WORD`."""
+"""Marks of the two ends. They count only beside a word that both headings have, or one of `_VERTEX_WORD`."""
 _VERTEX_WORD = "(?:node|vertex|osm|id|idx|index|key|no|nr|num|number)"
 _MEASURES = WEIGHT_WORDS | {
     *("time", "date", "datetime", "timestamp", "ts", "at", "year", "month", "day", "hour", "period"),
@@ -44,6 +44,10 @@ _MEASURES = WEIGHT_WORDS | {
     *("m", "km", "mile", "miles", "meters", "metres", "minutes", "min", "seconds", "duration", "capacity"),
     *("measure", "offset", "pos", "position", "degree", "type", "size", "count"),
 }
+
+# A row with more cells or a longer one is not searched for parts of headings.
+_MOST_HEADINGS = 200
+_LONGEST_HEADING = 100  # characters
 
 
 class Ends(NamedTuple):
@@ -133,7 +137,7 @@ def _pairs_by_parts(cells: list[str], words: list[str], start_and_end: ColumnPai
 
     `start_and_end` are the columns with just those two headings, if the row has them.
     """
-    if len(cells) > 200 or any(len(cell) > 100 or is_numeral(cell) for cell in cells):
+    if len(cells) > _MOST_HEADINGS or any(len(cell) > _LONGEST_HEADING or is_numeral(cell) for cell in cells):
         return []
 
     taken = set(start_and_end or ())

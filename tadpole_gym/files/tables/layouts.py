@@ -17,6 +17,8 @@ from tadpole_gym.graphs.origin import Caution
 
 AS_HEADER = "header=True or --header makes it that"
 
+_LISTED_HEADINGS = 8  # in an error
+
 
 class Layout(NamedTuple):
     """Where an edge list has its edges, their ends and their attributes."""
@@ -66,7 +68,7 @@ def layout_under(rows: list[Row], header: int, ends: ColumnPair) -> Layout:
     if is_wider_than_header and count_up([cells[0] for cells in body]):  # R gives its row names no heading
         headings = ["", *headings]
         ends = (ends[0] + 1, ends[1] + 1)
-    return Layout(header + 1, ends, headings, _attribute_names(headings, ends))
+    return Layout(skip=header + 1, ends=ends, headings=headings, attributes=_attribute_names(headings, ends))
 
 
 def _heads_numbers(cells: list[str], body: list[list[str]], end_names: list[str]) -> bool:
@@ -90,7 +92,7 @@ def _by_known_headings(rows: list[Row]) -> Layout | None:
         body = [later for _, later in rows[index + 1 :]]
         for ends in ends_in(cells):
             if isinstance(ends, TadpoleError):
-                if _are_vertices(cells, cells, body):
+                if _are_vertices(end_names=cells, cells=cells, body=body):
                     continue
                 raise ends
             if _are_vertices([cells[column] for column in ends.columns], cells, body):
@@ -185,17 +187,17 @@ def layout_as_asked(rows: list[Row], asked: list[str], has_header: bool | None) 
         if header is not None:
             _, headings = rows[header]
         wrong = next((name for name in missing if name not in headings), missing[0])
-        alternatives = [label(heading) for heading in headings[:8]]
+        alternatives = [label(heading) for heading in headings[:_LISTED_HEADINGS]]
         raise TadpoleError(f"the table has no column {with_alternatives(wrong, alternatives)}")
 
     ends = numbers.index(asked[0]), numbers.index(asked[1])
     if header is not None:
         return layout_under(rows, header, ends)
-    return Layout(0, ends, numbers, _attribute_names(numbers, ends))
+    return Layout(skip=0, ends=ends, headings=numbers, attributes=_attribute_names(numbers, ends))
 
 
 def doubts_on_layout(rows: list[Row], layout: Layout) -> list[Caution]:
-    """What speaks against a layout that was found, and not asked for."""
+    """Cautions about a layout that was inferred, if its header or its ends could be read another way."""
     if not layout.skip:
         line, cells = rows[0]
         if any(isinstance(ends, TadpoleError) or not ends.are_letters for ends in ends_in(cells)):

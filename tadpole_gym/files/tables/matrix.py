@@ -68,7 +68,7 @@ def read_matrix(form: MatrixForm, rows: list[Row]) -> Listing:
     if len(set(columns.values())) < len(columns):
         raise TadpoleError("the matrix has two vertices with one name")
 
-    listing = Listing("matrix", vertices=list(columns.values()), declared={"cells"})
+    listing = Listing(noun="matrix", vertices=list(columns.values()), declared={"cells"})
     for (line, cells), name in zip(body, _row_names(form, columns, body), strict=True):
         for column, cell in enumerate(cells):
             if column == form.name_column or not is_edge(cell):
@@ -81,7 +81,7 @@ def read_matrix(form: MatrixForm, rows: list[Row]) -> Listing:
             listing.edges.append((name, columns[column]))
             listing.lines.append(line)
             listing.add_attributes([("cells", cell)])
-        if len(listing.edges) > 2 * MAX_EDGES + len(columns):
+        if len(listing.edges) > 2 * MAX_EDGES + len(columns):  # both triangles, and the diagonal
             raise TadpoleError(f"the matrix has more than the {MAX_EDGES:,} edges that a graph may have")
 
     if form.titles:

@@ -14,7 +14,7 @@ from tadpole_gym.graphs.spellings import plain_name
 
 _NO_EDGE = ("", "-", "\u2013", "\u2014", "na", "n/a", "null", "nan", "inf", "infinity", "∞")
 _ZERO = re.compile(r"[+-]?(0+[.,]?|[.,]0)0*([eE][+-]?[0-9]+)?")
-_MAX_TITLES = 10
+_MAX_TITLES = 10  # rows above a matrix
 
 
 class MatrixForm(NamedTuple):
@@ -140,15 +140,15 @@ def _has_a_stray_row(form: MatrixForm, body: list[list[str]]) -> bool:
     """Whether the form fits but for a few rows, such as a total. `read_matrix`'s error then names one."""
     assert form.header is not None
     row_names = [cells[0] for cells in body]
-    fitting = set(columns_of_rows(named_columns(form.header, 0), row_names)) - {None}
+    fitting = set(columns_of_rows(named_columns(form.header, name_column=0), row_names)) - {None}
     most_rows_fit = 2 * len(fitting) > len(body) and not any(map(is_numeral, row_names))
     return most_rows_fit and all(is_entry(cell) for cells in body for cell in cells[1:])
 
 
 def _forms_with_both_names(titles: int, header: list[str], body: list[list[str]]) -> Iterator[MatrixForm]:
     """The forms with named columns and rows. The rows' names are usually first; R puts no cell above."""
-    yield MatrixForm(titles, header, 0)
-    yield MatrixForm(titles, ["", *header], 0)
+    yield MatrixForm(titles, header, name_column=0)
+    yield MatrixForm(titles, ["", *header], name_column=0)
     spellings = set(map(plain_name, header))
     for name_column in range(1, len(header) + 1):
         # Above the rows' names stands no vertex, so a row of a matrix without names is ruled out.
@@ -172,16 +172,16 @@ def _fits_by_position(form: MatrixForm, body: list[list[str]], is_whole: bool, s
     if max(map(len, body)) < needed:  # else a narrow edge list would pass for a sparse matrix
         return False
     if form.header:
-        columns = list(named_columns(form.header, None))
+        columns = list(named_columns(form.header, name_column=None))
     else:
         columns = filled_columns(body, form.name_column)
     if len(columns) < len(body) or (is_whole and len(columns) > len(body)):
         return False
 
     square = _Square.of(body[:SAMPLE_ROWS], columns[: min(len(body), SAMPLE_ROWS)])
-    if len(body) == 2 and not stated:  # any path of two edges has one of these
+    if len(body) == 2 and not stated:  # an edge list of a two-edge path passes one of these tests too
         return square.has_no_loops and square.is_symmetric and square.is_numeric
-    marks_its_diagonal = len(body) > 3 and len(set(square.diagonal)) == 1  # as with 9999
+    marks_its_diagonal = len(body) > 3 and len(set(square.diagonal)) == 1  # one filler, such as 9999
     return square.is_numeric and (stated or square.has_no_loops or square.is_symmetric or marks_its_diagonal)
 
 
@@ -193,11 +193,11 @@ def _are_names(cells: list[str]) -> bool:
 
 def _forms_by_position(titles: int, rows: list[list[str]]) -> Iterator[MatrixForm]:
     """The forms in which row i belongs to column i: with no names, or names only above or at the side."""
-    yield MatrixForm(titles, None, None)
+    yield MatrixForm(titles, header=None, name_column=None)
     if len(rows) > 2 and _are_names([cell for cell in rows[0] if cell]):
-        yield MatrixForm(titles, rows[0], None)
+        yield MatrixForm(titles, header=rows[0], name_column=None)
     if len(rows) > 2 and _are_names([cell_at(cells, 0) for cells in rows]):
-        yield MatrixForm(titles, None, 0)
+        yield MatrixForm(titles, header=None, name_column=0)
 
 
 def _is_a_title(cells: list[str]) -> bool:
@@ -233,7 +233,7 @@ def matrix_forms(table: list[Row], is_whole: bool, stated: bool) -> list[MatrixF
         if len(sample) > 1 and (only_titles_above or not any(map(is_numeral, header))):
             candidates = _forms_with_both_names(titles, header, sample)
             fitting = [form for form in candidates if _fits_both_names(form, sample, stated)]
-            usual = MatrixForm(titles, header, 0)
+            usual = MatrixForm(titles, header, name_column=0)
             if fitting:
                 forms.append(fitting[0])
             elif _has_a_stray_row(usual, sample):
@@ -242,7 +242,9 @@ def matrix_forms(table: list[Row], is_whole: bool, stated: bool) -> list[MatrixF
         if only_titles_above:
             for form in _forms_by_position(titles, [header, *sample]):
                 body = rows[form.first_row :]
-                if not _skips_a_header(form, rows) and _fits_by_position(form, body, is_whole, stated):
+                if not _skips_a_header(form, rows) and _fits_by_position(
+                    form, body, is_whole=is_whole, stated=stated
+                ):
                     forms.append(form)
 
         if forms:

@@ -145,7 +145,7 @@ def _is_surely_a_matrix(form: MatrixForm) -> bool:
 
 
 def _try_as_edge_list(table: Table, options: LoadOptions, form: MatrixForm) -> Listing | None:
-    """The table as an edge list, unless more speaks against that than against a matrix of this form."""
+    """The table as an edge list. None if that fails, is disconnected, or drops edges and the matrix none."""
     try:
         listing = read_edge_list(table, options)
         is_connected, drops_edges = try_building(listing, options.weight, options.decimal)
@@ -153,7 +153,9 @@ def _try_as_edge_list(table: Table, options: LoadOptions, form: MatrixForm) -> L
             return None
         if not drops_edges:
             return listing
-        _, matrix_drops_edges = try_building(read_matrix(form, table.rows), None, options.decimal)
+        _, matrix_drops_edges = try_building(
+            read_matrix(form, table.rows), weight=None, decimal=options.decimal
+        )
     except TadpoleError:
         return None
     return listing if matrix_drops_edges else None

@@ -10,7 +10,7 @@ _MISSING = ("", "NULL", "\\N")
 
 
 def _reverse_columns(listing: Listing) -> dict[str, str]:
-    """By a column of costs, that of the way back, such as "reverse_cost_s" for "cost_s"."""
+    """For each column of costs, the column for the other direction: "reverse_cost_s" for "cost_s"."""
     by_word = {plain_heading(name): name for name in listing.columns}
     reverse_columns = {}
     for cost, name in by_word.items():
@@ -25,7 +25,7 @@ def _reverse_columns(listing: Listing) -> dict[str, str]:
 def _is_closed(cost: str) -> bool:
     """Whether a cost is negative or missing."""
     if cost.startswith(("-", "\u2212")):
-        return is_numeral(cost) and any(digit in cost for digit in "123456789")
+        return is_numeral(cost) and any(digit in cost for digit in "123456789")  # -0 is not negative
     return cost in _MISSING
 
 
@@ -39,7 +39,7 @@ def _split_directions(listing: Listing, reverse_columns: dict[str, str]) -> None
     listing.columns = {}
 
     forward_names = [name for name in columns if name not in reverse_columns.values()]
-    cost = min(reverse_columns, key=len)
+    cost = min(reverse_columns, key=len)  # the plainest name, such as "cost" before "cost_s"
     arcs = []
     closed = 0
     for edge, (u, v) in enumerate(edges):

@@ -15,12 +15,14 @@ SAMPLE_ROWS = 60
 """A table's form is worked out from this many rows."""
 
 SEPARATORS = ("\t", ";", "|", ",", " ")
-"""From the strongest to the weakest."""
+"""The separators in order of precedence. A later one, such as a space, is more often part of a name."""
 
 NO_EDGES = "no line gives an edge; write one a line, like: A,B,2.5"
 
 Row = tuple[int, list[str]]
 """A line's number and its cells. It is a plain tuple, since a file may have millions."""
+
+_SAMPLE_LINES = 50 * SAMPLE_ROWS  # searched for the sample's comments; many lines may be no rows
 
 
 class Table(NamedTuple):
@@ -37,7 +39,7 @@ class Table(NamedTuple):
 def _refuse_unclosed_quote(line: int) -> Iterator[str]:
     """An iterator that raises once it is reached, which is when a quoted cell runs past the file's end."""
     raise TadpoleError(f"line {line} opens a quote that is never closed")
-    yield
+    yield  # never reached; it makes this a generator, so that the call itself does not raise
 
 
 def split_rows(
@@ -92,7 +94,9 @@ def split_table(lines: list[str], separator: str) -> Table:
     comments = trailing_comments(lines, separator)
     comment_like_rows: list[Row] = []
     rows = list(split_rows(lines, separator, comments.cuts, comment_like_rows))
-    return Table(lines, separator, comments, rows, comment_like_rows)
+    return Table(
+        lines=lines, separator=separator, comments=comments, rows=rows, comment_like_rows=comment_like_rows
+    )
 
 
 def _width_counts(rows: list[Row]) -> Counter[int]:
@@ -107,7 +111,7 @@ def usual_width(rows: list[Row]) -> int:
 
 
 def _first_rows(lines: list[str], separator: str) -> list[Row]:
-    cuts = trailing_comments(lines[: 50 * SAMPLE_ROWS], separator).cuts
+    cuts = trailing_comments(lines[:_SAMPLE_LINES], separator).cuts
     return list(islice(split_rows(lines, separator, cuts), SAMPLE_ROWS))
 
 
@@ -145,5 +149,6 @@ def samples_by_separator(lines: list[str], is_matrix: Callable[[list[Row]], bool
     likely = [separator for separator, count in rows_alike.items() if count and 2 * count >= most]
     if not likely or (likely == [" "] and "quote" in str(refusal)):
         raise refusal
+    # False sorts first, so separators that give weighted edges lead. The others keep their precedence.
     likely.sort(key=lambda separator: not _looks_like_weighted_edges(samples[separator], separator))
     return {separator: samples[separator] for separator in likely}
