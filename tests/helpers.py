@@ -6,7 +6,7 @@ import pytest
 from tadpole_gym import Searcher, TadpoleAdversary
 
 SLOW = pytest.mark.slow
-"""Only `make test-all` runs these. Each leaves a smaller case of its check behind."""
+"""Only `make test-all` runs these. Most leave a smaller case of their check behind."""
 
 ENV_IDS = ("Tadpole-v0", "Cycle-v0", "TadpoleAdversary-v0", "CycleAdversary-v0")
 MODES = [

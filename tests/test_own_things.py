@@ -9,6 +9,7 @@ from pathlib import Path
 import gymnasium as gym
 import pytest
 
+from helpers import SLOW
 from tadpole_agents import Recipe, load, load_seeds, train
 from tadpole_baselines import make
 from tadpole_cli.main import main
@@ -85,6 +86,7 @@ def tadpole(*words):
     return subprocess.run([sys.executable, "-P", "-c", code, *words], capture_output=True, text=True)
 
 
+@SLOW
 def test_a_run_on_a_users_things_trains_in_workers_and_opens_only_with_the_flag(monkeypatch):
     Path("own_things.py").write_text(MODULE)
     monkeypatch.syspath_prepend(Path.cwd())

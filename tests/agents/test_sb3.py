@@ -14,7 +14,7 @@ from stable_baselines3.common import env_util
 from stable_baselines3.common.vec_env import DummyVecEnv, SubprocVecEnv, VecMonitor, VecNormalize
 
 import tadpole_agents
-from helpers import assert_same, mode_name
+from helpers import SLOW, assert_same, mode_name
 from tadpole_agents import Network, make_vec_env
 from tadpole_gym import ModelPolicy, TadpoleError, evaluate, generate, run
 
@@ -119,7 +119,7 @@ def test_the_vec_env_has_what_sb3_looks_for():
 
 
 @pytest.mark.filterwarnings("ignore:.*fork")
-@pytest.mark.parametrize("method", ["spawn", "fork"])
+@pytest.mark.parametrize("method", [pytest.param("spawn", marks=SLOW), "fork"])
 def test_subprocesses_find_the_env(method):
     workers = env_util.make_vec_env(
         "tadpole_gym:Tadpole-v0", 2, 0, vec_env_cls=SubprocVecEnv, vec_env_kwargs={"start_method": method}

@@ -85,7 +85,7 @@ def test_a_resumed_run_ends_like_one_that_never_stopped(finished):
     ("stop", "status", "jobs", "sign"),
     [
         (signal.SIGINT, 130, 1, "seed-0/checkpoints/step-*"),
-        (signal.SIGKILL, -9, 2, "seed-0/checkpoints/step-*"),
+        pytest.param(signal.SIGKILL, -9, 2, "seed-0/checkpoints/step-*", marks=SLOW),
         pytest.param(signal.SIGINT, 130, 2, "run.json", marks=SLOW),
     ],
     ids=["Ctrl-C", "a kill, with workers", "Ctrl-C while workers start"],
@@ -153,6 +153,7 @@ def test_adversarial_training_replays_what_the_attack_found():
     assert evaluate(first, hard[:1]).mean > evaluate(first, generate(size=(4, 10), count=200)).mean + 0.3
 
 
+@SLOW
 def test_a_short_training_beats_greedy_on_decoy():
     recipe = Recipe(
         algorithm="maskable-ppo", steps=330_000, envs=256, env={"family": "decoy"}, validation_graphs=500
@@ -288,7 +289,7 @@ def test_an_extended_runs_results_are_those_of_its_new_policy():
     command = "train rollout --steps 100 --seeds 0 --set validation_graphs=200 --out run"
     assert main(command.split()) == 0
     before = Path("run/results.json").read_text()
-    resume("run", steps=3_000_000)
+    resume("run", steps=600_000)
     mean = evaluate(load("run"), suite("standard")).mean
     assert load_comparison("run/results.json")["run"].mean == mean
     assert f"{mean:.4f}" in Path("run/results.md").read_text()

@@ -16,6 +16,7 @@ EXTRA = ("torch", "stable_baselines3", "sb3_contrib", "tensorboard")
 IN_PYTHON = f"""
 from importlib.util import find_spec
 
+from helpers import SLOW
 from tadpole_agents import Recipe, load, load_seeds, resume, train
 from tadpole_gym import evaluate, generate
 
@@ -76,6 +77,7 @@ def test_each_learner_on_numpy_trains_in_workers_resumes_and_loads(python):
         assert "torch" not in versions
 
 
+@SLOW
 def test_the_script_trains_and_the_command_resumes(python):
     flags = "--algorithm rollout --steps 100 --envs 8 --seeds 0,1 --set validation_graphs=20 --out run"
     python(ROOT / "train.py", *flags.split())

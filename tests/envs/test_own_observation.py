@@ -20,8 +20,9 @@ PAGE = Path(__file__).parents[2] / "docs/architecture.md"
 
 
 def class_on_the_page(name):
-    """A class that the page's first block of Python defines."""
-    code = re.search(r"```python\n(.*?)```", PAGE.read_text(), re.DOTALL)[1]
+    """A class that one of the page's blocks of Python defines."""
+    blocks = re.findall(r"```python\n(.*?)```", PAGE.read_text(), re.DOTALL)
+    (code,) = [block for block in blocks if f"class {name}(" in block]
     namespace = {"__name__": "distances"}
     exec(code, namespace)
     return namespace[name]

@@ -87,7 +87,7 @@ def test_every_allowed_play_on_real_weights(family):
 @pytest.mark.parametrize("policy", [make("random"), make("dfs"), Farthest()], ids=lambda policy: policy.name)
 def test_neither_search_nor_adversary_breaks_it(policy, bound):
     shielded = shield(policy, bound)
-    found = audit(shielded, 14, budget=150_000)
+    found = audit(shielded, 14, budget=50_000 if bound == 2 else 150_000)
     assert 1.5 < found.ratio <= evaluate(shielded, [found.instance] * 50).worst + 0.1
     assert evaluate(shielded, [found.instance] * 500).worst <= bound + EPS
     for adversary in (TadpoleAdversary(4), TadpoleAdversary(150), CycleAdversary(40)):

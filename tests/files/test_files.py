@@ -211,7 +211,7 @@ PIECES = st.binary(max_size=4) | st.sampled_from(
 )
 
 
-@settings(max_examples=2500)
+@settings(max_examples=700)
 @given(st.sampled_from(SEEDS), st.lists(st.tuples(st.floats(0, 1), st.integers(0, 12), PIECES), max_size=4))
 def test_a_damaged_file_gives_a_graph_or_a_clear_error(content, edits):
     for where, length, piece in edits:

@@ -15,6 +15,7 @@ import pandas as pd
 import pytest
 
 from dialects import DIALECTS, some_edges
+from helpers import SLOW
 from tadpole_gym import TadpoleError, generate, load
 
 SAMPLES = Path(__file__).parent.parent / "fixtures" / "files"
@@ -221,8 +222,8 @@ resource.setrlimit(resource.RLIMIT_DATA, (2**31, 2**31))
 pieces = [*(bytes([byte]) for byte in b'",;\\t\\n #*[]{}<>-.0\\xff'), b""]
 pieces += [b"1e999", b"9" * 5000, b"[" * 5000, b"null"]
 rng = random.Random(0)
-for path in map(Path, sys.argv[1:]):
-    for _ in range(120):
+for path in map(Path, sys.argv[2:]):
+    for _ in range(int(sys.argv[1])):
         data = path.read_bytes()
         for _ in range(rng.randint(1, 3)):
             at, other = rng.randrange(len(data)), rng.randrange(len(data))
@@ -238,7 +239,8 @@ for path in map(Path, sys.argv[1:]):
 
 
 @pytest.mark.filterwarnings("ignore")
-def test_damaged_files_give_a_graph_or_a_clear_error_within_limits():
+@pytest.mark.parametrize("damages", [20, pytest.param(120, marks=SLOW)])
+def test_damaged_files_give_a_graph_or_a_clear_error_within_limits(damages):
     for name, write in WRITERS.items():
         write(some_graph(1), name)
     for name, dialect in DIALECTS.items():
@@ -251,6 +253,7 @@ def test_damaged_files_give_a_graph_or_a_clear_error_within_limits():
             "ignore::UserWarning",
             "-c",
             FUZZ,
+            str(damages),
             *WRITERS,
             *DIALECTS,
             *PUBLIC.iterdir(),

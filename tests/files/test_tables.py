@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from helpers import SLOW
 from tadpole_cli.main import main
 from tadpole_gym import TadpoleError, load
 
@@ -104,9 +105,10 @@ FORMS |= {f"named, {name}": (write, "v") for name, write in NAMED.items()}
 
 
 @pytest.mark.parametrize("form", FORMS)
-def test_a_matrix_comes_back(form):
+@pytest.mark.parametrize("seeds", [range(6), pytest.param(range(6, 22), marks=SLOW)], ids=["some", "more"])
+def test_a_matrix_comes_back(form, seeds):
     write, prefix = FORMS[form]
-    for seed in range(22):
+    for seed in seeds:
         matrix = some_matrix(seed)
         expected = {
             "-".join(sorted([f"{prefix}{u}", f"{prefix}{v}"])): weight

@@ -36,6 +36,7 @@ def cached():
     return {path.name.split(".")[1].rsplit("_", 1)[0] for path in Path("cache").rglob("*.nbi")}
 
 
+@SLOW
 def test_a_disabled_jit_a_lock_link_and_a_damaged_cache_do_no_harm():
     package = shutil.copytree(
         Path(tadpole_gym.__file__).parent, "tadpole_gym", ignore=lambda *_: ["__pycache__"]
@@ -120,6 +121,7 @@ def test_a_wait_is_announced_once_and_only_if_there_is_one():
     ],
     ids=["private options", "direct calls", "a cache"],
 )
+@SLOW
 def test_kernels_do_without_what_numba_does_not_promise(without):
     code = """
 from tadpole_gym.exploration.actions import all_below
