@@ -49,8 +49,8 @@ def compare(
         max_vertices: The largest graph that the audits try: by default 32, or 12 among general graphs.
         budget: Episodes for each audit, as for `audit`.
         title: What the table calls the graphs.
-        progress: Called along the way with what is being done, how much of how much, and the worst ratio so
-            far or None.
+        progress: Called along the way with a description of the task, the work done, the total work, and
+            the worst ratio so far or None.
 
     Returns:
         The `Comparison`. A policy that cannot play a group of the graphs has n/a there.

@@ -69,7 +69,7 @@ class Comparison(Mapping[str, Row]):
 
     @property
     def exact(self) -> bool:
-        """Whether every optimum is proven. If not, ratios are against lower bounds, and so at most these."""
+        """Whether every optimum is proven. If not, the ratios shown are upper bounds on the true ones."""
         return not self.inexact
 
     def __getitem__(self, name: str) -> Row:
@@ -95,7 +95,7 @@ class Comparison(Mapping[str, Row]):
             b: The one to subtract, likewise.
 
         Returns:
-            The mean difference with its 95% interval. An interval that holds 0 leaves the order open.
+            The mean difference with its 95% interval. If that contains 0, neither is shown to be better.
 
         Raises:
             TadpoleError: If there is no such row.

@@ -1,19 +1,17 @@
 """The two decorators for compiled code: `kernel` for what Python calls, and `subroutine` for the rest.
 
 Each kernel is compiled at its first call and then cached on disk, so a program waits only for those that it
-uses. Compiled code can call kernels as well as subroutines. The options save run time or compile time:
+uses. Compiled code can call kernels as well as subroutines. The options are all about time:
 
-- `@kernel` is for a function that Python calls.
-- `@kernel(allocates=True)` is for one that makes arrays, or calls one that does. Other kernels are compiled
-  without reference counting, which would be a large part of a step's time.
-- `@kernel(check_types=False)` is for one that an engine calls at each step. Checking the types of structured
-  arrays takes longer than the step itself.
-- `@kernel(python_first=True)` is for one that an environment's first step needs. A short program then never
-  waits for the compiler.
-- `@subroutine` is for a function that only compiled code calls.
-- `@subroutine(inline=False)` is for a long one with several callers, since one copy compiles sooner.
-- `@subroutine(returns_records=True)` is for one that returns a tuple with a record in it. numba cannot return
-  that from a real call, so it compiles the body as a part of each caller.
+| write | for a function that | because |
+|---|---|---|
+| `@kernel` | Python calls | |
+| `@kernel(allocates=True)` | makes arrays, or calls one that does | reference counts slow the others |
+| `@kernel(check_types=False)` | an engine calls at each step | the check takes longer than the step |
+| `@kernel(python_first=True)` | a first step needs | short programs then never wait for numba |
+| `@subroutine` | only compiled code calls | |
+| `@subroutine(inline=False)` | is long, and has several callers | one copy compiles sooner |
+| `@subroutine(returns_records=True)` | returns a tuple with a record in it | a real call cannot do that |
 """
 
 import inspect
