@@ -10,13 +10,14 @@ from pathlib import Path
 
 import pytest
 
+from helpers import SLOW
+
 ROOT = Path(__file__).parents[2]
 EXTRA = ("torch", "stable_baselines3", "sb3_contrib", "tensorboard")
 
 IN_PYTHON = f"""
 from importlib.util import find_spec
 
-from helpers import SLOW
 from tadpole_agents import Recipe, load, load_seeds, resume, train
 from tadpole_gym import evaluate, generate
 
