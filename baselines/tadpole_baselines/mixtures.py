@@ -4,12 +4,11 @@ from collections.abc import Iterable
 
 from tadpole_gym import Searcher, TadpoleError
 from tadpole_gym.checks import listed, real, show
+from tadpole_gym.policies.composite import names_in_brief
 from tadpole_gym.policies.convert import Policy
 from tadpole_gym.policies.linear_rule import RuleMixture, ranked_rule
-from tadpole_gym.policies.mixture import Mixture, draw_among
+from tadpole_gym.policies.mixture import Mixture
 from tadpole_gym.policies.shield import as_searcher
-
-_MAX_NAMES = 4  # of its parts, in a mixture's name
 
 
 def mixture(policies: Iterable[Policy], weights: Iterable[float] | None = None) -> Searcher:
@@ -35,12 +34,8 @@ def mixture(policies: Iterable[Policy], weights: Iterable[float] | None = None) 
             f"{show(shares)}"
         )
     largest = max(shares)  # dividing by it keeps their sum finite
-    draw = draw_among(searchers, [share / largest for share in shares])
-
-    names = [searcher.name for searcher in searchers]
-    if len(names) > _MAX_NAMES:
-        names[_MAX_NAMES:] = ["..."]
-    return Mixture(draw, f"mixture({', '.join(names)})")
+    scaled = [share / largest for share in shares]
+    return Mixture(searchers, scaled, f"mixture({names_in_brief(searchers)})")
 
 
 class Ranked(RuleMixture):

@@ -7,7 +7,7 @@ from tadpole_gym.exploration.tadpoles.views import TadpoleViews
 from tadpole_gym.exploration.view import View
 from tadpole_gym.exploration.views import Views
 from tadpole_gym.kernels.tadpoles.linear_rules import RANKINGS, SHAPE, choose_all
-from tadpole_gym.policies.mixture import Mixture, draw_among
+from tadpole_gym.policies.mixture import Mixture
 from tadpole_gym.policies.player import OwnSearcher, Player, RuleKernel
 
 _BIT_OF_ACTION = np.array([1, 2, 4])
@@ -54,7 +54,7 @@ class RuleMixture(Mixture):
         self._rules = np.array(rules)
         self._weights = np.array(weights)
         parts = [LinearRule(rule, ranks, name) for rule in self._rules for ranks in RANKINGS]
-        super().__init__(draw_among(parts, np.repeat(self._weights, len(RANKINGS))), name)
+        super().__init__(parts, np.repeat(self._weights, len(RANKINGS)).tolist(), name)
 
 
 def arrays_of(mixture: RuleMixture) -> dict[str, np.ndarray]:

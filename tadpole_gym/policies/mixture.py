@@ -3,28 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from itertools import permutations
 
 import numpy as np
 
 from tadpole_gym.errors import TadpoleError
 from tadpole_gym.exploration.episode import Episode
-from tadpole_gym.exploration.games import Game
-from tadpole_gym.exploration.task import Task, misfit
 from tadpole_gym.exploration.view import View
 from tadpole_gym.exploration.views import Views
 from tadpole_gym.graphs.graph import Graph
 from tadpole_gym.graphs.tadpole import AnyGraph
-from tadpole_gym.graphs.worlds import World
+from tadpole_gym.policies.composite import Composite
 from tadpole_gym.policies.draws import Draw
-from tadpole_gym.policies.player import MemoryCheck, OwnSearcher, Player, declared_game, player_of
+from tadpole_gym.policies.player import Player, player_of
 from tadpole_gym.policies.searcher import Searcher
 
 _LENGTH_BITS = 32
 """So many bits tell how long a part's advice is."""
 
 
-def draw_among(searchers: Iterable[Searcher], weights: Iterable[float]) -> Draw:
+def _draw_among(searchers: Iterable[Searcher], weights: Iterable[float]) -> Draw:
     """A draw in proportion to `weights`. A searcher that draws gives its parts, and a weight of 0 none."""
     parts: list[Searcher] = []
     shares: list[float] = []
@@ -53,7 +50,7 @@ def _advice_of_part(advice: str, index: int) -> str:
     return bits
 
 
-class MixtureBase(OwnSearcher):
+class MixtureBase(Composite):
     """Plays a `Draw`. Measuring plays the parts themselves, so these methods serve teachers and guards."""
 
     _drawn: Draw
@@ -65,34 +62,16 @@ class MixtureBase(OwnSearcher):
 
     def _adopt_draw(self, draw: Draw) -> None:
         self._drawn = draw
-        self._copy_memory_flags_of_parts()
+        self._adopt_parts(draw.parts)
 
     def _copy_memory_flags_of_parts(self) -> None:
-        parts = self._drawn.parts
-        self.batched = all(part.batched and part.memoryless and not part.needs_advice for part in parts)
+        super()._copy_memory_flags_of_parts()
+        self.batched = all(part.batched and part.memoryless and not part.needs_advice for part in self._parts)
         self.memoryless = self.batched
-        checks = [player_of(part.core).memory for part in parts]
-        self._check_is_pending = any(check.is_pending for check in checks)
-        self._copies_share_memory = any(check.copies_share_memory for check in checks)
-
-    def _check_parts(self, graphs: Sequence[AnyGraph]) -> None:
-        for part in self._drawn.parts:
-            player_of(part).memory.before_many_episodes(graphs)
-        self._copy_memory_flags_of_parts()
-
-    def _check_parts_for_one_episode(self, world: World) -> None:
-        for part in self._drawn.parts:
-            player_of(part).memory.before_one_episode(world)
 
     def _equip(self, player: Player) -> None:
         super()._equip(player)
         player.draw = self._drawn
-        player.memory = MemoryCheck(
-            self._check_parts,
-            self._check_parts_for_one_episode,
-            self._check_is_pending,
-            self._copies_share_memory,
-        )
 
     def advise(self, graph: AnyGraph) -> str:
         """The advice of all parts, each after its length, since the oracle does not see the draw."""
@@ -128,44 +107,29 @@ class MixtureBase(OwnSearcher):
         return actions
 
 
-def _shared_game(parts: Sequence[Searcher]) -> Game | None:
-    """The game that some of a mixture's parts are for, or None if all play both."""
-    tasks = [Task(declared_game(part), part.actions) for part in parts]
-    if any(misfit(one, other) for one, other in permutations(set(tasks), 2)):
-        kinds = {
-            f"{part.name} ({task.game or 'any graphs'}, {task.actions} actions)"
-            for part, task in zip(parts, tasks, strict=True)
-        }
-        raise TadpoleError(
-            f"a mixture's parts must share their graphs and actions: {', '.join(sorted(kinds))}"
-        )
-    return next((task.game for task in tasks if task.game), None)
-
-
 class Mixture(MixtureBase):
     """What `tadpole_baselines.mixture` returns. Its flags and its bounds follow from those of its parts."""
 
     randomized = True
 
-    def __init__(self, draw: Draw, name: str) -> None:
-        parts = draw.parts
+    def __init__(self, members: Sequence[Searcher], weights: Sequence[float], name: str) -> None:
+        """It draws among `members` in proportion to `weights`. A member may be a mixture itself."""
         self.name = name
-        self.actions = parts[0].actions
-        self.width = max(part.width for part in parts)
-        self.needs_advice = any(part.needs_advice for part in parts)
-        self.cycles_only = any(part.cycles_only for part in parts)
-        self.needs_trail = any(part.needs_trail for part in parts)
-        self.one_at_a_time = any(part.one_at_a_time for part in parts)
-
-        game = _shared_game(parts)
-        if game:
-            self._declare_game(game)
-        elif self.needs_advice:
-            self.tadpoles_only = False  # its parts say what they refuse
-
+        draw = _draw_among(members, weights)
+        self._copy_flags_of(draw.parts, "a mixture's parts")
         self._adopt_draw(draw)
-        self._declare_proven_bound(self._mean([part.bound for part in parts]))
-        self.bound_is_expected = any(part.bound_is_expected for part in parts) or not self._has_one_bound()
+
+        # A member that draws may have a better bound than the mean of its parts'.
+        shares = np.array(weights, np.float64)
+        self._members = [member for member, share in zip(members, shares, strict=True) if share]
+        self._shares = shares[shares > 0] / shares.sum()
+        self._declare_proven_bound(self._mean([member.bound for member in self._members]))
+        some_are_expected = any(member.bound_is_expected for member in self._members)
+        self.bound_is_expected = some_are_expected or not self._has_one_bound()
+
+    def _equip(self, player: Player) -> None:
+        super()._equip(player)
+        player.parts = self._members
 
     def _has_one_bound(self) -> bool:
         """Whether all parts promise the same on every graph. Only then does their mean bound every play."""
@@ -178,13 +142,13 @@ class Mixture(MixtureBase):
         return is_one_searcher or (len(shields) == 1 and None not in shields)
 
     def _mean(self, bounds: list[float | None]) -> float | None:
-        """The weighted mean of the parts' bounds, or None if one has none."""
+        """The weighted mean of the members' bounds, or None if one has none."""
         numbers = [bound for bound in bounds if bound is not None]
         if len(numbers) < len(bounds):
             return None
         if len(set(numbers)) == 1:
             return float(numbers[0])  # without rounding
-        return float(self._drawn.weights @ numbers)
+        return float(self._shares @ numbers)
 
     def bound_on(self, graph: Graph) -> float | None:
-        return self._mean([part.bound_on(graph) for part in self._drawn.parts])
+        return self._mean([member.bound_on(graph) for member in self._members])

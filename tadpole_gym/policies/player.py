@@ -74,6 +74,8 @@ class Player:
     proven_bound: float | None
     """The `bound` that its own code gave it. A user may have set another since."""
 
+    parts: Sequence[Searcher] = ()
+    """The searchers on whose bounds its own rests, if it plays as one of several."""
     draw: Draw | None = None
     """If it draws one of several searchers for each episode: those, and their probabilities."""
     linear_rule: RuleKernel | None = None
@@ -96,7 +98,7 @@ class Player:
         searcher = self.searcher
         if not is_ours(searcher) or searcher.bound != self.proven_bound or "bound_on" in vars(searcher):
             return False
-        return self.draw is None or all(player_of(part).has_proof for part in self.draw.parts)
+        return all(player_of(part).has_proof for part in self.parts)
 
     @property
     def has_expectation(self) -> bool:
