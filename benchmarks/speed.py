@@ -180,7 +180,7 @@ def baselines() -> Iterator[Row]:
     def evaluation(name: str) -> Workload:
         return lambda: len(tadpole_gym.evaluate(tadpole_baselines.make(name), graphs).ratios)
 
-    for name in ("dfs", "blocking", "advice-2bit", "advice-optimal"):
+    for name in ("dfs", "blocking", "advice-2bit", "advice-optimal", "golden", "advice"):
         rates = race(evaluation("greedy"), evaluation(name), rounds=5)
         seconds = f"{1e4 / rates.peer:.2f} / {1e4 / rates.ours:.2f} s"
         yield Row(f"time on standard, {name} / greedy", seconds, rates.ratio)

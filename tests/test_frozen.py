@@ -16,7 +16,7 @@ import tadpole_gym
 from helpers import ENV_IDS, MODES, mode_name
 from tadpole_agents.run_files import read_recipe
 from tadpole_gym import Graph, Tadpole, evaluate, generate
-from tadpole_gym.graphs.families import family_names
+from tadpole_gym.graphs.families import family_names, min_vertices
 
 FIXTURES = Path(__file__).parent / "fixtures"
 RECORDINGS = FIXTURES / "recordings.json"
@@ -55,7 +55,7 @@ def graphs_digest(graphs):
 
 
 def seeded_family(family, stem):
-    return graphs_digest(generate(family, (6, 70), count=200, seed=1, stem=stem))
+    return graphs_digest(generate(family, (max(6, min_vertices(family)), 70), count=200, seed=1, stem=stem))
 
 
 def shipped(name):

@@ -1,5 +1,6 @@
 """Classical and advice algorithms, exact solvers, and the shield."""
 
+from tadpole_baselines.advised.best_of import best_of
 from tadpole_baselines.mixtures import mixture
 from tadpole_baselines.registry import BASELINES, advice, make
 from tadpole_baselines.robustification import robustify
@@ -16,6 +17,7 @@ __all__ = [
     "Shielded",
     "Solution",
     "advice",
+    "best_of",
     "game_value",
     "make",
     "mixture",

@@ -4,10 +4,12 @@ import inspect
 from typing import Any
 
 from tadpole_baselines.advised import MarkedEdgeSearcher, Optimal, TwoBitSearcher
+from tadpole_baselines.advised.few_bits.scheme import FewBits
 from tadpole_baselines.advised.follow import Follow
 from tadpole_baselines.advised.searcher import Advised
 from tadpole_baselines.blocking import Blocking
 from tadpole_baselines.cycles import Dist, RandHeavyTest
+from tadpole_baselines.golden import Golden
 from tadpole_baselines.hierarchical import Hierarchical
 from tadpole_baselines.mixtures import Ranked
 from tadpole_baselines.simple import DepthFirst, Greedy, Harmonic, Random
@@ -29,6 +31,8 @@ _CLASSES: tuple[type[Searcher], ...] = (
     Hierarchical,
     Ranked,
     Follow,
+    Golden,
+    FewBits,
 )
 _BY_NAME = {baseline.name: baseline for baseline in _CLASSES}
 
@@ -49,7 +53,7 @@ def make(name: str, **parameters: Any) -> Searcher:
     Args:
         name: One of `BASELINES`.
         **parameters: `delta` and `order` for `blocking`; `power` for `harmonic`; `rounded` for `hdfs`; `beta`
-            for `ranked`; and `error`, `order` and `seed` for `follow`.
+            for `ranked`; `error`, `order` and `seed` for `follow`; and `bits` for `advice`.
 
     Returns:
         A new policy.
@@ -66,12 +70,13 @@ def make(name: str, **parameters: Any) -> Searcher:
     return baseline(**parameters)
 
 
-def advice(name: str, instance: Tadpole) -> str:
+def advice(name: str, instance: Tadpole, **parameters: Any) -> str:
     """What a baseline's oracle tells it of a graph.
 
     Args:
         name: A baseline that takes advice, such as "advice-2bit".
         instance: The graph.
+        **parameters: The baseline's parameters, as for `make`.
 
     Returns:
         The bits, as a string of 0 and 1.
@@ -80,5 +85,5 @@ def advice(name: str, instance: Tadpole) -> str:
         TadpoleError: If that baseline takes no advice.
     """
     advised = [known for known, baseline in _BY_NAME.items() if baseline.needs_advice]
-    searcher = make(choice(name, "baseline with advice", advised))
+    searcher = make(choice(name, "baseline with advice", advised), **parameters)
     return searcher.advise(as_graph(instance))

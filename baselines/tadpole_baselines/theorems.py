@@ -12,7 +12,7 @@ from tadpole_gym.exploration.episode import Episode
 from tadpole_gym.graphs.pack import Pack
 from tadpole_gym.seeding import derive_seed
 
-_ROUNDING = 1e-9
+ROUNDING = 1e-9
 
 
 @dataclass(frozen=True)
@@ -33,8 +33,8 @@ class Check:
 def check_theorems() -> Iterator[Check]:
     """One check for each theorem, and two for the results on cycles that Theorem 3 builds on."""
     yield _lower_bound("1", "every play against k=4: ≥ 2 - 7/(2k+3)", TadpoleAdversary(4), 2 - 7 / 11)
-    tadpoles = _test_graphs(stem=True)
-    cycles = _test_graphs(stem=False)
+    tadpoles = checked_graphs(stem=True)
+    cycles = checked_graphs(stem=False)
     yield _upper_bound("2", "greedy: ≤ 2", "greedy", tadpoles, 2.0)
     yield _two_bits_suffice("3", "2 bits: ≤ (1+√3)/2", tadpoles)
     yield _log_n_bits_suffice("4", "⌈log2 n⌉ bits, cycles: 1", cycles, extra_bits=0)
@@ -64,7 +64,7 @@ def every_play(adversary: Adversary) -> Iterator[float]:
         yield episode.view.cost / episode.graph.optimum
 
 
-def _test_graphs(stem: bool) -> list[Tadpole]:
+def checked_graphs(stem: bool) -> list[Tadpole]:
     """Tadpoles, or else cycles: every small one, random larger ones, and what the adversaries build."""
     weighted = GraphClass.of(5 if stem else 7, [1, 2, 9], stem)
     unweighted = GraphClass.of(12, [1], stem)
@@ -88,13 +88,13 @@ def _lower_bound(theorem: str, claim: str, adversary: Adversary, bound: float) -
     """Check that no play against the adversary has a ratio below the bound."""
     ratios = list(every_play(adversary))
     best = min(ratios)
-    return Check(theorem, claim, best, len(ratios), bits="0", holds=best >= bound - _ROUNDING)
+    return Check(theorem, claim, best, len(ratios), bits="0", holds=best >= bound - ROUNDING)
 
 
 def _upper_bound(theorem: str, claim: str, baseline: str, graphs: Sequence[Tadpole], bound: float) -> Check:
     """Check that the baseline's ratio is within the bound on all graphs."""
     worst = evaluate(make(baseline), graphs).worst
-    return Check(theorem, claim, worst, len(graphs), bits="0", holds=worst <= bound + _ROUNDING)
+    return Check(theorem, claim, worst, len(graphs), bits="0", holds=worst <= bound + ROUNDING)
 
 
 def _two_bits_suffice(theorem: str, claim: str, graphs: Sequence[Tadpole]) -> Check:

@@ -157,13 +157,12 @@ def _add_randomized_game(answer: _Answer, solution: Solution[float], out: Path |
 
 def _best_means(mean: MeanFlags) -> _Answer:
     from tadpole_baselines import solve_mean
-    from tadpole_baselines.solvers.mean import FINITE_FAMILIES
     from tadpole_gym.comparing.formatting import number
     from tadpole_gym.comparing.tables import Table
 
     size_text = "8-32" if mean.size is None else mean.size
     size = parse_size(size_text)
-    mixes = [mean.family] if mean.family else FINITE_FAMILIES
+    mixes = [mean.family] if mean.family else ["unit", "decoy"]
 
     means = []
     rows = []

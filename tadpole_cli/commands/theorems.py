@@ -1,4 +1,4 @@
-"""`tadpole theorems`: check the paper's theorems by playing them."""
+"""`tadpole theorems`: check the paper's theorems, and our own, by playing them."""
 
 from __future__ import annotations
 
@@ -13,22 +13,32 @@ if TYPE_CHECKING:
     from tadpole_baselines.theorems import Check
     from tadpole_gym.comparing.tables import Table
 
+_MEASURED = "measured: the highest ratio under an upper bound, and the lowest over a lower bound."
+_TIGHT = "Here an upper bound holds only if some graph also comes within 1% of it."
+
 
 def theorems(json: flags.Json = False) -> None:
-    """Check each theorem of the paper by playing it. Exits with status 1 if one fails."""
+    """Check each theorem, of the paper and beyond it, by playing it. Exits with status 1 if one fails."""
+    from tadpole_baselines.beyond_the_paper import check_our_theorems
     from tadpole_baselines.theorems import check_theorems
     from tadpole_cli.output import print_result, progress_bar
 
     with progress_bar() as bar:
         task = bar.add_task("checking", total=None, note="")
-        checks = list(bar.track(check_theorems(), task_id=task))
+        of_the_paper = list(bar.track(check_theorems(), task_id=task))
+        ours = list(bar.track(check_our_theorems(), task_id=task))
 
-    print_result([vars(check) for check in checks], [_table(checks)], json)
+    tables = [
+        _table("The paper's theorems, measured", of_the_paper, _MEASURED),
+        _table("Beyond the paper: our own theorems, measured", ours, _TIGHT),
+    ]
+    checks = of_the_paper + ours
+    print_result([vars(check) for check in checks], tables, json)
     if not all(check.holds for check in checks):
         raise Exit(CHECK_FAILED)
 
 
-def _table(checks: list[Check]) -> Table:
+def _table(title: str, checks: list[Check], note: str) -> Table:
     from tadpole_gym.comparing.formatting import number
     from tadpole_gym.comparing.tables import Table
 
@@ -39,5 +49,4 @@ def _table(checks: list[Check]) -> Table:
         rows.append(
             [check.theorem, check.claim, number(check.measured), f"{check.graphs:,}", check.bits, holds]
         )
-    note = "measured: the highest ratio under an upper bound, and the lowest over a lower bound."
-    return Table("The paper's theorems, measured", columns, rows, [note], labels=2)
+    return Table(title, columns, rows, [note], labels=2)

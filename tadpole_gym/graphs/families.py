@@ -31,12 +31,12 @@ from tadpole_gym.kernels.tadpoles.hidden import Hidden
 _FIRST_ROW = np.zeros(1, np.int64)
 
 FAMILIES = (*tadpoles.FAMILIES, *tadpoles.HARD_FAMILIES)
-"""The families of tadpoles. All but "decoy" and "theorem-1" also give plain cycles."""
+"""The families of tadpoles. All but "decoy", "theorem-1" and "far-junction" also give plain cycles."""
 GRAPH_FAMILIES = general.FAMILIES
 """The families of general graphs."""
 DEFAULT_SIZE = (8, 32)
 
-_NEED_A_STEM = ("decoy", "theorem-1")
+_NEED_A_STEM = ("decoy", "theorem-1", "far-junction")
 _DEFAULT_GRAPH_SIZE = (12, 24)
 _DEFAULT_GRAPH_SIZES = {
     "lollipop": (8, 20),
@@ -46,12 +46,22 @@ _DEFAULT_GRAPH_SIZES = {
     "complete": (6, 12),
     "rosenkrantz": (7, 15),
 }
-_MIN_VERTICES = {"theorem-1": 6, "barbell": 6}
+_MIN_VERTICES = {"theorem-1": 6, "far-junction": 7, "barbell": 6}
 
 
 def family_names(stem: bool) -> list[str]:
     """The names of the families of tadpoles, or of plain cycles."""
     return [name for name in FAMILIES if stem or name not in _NEED_A_STEM]
+
+
+def starting_families(stem: bool, max_vertices: int) -> list[str]:
+    """The families from which a search for bad graphs starts.
+
+    "far-junction" is not among them: it is hard only on average, and another list would change every
+    seeded audit and every training against one.
+    """
+    names = [name for name in family_names(stem) if name != "far-junction"]
+    return [name for name in names if min_vertices(name) <= max_vertices]
 
 
 def min_vertices(family: str) -> int:

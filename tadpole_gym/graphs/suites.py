@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 from tadpole_gym.checks import choice
 from tadpole_gym.graphs.families import generate
 from tadpole_gym.graphs.tadpole import AnyGraph
-from tadpole_gym.kernels.tadpoles.families import HARD_FAMILIES
 from tadpole_gym.seeding import derive_seed
 
 
@@ -20,12 +19,13 @@ class _Part(NamedTuple):
 
 
 _RANDOM = ("unit", "uniform", "lognormal", "heavy-edge", "decoy")
+_HARD = ("theorem-1", "greedy-trap", "doubling", "dfs-trap")
 _GENERAL = ("tree", "unicyclic", "cactus", "lollipop", "barbell", "wheel", "grid", "roads", "complete")
 _SUITES = {
     "standard": [_Part(family, (8, 32), 2000) for family in _RANDOM],
     "large": [_Part(family, (64, 1024), 200) for family in _RANDOM],
     "adversarial": [
-        *(_Part(family, (8, 256), 50) for family in HARD_FAMILIES),
+        *(_Part(family, (8, 256), 50) for family in _HARD),
         _Part("greedy-trap", (8, 256), 25, stem=False),
         _Part("dfs-trap", (8, 256), 25, stem=False),
     ],

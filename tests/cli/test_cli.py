@@ -12,7 +12,7 @@ import pytest
 from scipy import stats
 
 import tadpole_agents
-from tadpole_baselines import make, theorems
+from tadpole_baselines import beyond_the_paper, make, theorems
 from tadpole_cli.main import main
 from tadpole_gym import Tadpole, TadpoleAdversary, evaluate, generate, load, run, save
 from tadpole_gym.comparing.formatting import at_least
@@ -149,14 +149,27 @@ def test_theorems_hold(tadpole):
         ("4", "⌈log2 n⌉"),
         ("5", "⌈log2 n⌉+1"),
     ]
-    assert [round(check["measured"], 2) for check in checks] == [1.36, 2, 1.36, 1, 1, 1.36, 1.36]
+    assert [round(check["measured"], 2) for check in checks[:7]] == [1.36, 2, 1.36, 1, 1, 1.36, 1.36]
+    assert [round(check["measured"], 2) for check in checks[7:]] == [1.62, 2, 1.3, 1.83, 1.33, 1.22, 1.08]
 
 
 def test_theorems_fail_if_an_algorithm_is_wrong(tadpole, monkeypatch):
     monkeypatch.setattr(theorems, "make", lambda name: make("dfs" if name == "greedy" else name))
-    monkeypatch.setattr(theorems, "_test_graphs", lambda stem: generate("dfs-trap", count=3, stem=stem))
+    monkeypatch.setattr(theorems, "checked_graphs", lambda stem: generate("dfs-trap", count=3, stem=stem))
     monkeypatch.setattr(theorems, "every_play", lambda adversary: [1.9])
+    monkeypatch.setattr(beyond_the_paper, "checked_graphs", theorems.checked_graphs)
     assert tadpole("theorems", status=1).count("NO") == 1
+
+
+def test_our_theorems_fail_if_a_bound_is_broken_or_loose(monkeypatch):
+    def with_another_bound(name, **parameters):
+        searcher = make(name, **parameters)
+        searcher.bound *= {1: 0.99, 2: 1.02}.get(parameters.get("bits"), 1)
+        return searcher
+
+    monkeypatch.setattr(beyond_the_paper, "make", with_another_bound)
+    monkeypatch.setattr(beyond_the_paper, "checked_graphs", lambda stem: [])
+    assert [check.holds for check in beyond_the_paper.check_our_theorems()][3:] == [False, False, True, True]
 
 
 def test_generate(tadpole):

@@ -29,7 +29,9 @@ class Alternating(Searcher):
 
 
 POLICIES = {
-    **{name: make(name) for name in ("dfs", "blocking", "advice-2bit", "advice-optimal", "optimal")},
+    **{
+        name: make(name) for name in ("dfs", "blocking", "advice-2bit", "advice-optimal", "advice", "optimal")
+    },
     "ppo-robust": load("ppo-robust"),
     "stateful": Alternating(),
     "on graphs": FunctionPolicy(lambda seen: int(seen["edge_known"].sum()) % 2, observation="graph"),
@@ -73,7 +75,9 @@ def test_in_a_batch_too(policy, actions):
         assert own == pytest.approx(evaluate(policy, played).ratios)
 
 
-@pytest.mark.parametrize("policy", [*POLICIES.values(), make("random")], ids=[*POLICIES, "random"])
+@pytest.mark.parametrize(
+    "policy", [*POLICIES.values(), make("random"), make("golden")], ids=[*POLICIES, "random", "golden"]
+)
 @both_modes
 @pytest.mark.parametrize("bound", [None, 2.0])
 def test_off_its_path_and_asked_now_and_then_it_is_still_legal(policy, actions, bound):

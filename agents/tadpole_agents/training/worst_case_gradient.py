@@ -27,7 +27,7 @@ from tadpole_gym.auditing.classes import GraphClass
 from tadpole_gym.auditing.tadpole_population import TadpolePopulation
 from tadpole_gym.exploration.engine import Engine
 from tadpole_gym.exploration.games import game_of
-from tadpole_gym.graphs.families import family_names, min_vertices
+from tadpole_gym.graphs.families import min_vertices, starting_families
 from tadpole_gym.graphs.pack import Pack
 
 _MEMORY = 0.97  # the share of an estimate that outlasts one more play
@@ -51,7 +51,7 @@ def _unit_graphs(max_vertices: int, stem: bool) -> Pack:
 
 def _first_pool(count: int, max_vertices: int, stem: bool, seed: int) -> TadpolePopulation:
     """A little more than `count` graphs, equally many of each family that fits."""
-    names = [name for name in family_names(stem) if min_vertices(name) <= max_vertices]
+    names = starting_families(stem, max_vertices)
     each = count // len(names) + 1
     graphs: list[Tadpole] = []
     for name in names:

@@ -12,7 +12,7 @@ It is 1 only in Shape 1, where it lifts the number beyond every edge.
 
 import numpy as np
 
-from tadpole_baselines.advised.searcher import Advised, depth_first_arm
+from tadpole_baselines.advised.searcher import Advised, depth_first_arm, has_just_reached_the_junction
 from tadpole_gym import Tadpole, Views
 from tadpole_gym.graphs.pack import Pack
 from tadpole_gym.kernels.jit import Record, kernel, subroutine
@@ -48,12 +48,6 @@ def _marked_arm(view: Record, mark: int) -> int:
     return marked
 
 
-@subroutine
-def _has_just_reached_the_junction(view: Record) -> bool:
-    """Whether the last step led to the junction, and it showed two new edges. The second one is arm 2."""
-    return bool(view.home_arm != NONE and view.target[2] != NONE and view.stamp[2] == view.visited - 1)
-
-
 @kernel
 def _choose(views: np.ndarray, marks: np.ndarray, first_bits: np.ndarray, actions: np.ndarray) -> None:
     """Write each searcher's action. Its mark is all its bits, read as one number."""
@@ -61,7 +55,7 @@ def _choose(views: np.ndarray, marks: np.ndarray, first_bits: np.ndarray, action
         view = views[row]
         known_edges = view.known if view.cycle_closed else view.known - 1
         takes_second_edge = first_bits[row] and marks[row] >= known_edges
-        if takes_second_edge and _has_just_reached_the_junction(view):
+        if takes_second_edge and has_just_reached_the_junction(view):
             arm = 2
         else:
             arm = depth_first_arm(view, _marked_arm(view, marks[row]))

@@ -74,6 +74,13 @@ class Advised(Searcher):
 
 
 @subroutine
+def has_just_reached_the_junction(view: Record) -> bool:
+    """Whether the last step led to the junction, and it showed two new edges. The second one is arm 2."""
+    has_second_edge = view.home_arm != NONE and view.target[2] != NONE
+    return bool(has_second_edge and view.depth[2] == 0 and view.anchor[2] == view.position)
+
+
+@subroutine
 def arm_of_new_edge(view: Record, place: int) -> int:
     """The arm of the junction's new edge in this place, once the junction is visited."""
     if view.home_arm == NONE:  # the start is the junction, so all three edges were new

@@ -20,17 +20,40 @@ from tadpole_gym.auditing.classes import GraphClass
 from tadpole_gym.checks import Size, choice, real, show, size_range
 from tadpole_gym.exploration.shield import Bound, level_of
 from tadpole_gym.exploration.tadpoles.views import TadpoleViews
-from tadpole_gym.graphs.families import DEFAULT_SIZE
+from tadpole_gym.graphs.families import DEFAULT_SIZE, min_vertices
 from tadpole_gym.policies.shield import as_searcher
 
-FINITE_FAMILIES = ("unit", "decoy")
+FINITE_FAMILIES = ("unit", "decoy", "far-junction")
 
 _Move = tuple[int, int, float]
 """The state that a move leads to, its cost, and its chance."""
 
 
+def far_junction_masses(n: int) -> np.ndarray:
+    """For stems of 1 to n edges, μ · OPT as in docs/golden.md: B times the stem's probability."""
+    x = np.arange(n + 1)
+    g = (n - x) / (n + x)
+    return np.asarray((g[:-1] - g[1:]) * (2 * (n + 2) + 2 * x[1:]))
+
+
+def _far_junction_probabilities(low: int, high: int, views: np.ndarray) -> np.ndarray:
+    cycle = views["cycle_length"]
+    stem = views["known"] - cycle
+    starts_opposite = (2 * views["junction_home"] == cycle) & (views["end_arm"] != views["home_arm"])
+
+    probabilities = np.zeros(len(views))
+    for size in range(low, high + 1):
+        n = (size - 4) // 3
+        masses = far_junction_masses(n)
+        rows = np.flatnonzero(starts_opposite & (cycle == 2 * n + 4) & (stem <= n))
+        probabilities[rows] += masses[stem[rows].astype(int) - 1] / masses.sum()
+    return probabilities / (high - low + 1)
+
+
 def _probabilities(family: str, low: int, high: int, views: np.ndarray) -> np.ndarray:
     """Each final view's probability in a family, which is its graph's and its mirror image's."""
+    if family == "far-junction":
+        return _far_junction_probabilities(low, high, views)
     n = views["known"]
     cycle = views["cycle_length"]
     to_junction = views["junction_home"]
@@ -177,8 +200,8 @@ def solve_mean(
     """Find the searcher with the lowest mean ratio on a finite family.
 
     Args:
-        family: "unit" or "decoy". A list is an even mix, and a dict gives each family's share. The searcher
-            is not told which one a graph is from.
+        family: "unit", "decoy" or "far-junction". A list is an even mix, and a dict gives each family's
+            share. The searcher is not told which one a graph is from.
         size: The number of vertices, or an inclusive range.
         shield: The bound of a shield that it must keep inside.
 
@@ -189,7 +212,7 @@ def solve_mean(
         TadpoleError: For another family, or sizes with too many states of knowledge.
     """
     shares = _shares(family)
-    low, high = size_range(size)
+    low, high = size_range(size, least=max(map(min_vertices, shares)))
     bound = None if shield is None else Bound(shield)
 
     states = StateGraph(GraphClass.of(high, [1], stem=True), keep_views=bool(bound))

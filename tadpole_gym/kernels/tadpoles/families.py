@@ -17,8 +17,8 @@ from tadpole_gym.kernels.tadpoles.optimum import optimum
 
 FAMILIES = ("unit", "uniform", "lognormal", "heavy-edge", "decoy", "mixed")
 UNIT, UNIFORM, LOGNORMAL, HEAVY_EDGE, DECOY, MIXED = range(6)
-HARD_FAMILIES = ("theorem-1", "greedy-trap", "doubling", "dfs-trap")
-THEOREM_1, GREEDY_TRAP, DOUBLING, DFS_TRAP = range(6, 10)
+HARD_FAMILIES = ("theorem-1", "greedy-trap", "doubling", "dfs-trap", "far-junction")
+THEOREM_1, GREEDY_TRAP, DOUBLING, DFS_TRAP, FAR_JUNCTION = range(6, 11)
 
 _LOGNORMAL_SIGMA = 1.5
 
@@ -121,9 +121,11 @@ def draw_hard(rows: np.ndarray, hidden: Hidden, parameters: Parameters) -> None:
             hard_families.greedy_trap(graph, weights, ids, stem)
         elif family == DOUBLING:
             hard_families.doubling(graph, weights, ids, stem)
-        else:
+        elif family == DFS_TRAP:
             hard_families.dfs_trap(graph, weights, stem)
-        graph.optimum = optimum(weights, graph.cycle_size)
+        else:
+            hard_families.far_junction(graph, ids)  # which may use fewer vertices
+        graph.optimum = optimum(weights[: graph.n], graph.cycle_size)
 
 
 @kernel

@@ -7,7 +7,7 @@ and a stem of one edge or none, and changes what it needs. `hidden.py` has the n
 import numpy as np
 
 from tadpole_gym.kernels.jit import Record, subroutine
-from tadpole_gym.kernels.stream import between
+from tadpole_gym.kernels.stream import between, uniform
 
 _MOST_DOUBLINGS = 40
 
@@ -83,3 +83,45 @@ def dfs_trap(graph: Record, weights: np.ndarray, stem: bool) -> None:
     heavy_weight = between(graph, 10, 100) * graph.n
     heavy_edge = between(graph, 1, max(1, graph.cycle_size - 3))
     weights[heavy_edge] = heavy_weight
+
+
+@subroutine
+def _far_junction_mass(n: int, stem: int) -> float:
+    """In proportion to (g(j - 1) - g(j)) · OPT for a stem of j edges, where g(x) = (n - x) / (n + x)."""
+    return (n + 2 + stem) / ((n + stem - 1.0) * (n + stem))
+
+
+@subroutine
+def _draw_distinct_ids(graph: Record, ids: np.ndarray, highest: int) -> None:
+    """Draw the IDs from 1 to `highest`, without replacement and in a random order."""
+    chosen = 0
+    for candidate in range(1, highest + 1):
+        left = highest + 1 - candidate
+        if between(graph, 1, left) <= graph.n - chosen:  # Knuth's selection sampling
+            other = between(graph, 0, chosen)  # an inside-out Fisher-Yates shuffle
+            ids[chosen] = ids[other]
+            ids[other] = candidate
+            chosen += 1
+
+
+@subroutine
+def far_junction(graph: Record, ids: np.ndarray) -> None:
+    """The distribution of the randomised lower bound in docs/golden.md, with at most 3n + 4 vertices.
+
+    The start is opposite the junction, on a cycle of 2n + 4 unit edges. The stem has 1 to n.
+    """
+    n = (graph.n - 4) // 3
+    total = 0.0
+    for stem in range(1, n + 1):
+        total += _far_junction_mass(n, stem)
+
+    stem = 1
+    left = uniform(graph) * total - _far_junction_mass(n, stem)
+    while left >= 0.0 and stem < n:
+        stem += 1
+        left -= _far_junction_mass(n, stem)
+
+    graph.cycle_size = 2 * n + 4
+    graph.n = graph.cycle_size + stem
+    graph.start = n + 2
+    _draw_distinct_ids(graph, ids, 3 * (n + 2))

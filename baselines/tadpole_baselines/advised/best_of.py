@@ -1,0 +1,124 @@
+"""Any deterministic policies as one searcher with advice: the oracle plays each, and names the best."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+import numpy as np
+
+from tadpole_gym import Graph, Searcher, TadpoleError, View, Views
+from tadpole_gym.checks import listed, show
+from tadpole_gym.exploration.episode import Episode
+from tadpole_gym.graphs.pack import AnyPack, packed
+from tadpole_gym.graphs.tadpole import AnyGraph
+from tadpole_gym.graphs.worlds import Adversary, World
+from tadpole_gym.measuring.many_graphs import score
+from tadpole_gym.policies.composite import Composite, names_in_brief
+from tadpole_gym.policies.convert import Policy
+from tadpole_gym.policies.player import Player, player_of
+from tadpole_gym.policies.shield import as_searcher
+
+
+def _least(bounds: Iterable[float | None]) -> float | None:
+    return min((bound for bound in bounds if bound is not None), default=None)
+
+
+class BestOf(Composite):
+    """What `best_of` returns."""
+
+    def __init__(self, parts: Sequence[Searcher]) -> None:
+        self.name = f"best of ({names_in_brief(parts)})"
+        self._bits = (len(parts) - 1).bit_length()  # ⌈log2 k⌉
+        self._picks = np.zeros(1, np.int64)
+        self._copy_flags_of(parts, "the policies of best_of")
+        self.needs_advice = True
+        self.tadpoles_only = bool(self.tadpoles_only)  # its parts say what they refuse
+        self._declare_proven_bound(_least(part.bound for part in parts))
+        self._adopt_parts(parts)
+
+    def _copy_memory_flags_of_parts(self) -> None:
+        super()._copy_memory_flags_of_parts()
+        self.batched = all(part.batched for part in self._parts)
+
+    def _equip(self, player: Player) -> None:
+        super()._equip(player)
+        player.runs_users_code = any(player_of(part).runs_users_code for part in self._parts)
+
+    def bound_on(self, graph: Graph) -> float | None:
+        return _least(part.bound_on(graph) for part in self._parts)
+
+    def _best_parts(self, pack: AnyPack) -> list[int]:
+        """For each graph, the index of the first part that pays the least."""
+        seeds = np.zeros(len(pack), np.uint64)
+        ratios = [score(part, pack, seeds).ratios for part in self._parts]
+        return list(np.argmin(ratios, axis=0).tolist())
+
+    def advise(self, graph: AnyGraph) -> str:
+        return self.advise_batch(packed([graph]))[0]
+
+    def advise_batch(self, pack: AnyPack) -> list[str]:
+        if not self._bits:
+            return [""] * len(pack)
+        return [f"{index:0{self._bits}b}" for index in self._best_parts(pack)]
+
+    def _read(self, advice: Sequence[str]) -> None:
+        for bits in set(advice):
+            is_well_formed = len(bits) == self._bits and set(bits) <= {"0", "1"}
+            if not is_well_formed or int(bits or "0", 2) >= len(self._parts):
+                raise TadpoleError(
+                    f"{self.name} takes {self._bits} bits that name one of its policies, not {show(bits)}"
+                )
+        self._picks = np.array([int(bits or "0", 2) for bits in advice], np.int64)
+
+    def drive(self, world: World, seed: int, shield: float | None = None) -> Iterator[Episode] | None:
+        some_part_drives = any(type(part.core).drive is not Searcher.drive for part in self._parts)
+        if not some_part_drives or isinstance(world, Adversary):
+            return None
+        (index,) = self._best_parts(packed([world]))
+        return self._parts[index].drive(world, seed, shield)
+
+    def reset(self, seed: int, advice: str) -> None:
+        self._read([advice])
+        self._parts[self._picks[0]].reset(seed, "")
+
+    def act(self, view: View) -> int:
+        return self._parts[int(self._picks[0])].act(view)
+
+    def reset_batch(self, seeds: np.ndarray) -> None:
+        for part in self._parts:
+            part.reset_batch(seeds)
+
+    def take_advice(self, advice: Sequence[str]) -> None:
+        self._read(advice)
+
+    def act_batch(self, views: Views) -> np.ndarray:
+        actions = np.zeros(len(views), np.int64)
+        picks = self._picks[views.rows]
+        for index in np.unique(picks).tolist():
+            part = self._parts[index]
+            rows = np.flatnonzero(picks == index)
+            if part.memoryless:
+                actions[rows] = part.act_batch(views.take(rows).with_width(part.width))
+            else:  # it keeps its state by row, so it must see all rows
+                actions[rows] = np.asarray(part.act_batch(views.with_width(part.width)))[rows]
+        return actions
+
+
+def best_of(policies: Iterable[Policy]) -> Searcher:
+    """A searcher with advice whose oracle plays each of some policies, and names the best in ⌈log₂ k⌉ bits.
+
+    Args:
+        policies: k deterministic policies that take no advice themselves.
+
+    Returns:
+        The searcher. On each graph it pays the least of their costs, so its bound is the least of theirs.
+
+    Raises:
+        TadpoleError: If there is no policy, one is randomised or takes advice, they differ in their actions,
+            or one is for tadpoles and another for general graphs.
+    """
+    parts = [as_searcher(policy) for policy in listed(policies, "the policies of best_of")]
+    for part in parts:
+        if part.randomized:
+            raise TadpoleError(f"{part.name} tosses coins, so an oracle cannot foresee its play")
+        if part.needs_advice:
+            raise TadpoleError(f"{part.name} takes advice itself, so best_of cannot count its bits")
+    return BestOf(parts)
