@@ -12,6 +12,7 @@ from tadpole_gym.policies.player import player_of
 
 BUDGETS = {32: 1_200_000, 128: 150_000, 1024: 15_000}  # by the most vertices
 POLICIES = {
+    "golden": tadpole_baselines.make("golden"),
     "minimax": tadpole_agents.load("minimax"),
     "randomized": tadpole_agents.load("randomized"),
     "ranked": tadpole_baselines.make("ranked"),

@@ -16,7 +16,7 @@ from tadpole_gym.auditing.classes import fewest_vertices
 from tadpole_gym.auditing.population import Population, id_ranks, kernel_stream
 from tadpole_gym.graphs.pack import Pack
 from tadpole_gym.graphs.tadpole import Tadpole
-from tadpole_gym.kernels.mutations.tadpoles import reweigh_all
+from tadpole_gym.kernels.mutations.tadpoles import LAYOUT, change_all
 from tadpole_gym.kernels.mutations.weights import LIGHTEST
 
 
@@ -102,19 +102,20 @@ class TadpolePopulation(Population[Tadpole]):
         self.weights = np.clip(self.weights / scale, LIGHTEST, 1.0)
 
 
-class NearTiePopulation(TadpolePopulation):
-    """Small tadpoles whose weights also change as those of general graphs do, mostly to make near ties."""
+class AnnealedPopulation(TadpolePopulation):
+    """Tadpoles with the compiled changes for annealing, most of which keep the other distances."""
 
     def mutated(self, rows: np.ndarray, rng: np.random.Generator) -> Self:
         mutants = self.take(rows)
-        draws = rng.random(len(rows))
+        layouts = np.empty(len(rows), LAYOUT)
+        layouts["n"] = mutants.n
+        layouts["cycle_size"] = mutants.size
+        layouts["start"] = mutants.start
+        change_all(layouts, mutants.weights, kernel_stream(rng))
 
-        usual = np.flatnonzero(draws < 0.55)
-        mutants.put(usual, super().mutated(rows[usual], rng))
-
-        for share in (0.6, 0.2):  # of the graphs that get a first such change of weight, and a second
-            reweighed = np.flatnonzero(draws > 1.0 - share)
-            reweigh_all(reweighed, mutants.n, mutants.size, mutants.weights, kernel_stream(rng))
+        mutants.n = layouts["n"]
+        mutants.size = layouts["cycle_size"]
+        mutants.start = layouts["start"].copy()
         mutants.repair(self.has_stems)
         return mutants
 

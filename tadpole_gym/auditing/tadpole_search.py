@@ -7,13 +7,12 @@ from typing import NamedTuple
 from tadpole_gym.auditing.classes import fewest_vertices
 from tadpole_gym.auditing.climbing import Schedule, SearchSetup, climb
 from tadpole_gym.auditing.finding import Finding
-from tadpole_gym.auditing.tadpole_population import NearTiePopulation, TadpolePopulation
+from tadpole_gym.auditing.tadpole_population import AnnealedPopulation, TadpolePopulation
 from tadpole_gym.errors import UnsupportedGraphError
 from tadpole_gym.exploration.games import GENERAL
 from tadpole_gym.graphs.adversaries import CycleAdversary, TadpoleAdversary
-from tadpole_gym.graphs.families import family_names, generate, min_vertices
+from tadpole_gym.graphs.families import generate, min_vertices, starting_families
 from tadpole_gym.graphs.tadpole import Tadpole
-from tadpole_gym.kernels.mutations.tadpoles import MOST_VERTICES
 from tadpole_gym.measuring.one_graph import run
 from tadpole_gym.policies.player import player_of
 from tadpole_gym.policies.searcher import Searcher
@@ -22,24 +21,46 @@ from tadpole_gym.seeding import derive_seed
 _MAX_STARTING_GRAPHS = 4000
 _INHERITED_GRAPHS = 8  # the worst of one stage, from which the next starts
 
-_ANNEALING = Schedule(
-    islands=2,
-    rounds=20,
-    generations=25,
-    max_climbers=2000,
-    mutants=5,
-    temperature=0.003,
-    replaced=0.15,
-    isolated=False,
-    head_start=0.6,
-)
+# Annealing needs many steps for each edge. Larger graphs, and smaller budgets, are left to hill climbing.
+_MAX_ANNEALED_VERTICES = 64
+_MIN_ANNEALED_BUDGET = 30_000
+_ANNEALED_SHARE = 0.75
+_MIN_CLIMBERS = 32  # on an island. With fewer, the calls would take longer than the plays
 
 
-def _hill_climbing(max_vertices: int) -> Schedule:
+def _annealing(searcher: Searcher, budget: int) -> Schedule:
+    """The schedule of climbers that may move to a milder graph.
+
+    A few long chains find more than many short ones, but each generation costs a round of calls in Python for
+    every step. So only a searcher whose episodes one kernel plays gets long ones, if the budget allows.
+    """
+    player = player_of(searcher)
+    parts = player.draw.parts if player.draw else [searcher]
+    islands = 2
+    rounds = 60
+    generations = 8
+    if all(player_of(part).linear_rule for part in parts):
+        rounds = 100
+        affordable = budget // (islands * rounds * _MIN_CLIMBERS)
+        generations = max(generations, min(affordable, 50))
+    return Schedule(
+        islands=islands,
+        rounds=rounds,
+        generations=generations,
+        max_climbers=2000,
+        mutants=1,
+        temperature=0.004,
+        replaced=0.25,
+        isolated=False,
+        head_start=0.6,
+    )
+
+
+def _hill_climbing(max_vertices: int, rounds: int) -> Schedule:
     """The schedule of climbers that never move to a milder graph."""
     return Schedule(
         islands=4,
-        rounds=10,
+        rounds=rounds,
         generations=25,
         max_climbers=2**21 // max_vertices,
         mutants=8,
@@ -86,13 +107,14 @@ def search_growing_tadpoles(
 
 
 def search_tadpoles(
-    setup: SearchSetup, stage: TadpoleStage, given: list[Tadpole], annealed: int = 0
+    setup: SearchSetup, stage: TadpoleStage, given: list[Tadpole]
 ) -> Iterator[Finding[Tadpole]]:
     """The worst graph of each piece of one search, which climbs hills and may then anneal.
 
-    `annealed` is how many of the stage's episodes go to annealing. With 0, the budget decides.
+    Hill climbing makes large changes, and finds the weights on whose scale a network fails. Annealing makes
+    small ones, and finds long chains of near ties.
     """
-    annealing_budget = _annealing_budget(setup, stage, annealed)
+    annealing_budget = _annealing_budget(setup, stage)
     climbing_budget = stage.budget - annealing_budget
 
     seed = derive_seed("audit", setup.seed)
@@ -103,7 +125,8 @@ def search_tadpoles(
 
     affordable = (stage.budget - adversary_episodes) // setup.samples
     starts = TadpolePopulation.of((given + graphs)[:affordable], stage.max_vertices)
-    climbing = climb(setup, starts, _hill_climbing(stage.max_vertices), climbing_budget)
+    schedule = _hill_climbing(stage.max_vertices, rounds=3 if annealing_budget else 10)
+    climbing = climb(setup, starts, schedule, climbing_budget)
     worst = next(climbing)
     yield worst._replace(episodes=worst.episodes + adversary_episodes)
     for finding in climbing:
@@ -112,28 +135,27 @@ def search_tadpoles(
             worst = finding
 
     if annealing_budget:
-        starts = NearTiePopulation.of([worst.graph, *graphs], stage.max_vertices)
+        starts = AnnealedPopulation.of([worst.graph, *graphs], stage.max_vertices)
         setup = setup._replace(seed=derive_seed(setup.seed, "annealing"))
-        yield from climb(setup, starts, _ANNEALING, annealing_budget - adversary_episodes)
+        schedule = _annealing(setup.searcher, annealing_budget)
+        yield from climb(setup, starts, schedule, annealing_budget - adversary_episodes)
 
 
-def _annealing_budget(setup: SearchSetup, stage: TadpoleStage, asked: int) -> int:
-    """The episodes for annealing, which needs small graphs, unsampled ratios and a tenth of the budget.
-
-    Up to the default budget, hill climbing finds the most. Annealing finds other graphs, so it gets what is
-    left beyond that, up to a half, or else the episodes that are `asked` for.
-    """
-    if setup.samples > 1 or stage.max_vertices > MOST_VERTICES:
+def _annealing_budget(setup: SearchSetup, stage: TadpoleStage) -> int:
+    """The episodes for annealing. It cannot go by sampled ratios, whose noise outweighs its small changes."""
+    if (
+        setup.samples > 1
+        or stage.max_vertices > _MAX_ANNEALED_VERTICES
+        or stage.budget < _MIN_ANNEALED_BUDGET
+    ):
         return 0
-    usual_climbing = default_budget(setup.searcher, stage.max_vertices) * 9 // 10
-    episodes = asked or min(stage.budget - usual_climbing, stage.budget // 2)
-    return episodes if episodes > stage.budget // 10 else 0
+    return int(_ANNEALED_SHARE * stage.budget)
 
 
 def _family_graphs(stage: TadpoleStage, count: int, seed: int) -> list[Tadpole]:
     """About `count` graphs from all families: half of them of any size, and half of the largest."""
     largest = stage.max_vertices
-    names = [name for name in family_names(stage.stem) if min_vertices(name) <= largest]
+    names = starting_families(stage.stem, largest)
     graphs: list[Tadpole] = []
     for name in names:
         per_draw = max(1, count // (2 * len(names)))

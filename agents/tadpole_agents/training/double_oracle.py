@@ -205,7 +205,7 @@ class DoubleOracleLearner(NumpyLearner):
         seed = int(rng.integers(2**63))
         setup = SearchSetup(policy, samples=1, seed=seed, workers=Workers(1, None))
         stage = TadpoleStage(size, stem=True, budget=budget)
-        findings = list(search_tadpoles(setup, stage, given, annealed=budget // 2))
+        findings = list(search_tadpoles(setup, stage, given))
 
         distinct = list(dict.fromkeys(finding.graph for finding in findings))
         self.pool = _joined(self.pool, TadpolePopulation.of(distinct, self._max_vertices))
