@@ -130,13 +130,13 @@ def checks() -> Figure:
     return figure
 
 
-def lower_bound(bits: int, with_cycles: bool) -> float:
-    """The ε of Theorem 4 in few-bits.md: no searcher with so many bits can promise less than 1 + ε."""
+def lower_bound(bits: int) -> float:
+    """The ε of Theorem 4(b) in few-bits.md: no searcher with so many bits can promise less than 1 + ε."""
     codes = 2**bits
 
     def excess(epsilon: float) -> float:
         growth = 3 + 4 * epsilon
-        return epsilon * (growth ** (codes - 1) + 1 if with_cycles else growth**codes) - 1
+        return float(epsilon * (growth ** (codes - 1) + 1) - 1)
 
     return float(brentq(excess, 0, 1, xtol=1e-30))
 
@@ -145,7 +145,7 @@ def ratio_against_bits() -> Figure:
     """The bounds on what advice can promise, as ratios and as their distance from 1."""
     bits = [0, 1, 2, 3, 4, 5]
     upper = [1.0] + [(make("advice", bits=count).bound or 0) - 1 for count in bits[1:]]
-    lower = [1.0] + [lower_bound(count, with_cycles=True) for count in bits[1:]]
+    lower = [1.0] + [lower_bound(count) for count in bits[1:]]
     of_the_paper = (make("advice-2bit").bound or 0) - 1
 
     figure = Figure(figsize=(8, 3.2), layout="constrained")

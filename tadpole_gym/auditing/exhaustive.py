@@ -53,7 +53,7 @@ def _log10_of_size(graphs: GraphClass) -> float:
 
 def episodes_needed(searcher: Searcher, graphs: GraphClass, samples: int) -> int:
     """How many episodes the audit plays, with `samples` of each graph. Refuses a class that is too large."""
-    max_steps = _MAX_BATCHED_STEPS if searcher.batched else _MAX_SINGLE_STEPS
+    max_steps = _MAX_BATCHED_STEPS if player_of(searcher).is_measured_in_batches else _MAX_SINGLE_STEPS
     episodes = 0
     steps = 0
     for n in graphs.sizes:
@@ -97,7 +97,7 @@ def play_every_graph(
     searcher: Searcher, graphs: GraphClass, samples: int, seed: int, workers: Workers
 ) -> Iterator[Finding[Tadpole | None]]:
     """The worst graph of each chunk of the class, with the smallest graphs first."""
-    is_quick = searcher.batched and not player_of(searcher).has_expectation
+    is_quick = player_of(searcher).is_measured_in_batches and not player_of(searcher).has_expectation
     steps_per_task = 2**18 if is_quick else 2**14
     chunks = graphs.chunks(steps_per_task // samples)
     shipped = ShippedSearcher(searcher, workers, graphs.probes())

@@ -13,6 +13,7 @@ from tadpole_gym.auditing.kinds import KINDS, is_in_class
 from tadpole_gym.errors import TadpoleError
 from tadpole_gym.graphs.families import generate
 from tadpole_gym.graphs.graph import Graph
+from tadpole_gym.policies.player import player_of
 from tadpole_gym.policies.searcher import Searcher
 from tadpole_gym.seeding import derive_seed
 
@@ -54,7 +55,7 @@ def _default_budget(searcher: Searcher, kind: str, n: int, random: bool) -> int:
     """The episodes of one stage. They are the most at 16 vertices."""
     if kind == "tadpole":
         return tadpole_search.default_budget(searcher, n, random)
-    is_quick = searcher.batched and not searcher.one_at_a_time
+    is_quick = player_of(searcher).is_measured_in_batches and not searcher.one_at_a_time
     at_16_vertices = KINDS[kind].budget if is_quick else _SLOW_SEARCHERS_BUDGET
     share = min((n / 16) ** 4, 16 / n)
     return max(_MIN_STAGE_BUDGET, int(at_16_vertices * share))

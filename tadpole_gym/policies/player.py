@@ -101,6 +101,11 @@ class Player:
         return all(player_of(part).has_proof for part in self.parts)
 
     @property
+    def is_measured_in_batches(self) -> bool:
+        """Whether many of its episodes are played at once. A draw is measured part by part."""
+        return all(part.batched for part in self.draw.parts) if self.draw else self.searcher.batched
+
+    @property
     def has_expectation(self) -> bool:
         """Whether it is randomised in a way that lets its expected ratio be computed."""
         if self.draw:
