@@ -16,6 +16,7 @@ from tadpole_baselines.simple import DepthFirst, Greedy, Harmonic, Random
 from tadpole_gym import Searcher, Tadpole, TadpoleError
 from tadpole_gym.checks import choice
 from tadpole_gym.files.instances import as_graph
+from tadpole_gym.policies.player import player_of
 
 _CLASSES: tuple[type[Searcher], ...] = (
     Greedy,
@@ -82,8 +83,10 @@ def advice(name: str, instance: Tadpole, **parameters: Any) -> str:
         The bits, as a string of 0 and 1.
 
     Raises:
-        TadpoleError: If that baseline takes no advice.
+        TadpoleError: If that baseline takes no advice, or cannot play the graph.
     """
     advised = [known for known, baseline in _BY_NAME.items() if baseline.needs_advice]
     searcher = make(choice(name, "baseline with advice", advised), **parameters)
-    return searcher.advise(as_graph(instance))
+    graph = as_graph(instance)
+    player_of(searcher).game_on(graph)  # which refuses a graph that it cannot play
+    return searcher.advise(graph)

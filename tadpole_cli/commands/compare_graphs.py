@@ -128,6 +128,8 @@ class GraphChoice:
         from tadpole_gym.checks import MAX_GRAPHS, check_total, whole
         from tadpole_gym.graphs.families import Generated
 
+        if self._family == "far-junction":
+            raise BadParameter("far-junction's size is only its most vertices; compare one --size at a time")
         sizes = parse_sizes(text)
         count = self._count(
             default=_GENERAL_COUNT_PER_SIZE if self._is_general() else _TADPOLE_COUNT_PER_SIZE

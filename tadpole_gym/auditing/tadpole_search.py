@@ -82,7 +82,7 @@ class TadpoleStage(NamedTuple):
 def default_budget(searcher: Searcher, max_vertices: int, random: bool = False) -> int:
     """A number of episodes that takes some seconds, at any size. `random`: whether the ratios are means."""
     player = player_of(searcher)
-    if not player_of(searcher).is_measured_in_batches or player.task.game is GENERAL:
+    if not player.is_measured_in_batches or player.task.game is GENERAL:
         steps = 640_000
     elif searcher.one_at_a_time:
         steps = 2_000_000

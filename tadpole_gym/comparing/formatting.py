@@ -60,7 +60,10 @@ def bound_in_words(bound: float | None, is_expected: bool, status: str | None = 
     """A bound on the competitive ratio, like "2", "1.314 expected" or "1.2 refuted"."""
     if bound is None:
         return "none"
-    words = [f"{bound:.4g}"]
+    number = f"{bound:.4g}"
+    if number == "1":  # which would read as optimal, though the bound may be just above
+        number = f"{bound:.11g}"
+    words = [number]
     if is_expected:
         words.append("expected")
     if status:

@@ -98,13 +98,36 @@ def test_it_takes_a_model_that_needs_its_wrappers():
     )
 
 
-def test_its_bound_is_the_least_and_only_declared_if_a_user_set_one():
+def test_its_bound_is_the_least_and_only_declared_if_it_rests_on_a_users_code():
     claimed = Farthest()
     claimed.bound = 1.99
-    ours = best_of([make("blocking"), make("greedy"), make("dfs")])
-    table = compare({"ours": ours, "theirs": best_of([make("greedy"), claimed])}, TADPOLES)
-    assert (table["ours"].bound, table["ours"].bound_status) == (2, "proven")
-    assert (table["theirs"].bound, table["theirs"].bound_status) == (1.99, "declared")
+    policies = {
+        "ours": best_of([make("blocking"), make("greedy"), make("dfs")]),
+        "claimed": best_of([make("greedy"), claimed]),
+        "function": best_of([make("greedy"), quirky]),
+    }
+    table = compare(policies, TADPOLES)
+    assert [(table[name].bound, table[name].bound_status) for name in policies] == [
+        (2, "proven"),
+        (1.99, "declared"),
+        (2, "declared"),
+    ]
+    assert compare(policies, generate(count=9, stem=False))["ours"].bound == 1.5
+
+
+class SecretlyRandom(Searcher):
+    def reset(self, seed, advice):
+        self.rng = np.random.default_rng(seed)
+
+    def act(self, view):
+        return self.rng.integers(3)
+
+
+def test_a_policy_that_tosses_coins_without_saying_so_is_refused():
+    rng = np.random.default_rng(0)
+    for policy in (SecretlyRandom(), FunctionPolicy(lambda _: rng.integers(3), memory=False)):
+        with pytest.raises(TadpoleError, match="plays differently twice"):
+            evaluate(best_of([policy, make("greedy")]), TADPOLES)
 
 
 def test_audits_take_it_on_both_kinds_of_graph():

@@ -9,7 +9,7 @@ from helpers import SLOW
 from tadpole_baselines import advice, make
 from tadpole_baselines.advised.few_bits.scheme import FewBits
 from tadpole_baselines.beyond_the_paper import TIGHT_FOR_BITS
-from tadpole_gym import Tadpole, TadpoleAdversary, TadpoleError, evaluate, generate, run
+from tadpole_gym import Tadpole, TadpoleAdversary, TadpoleError, compare, evaluate, generate, run
 from tadpole_gym.graphs.pack import Pack
 from tadpole_gym.measuring.many_graphs import score
 
@@ -102,3 +102,10 @@ def test_misuse_is_named():
         run(make("advice"), TadpoleAdversary(4))
     with pytest.raises(TadpoleError, match="only tadpoles"):
         run(make("advice"), generate("roads")[0])
+    with pytest.raises(TadpoleError, match="only tadpoles"):
+        advice("advice", generate("roads")[0])
+
+
+def test_a_table_does_not_round_a_bound_to_the_optimum():
+    table = str(compare({"six": make("advice", bits=6), "best": make("advice-optimal")}, generate(count=3)))
+    assert table.count("1.0000019") == 1

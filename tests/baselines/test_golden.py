@@ -11,6 +11,7 @@ from scipy import stats
 
 from helpers import SLOW
 from tadpole_baselines import make, mixture, solve_mean
+from tadpole_cli.main import main
 from tadpole_gym import Tadpole, TadpoleAdversary, TadpoleError, audit, compare, evaluate, generate, run
 from tadpole_gym.measuring.many_graphs import score
 from tadpole_gym.policies.player import player_of
@@ -114,3 +115,8 @@ def test_far_junction_needs_a_stem_and_seven_vertices():
         generate("far-junction", stem=False)
     with pytest.raises(TadpoleError, match="7"):
         generate("far-junction", 6)
+
+
+def test_the_command_does_not_group_far_junction_by_size(capsys):
+    assert main(["compare", "golden", "--family", "far-junction", "--sizes", "8-32"]) == 2
+    assert "one --size at a time" in capsys.readouterr().err

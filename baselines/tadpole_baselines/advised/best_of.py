@@ -21,6 +21,16 @@ def _least(bounds: Iterable[float | None]) -> float | None:
     return min((bound for bound in bounds if bound is not None), default=None)
 
 
+def _foreseen_ratios(part: Searcher, pack: AnyPack) -> np.ndarray:
+    """A part's ratio on each graph. A user's code plays twice, since it may toss coins without saying so."""
+    ratios = score(part, pack, np.zeros(len(pack), np.uint64)).ratios
+    if player_of(part).runs_users_code:
+        again = score(part, pack, np.ones(len(pack), np.uint64)).ratios
+        if not np.array_equal(ratios, again):
+            raise TadpoleError(f"{part.name} plays differently twice, so an oracle cannot foresee its play")
+    return ratios
+
+
 class BestOf(Composite):
     """What `best_of` returns."""
 
@@ -40,15 +50,20 @@ class BestOf(Composite):
 
     def _equip(self, player: Player) -> None:
         super()._equip(player)
-        player.runs_users_code = any(player_of(part).runs_users_code for part in self._parts)
+        parts = [player_of(part) for part in self._parts]
+        player.runs_users_code = any(part.runs_users_code for part in parts)
+        if player.runs_users_code:  # its bound rests on that code being deterministic, which is not proven
+            player.proven_bound = None
+        on_cycles = _least(part.bound_on_cycles for part in parts)
+        if on_cycles:
+            player.bound_on_cycles = _least([on_cycles, self.bound])
 
     def bound_on(self, graph: Graph) -> float | None:
         return _least(part.bound_on(graph) for part in self._parts)
 
     def _best_parts(self, pack: AnyPack) -> list[int]:
         """For each graph, the index of the first part that pays the least."""
-        seeds = np.zeros(len(pack), np.uint64)
-        ratios = [score(part, pack, seeds).ratios for part in self._parts]
+        ratios = [_foreseen_ratios(part, pack) for part in self._parts]
         return list(np.argmin(ratios, axis=0).tolist())
 
     def advise(self, graph: AnyGraph) -> str:
@@ -113,7 +128,8 @@ def best_of(policies: Iterable[Policy]) -> Searcher:
 
     Raises:
         TadpoleError: If there is no policy, one is randomised or takes advice, they differ in their actions,
-            or one is for tadpoles and another for general graphs.
+            or one is for tadpoles and another for general graphs. When it is played, a policy is refused if
+            it does not repeat its play.
     """
     parts = [as_searcher(policy) for policy in listed(policies, "the policies of best_of")]
     for part in parts:

@@ -153,7 +153,7 @@ def _reweigh(state: Record, graph: Record, weights: np.ndarray, change: int) -> 
         if total > 0.0:
             weights[edge] = total * (1.0 + _TIE_MARGIN * between(state, -1, 1))
 
-    else:  # _SLIDE: the edge and its neighbour keep their sum
+    else:  # _SLIDE: the edge and its neighbour keep their sum. On the stem, the two ends are neighbours
         neighbour = _further(graph, edge, _sign(state))
         if neighbour != edge:
             total = weights[edge] + weights[neighbour]
