@@ -23,7 +23,7 @@ _INHERITED_GRAPHS = 8  # the worst of one stage, from which the next starts
 
 # Annealing needs many steps for each edge. Larger graphs, and smaller budgets, are left to hill climbing.
 _MAX_ANNEALED_VERTICES = 64
-_MIN_ANNEALED_BUDGET = 30_000
+_MIN_ANNEALED_EPISODES = 22_500
 _ANNEALED_SHARE = 0.75
 _MIN_CLIMBERS = 32  # on an island. With fewer, the calls would take longer than the plays
 
@@ -125,7 +125,8 @@ def search_tadpoles(
 
     affordable = (stage.budget - adversary_episodes) // setup.samples
     starts = TadpolePopulation.of((given + graphs)[:affordable], stage.max_vertices)
-    schedule = _hill_climbing(stage.max_vertices, rounds=3 if annealing_budget else 10)
+    is_brief = annealing_budget and not _reads_observations(setup.searcher)
+    schedule = _hill_climbing(stage.max_vertices, rounds=3 if is_brief else 10)
     climbing = climb(setup, starts, schedule, climbing_budget)
     worst = next(climbing)
     yield worst._replace(episodes=worst.episodes + adversary_episodes)
@@ -141,15 +142,22 @@ def search_tadpoles(
         yield from climb(setup, starts, schedule, annealing_budget - adversary_episodes)
 
 
+def _reads_observations(searcher: Searcher) -> bool:
+    """Whether a searcher is a network, a model or a function, or may play as one."""
+    player = player_of(searcher.core)
+    return player.task.interface is not None or any(map(_reads_observations, player.parts))
+
+
 def _annealing_budget(setup: SearchSetup, stage: TadpoleStage) -> int:
     """The episodes for annealing. It cannot go by sampled ratios, whose noise outweighs its small changes."""
-    if (
-        setup.samples > 1
-        or stage.max_vertices > _MAX_ANNEALED_VERTICES
-        or stage.budget < _MIN_ANNEALED_BUDGET
-    ):
+    if setup.samples > 1 or stage.max_vertices > _MAX_ANNEALED_VERTICES:
         return 0
-    return int(_ANNEALED_SHARE * stage.budget)
+    episodes = int(_ANNEALED_SHARE * stage.budget)
+    if _reads_observations(setup.searcher):
+        # Hill climbing finds more against a network, so it keeps all that the default budget gives a search.
+        usual = default_budget(setup.searcher, stage.max_vertices)
+        episodes = min(episodes, stage.budget - (usual - usual // 10))
+    return episodes if episodes >= _MIN_ANNEALED_EPISODES else 0
 
 
 def _family_graphs(stage: TadpoleStage, count: int, seed: int) -> list[Tadpole]:

@@ -7,8 +7,10 @@ import pytest
 
 import tadpole_agents
 from helpers import SLOW
-from tadpole_baselines import make
+from tadpole_baselines import best_of, make, shield
 from tadpole_gym import Tadpole, audit, generate, load
+from tadpole_gym.auditing import tadpole_search
+from tadpole_gym.auditing.climbing import climb
 from tadpole_gym.auditing.tadpole_population import AnnealedPopulation
 from tadpole_gym.graphs.pack import packed
 from tadpole_gym.measuring.expectation import expect
@@ -48,3 +50,20 @@ def test_changes_stay_in_the_class_and_reach_all_its_shapes(stem, width):
         for size in (range(3, n) if stem else [n])
         for start in range(n)
     }
+
+
+@pytest.mark.parametrize("around", [lambda policy: policy, shield, lambda policy: best_of([policy])])
+def test_a_network_keeps_its_hill_climbing_and_anneals_only_beyond_the_default_budget(around, monkeypatch):
+    budgets = []
+
+    def noting_the_budget(setup, starts, schedule, budget):
+        budgets.append(budget)
+        return climb(setup, starts, schedule, budget)
+
+    monkeypatch.setattr(tadpole_search, "climb", noting_the_budget)
+    monkeypatch.setattr(tadpole_search, "default_budget", lambda *_: 2000)
+    monkeypatch.setattr(tadpole_search, "_MIN_ANNEALED_EPISODES", 500)
+    policy = around(tadpole_agents.load("ppo"))
+    short, long = (audit(policy, 6, budget=budget) for budget in (2000, 4000))
+    assert budgets == [1800, 1800, 1800]
+    assert long.ratio >= short.ratio * (1 - 2e-4)

@@ -71,7 +71,7 @@ def test_a_large_budget_anneals_tadpoles_and_counts_those_episodes(stem, monkeyp
         temperatures.append(round_.temperatures[0])
         return climb_one_round(shipped, island, round_)
 
-    monkeypatch.setattr("tadpole_gym.auditing.tadpole_search._MIN_ANNEALED_BUDGET", 4000)
+    monkeypatch.setattr("tadpole_gym.auditing.tadpole_search._MIN_ANNEALED_EPISODES", 3000)
     monkeypatch.setattr(climbing, "_climb_one_round", noting_the_temperature)
     policy = CountsEpisodes(None)
     short = audit(policy, 9, stem=stem, budget=3000)
