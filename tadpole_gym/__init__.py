@@ -8,6 +8,10 @@ from typing import Any
 
 import gymnasium
 
+# First, while the call stack is shallow. From deep inside our own imports, numba's takes three times the page
+# faults, and a tenth of a second more.
+import numba  # noqa: F401
+
 from tadpole_gym import notebooks, released
 from tadpole_gym.auditing.audit import audit
 from tadpole_gym.auditing.finding import Audit

@@ -17,6 +17,7 @@ import tadpole_gym
 import test_playthroughs
 from helpers import SLOW, assert_same
 from reference import any_graphs, random_graphs
+from tadpole_baselines import make
 from tadpole_gym.kernels import uncompiled
 from tadpole_gym.kernels.loading import LazyKernel
 
@@ -222,13 +223,21 @@ def solve_general_graphs():
     return [(graph, graph.points, graph.bounds, graph.optimal_tour()) for graph in graphs]
 
 
+def play_general_graphs():
+    """Greedy's walks, on graphs with many equal weights, whose order the adjacency lists decide."""
+    graphs = random_graphs(30, 9, (0, 0.1, 0.2), extra=0.3)
+    return [tadpole_gym.run(make("greedy"), graph).walk for graph in graphs]
+
+
 def test_every_kernel_that_may_run_uncompiled_gives_the_same_results_so(in_python, python_first):
     plays = play_tadpoles()
     solutions = solve_general_graphs()
+    walks = play_general_graphs()
 
     called = in_python()
     assert_same(play_tadpoles(), plays)
     assert solve_general_graphs() == solutions
+    assert play_general_graphs() == walks
     assert [kernel.source.__name__ for kernel in python_first if kernel not in called] == []
 
 

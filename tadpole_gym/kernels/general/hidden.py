@@ -54,7 +54,7 @@ def hidden_row(hidden: Hidden, row: int) -> HiddenRow:
     return HiddenRow(hidden.graphs[row], hidden.vertices[row], hidden.links[row])
 
 
-@kernel(allocates=True)
+@kernel(allocates=True, python_first=lambda vertices, links, ends, weights, ids: len(weights) <= 64)
 def link_up(
     vertices: np.ndarray, links: np.ndarray, ends: np.ndarray, weights: np.ndarray, ids: np.ndarray
 ) -> None:
