@@ -9,7 +9,7 @@ from tadpole_gym.graphs.pack import AnyPack, packed
 from tadpole_gym.measuring.batches import CannotWaitError, Scores, score_in_one_batch
 from tadpole_gym.measuring.one_graph import lock_of, play
 from tadpole_gym.policies.draws import Draw
-from tadpole_gym.policies.player import player_of
+from tadpole_gym.policies.player import Player, player_of
 from tadpole_gym.policies.searcher import Searcher
 
 
@@ -40,8 +40,7 @@ def _score_by_parts(draw: Draw, pack: AnyPack, seeds: np.ndarray) -> Scores:
     return Scores(ratios, steps, interventions)
 
 
-def _score_one_by_one(searcher: Searcher, pack: AnyPack, seeds: np.ndarray) -> Scores:
-    player = player_of(searcher)
+def _score_one_by_one(player: Player, pack: AnyPack, seeds: np.ndarray) -> Scores:
     results = [play(player, pack.graph_at(row), seed) for row, seed in enumerate(seeds.tolist())]
     return Scores(
         np.array([result.ratio for result in results]),
@@ -66,4 +65,4 @@ def score(searcher: Searcher, pack: AnyPack, seeds: np.ndarray) -> Scores:
                 "episode that waits at its last step, so it plays one episode at a time, which is slower",
                 stacklevel=2,
             )
-    return _score_one_by_one(searcher, pack, seeds)
+    return _score_one_by_one(player, pack, seeds)

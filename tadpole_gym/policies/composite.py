@@ -3,9 +3,12 @@
 from collections.abc import Sequence
 from itertools import permutations
 
+import numpy as np
+
 from tadpole_gym.errors import TadpoleError
 from tadpole_gym.exploration.games import Game
 from tadpole_gym.exploration.task import Task, misfit
+from tadpole_gym.exploration.views import Views
 from tadpole_gym.graphs.tadpole import AnyGraph
 from tadpole_gym.graphs.worlds import World
 from tadpole_gym.policies.player import MemoryCheck, OwnSearcher, Player, declared_game, player_of
@@ -35,12 +38,14 @@ def _shared_game(parts: Sequence[Searcher], subject: str) -> Game | None:
 
 
 class Composite(OwnSearcher):
-    """It passes memory checks on to its parts, and has a proof only if they have."""
+    """It passes batches and memory checks on to its parts, and has a proof only if they have."""
 
     _parts: Sequence[Searcher]
     """A subclass's constructor gives them to `_adopt_parts`, which sets the next two as well."""
     _check_is_pending: bool
     _copies_share_memory: bool
+    _picks = np.zeros(1, np.int64)
+    """The index of the part that plays each episode. A subclass sets it when episodes begin."""
 
     def _copy_flags_of(self, parts: Sequence[Searcher], subject: str) -> None:
         """Set the flags that say what it plays. `subject` names the parts in an error's message."""
@@ -84,3 +89,19 @@ class Composite(OwnSearcher):
             self._check_is_pending,
             self._copies_share_memory,
         )
+
+    def reset_batch(self, seeds: np.ndarray) -> None:
+        for part in self._parts:
+            part.reset_batch(seeds)
+
+    def act_batch(self, views: Views) -> np.ndarray:
+        actions = np.zeros(len(views), np.int64)
+        picks = self._picks[views.rows]
+        for index in np.unique(picks).tolist():
+            part = self._parts[index]
+            rows = np.flatnonzero(picks == index)
+            if part.memoryless:
+                actions[rows] = part.act_batch(views.take(rows).with_width(part.width))
+            else:  # it keeps its state by row, so it must see all rows
+                actions[rows] = np.asarray(part.act_batch(views.with_width(part.width)))[rows]
+        return actions

@@ -9,7 +9,6 @@ import numpy as np
 from tadpole_gym.errors import TadpoleError
 from tadpole_gym.exploration.episode import Episode
 from tadpole_gym.exploration.view import View
-from tadpole_gym.exploration.views import Views
 from tadpole_gym.graphs.graph import Graph
 from tadpole_gym.graphs.tadpole import AnyGraph
 from tadpole_gym.policies.composite import Composite
@@ -55,8 +54,6 @@ class MixtureBase(Composite):
 
     _drawn: Draw
     """A subclass's constructor gives it to `_adopt_draw`."""
-    _picks = np.zeros(1, np.int64)
-    """The index of the part that plays each episode, since the latest reset."""
     _part: Searcher | None = None
     """The part that plays the single episode of the latest `reset`."""
 
@@ -94,17 +91,7 @@ class MixtureBase(Composite):
 
     def reset_batch(self, seeds: np.ndarray) -> None:
         self._picks = self._drawn.picks(seeds)
-        for part in self._drawn.parts:
-            part.reset_batch(seeds)
-
-    def act_batch(self, views: Views) -> np.ndarray:
-        actions = np.zeros(len(views), np.int64)
-        picks = self._picks[views.rows]
-        for index in np.unique(picks).tolist():
-            part = self._drawn.parts[index]
-            rows = np.flatnonzero(picks == index)
-            actions[rows] = part.act_batch(views.take(rows).with_width(part.width))
-        return actions
+        super().reset_batch(seeds)
 
 
 class Mixture(MixtureBase):

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from tadpole_gym import Graph, Searcher, TadpoleError, View, Views
+from tadpole_gym import Graph, Searcher, TadpoleError, View
 from tadpole_gym.checks import listed, show
 from tadpole_gym.exploration.episode import Episode
 from tadpole_gym.graphs.pack import AnyPack, packed
@@ -37,7 +37,6 @@ class BestOf(Composite):
     def __init__(self, parts: Sequence[Searcher]) -> None:
         self.name = f"best of ({names_in_brief(parts)})"
         self._bits = (len(parts) - 1).bit_length()  # ⌈log2 k⌉
-        self._picks = np.zeros(1, np.int64)
         self._copy_flags_of(parts, "the policies of best_of")
         self.needs_advice = True
         self.tadpoles_only = bool(self.tadpoles_only)  # its parts say what they refuse
@@ -74,7 +73,7 @@ class BestOf(Composite):
             return [""] * len(pack)
         return [f"{index:0{self._bits}b}" for index in self._best_parts(pack)]
 
-    def _read(self, advice: Sequence[str]) -> None:
+    def take_advice(self, advice: Sequence[str]) -> None:
         for bits in set(advice):
             is_well_formed = len(bits) == self._bits and set(bits) <= {"0", "1"}
             if not is_well_formed or int(bits or "0", 2) >= len(self._parts):
@@ -91,30 +90,11 @@ class BestOf(Composite):
         return self._parts[index].drive(world, seed, shield)
 
     def reset(self, seed: int, advice: str) -> None:
-        self._read([advice])
+        self.take_advice([advice])
         self._parts[self._picks[0]].reset(seed, "")
 
     def act(self, view: View) -> int:
         return self._parts[int(self._picks[0])].act(view)
-
-    def reset_batch(self, seeds: np.ndarray) -> None:
-        for part in self._parts:
-            part.reset_batch(seeds)
-
-    def take_advice(self, advice: Sequence[str]) -> None:
-        self._read(advice)
-
-    def act_batch(self, views: Views) -> np.ndarray:
-        actions = np.zeros(len(views), np.int64)
-        picks = self._picks[views.rows]
-        for index in np.unique(picks).tolist():
-            part = self._parts[index]
-            rows = np.flatnonzero(picks == index)
-            if part.memoryless:
-                actions[rows] = part.act_batch(views.take(rows).with_width(part.width))
-            else:  # it keeps its state by row, so it must see all rows
-                actions[rows] = np.asarray(part.act_batch(views.with_width(part.width)))[rows]
-        return actions
 
 
 def best_of(policies: Iterable[Policy]) -> Searcher:
