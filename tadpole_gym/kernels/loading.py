@@ -8,6 +8,7 @@ import threading
 from collections.abc import Callable
 from contextlib import suppress
 from functools import update_wrapper
+from pathlib import Path
 from typing import Any, cast
 
 import numba
@@ -131,19 +132,32 @@ class LazyKernel:
 
     def _load_if_cached(self, arguments: tuple[object, ...]) -> bool:
         """Set `entry` if that needs no compiling, and return whether it did. The cache is tried only once."""
-        if not self._may_be_cached:
-            return False
+        if self._may_be_cached and self._has_cache_file():
+            with suppress(_NotCached):
+                self.entry = self._load(arguments, _RefuseCompiling())
+                return True
+        self._may_be_cached = False
+        return False
+
+    def _has_cache_file(self) -> bool:
+        """Whether the cache has a file for this kernel. To ask numba would load all of its compiler first."""
+        name = self._set_name_on_disk()
         try:
-            self.entry = self._load(arguments, _RefuseCompiling())
-        except _NotCached:
-            self._may_be_cached = False
+            with compiler_on():
+                dispatcher: Any = numba.njit(cache=True)(self.source)
+            return any(Path(dispatcher.stats.cache_path).glob(f"*{name}*"))
+        except Exception:  # as in `_load`, a cache that does not work costs only time
             return False
-        return True
+
+    def _set_name_on_disk(self) -> str:
+        """Put the checksum into the name under which numba caches the kernel, and return that name."""
+        self.source.__qualname__ = f"{self.source.__name__}_{checksum_of(self.source)}"
+        return self.source.__qualname__
 
     def _load(self, arguments: tuple[object, ...], listener: _CompileListener) -> Callable[..., object]:
         """The machine code for arguments of these types."""
         signature = tuple(map(numba.typeof, arguments))
-        self.source.__qualname__ = f"{self.source.__name__}_{checksum_of(self.source)}"  # its name on disk
+        self._set_name_on_disk()
 
         with compiler_on(), event.install_listener("numba:compile", listener):
             # Damaged bytes can raise anything. A fault in the kernel itself shows in the last attempt.
