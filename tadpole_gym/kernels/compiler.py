@@ -4,7 +4,7 @@ import gc
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import cache, wraps
+from functools import wraps
 from typing import Any
 
 import numba
@@ -74,24 +74,3 @@ def declare(
 
     type_callable(function)(make_typer)
     lower_builtin(function, numba.types.VarArg(numba.types.Any))(emit)
-
-
-def link(name: Callable[..., object], source: Callable[..., object], allocates: bool, inline: bool) -> None:
-    """Make calls of `name` in compiled code go to `source`, compiled once for each set of argument types.
-
-    A plain `njit` would compile it anew for each constant argument, and `overload` for each kind of caller.
-    """
-
-    @cache
-    def dispatcher() -> object:
-        options: dict[str, Any] = njit_options(allocates) | _if_supported(no_cpython_wrapper=True)
-        return numba.njit(forceinline=inline, **options)(source)
-
-    def signature_for(context: Any, *types: object) -> object:
-        return context.resolve_function_type(numba.typeof(dispatcher()), types, {})
-
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> object:
-        emit_call = context.get_function(numba.typeof(dispatcher()), signature)
-        return emit_call(builder, values)
-
-    declare(name, signature_for, emit)

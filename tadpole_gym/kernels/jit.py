@@ -21,7 +21,8 @@ from typing import Any, TypeVar, cast, overload
 
 import numba
 
-from tadpole_gym.kernels.compiler import compiler_on, link
+from tadpole_gym.kernels.compiler import compiler_on
+from tadpole_gym.kernels.linking import link
 from tadpole_gym.kernels.loading import LazyKernel
 
 Function = TypeVar("Function", bound=Callable[..., object])
