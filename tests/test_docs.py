@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pytest
 
+from helpers import SLOW
 from tadpole_cli.main import main
 
 ROOT = Path(__file__).parent.parent
@@ -33,9 +34,14 @@ def smaller(words):
     return [*words, "--budget", "300"] if searches else words
 
 
-@pytest.mark.parametrize(
-    "page", [page for page in PAGES if BLOCK.search(page.read_text())], ids=lambda p: p.name
-)
+PAGES_WITH_CODE = [
+    pytest.param(page, id=page.name, marks=SLOW if page.name == "tutorial.md" else ())
+    for page in PAGES
+    if BLOCK.search(page.read_text())
+]
+
+
+@pytest.mark.parametrize("page", PAGES_WITH_CODE)
 def test_the_code_runs(page, monkeypatch, capsys):
     monkeypatch.setattr("sys.stdin", io.StringIO("\n" * 100))
     monkeypatch.setattr("sys.path", list(sys.path))

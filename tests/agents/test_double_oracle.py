@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import tadpole_agents
+from helpers import SLOW
 from tadpole_agents import Recipe, load, resume, train
 from tadpole_agents.training.double_oracle import minimax_weights
 from tadpole_baselines import make
@@ -21,6 +22,7 @@ def test_the_linear_program_solves_known_games():
     assert minimax_weights(np.array([[1.0], [2.0]]), np.array([3.0, -1.0]), 2) == pytest.approx([0.25, 0.75])
 
 
+@SLOW
 def test_it_lowers_the_worst_case_and_a_stopped_run_ends_the_same():
     def stop(seed, steps, ratio, greedy):
         if ratio:
@@ -73,6 +75,7 @@ def test_damaged_rules_and_deterministic_play_are_refused():
         load("minimax", deterministic=True)
 
 
+@SLOW
 def test_the_shipped_agent_stays_far_below_2_and_below_greedys_mean():
     agent = load("minimax")
     graphs = generate(count=20_000, seed=2026)

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 import torch
 
+from helpers import SLOW
 from tadpole_agents import Network, Recipe, load, resume, train
 from tadpole_agents.training.by_rollouts import RolloutLearner, pairwise_loss_gradient
 from tadpole_agents.training.gradients import TrainableNetwork
@@ -159,6 +160,7 @@ def test_what_it_cannot_train_is_named(fields, message):
         Recipe("rollout", **fields)
 
 
+@SLOW
 def test_the_shipped_rollout_agent_beats_both_older_ones():
     agent = load("rollout")
     small = generate(count=40_000, seed=2026)

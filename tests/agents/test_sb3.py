@@ -39,7 +39,9 @@ def ratio_in_the_env(model, env, graph):
 
 
 @pytest.mark.parametrize("algorithm", ALGORITHMS)
-@pytest.mark.parametrize("mode", [{}, {"actions": "edge"}, {"observation": "graph"}], ids=mode_name)
+@pytest.mark.parametrize(
+    "mode", [{}, pytest.param({"actions": "edge"}, marks=SLOW), {"observation": "graph"}], ids=mode_name
+)
 def test_every_algorithm_trains_and_is_then_played_as_in_the_env(algorithm, mode):
     env = gym.make("Tadpole-v0", **mode)
     inputs = "MultiInput" if "observation" in mode else "Mlp"

@@ -59,6 +59,7 @@ def test_loading_a_run_gives_its_best_policy(finished):
     assert arrays.tolist() == model.tolist()
 
 
+@SLOW
 def test_a_seed_gives_one_policy_with_any_number_of_workers(finished):
     again = train(Recipe(**TINY, seeds=[1, 0]), "again", jobs=2)
     assert weights(again / "seed-0").tolist() == weights(finished / "seed-0").tolist()
@@ -250,6 +251,7 @@ def test_other_things_that_are_no_agent(finished):
             load(path)
 
 
+@SLOW
 def test_the_shipped_agents_keep_their_promises():
     fresh = generate(count=60_000, seed=2026)
     greedy = make("greedy")

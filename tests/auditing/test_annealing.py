@@ -18,7 +18,9 @@ from tadpole_gym.measuring.expectation import expect
 TIGHT = {"golden": make("golden"), "two bits": make("advice", bits=2), "three bits": make("advice", bits=3)}
 
 
-@pytest.mark.parametrize("name", TIGHT)
+@pytest.mark.parametrize(
+    "name", ["golden", *(pytest.param(name, marks=SLOW) for name in TIGHT if name != "golden")]
+)
 @pytest.mark.parametrize("seed", [0, *(pytest.param(seed, marks=SLOW) for seed in range(1, 5))])
 def test_it_comes_within_a_percent_of_a_tight_bound_and_never_above(name, seed):
     bound = TIGHT[name].bound
@@ -52,7 +54,14 @@ def test_changes_stay_in_the_class_and_reach_all_its_shapes(stem, width):
     }
 
 
-@pytest.mark.parametrize("around", [lambda policy: policy, shield, lambda policy: best_of([policy])])
+@pytest.mark.parametrize(
+    "around",
+    [
+        shield,
+        pytest.param(lambda policy: policy, marks=SLOW),
+        pytest.param(lambda policy: best_of([policy]), marks=SLOW),
+    ],
+)
 def test_a_network_keeps_its_hill_climbing_and_anneals_only_beyond_the_default_budget(around, monkeypatch):
     budgets = []
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from helpers import EdgeGreedy, quirky
+from helpers import SLOW, EdgeGreedy, quirky
 from reference import EPS, SQRT3_RATIO, every_graph
 from tadpole_baselines import make
 from tadpole_gym import FunctionPolicy, Searcher, Tadpole, TadpoleError, audit, evaluate, generate, run
@@ -49,8 +49,8 @@ def test_the_exact_audit_is_brute_force(policy, n, weights, stem):
     [
         ("greedy", True, 1.95, 2),
         ("greedy", False, 1.49, 1.5),
-        ("dist", False, 1.36, SQRT3_RATIO),
-        ("dfs", True, 10, np.inf),
+        pytest.param("dist", False, 1.36, SQRT3_RATIO, marks=SLOW),
+        pytest.param("dfs", True, 10, np.inf, marks=SLOW),
     ],
 )
 def test_the_search_finds_the_known_worst_cases(name, stem, low, high):

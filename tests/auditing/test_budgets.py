@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from helpers import SLOW
 from tadpole_baselines import make
 from tadpole_gym import Searcher, TadpoleError, audit
 from tadpole_gym.auditing import climbing
@@ -92,6 +93,7 @@ def test_a_few_lucky_plays_do_not_shrink_a_bad_graph_away(kind):
         assert found.ratio > 0.5 * (1 + bad.ratio)
 
 
+@SLOW
 def test_a_search_of_larger_tadpoles_starts_from_the_smaller_ones_worst(monkeypatch):
     monkeypatch.setattr("tadpole_gym.auditing.plans._MIN_GRAPHS_PER_TADPOLE_STAGE", 1000)
     small = audit(make("ranked"), 32, budget=8000)

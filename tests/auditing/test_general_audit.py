@@ -94,6 +94,7 @@ def test_workers_change_nothing_and_an_unknown_kind_is_refused():
         audit(make("greedy"), 8, kind="planar")
 
 
+@SLOW
 def test_a_larger_class_or_size_finds_no_less_however_weak_its_own_search_is(monkeypatch):
     def lopsided_stages(*arguments):
         stages = []

@@ -43,9 +43,10 @@ def test_one_and_two_bits_walk_as_their_rules_on_paper(bit):
 
 
 @pytest.mark.parametrize(("bits", "period"), [(3, 2), (4, 4)])
-def test_more_bits_walk_as_their_rule_on_paper(bits, period):
+@pytest.mark.parametrize("count", [40, pytest.param(150, marks=SLOW)])
+def test_more_bits_walk_as_their_rule_on_paper(bits, period, count):
     q = 2 * make("advice", bits=bits).bound - 1
-    for graph in rugged_graphs(150):
+    for graph in rugged_graphs(count):
         for checked in range(period):
             visits, cost, stem_place = on_paper.with_checks(graph, checked, period, q)
             assert_follows(OneCode(bits, 2 + 3 * checked + stem_place), graph, visits, cost)

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from helpers import Farthest
+from helpers import SLOW, Farthest
 from reference import SlowSearcher, random_graphs
 from tadpole_baselines import make, robustify, shield
 from tadpole_cli.main import main
@@ -25,13 +25,14 @@ def first_on_the_frontier(slow, order):
     return frontier.index(min(frontier, key=order.index))
 
 
-def test_it_goes_to_the_frontier_vertex_that_comes_first():
-    for graph in TIED:
+@pytest.mark.parametrize("graphs", [TIED[::9], pytest.param(TIED, marks=SLOW)], ids=["some", "all"])
+def test_it_goes_to_the_frontier_vertex_that_comes_first(graphs):
+    for graph in graphs:
         slow = SlowSearcher(graph)
         while slow.frontier():
             slow.step(first_on_the_frontier(slow, shuffled(graph)))
         assert run(make("follow", order=shuffled), graph).cost == slow.cost
-    assert evaluate(make("follow"), TIED).ratios == pytest.approx(1)
+    assert evaluate(make("follow"), graphs).ratios == pytest.approx(1)
 
 
 def slow_shielded(graph, order, slack):

@@ -107,7 +107,9 @@ def finite_family(family, low, high):
     return weighted_graphs
 
 
-@pytest.mark.parametrize(("family", "low", "high"), [("unit", 4, 6), ("unit", 6, 6), ("decoy", 4, 7)])
+@pytest.mark.parametrize(
+    ("family", "low", "high"), [("unit", 4, 6), pytest.param("unit", 6, 6, marks=SLOW), ("decoy", 4, 7)]
+)
 def test_the_best_mean_is_brute_force(family, low, high):
     expected = solve_by_brute_force(finite_family(family, low, high), sum)
     assert solve_mean(family, (low, high)).value == pytest.approx(float(expected), rel=1e-12)
@@ -183,6 +185,7 @@ def test_the_best_mean_of_a_mix_is_brute_force(most):
         assert solution.by_family[family] == pytest.approx(ratios @ [float(p) for _, p in own])
 
 
+@SLOW
 def test_the_best_mean_inside_the_shield_is_what_its_policy_gets_there():
     solution = solve_mean("decoy", shield=2.0)
     graphs = generate("decoy", count=30_000)

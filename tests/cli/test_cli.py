@@ -12,6 +12,7 @@ import pytest
 from scipy import stats
 
 import tadpole_agents
+from helpers import SLOW
 from tadpole_baselines import beyond_the_paper, make, theorems
 from tadpole_cli.main import main
 from tadpole_gym import Tadpole, TadpoleAdversary, evaluate, generate, load, run, save
@@ -103,6 +104,7 @@ def test_audit_saves_its_graph_and_sets_the_status(tadpole):
     assert len(list(Path().glob("worst-dist*.json"))) == 2
 
 
+@SLOW
 def test_audit_can_take_an_agents_shield_off(tadpole):
     on, off = (
         tadpole(f"audit ppo-robust -n 12 --budget 20000 --json {flag}") for flag in ("", "--no-shield")

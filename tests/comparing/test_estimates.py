@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from helpers import SLOW
 from tadpole_gym.comparing.estimates import estimate, interquartile_mean, is_too_skewed, share_interval
 
 TRIALS, GRAPHS = 1000, 100
@@ -25,7 +26,7 @@ def coverage(interval_of):
     return np.mean([low <= 0 <= high for low, high in intervals])
 
 
-@pytest.mark.parametrize("seeds", [3, 5, 10])
+@pytest.mark.parametrize("seeds", [3, pytest.param(5, marks=SLOW), pytest.param(10, marks=SLOW)])
 @pytest.mark.parametrize("spread", SPREADS.values(), ids=SPREADS)
 def test_about_95_of_100_intervals_hold_the_truth(seeds, spread):
     def of_a_mean(random, hardness):

@@ -4,7 +4,7 @@ import gymnasium as gym
 import numpy as np
 import pytest
 
-from helpers import MODES, assert_same, mode_name
+from helpers import MODES, SLOW, assert_same, mode_name
 from reference import SlowSearcher
 from tadpole_baselines import make, shield
 from tadpole_gym import FunctionPolicy, Searcher, Tadpole, evaluate, generate
@@ -32,8 +32,15 @@ def history(graph, walk):
     return tuple(number[vertex] for vertex in walk), edges
 
 
-@pytest.mark.parametrize("mode", MODES, ids=mode_name)
-@pytest.mark.parametrize("bound", [None, 2.0])
+def look_alike_cases():
+    """Every mode, with a shield and without. The quick ones have `full`, which holds the others."""
+    for mode in MODES:
+        marks = () if mode["observation"] == "full" else SLOW
+        for bound in (None, 2.0):
+            yield pytest.param(mode, bound, marks=marks, id=f"{mode_name(mode)}-{bound}")
+
+
+@pytest.mark.parametrize(("mode", "bound"), list(look_alike_cases()))
 def test_graphs_that_look_alike_give_the_same_results(mode, bound):
     env = gym.make("Tadpole-v0", size=(4, 12), shield=bound, **mode).unwrapped
     actions = [1, 1, 0, 1, 1, 2, 1, 0, 1, 1, 2, 1]

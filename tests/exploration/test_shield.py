@@ -84,7 +84,11 @@ def test_every_allowed_play_on_real_weights(family):
 
 
 @pytest.mark.parametrize("bound", [2.0, pytest.param(2.5, marks=SLOW)])
-@pytest.mark.parametrize("policy", [make("random"), make("dfs"), Farthest()], ids=lambda policy: policy.name)
+@pytest.mark.parametrize(
+    "policy",
+    [make("random"), pytest.param(make("dfs"), marks=SLOW), Farthest()],
+    ids=lambda policy: policy.name,
+)
 def test_neither_search_nor_adversary_breaks_it(policy, bound):
     shielded = shield(policy, bound)
     found = audit(shielded, 14, budget=50_000 if bound == 2 else 150_000)
@@ -101,6 +105,7 @@ class Late(Searcher):
         return min(1, len(view.frontier) - 1) if view.junction_seen else 0
 
 
+@SLOW
 def test_these_checks_catch_a_loosened_shield():
     """It claims 2, but allows a tenth of the known weight more."""
     assert worst_in_class(6, [0, 1, 2], bound=2.1)[0] > 2 + EPS

@@ -239,7 +239,7 @@ for path in map(Path, sys.argv[2:]):
 
 
 @pytest.mark.filterwarnings("ignore")
-@pytest.mark.parametrize("damages", [20, pytest.param(120, marks=SLOW)])
+@pytest.mark.parametrize("damages", [6, pytest.param(120, marks=SLOW)])
 def test_damaged_files_give_a_graph_or_a_clear_error_within_limits(damages):
     for name, write in WRITERS.items():
         write(some_graph(1), name)

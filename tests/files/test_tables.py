@@ -105,7 +105,7 @@ FORMS |= {f"named, {name}": (write, "v") for name, write in NAMED.items()}
 
 
 @pytest.mark.parametrize("form", FORMS)
-@pytest.mark.parametrize("seeds", [range(6), pytest.param(range(6, 22), marks=SLOW)], ids=["some", "more"])
+@pytest.mark.parametrize("seeds", [range(2), pytest.param(range(2, 22), marks=SLOW)], ids=["some", "more"])
 def test_a_matrix_comes_back(form, seeds):
     write, prefix = FORMS[form]
     for seed in seeds:

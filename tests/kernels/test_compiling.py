@@ -67,6 +67,7 @@ def outer(x):
 """
 
 
+@SLOW
 def test_an_edit_to_what_a_kernel_uses_is_compiled_and_no_other():
     Path("caller.py").write_text(CALLER)
     for helpers, step, expected, compiles in (

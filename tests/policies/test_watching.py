@@ -11,6 +11,7 @@ from stable_baselines3 import PPO
 from stable_baselines3.common.base_class import BaseAlgorithm
 from stable_baselines3.common.vec_env import DummyVecEnv, SubprocVecEnv
 
+from helpers import SLOW
 from surroundings import GRAPHS, ROADS, one, plain_loop, ratios, trained, without_masks
 from tadpole_agents import Network, load, make_vec_env
 from tadpole_baselines import ShieldWrapper
@@ -87,7 +88,7 @@ def test_no_way_of_forwarding_hides_a_change(forwarder, in_workers, options, shi
 
 
 @every_game
-@pytest.mark.parametrize("in_workers", [False, True])
+@pytest.mark.parametrize("in_workers", [False, pytest.param(True, marks=SLOW)])
 @pytest.mark.parametrize("forwarder", FORWARDERS)
 def test_no_way_of_forwarding_hides_a_shield(forwarder, in_workers, options, shield, graphs):
     wraps = [lambda env: forwarder(ShieldWrapper(env, **shield))]
@@ -242,6 +243,7 @@ class Slips(gym.ActionWrapper):
 
 
 @pytest.mark.filterwarnings("ignore:.*does not repeat")
+@SLOW
 def test_an_audit_of_a_wrapper_that_seldom_slips_is_refused_or_repeats(capsys):
     model, refused = trained(one(Slips)), 0
     for seed in range(4):
