@@ -17,6 +17,11 @@ MODES = [
 ] + [{"actions": actions, "observation": "full", "reward": "terminal"} for actions in ("frontier", "edge")]
 LOCAL = {"actions": "frontier", "observation": "local", "reward": "terminal"}
 """For general graphs alone."""
+STANDARDISED = [
+    {"actions": actions, "observation": "standardised", "reward": "dense"} for actions in ("frontier", "edge")
+]
+REGRET = [mode | {"reward": "regret"} for mode in STANDARDISED]
+"""For fixed tadpoles and cycles alone."""
 
 
 def mode_name(mode):

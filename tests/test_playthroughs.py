@@ -13,7 +13,7 @@ import pytest
 
 import tadpole_agents
 import tadpole_baselines
-from helpers import ENV_IDS, MODES, OwnAdversary, mode_name
+from helpers import ENV_IDS, MODES, REGRET, OwnAdversary, mode_name
 from tadpole_gym import GRAPH_FAMILIES, Tadpole, UnsupportedGraphError, evaluate, generate
 
 RECORDINGS = Path(__file__).parent / "fixtures/playthroughs.json"
@@ -41,6 +41,8 @@ OPTIONS = [
     *((id_, {"max_episode_steps": 6}) for id_ in ("Tadpole-v0", "TadpoleAdversary-v0", GENERAL)),
     (GENERAL, {"family": own_cactus, "observation": "graph"}),
     (GENERAL, {"size": 70}),
+    (GENERAL, {"observation": "standardised"}),
+    *(("Tadpole-v0", mode) for mode in REGRET),
     ("Tadpole-v0", {"size": 90, "shield": 2.5}),
     ("CycleAdversary-v0", {"k": 2}),
     ("TadpoleAdversary-v0", {"adversary": OwnAdversary}),

@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass, fields
 from typing import Any, ClassVar, Self
 
 from tadpole_gym import TadpoleError
-from tadpole_gym.checks import choice, real, whole
+from tadpole_gym.checks import MAX_WORKERS, choice, real, whole
 
 _MAX_STORED_STEPS = 20_000_000  # in PPO's rollout buffer, or in DQN's replay buffer
 _MAX_STORED_STATES = 2_000_000  # states from which every action is tried, in one batch of episodes
@@ -15,6 +15,7 @@ _LEAST_TEMPERATURE = 1e-6  # ratios are divided by the temperature, so it cannot
 _WHOLE_NUMBER_RANGES = {
     "minibatches": (1, 1024),
     "horizon": (0, 1_000_000),
+    "threads": (1, MAX_WORKERS),
     "pool": (1, 100_000),
     "turn": (1, 100_000),
     "rules": (1, 100_000),
@@ -136,6 +137,8 @@ class RolloutSettings(NumpySettings):
     """On general graphs, a rollout stops after so many steps. With 0 it plays to the end."""
     rest: float = 1.5
     """What is left at the horizon counts as so many times the lightest tree that joins it."""
+    threads: int = 1
+    """So many threads play a batch of episodes, with the features of tadpoles. It never changes a result."""
 
     def check_memory(self, envs: int) -> None:
         _check_states(self.states, envs)
@@ -162,9 +165,7 @@ class WorstCaseGradientSettings(NumpySettings):
     turn: int = 50
     """Batches of episodes between two renewals of that pool."""
 
-    # It plays tadpoles, whose rollouts always run to the end. So a recipe cannot set these.
-    horizon: ClassVar[int] = 0
-    rest: ClassVar[float] = 0.0
+    threads: ClassVar[int] = 1  # its batches are too small for more, so a recipe cannot set this
 
     def check_memory(self, envs: int) -> None:
         _check_states(self.states, envs)

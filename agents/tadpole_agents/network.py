@@ -11,8 +11,8 @@ from tadpole_gym import ModelPolicy, TadpoleError, Views
 from tadpole_gym.checks import choice
 from tadpole_gym.exploration.observations import Interface
 from tadpole_gym.exploration.observations.interface import entries_before_choices
-from tadpole_gym.kernels.general.rollouts import fill_inputs
-from tadpole_gym.kernels.network import Net, forward_all
+from tadpole_gym.exploration.observations.standardised import Standardised
+from tadpole_gym.kernels.network import Net, fill_choice_inputs, forward_all, room_for_one
 from tadpole_gym.kernels.tadpoles.rollouts import choose_all
 from tadpole_gym.policies.observer import Observer
 from tadpole_gym.policies.sampling import sample
@@ -35,8 +35,12 @@ def compiled(layers: Sequence[Layer], activation: str) -> Net:
         widths.append(len(bias))
         arrays += [weight.ravel(), bias.ravel()]
     parameters = np.concatenate(arrays, dtype=np.float32)
-    scratch = np.zeros((3, max(widths)), np.float32)  # two rows for the layers in turn, one for the outputs
-    return Net(np.array(widths), parameters, activation == "tanh", scratch)
+    return Net(np.array(widths), parameters, activation == "tanh")
+
+
+def flat_size(interface: Interface) -> int:
+    """How many numbers an observation has."""
+    return flattened(interface.blank(0)).shape[1]
 
 
 def network_ends(interface: Interface) -> tuple[int, int]:
@@ -46,7 +50,7 @@ def network_ends(interface: Interface) -> tuple[int, int]:
     weights. Its inputs are then the shared entries, the choice's block, and that of the nearest other choice.
     """
     shared = entries_before_choices(interface)
-    (size,) = interface.shape
+    size = flat_size(interface)
     if not shared:
         return size, interface.width
     block = (size - shared) // interface.width
@@ -60,11 +64,11 @@ def network_inputs(interface: Interface, observations: np.ndarray) -> np.ndarray
         return observations
     input_width, _ = network_ends(interface)
     inputs = np.empty((len(observations), interface.width, input_width), np.float32)
-    fill_inputs(observations, shared, inputs)
+    fill_choice_inputs(observations, shared, inputs)
     return inputs.reshape(-1, input_width)
 
 
-def _flattened(observations: Observations) -> np.ndarray:
+def flattened(observations: Observations) -> np.ndarray:
     """Observations as one float32 array. A dict's arrays are joined in the order of its sorted keys."""
     if isinstance(observations, dict):
         observations = np.concatenate([observations[key] for key in sorted(observations)], axis=-1)
@@ -122,7 +126,7 @@ class Network(Observer):
         self.activation = choice(activation, "activation", ACTIVATIONS)
         self.masked = masked
         self.scaling: export.Scaling | None = None
-        self._width = _flattened(interface.space().sample()).shape[-1]  # of a flat observation
+        self._width = flat_size(interface)
         self.scores_each = entries_before_choices(interface) > 0 and len(self.layers[-1][1]) == 1
         """Whether it scores each choice by itself, with the same weights."""
 
@@ -166,19 +170,20 @@ class Network(Observer):
         Raises:
             TadpoleError: If those have another size than it takes.
         """
-        values = _flattened(observations)
+        values = flattened(observations)
+        if values.shape[-1] != self._width:
+            raise TadpoleError(f"{self.name} takes {self._width} values, not {values.shape[-1]}")
+        if isinstance(self.interface.kind, Standardised):  # so that it also plays the default environment
+            values = self.interface.kind.from_either(values, self.interface)
         if self.scaling:
             mean, deviation, limit = self.scaling
             values = np.clip((values - mean) / deviation, -limit, limit).astype(np.float32)
         # The kernel is compiled for contiguous, writable arrays. `require` copies only if they are not.
         rows = np.require(values.reshape(-1, values.shape[-1]), requirements=["C", "W"])
-        if rows.shape[1] != self._width:
-            raise TadpoleError(f"{self.name} takes {self._width} values, not {rows.shape[1]}")
         if self.scores_each:
             rows = network_inputs(self.interface, rows)
 
-        outputs = np.empty((len(rows), len(self.layers[-1][1])), np.float32)
-        forward_all(compiled(self.layers, self.activation), rows, outputs)
+        outputs = forward_all(compiled(self.layers, self.activation), rows)
         return outputs.reshape(*values.shape[:-1], self.width)
 
     def choose(self, observations: Observations, masks: np.ndarray) -> np.ndarray:
@@ -199,7 +204,7 @@ class Network(Observer):
         if self.scaling or self.samples or not self.interface.is_default:
             return super().act_batch(views)
         net = compiled(self.layers, self.activation)
-        return np.asarray(views.compute(choose_all, net, bool(self.masked)))
+        return np.asarray(views.compute(choose_all, net, room_for_one(net), bool(self.masked)))
 
     def __call__(self, observation: Observations, mask: ArrayLike | None = None) -> Any:
         if mask is None:

@@ -27,6 +27,7 @@ from tadpole_gym.graphs.own_families import is_family_function
 
 RECIPES = (
     "quick",
+    "fast",
     "ppo",
     "ppo-robust",
     "adversarial",
@@ -88,6 +89,12 @@ def _share_hyperparameters(name: object, other_name: object) -> bool:
     algorithm = find_algorithm(name) or PPO
     other = find_algorithm(other_name) or PPO
     return algorithm.settings is other.settings
+
+
+def _suits_quick(overrides: dict[str, Any]) -> bool:
+    """Whether the default recipe's settings hold under these. They are for PPO on fixed tadpoles."""
+    is_ppo = _share_hyperparameters(PPO.name, overrides.get("algorithm"))
+    return is_ppo and overrides.get("env_id", "Tadpole-v0") in ("Tadpole-v0", "Cycle-v0")
 
 
 def _names_graphs(source: Mapping[str, Any]) -> bool:
@@ -165,7 +172,10 @@ class Recipe:
             TadpoleError: If there is no such recipe, it is not TOML, or a field is unknown or wrong.
         """
         fields = fields_of(name_or_path)
-        if _implies_general_env(fields, overrides):
+        is_general = _implies_general_env(fields, overrides)
+        if name_or_path == "quick" and (is_general or not _suits_quick(overrides)):
+            fields = {}
+        if is_general:
             fields["env_id"] = _GENERAL_ENV
 
         own_algorithm = fields.get("algorithm", PPO.name)
@@ -392,6 +402,7 @@ def _check_for_worst_case_gradient(recipe: Recipe) -> None:
     name = recipe.algorithm
     largest = recipe.options().interface.max_vertices
     choice(recipe.env_id, f"env_id for {name}", ("Tadpole-v0", "Cycle-v0"))
+    choice(recipe.options().interface.observation, f"observation for {name}", ("features",))
     whole(
         largest,
         f"for {name}, which lists every shape, the largest size",
@@ -405,9 +416,8 @@ def _check_for_rollouts(recipe: Recipe) -> None:
     if recipe.hyperparameters.get("horizon"):
         choice(recipe.env_id, "env_id for a horizon", (_GENERAL_ENV,))
     options = recipe.options()
-    is_flat = options.interface.observation in ("features", "local")
-    if options.adaptive or options.interface.actions != "frontier" or not is_flat:
+    if options.adaptive or options.interface.actions != "frontier":
         raise TadpoleError(
-            f"{recipe.algorithm} replays a state on its hidden graph, with frontier actions and a flat "
-            "observation; for an adversary, edge actions or graph observations, use maskable-ppo"
+            f"{recipe.algorithm} replays a state on its hidden graph, with frontier actions; for an "
+            "adversary or edge actions, use maskable-ppo"
         )

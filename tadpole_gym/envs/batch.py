@@ -1,30 +1,22 @@
 """Many environments in one engine: their steps, resets and threads, without any library's interface."""
 
-import os
-from concurrent.futures import ThreadPoolExecutor
-from functools import cache, partial
-from typing import Any
+import copy
+from functools import partial
+from typing import Any, Self
 
 import numpy as np
 
 from tadpole_gym.envs.graph_supply import GraphSupply
 from tadpole_gym.envs.options import Options
 from tadpole_gym.exploration.engine import Rules
+from tadpole_gym.exploration.observations import rows_of
 from tadpole_gym.graphs.tadpole import AnyGraph
 from tadpole_gym.kernels.outcomes import Outcomes
+from tadpole_gym.threads import side_by_side
 
 _NO_FEATURES = np.zeros((0, 0), np.float32)
 _NO_ACTIONS = np.zeros(0, np.int64)
 _NO_ROWS = np.zeros(0, np.int64)
-
-
-@cache
-def _thread_pool(threads: int, process: int) -> ThreadPoolExecutor:
-    """A pool of plain threads for each process, since numba's own threads do not survive a fork.
-
-    `process` is only a part of the cache's key, so that a forked child makes a pool of its own.
-    """
-    return ThreadPoolExecutor(threads)
 
 
 class Batch:
@@ -41,16 +33,39 @@ class Batch:
         self._rules = Rules(
             shield=options.shield, reward=options.reward, limit=limit, family=options.source.family
         )
-
-        # For each part: its rows, those of them that are over, and the array in which an engine lists those.
-        self._parts = np.array_split(self.engine.rows, min(threads, count))
-        self._over = [_NO_ROWS] * len(self._parts)
-        self._buffers = [np.empty_like(rows) for rows in self._parts]
+        self._split_rows(threads)
 
         self.latest_actions = np.full(count, -1)
         """The actions of the latest step. The environment around the batch sets them, for a `LatestStep`."""
         self.latest_observations: Any = None
         """A copy of the latest observations, kept only if a user's code made them."""
+
+    def _split_rows(self, threads: int) -> None:
+        # For each part: its rows, those of them that are over, and the array in which an engine lists those.
+        self._parts = np.array_split(self.engine.rows, min(threads, self.count))
+        self._over = [_NO_ROWS] * len(self._parts)
+        self._buffers = [np.empty_like(rows) for rows in self._parts]
+
+    def fork(self, rows: np.ndarray) -> Self:
+        """A batch with copies of some rows, which goes on as those would."""
+        other = copy.copy(self)
+        other.keep_copies_of(rows)
+        return other
+
+    def keep_copies_of(self, rows: np.ndarray) -> None:
+        was_over = np.zeros(self.count, np.bool_)
+        was_over[self.over] = True
+        is_over = was_over[rows]
+
+        self.count = len(rows)
+        self.supply = self.supply.fork(rows)
+        self.engine = self.supply.engine
+        self._split_rows(threads=len(self._parts))
+        self._over = [part[is_over[part]] for part in self._parts]
+
+        self.latest_actions = self.latest_actions[rows]
+        if self.latest_observations is not None:
+            self.latest_observations = rows_of(self.latest_observations, rows)
 
     def use(self, options: Options) -> None:
         """Play the graphs of these options from the next episodes on."""
@@ -150,11 +165,4 @@ class Batch:
             partial(self._step_rows, rows, actions, ended, observations, out, buffer)
             for rows, ended, buffer in zip(self._parts, self._over, self._buffers, strict=True)
         ]
-        if not self.supply.source.compiled:
-            self._over = [job() for job in jobs]
-            return
-
-        own_job, *other_jobs = jobs
-        pool = _thread_pool(len(other_jobs), os.getpid())
-        futures = [pool.submit(job) for job in other_jobs]
-        self._over = [own_job(), *(future.result() for future in futures)]
+        self._over = side_by_side(jobs) if self.supply.source.compiled else [job() for job in jobs]

@@ -1,6 +1,8 @@
 """An engine for a batch, together with the source that gives each of its rows the next graph."""
 
+import copy
 from collections.abc import Sequence
+from typing import Self
 
 import numpy as np
 from gymnasium.utils import seeding
@@ -26,7 +28,7 @@ class GraphSupply:
             count, interface.actions, interface.width, known_graph=interface.kind.needs_trail
         )
         self.engine.best_optima = options.best_optima
-        self._seeds: list[int | None] = [None] * count
+        self._seeds = np.full(count, None)  # each an int of any size, or None
         self._generators: dict[int, np.random.Generator] = {}  # made on first use
         self.use(options)
 
@@ -34,6 +36,22 @@ class GraphSupply:
         """Take the worlds from the source of these options from now on."""
         self.source = options.source
         self.engine.prepare(self.source.instances, options.interface.max_vertices, self.source.edges)
+
+    def fork(self, rows: np.ndarray) -> Self:
+        """A supply with copies of some rows: their episodes, and the worlds that are to follow."""
+        other = copy.copy(self)
+        other.keep_copies_of(rows)
+        return other
+
+    def keep_copies_of(self, rows: np.ndarray) -> None:
+        self.engine = self.engine.fork(rows)
+        self._seeds = self._seeds[rows]
+        originals = self._generators
+        self._generators = {}
+        if originals:
+            for row, original in enumerate(rows.tolist()):
+                if original in originals:
+                    self._generators[row] = copy.deepcopy(originals[original])
 
     def seed(self, rows: Sequence[int], seeds: Sequence[int]) -> None:
         """Restart the streams and the generators of these rows, each from its seed."""

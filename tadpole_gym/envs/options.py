@@ -23,13 +23,15 @@ from tadpole_gym.graphs.either_kind import edge_count
 from tadpole_gym.graphs.families import DEFAULT_SIZE
 from tadpole_gym.graphs.own_families import function_of, is_family_function
 from tadpole_gym.graphs.tadpole import AnyGraph, Tadpole
-from tadpole_gym.kernels.outcomes import DENSE, RUNNING, TERMINAL
+from tadpole_gym.kernels.outcomes import DENSE, REGRET, RUNNING, TERMINAL
 
 RENDER_MODES = ("ansi", "rgb_array", "human")
 
 GRAPH_OPTIONS = ("family", "size", "instances")
 ADVERSARY_OPTIONS = ("k", "adversary")
 OTHER_OPTIONS = ("actions", "choices", "observation", "optimum", "reward", "shield", "slack", "lower_bound")
+
+_REWARDS = {"dense": DENSE, "terminal": TERMINAL, "regret": REGRET}
 
 _DEFAULT_K = 10
 """The built-in adversaries' depth, unless the option `k` gives one."""
@@ -66,7 +68,7 @@ class Options:
         source: Where the worlds come from.
         graphs: The options that chose the graphs, with their defaults.
         best_optima: Whether the option `optimum` is "best".
-        dense: Whether the option `reward` is "dense".
+        reward_name: The option `reward`.
         reward: The kind of reward, as kernels take it.
     """
 
@@ -84,10 +86,8 @@ class Options:
         self.source = self._read_adversary(given) if adaptive else self._read_graphs(given)
         interface = self._read_interface(given)
 
-        self.dense = choice(given.get("reward", "dense"), "reward", ("dense", "terminal")) == "dense"
-        self.reward = TERMINAL
-        if self.dense:
-            self.reward = RUNNING if adaptive else DENSE
+        self.reward_name = choice(given.get("reward", "dense"), "reward", _REWARDS)
+        self.reward = self._kind_of_reward()
 
         shield = stated_shield(
             game.shield,
@@ -116,14 +116,28 @@ class Options:
     @property
     def configuration(self) -> Configuration:
         """What a model that is trained with these options carries."""
-        return Configuration(self.task, "dense" if self.dense else "terminal")
+        return Configuration(self.task, self.reward_name)
 
     @property
     def room(self) -> int:
         """The memory that each environment of a batch needs, in the units of `Game.room`."""
         interface = self.interface
         has_own_arrays = self.source.family or interface.actions == "edge" or interface.kind.needs_trail
+        has_own_arrays = has_own_arrays or self.reward == REGRET
         return self.game.room(interface.max_vertices if has_own_arrays else 1, self.source.edges)
+
+    def _kind_of_reward(self) -> int:
+        kind = _REWARDS[self.reward_name]
+        if kind == REGRET and self.adaptive:
+            raise TadpoleError(
+                "reward='regret' needs the hidden graph, which an adversary has not built yet; use 'dense'"
+            )
+        if kind == REGRET and not self.game.has_regret:
+            raise TadpoleError(
+                f"reward='regret' needs the cheapest way to finish, which is too costly on {self.game}; "
+                "use 'dense'"
+            )
+        return RUNNING if kind == DENSE and self.adaptive else kind
 
     def _read_interface(self, given: Mapping[str, Any]) -> Interface:
         kind = observation_named(given.get("observation", "features"))

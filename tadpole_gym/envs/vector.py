@@ -3,13 +3,14 @@
 import copy
 from collections.abc import Sequence
 from functools import cached_property, partial
-from typing import Any
+from typing import Any, Self
 
 import gymnasium as gym
 import numpy as np
 from gymnasium.error import ResetNeeded
 from gymnasium.vector import AutoresetMode, VectorEnv
 from gymnasium.vector.utils import batch_space
+from numpy.typing import ArrayLike
 
 from tadpole_gym.checks import MAX_ENVS, MAX_WORKERS, check_total, choice, show, whole
 from tadpole_gym.envs.batch import Batch
@@ -88,6 +89,20 @@ def _final_info(observations: Any, out: Outcomes, rows: np.ndarray) -> Info:
     }
 
 
+def _checked_rows(rows: ArrayLike, count: int) -> np.ndarray:
+    """The argument of `fork` as an array of indices, in a batch of `count` environments."""
+    array = np.asarray(rows)
+    if array.dtype == np.bool_ and array.shape == (count,):
+        array = np.flatnonzero(array)
+    are_indices = array.ndim == 1 and array.size and array.dtype.kind in "iu"
+    if not are_indices or array.min() < 0 or array.max() >= count:
+        raise TadpoleError(
+            f"rows must select at least one environment, by indices from 0 to {count - 1:,} or by {count:,} "
+            f"booleans, not {show(rows)}"
+        )
+    return array.astype(np.int64)
+
+
 class TadpoleVectorEnv(Curriculum, VectorEnv[Any, Any, Any]):
     """Many environments in one compiled engine. It equals `SyncVectorEnv`, step for step."""
 
@@ -124,6 +139,49 @@ class TadpoleVectorEnv(Curriculum, VectorEnv[Any, Any, Any]):
         self._check_size(options)
         self.options = options
         self.batch.use(options)
+
+    def fork(self, rows: ArrayLike) -> Self:
+        """Copy some episodes, to try actions on them. That tells of their hidden graphs: it is for training.
+
+        Args:
+            rows: The environments to copy: their indices, which may repeat, or a boolean for each.
+
+        Returns:
+            A new batch with the same options and without wrappers. Its environment i goes on as `rows[i]`
+            would, in later episodes too. Neither batch changes the other.
+
+        Raises:
+            TadpoleError: For other `rows`, or against your own adversary.
+            ResetNeeded: Before the first `reset`.
+        """
+        if not self._started:
+            raise ResetNeeded("no episode is in play; call reset() before fork()")
+        other = copy.copy(self)
+        other._keep_copies_of(_checked_rows(rows, self.num_envs))  # noqa: SLF001
+        return other
+
+    def _keep_copies_of(self, rows: np.ndarray) -> None:
+        self.num_envs = len(rows)
+        self._check_size(self.options)
+        self.batch = self.batch.fork(rows)
+        self._all_present = np.ones((len(_INFO_KEYS), len(rows)), np.bool_)
+        self.metadata = dict(self.metadata)
+        if self.spec:
+            self.spec = copy.copy(self.spec)
+            self.spec.kwargs = self.spec.kwargs | {"num_envs": len(rows)}
+        # These are made anew when they are first read, since they take longer than the rest of a fork.
+        for name in ("action_space", "observation_space", "envs", "_np_random", "_np_random_seed"):
+            vars(self).pop(name, None)
+
+    @cached_property
+    def action_space(self) -> gym.Space[Any]:  # type: ignore[override]
+        """A `MultiDiscrete` space, with an action for each environment."""
+        return batch_space(self.single_action_space, self.num_envs)
+
+    @cached_property
+    def observation_space(self) -> gym.Space[Any]:  # type: ignore[override]
+        """The space of an observation for each environment."""
+        return batch_space(self.single_observation_space, self.num_envs)
 
     def _given_seeds(self, seed: Any) -> list[int | None]:
         """Each environment's seed or None, from `reset`'s argument. One number also seeds `np_random`."""

@@ -17,7 +17,6 @@ from tadpole_gym.exploration.views import Views
 from tadpole_gym.graphs.families import Family, GraphFamily
 from tadpole_gym.graphs.tadpole import AnyGraph
 from tadpole_gym.graphs.worlds import World
-from tadpole_gym.kernels.network import RolloutPolicy, States
 from tadpole_gym.kernels.outcomes import Outcome, Outcomes
 
 NO_LIMIT = 2**31 - 1
@@ -115,6 +114,19 @@ class Engine(ABC):
     def keep_copies_of(self, rows: np.ndarray) -> None:
         """Replace each array that goes by row with a copy of these rows."""
 
+    @abstractmethod
+    def overwrite(self, rows: np.ndarray, source: Self, source_rows: np.ndarray) -> None:
+        """Replace the episodes in `rows` by copies of some in the engine that this one was taken from."""
+
+    def fork(self, rows: np.ndarray) -> Self:
+        """`take`, for an engine that may outlast these episodes: both can then be given new worlds."""
+        other = self.take(rows)
+        other.stop_sharing()
+        return other
+
+    def stop_sharing(self) -> None:  # noqa: B027
+        """After `take`, copy those shared arrays that new worlds are written to."""
+
     # The world of each row's next episode.
 
     def seed(self, rows: Sequence[int] | np.ndarray, states: np.ndarray) -> None:
@@ -193,10 +205,6 @@ class Engine(ABC):
         nearest = np.zeros_like(self.rows)
         for count in self.unfinished():
             self.step(nearest[:count])
-
-    @abstractmethod
-    def roll_out(self, policy: RolloutPolicy, states: States) -> int:
-        """Let a network finish all episodes. Returns how many of `states` it filled."""
 
     # What policies and environments get.
 
@@ -278,6 +286,11 @@ class Engine(ABC):
     def ratios(self) -> np.ndarray:
         """Each row's cost so far, divided by its optimum."""
         return np.asarray(self.records["cost"] / self.graphs["optimum"])
+
+    @property
+    @abstractmethod
+    def cost_scales(self) -> np.ndarray:
+        """For each finished episode, the factor that makes its costs comparable with other graphs'."""
 
     def counts(self, name: str) -> np.ndarray:
         """One of these numbers for each row.

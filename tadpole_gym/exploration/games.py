@@ -49,6 +49,8 @@ class Game(ABC):
     action_modes: tuple[str, ...]
     engine: type[Engine]
     shield: type[Shield]
+    has_regret = False
+    """Whether its engine can give the reward `regret`."""
     features_before_choices = 0
     """If its features end in a block for each choice, the index at which the first block begins."""
 
@@ -113,6 +115,7 @@ class _Tadpoles(Game):
     action_modes = ACTION_MODES
     engine = TadpoleEngine
     shield = Bound
+    has_regret = True
 
     def adopted(self, world: World) -> Tadpole | Adversary | None:
         return None if isinstance(world, Graph) else world

@@ -1,7 +1,7 @@
 """What an environment reports after a step, in either game: the reward, and the entries of `info`.
 
-With each kind of reward, an episode's rewards add up to minus its competitive ratio. A step may be reported
-more than once, and gets the same reward each time.
+An episode's rewards add up to minus its competitive ratio, or with REGRET to 1 more than that. A step may be
+reported more than once, and gets the same reward each time.
 """
 
 from typing import NamedTuple
@@ -14,6 +14,7 @@ from tadpole_gym.kernels.jit import Record, subroutine
 TERMINAL = 0
 DENSE = 1
 RUNNING = 2  # the dense one against an adversary, whose optimum is not fixed yet
+REGRET = 3  # here it is the terminal one, which the engine then replaces: see `tadpoles/regret.py`
 
 Outcome = tuple[float, float, bool, float, float, bool]
 """One episode's reward, cost, whether the action was masked, ratio, optimum, and whether that is exact.
@@ -59,10 +60,10 @@ def _reward(view: Record, graph: Record, kind: int) -> float:
         return float(0.0 - (cost - graph.cost_before) / graph.optimum)
 
     ratio: float = cost / graph.optimum if view.done else 0.0
-    if kind == TERMINAL:
+    if kind != RUNNING:
         return 0.0 - ratio
 
-    # RUNNING: a step pays the change in the estimated ratio, so the rewards add up to minus the final one.
+    # A step pays the change in the estimated ratio, so the rewards add up to minus the final one.
     if graph.due_at != graph.steps:  # the first report of this step
         graph.paid = graph.due
         graph.due_at = graph.steps

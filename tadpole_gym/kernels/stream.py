@@ -131,6 +131,13 @@ def draw_between(states: np.ndarray, low: int, high: int) -> int:
 
 
 @kernel
+def draw_uniform(rows: np.ndarray, states: np.ndarray, out: np.ndarray) -> None:
+    """Draw a number in [0, 1) from each of these rows of `states`, and write them in that order."""
+    for at in range(len(rows)):
+        out[at] = uniform(states[rows[at]])
+
+
+@kernel
 def toss_coins(seeds: np.ndarray, steps: np.ndarray, out: np.ndarray) -> None:
     """Write a number in [0, 1) for each episode, which depends only on its seed and its step."""
     for row in range(len(out)):

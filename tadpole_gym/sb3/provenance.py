@@ -11,6 +11,7 @@ from typing import Any
 from tadpole_gym.checks import choice, show
 from tadpole_gym.errors import TadpoleError
 from tadpole_gym.exploration.games import ACTION_MODES, GENERAL, TADPOLES, Game, game_with
+from tadpole_gym.exploration.observations.features import Features
 from tadpole_gym.exploration.shield import Shield
 from tadpole_gym.exploration.shield_options import is_given, stated_shield
 from tadpole_gym.exploration.task import Task, stored_shield
@@ -180,7 +181,7 @@ def training_of(model: Any, stated: Stated) -> Training:
         game = interface.game
 
     # The features have another size with edge actions. The graph observation has not.
-    has_features = interface is not None and interface.observation == "features"
+    has_features = interface is not None and isinstance(interface.kind, Features)
     space_shows_actions = has_features or len(game.action_modes) == 1
     actions = _actions(evidence, stated, interface.actions if interface and space_shows_actions else None)
 

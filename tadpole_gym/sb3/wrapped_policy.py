@@ -14,7 +14,7 @@ from tadpole_gym.envs.single import TadpoleEnv
 from tadpole_gym.errors import TadpoleError
 from tadpole_gym.exploration.episode import Episode
 from tadpole_gym.exploration.games import game_with
-from tadpole_gym.exploration.observations import Interface
+from tadpole_gym.exploration.observations import Interface, rows_of
 from tadpole_gym.exploration.shield import level_of
 from tadpole_gym.exploration.task import Task, stored_shield
 from tadpole_gym.exploration.view import View
@@ -30,6 +30,7 @@ from tadpole_gym.sb3.setup import Setup, suspects
 from tadpole_gym.sb3.trial import try_out
 
 _OPTIONS_THAT_SET_THE_PADDING = {"family", "size", "instances", "observation", "choices"}
+_TRIAL_STEPS = 100
 
 
 class _Environment(NamedTuple):
@@ -106,6 +107,19 @@ def _check_wrappers(training: Training, env: Any, setup: Setup) -> None:
             f"not; it lacks {lacking}"
         )
     warnings.warn(f"the model was also trained under {lacking}, which wrap does not apply", stacklevel=3)
+
+
+def _trial_observations(env: Any) -> bytes:
+    """What a `VecEnv` of one environment shows in some seeded episodes, which are played badly."""
+    env.seed(0)
+    env.action_space.seed(0)
+    observations = [env.reset()]
+    for _ in range(_TRIAL_STEPS):
+        observation, *_ = env.step(np.array([env.action_space.sample()]))
+        observations.append(observation)
+    return b"".join(
+        gym.spaces.flatten(env.observation_space, rows_of(one, 0)).tobytes() for one in observations
+    )
 
 
 def _statistics_for_wrap(training: Training, env: Any) -> list[Statistics]:
@@ -191,6 +205,9 @@ class WrappedPolicy(OwnSearcher):
         self._provenance = Provenance(model, stated)
         training = self._provenance.training
         self._options = _environment_options(training, options)
+        trained_on_regret = self._options.get("reward") == "regret"
+        if trained_on_regret:  # which tells of the hidden graph, so no wrapper gets it in a measurement
+            self._options["reward"] = "terminal"
         self._padded_interface = _padded_interface(training, options)
         self._wrap = wrap
         self._samples = not deterministic
@@ -212,10 +229,23 @@ class WrappedPolicy(OwnSearcher):
         self.width = self.interface.width
 
         _check_spaces(model, environment.wrapped)
+        if trained_on_regret and not randomized:
+            self._check_that_rewards_go_unread()
         (setup_of_wrap,) = setups_of(environment.wrapped)
         _check_wrappers(training, environment.wrapped, setup_of_wrap)
         self._shield_of_wrap = stored_shield(setup_of_wrap)
         self._adopt_training(model, training, environment)
+
+    def _check_that_rewards_go_unread(self) -> None:
+        """Refuse wrappers whose observations depend on the rewards, as far as a few episodes show that."""
+        with_regret = _trial_observations(self._new_environment(reward="regret").wrapped)
+        without = _trial_observations(self._new_environment().wrapped)
+        if with_regret != without:
+            raise TadpoleError(
+                "the wrapped observations depend on the rewards, and reward='regret' tells of the hidden "
+                "graph, so train without showing them. If a wrapper draws random numbers, give "
+                "randomized=True"
+            )
 
     def _adopt_training(self, model: Any, training: Training, environment: _Environment) -> None:
         """Put a training's statistics into the `VecNormalize`s of `wrap`, or else into the predictor."""
@@ -231,10 +261,10 @@ class WrappedPolicy(OwnSearcher):
             statistics.put_into(layer)
             layer.training = False
 
-    def _new_environment(self) -> _Environment:
+    def _new_environment(self, **changes: Any) -> _Environment:
         from stable_baselines3.common.vec_env import DummyVecEnv, VecEnv
 
-        made = gym.make(self._env_id, **self._options)
+        made = gym.make(self._env_id, **self._options | changes)
         bare = made.unwrapped
         assert isinstance(bare, TadpoleEnv)
         if self._padded_interface:

@@ -91,15 +91,15 @@ def test_rollouts_give_the_ratios_of_real_episodes_and_the_envs_observations(gra
             ]
             ratios.append([*each, np.nan][:3])
         episode.step(policy.act(episode.view))
-    np.testing.assert_array_equal(states.features, features)
-    np.testing.assert_array_equal(states.ratios, ratios)
+    np.testing.assert_array_equal(states.observations, features)
+    np.testing.assert_array_equal(states.costs, ratios)
 
 
 def test_the_hidden_graph_reaches_the_targets_and_never_the_inputs():
     one, _ = kept_states(Tadpole([1, 2, 3, 4, 3, 2], [1], 1))
     other, _ = kept_states(Tadpole([1, 2, 3, 50, 3, 2], [1] * 7, 1))
-    assert one.features[0].tolist() == other.features[0].tolist()
-    assert one.ratios[0, 0] != other.ratios[0, 0]
+    assert one.observations[0].tolist() == other.observations[0].tolist()
+    assert one.costs[0, 0] != other.costs[0, 0]
 
 
 def parameters(folder):

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from gymnasium.utils.env_checker import check_env
 
-from helpers import LOCAL, MODES, assert_same, mode_name, play
+from helpers import LOCAL, MODES, REGRET, STANDARDISED, assert_same, mode_name, play
 from tadpole_baselines import ShieldWrapper, make
 from tadpole_gym import TadpoleError, UnsupportedGraphError, View, Views, teacher
 
@@ -18,9 +18,9 @@ GENERAL_ID = "GraphExploration-v0"
 
 
 def modes_of(env_id):
-    if env_id != GENERAL_ID:
-        return MODES
-    return [*(mode for mode in MODES if mode["actions"] == "frontier"), LOCAL]
+    if env_id == GENERAL_ID:
+        return [*(mode for mode in MODES + STANDARDISED if mode["actions"] == "frontier"), LOCAL]
+    return MODES + (STANDARDISED if "Adversary" in env_id else REGRET)
 
 
 def shield_of(env_id):
@@ -43,7 +43,7 @@ def test_the_checkers_have_no_warning(env_id, mode):
     with warnings.catch_warnings():
         warnings.simplefilter("error")
         warnings.filterwarnings("ignore", module="matplotlib|pyparsing")  # old ones warn of each other
-        check_env(gym.make(env_id, **mode).unwrapped, skip_render_check=mode["reward"] != "dense")
+        check_env(gym.make(env_id, **mode).unwrapped, skip_render_check=mode != MODES[0])
         their_check(gym.make(env_id, **mode))
 
 
@@ -57,7 +57,8 @@ def test_the_return_is_minus_the_ratio_and_the_types_never_change(env_id, mode, 
         *earlier_infos, last_info = first_info, *infos
         graph = env.unwrapped.episode.graph
 
-        assert sum(rewards) == pytest.approx(-last_info["ratio"])
+        offset = 1.0 if mode["reward"] == "regret" else 0.0
+        assert sum(rewards) == pytest.approx(offset - last_info["ratio"], abs=1e-9)
         assert last_info["ratio"] == last_info["cost"] / last_info["optimum"]
         assert last_info["ratio"] == last_info["cost"] / graph.optimum
         assert last_info["exact"]
@@ -186,6 +187,7 @@ def test_what_only_tadpoles_have_is_missing_elsewhere_with_a_reason():
     [
         ("Tadpole-v0", {"family": "roads"}, "use GraphExploration-v0"),
         ("Tadpole-v0", {"choices": 3.0}, "choices must be 3"),
+        ("GraphExploration-v0", {"reward": "regret"}, "reward='regret' .* too costly on general graphs"),
         ("GraphExploration-v0", {"shield": 1.5}, "takes a slack"),
     ],
 )

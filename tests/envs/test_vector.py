@@ -64,6 +64,8 @@ def pair(env_id, count, mode=AutoresetMode.NEXT_STEP, **options):
             {"family": lambda rng: Tadpole(rng.random(rng.integers(3, 50)), [1]), "actions": "edge"},
         ),
         ("Tadpole-v0", {"family": "doubling"}),
+        ("Tadpole-v0", {"reward": "regret", "observation": "standardised", "max_episode_steps": 15}),
+        ("Tadpole-v0", {"reward": "regret", "instances": TIES, "actions": "edge", "shield": 2.0}),
         ("TadpoleAdversary-v0", {"k": 4}),
         ("TadpoleAdversary-v0", {"k": 5, "actions": "edge", "observation": "graph"}),
         ("TadpoleAdversary-v0", {"adversary": OwnAdversary, "actions": "edge"}),
@@ -91,7 +93,9 @@ def test_the_batch_equals_sync_vector_env(mode, env_id, options):
     reset_both(batch, sync)
 
 
-@pytest.mark.parametrize("options", [{}, {"instances": TIES[:9]}], ids=["family", "instances"])
+@pytest.mark.parametrize(
+    "options", [{}, {"instances": TIES[:9]}, {"reward": "regret"}], ids=["family", "instances", "regret"]
+)
 def test_resets_with_seed_lists_masks_and_instances(options):
     batch, sync = pair("Tadpole-v0", 3, **options)
     reset_both(batch, sync, seed=[7, 2**64 - 1, 7])

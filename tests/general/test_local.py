@@ -101,8 +101,8 @@ def test_a_rollout_is_a_real_play_up_to_its_horizon_and_then_the_lightest_tree(o
             features.append(seen)
             costs.append([*each, np.nan][:3])
         own.append(network(seen))
-    np.testing.assert_array_equal(states.features, features)
-    np.testing.assert_allclose(states.ratios * mean_edge, costs)
+    np.testing.assert_array_equal(states.observations, features)
+    np.testing.assert_allclose(states.costs * mean_edge, costs)
 
 
 def test_streets_plays_inside_the_shield_and_in_any_unit_of_length():

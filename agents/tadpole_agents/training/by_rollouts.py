@@ -15,6 +15,7 @@ The network sees only observations, so it learns the action that is best in expe
 gradient on the same Q falls into greedy: its softmax saturates before the rare states are learned.
 """
 
+import math
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -25,20 +26,19 @@ from scipy.special import expit
 from tadpole_agents.hyperparameters import RolloutSettings, WorstCaseGradientSettings
 from tadpole_agents.network import Network, compiled, network_ends, network_inputs
 from tadpole_agents.recipe import Recipe
+from tadpole_agents.training.compiled_rollouts import play_tadpoles
 from tadpole_agents.training.gradients import TrainableNetwork
 from tadpole_agents.training.learner import ReportSteps
 from tadpole_agents.training.numpy_learner import NumpyLearner
+from tadpole_agents.training.rollouts import Rollouts, States
 from tadpole_gym import Searcher
 from tadpole_gym.envs.graph_supply import GraphSupply
 from tadpole_gym.exploration.engine import Engine
 from tadpole_gym.exploration.shield import for_kernels, level_of
-from tadpole_gym.kernels.network import RolloutPolicy, States
+from tadpole_gym.exploration.tadpoles.engine import TadpoleEngine
+from tadpole_gym.kernels.tadpoles.rollouts import RolloutPolicy
 from tadpole_gym.seeding import derive_seed
-
-# The number of kept states is random, so their arrays have room for a multiple of the expected number, and
-# some more for a small batch. Once the arrays are full, no further state is kept.
-_CAPACITY_FACTOR = 2
-_SPARE_STATES = 64
+from tadpole_gym.threads import side_by_side
 
 
 def pairwise_loss_gradient(scores: np.ndarray, ratios: np.ndarray) -> np.ndarray:
@@ -58,6 +58,12 @@ def start_episodes(supplies: list[GraphSupply]) -> list[Engine]:
     return [supply.engine for supply in supplies]
 
 
+def _joined(batches: list[States]) -> States:
+    if len(batches) == 1:
+        return batches[0]
+    return States(*map(np.concatenate, zip(*batches, strict=True)))
+
+
 class RolloutLearner(NumpyLearner):
     """The learner of the algorithm `rollout`.
 
@@ -75,6 +81,8 @@ class RolloutLearner(NumpyLearner):
         rng = np.random.default_rng(derive_seed("model", seed))
         self.net = TrainableNetwork([inputs, *recipe.hidden, outputs], rng)
 
+        self._rollouts: dict[Engine, Rollouts] = {}  # for each engine of the present round
+
         # The learner and its network share one dict, so that a checkpoint holds the network.
         if checkpoint:
             self.net.arrays = self.arrays
@@ -85,6 +93,7 @@ class RolloutLearner(NumpyLearner):
         rng = np.random.default_rng(seed)
         end = self.steps + steps
         supplies = self._seeded_supplies(self.recipe.sources(self.state["hard"]), rng)
+        self._rollouts.clear()
         while self.steps < end:
             engines = start_episodes(supplies)
             self._update([self.play(engine) for engine in engines], rng)
@@ -105,35 +114,39 @@ class RolloutLearner(NumpyLearner):
 
     def play(self, engine: Engine) -> States:
         """Play an engine's started episodes, and return the kept states: the module's steps 1 and 2."""
-        states = self._roll_out(engine, float(self.settings.states), float(self.settings.random_actions))
+        if self.options.interface.is_default:
+            states = self._play_tadpoles(engine, self.settings.states, self.settings.random_actions)
+        else:
+            states = self._play_in_python(engine)
         vertices = int(engine.counts("n").sum())
         self.state["steps"] += vertices - len(engine.rows)  # an episode has n - 1 steps
         return states
 
-    def _roll_out(self, engine: Engine, kept_states: float, random_actions: float) -> States:
+    def _play_in_python(self, engine: Engine) -> States:
+        assert isinstance(self.settings, RolloutSettings)
+        if engine not in self._rollouts:
+            self._rollouts[engine] = Rollouts(engine, self.options.task, self.settings)
+        return self._rollouts[engine].play(compiled(self.net.layers(), "relu"))
+
+    def _play_tadpoles(self, engine: Engine, kept_states: float, random_actions: float) -> States:
         """Play an engine's started episodes, each with about so many kept states and random actions."""
-        capacity = int(_CAPACITY_FACTOR * kept_states * len(engine.rows)) + _SPARE_STATES
-        states = States(
-            features=self.options.interface.blank(capacity), ratios=np.empty((capacity, engine.width))
-        )
+        assert isinstance(engine, TadpoleEngine)
         policy = RolloutPolicy(
             net=compiled(self.net.layers(), "relu"),
             shield=for_kernels(self.options.shield),
             samples=self.samples,
-            kept=kept_states,
-            wander=random_actions,
-            local=self.options.interface.observation == "local",
-            horizon=int(self.settings.horizon),
-            rest=float(self.settings.rest),
+            kept=float(kept_states),
+            wander=float(random_actions),
         )
-        count = engine.roll_out(policy, states)
-        return States(states.features[:count], states.ratios[:count])
+        count = len(engine.rows)
+        each = math.ceil(count / self.settings.threads)
+        parts = [slice(first, first + each) for first in range(0, count, each)]
+        return _joined(side_by_side([partial(play_tadpoles, engine, policy, rows) for rows in parts]))
 
     def _update(self, batches: list[States], rng: np.random.Generator) -> None:
         """Descend on the loss over the states of several engines: the module's step 3."""
         interface = self.options.interface
-        features = np.concatenate([states.features for states in batches])
-        ratios = np.concatenate([states.ratios for states in batches])
+        features, ratios = _joined(batches)
         self.net.standardise_once(network_inputs(interface, features))
 
         learning_rate = self.settings.learning_rate * self._annealing

@@ -119,7 +119,7 @@ class WorstCaseGradientLearner(RolloutLearner):
     ) -> tuple[np.ndarray, np.ndarray]:
         """Play these graphs without learning. Returns the mean ratio and the plays of each in the pack."""
         engine = _episodes_on(pack, indices, rng)
-        self._roll_out(engine, kept_states=0.0, random_actions=0.0)
+        self._play_tadpoles(engine, kept_states=0.0, random_actions=0.0)
         plays = np.bincount(indices, minlength=len(pack))
         totals = np.bincount(indices, weights=engine.ratios, minlength=len(pack))
         return totals / np.maximum(plays, 1), plays

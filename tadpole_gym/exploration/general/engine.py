@@ -15,13 +15,14 @@ from tadpole_gym.graphs.graph import Graph, with_effort
 from tadpole_gym.graphs.optimum import BEST, QUICK, cycles_to_try
 from tadpole_gym.graphs.pack import GraphPack, RowPack
 from tadpole_gym.graphs.stream import Stream
-from tadpole_gym.kernels.general import families, features, following, outcomes, rollouts, stepping
+from tadpole_gym.kernels.general import families, features, following, outcomes, stepping
+from tadpole_gym.kernels.general.copying import copy_episodes
 from tadpole_gym.kernels.general.graph_rows import hide_all
 from tadpole_gym.kernels.general.heap import ENTRY
 from tadpole_gym.kernels.general.hidden import GRAPH, LINK, VERTEX, Hidden, link_up
 from tadpole_gym.kernels.general.knowledge import ARC, NODE, VIEW, Knowledge
+from tadpole_gym.kernels.general.remainder import fill_remaining_trees
 from tadpole_gym.kernels.jit import kernel
-from tadpole_gym.kernels.network import RolloutPolicy, States
 from tadpole_gym.kernels.outcomes import Outcome, Outcomes
 from tadpole_gym.kernels.stream import draw_between
 from tadpole_gym.progress import Progress
@@ -50,8 +51,8 @@ class GeneralEngine(Engine):
         self.known = Knowledge(
             self.records, np.zeros(empty, NODE), np.zeros(empty, ARC), np.zeros(empty, ENTRY)
         )
-        self._hidden = Hidden(self.graphs, np.zeros(empty, VERTEX), np.zeros(empty, LINK))
-        self._worlds = np.empty(count, object)  # each row's graph, or the family that drew it
+        self.hidden = Hidden(self.graphs, np.zeros(empty, VERTEX), np.zeros(empty, LINK))
+        self.worlds = np.empty(count, object)  # each row's graph, or the family that drew it
         self._listed: Sequence[Graph] = ()
 
     @classmethod
@@ -64,10 +65,15 @@ class GeneralEngine(Engine):
     def keep_copies_of(self, rows: np.ndarray) -> None:
         self.rows = np.arange(len(rows))
         self.known = Knowledge(*(array.take(rows, axis=0) for array in self.known))
-        self._hidden = Hidden(*(array.take(rows, axis=0) for array in self._hidden))
-        self._worlds = self._worlds[rows]
+        self.hidden = Hidden(*(array.take(rows, axis=0) for array in self.hidden))
+        self.worlds = self.worlds[rows]
         self.records = self.known.views
-        self.graphs = self._hidden.graphs
+        self.graphs = self.hidden.graphs
+
+    def overwrite(self, rows: np.ndarray, source: Self, source_rows: np.ndarray) -> None:
+        self.make_room(source.known.nodes.shape[1], source.known.arcs.shape[1] // 2)
+        copy_episodes(source_rows, source.known, source.hidden, rows, self.known, self.hidden)
+        self.worlds[rows] = source.worlds[source_rows]
 
     def make_room(self, vertices: int, edges: int) -> None:
         """Widen the arrays, if need be, so that every row can hold a graph of this size."""
@@ -79,15 +85,15 @@ class GeneralEngine(Engine):
         self.known = Knowledge(
             records, widened(nodes, vertices), widened(arcs, arc_count), widened(heaps, arc_count + 1)
         )
-        graphs, hidden_vertices, links = self._hidden
-        self._hidden = Hidden(graphs, widened(hidden_vertices, vertices), widened(links, arc_count))
+        graphs, hidden_vertices, links = self.hidden
+        self.hidden = Hidden(graphs, widened(hidden_vertices, vertices), widened(links, arc_count))
 
     # The world of each row's next episode.
 
     def load(self, pack: GraphPack) -> None:
         if isinstance(pack, RowPack):
             self.make_room(int(pack.graphs["n"].max()), int(pack.graphs["m"].max()))
-            hide_all(pack.rows, self._hidden)
+            hide_all(pack.rows, self.hidden)
         else:
             self.put(self.rows, pack.listed())
 
@@ -108,8 +114,8 @@ class GeneralEngine(Engine):
         cycles = 0
         if self.needs_optima:
             cycles = cycles_to_try(family.high, BEST if self.best_optima else QUICK)
-        families.draw_all(rows, self._hidden, family.parameters, cycles)
-        self._worlds[rows] = family
+        families.draw_all(rows, self.hidden, family.parameters, cycles)
+        self.worlds[rows] = family
 
         if self.best_optima and cycles:  # Python has stronger methods, for the optima that are still open
             inexact = rows[self.graphs["inexact"][rows] != 0]
@@ -118,12 +124,12 @@ class GeneralEngine(Engine):
 
     def put(self, rows: np.ndarray, graphs: Sequence[Graph]) -> None:
         self.make_room(max(graph.n for graph in graphs), max(map(edge_count, graphs)))
-        hidden = self._hidden
+        hidden = self.hidden
         progress = Progress("finding the optima of many graphs")
         for index, row in enumerate(rows.tolist()):
             progress(f"{index:,} of {len(rows):,}")
             graph = graphs[index % len(graphs)]  # a single graph serves all rows
-            self._worlds[row] = graph
+            self.worlds[row] = graph
             link_up(hidden.vertices[row], hidden.links[row], *graph.arrays(), np.array(graph.ids, np.int64))
 
             lower, upper = graph.bounds
@@ -134,7 +140,7 @@ class GeneralEngine(Engine):
             record["inexact"] = lower != upper
 
     def world(self, row: int) -> Graph:
-        world: Graph | GraphFamily = self._worlds[row]
+        world: Graph | GraphFamily = self.worlds[row]
         if isinstance(world, Graph):
             return world
         stream = Stream(0)  # set back to where the row drew its graph, to draw that again
@@ -144,35 +150,31 @@ class GeneralEngine(Engine):
     # Playing.
 
     def start(self, rows: np.ndarray) -> None:
-        stepping.start_all(rows, self.known, self._hidden, self.width)
+        stepping.start_all(rows, self.known, self.hidden, self.width)
 
     def move(self, rows: np.ndarray, actions: np.ndarray, shield: Shield | None, limit: int) -> int:
         level = prepare_shield(shield, rows, self.known)
-        return stepping.move_all(rows, actions, self.known, self._hidden, self.width, level, limit, _ONE_STEP)
+        return stepping.move_all(rows, actions, self.known, self.hidden, self.width, level, limit, _ONE_STEP)
 
     def play_greedily(self) -> None:
         nearest = np.zeros_like(self.rows)
         stepping.move_all(
-            self.rows, nearest, self.known, self._hidden, self.width, _NO_SHIELD, NO_LIMIT, NO_LIMIT
+            self.rows, nearest, self.known, self.hidden, self.width, _NO_SHIELD, NO_LIMIT, NO_LIMIT
         )
 
     def cost_in_order(self, order: np.ndarray) -> float:
         """The cost of a new episode in the only row, which visits the frontier vertices in this `order`."""
         self.start(self.rows)
         ranks = np.argsort(order)
-        following.follow(self.known, self._hidden, ranks, np.empty(len(order), ENTRY))
+        following.follow(self.known, self.hidden, ranks, np.empty(len(order), ENTRY))
         return float(self.records["cost"][0])
 
-    def roll_out(self, policy: RolloutPolicy, states: States) -> int:
-        n = self._hidden.vertices.shape[1]
-        scratch = rollouts.Scratch(
-            knowledge=Knowledge(*(array[:1].copy() for array in self.known)),
-            vertices=self._hidden.vertices[0].copy(),
-            observation=np.empty_like(states.features[0]),
-            distances=np.empty(n),
-            owners=np.empty((2, n), np.int64),
-        )
-        return rollouts.roll_out(self.known, self._hidden, scratch, policy, states)
+    def remaining_trees(self, rows: np.ndarray) -> np.ndarray:
+        """For these rows, the lightest tree that joins the searcher, the start and all unvisited vertices."""
+        n = self.hidden.vertices.shape[1]
+        weights = np.empty(len(rows))
+        fill_remaining_trees(rows, self.known, self.hidden, np.empty(n), np.empty((2, n), np.int64), weights)
+        return weights
 
     # What policies and environments get.
 
@@ -226,18 +228,18 @@ class GeneralEngine(Engine):
 
     def history(self, row: int, first: int = 0) -> list[int]:
         steps = self.graphs["steps"][row]
-        return list(self._hidden.vertices["action"][row, first:steps].tolist())
+        return list(self.hidden.vertices["action"][row, first:steps].tolist())
 
     def destinations(self, width: int) -> np.ndarray:
         targets = self.knowledge().with_width(width).by_action("target")
-        return np.take_along_axis(self._hidden.vertices["numbered"], targets, axis=1)
+        return np.take_along_axis(self.hidden.vertices["numbered"], targets, axis=1)
 
     def vertices(self) -> list[int]:
         known = self.records["known"][0]
-        return list(self._hidden.vertices["numbered"][0, :known].tolist())
+        return list(self.hidden.vertices["numbered"][0, :known].tolist())
 
     def id_of(self, number: int) -> int:
-        vertex = self._hidden.vertices["numbered"][0, number]
+        vertex = self.hidden.vertices["numbered"][0, number]
         return int(self.world(0).ids[vertex])
 
     def state_keys(self, owners: np.ndarray, paths: np.ndarray) -> np.ndarray:
@@ -247,3 +249,8 @@ class GeneralEngine(Engine):
     def capacity(self) -> int:
         arcs_a_row = self.known.arcs.shape[1]
         return int(2 * _EDGES_AT_ONCE // arcs_a_row)  # an edge is two arcs
+
+    @property
+    def cost_scales(self) -> np.ndarray:
+        """1 over the mean edge, so that large graphs count too, and no optimum is needed."""
+        return np.asarray(self.records["edges"] / self.records["known_weight"])

@@ -34,17 +34,17 @@ class Simulation(GeneralEngine):
         # Both sizes are rounded up to a power of two, so that the arrays are seldom copied.
         self.make_room(1 << real.known.bit_length(), 1 << end.bit_length())
 
-        vertices = self._hidden.vertices[0]
+        vertices = self.hidden.vertices[0]
         vertices["number"][self._vertices_added : real.known] = NONE
         self._vertices_added = real.known
 
         vertices["first"][vertex] = first
         vertices["end"][vertex] = end
-        self._hidden.links[0, first:end] = edges
+        self.hidden.links[0, first:end] = edges
         self._links_copied = end
 
     def id_of(self, number: int) -> int:
-        real_number = int(self._hidden.vertices["numbered"][0, number])
+        real_number = int(self.hidden.vertices["numbered"][0, number])
         return id_of(self._real, real_number)
 
     def target(self, action: int) -> int:

@@ -10,6 +10,7 @@ from tadpole_gym.exploration.observations.interface import (
     rows_of,
 )
 from tadpole_gym.exploration.observations.local import Local
+from tadpole_gym.exploration.observations.standardised import Standardised
 
 __all__ = ["Interface", "Observation", "feature_names", "register_observation", "rows_of"]
 
@@ -17,3 +18,4 @@ register_observation(Features())
 register_observation(KnownGraph())
 register_observation(Full())
 register_observation(Local())
+register_observation(Standardised())

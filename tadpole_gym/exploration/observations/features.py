@@ -23,7 +23,7 @@ def feature_names(
     Args:
         actions: The environment's option, "frontier" or "edge".
         choices: The option of `GraphExploration-v0`. Without it, the names are those of tadpoles.
-        observation: "features", or on general graphs "local".
+        observation: "features" or "standardised", which have the same names, or on general graphs "local".
 
     Returns:
         A name for each entry, in order.
@@ -31,7 +31,7 @@ def feature_names(
     Raises:
         TadpoleError: For another observation, or "local" without `choices`.
     """
-    if choice(observation, "flat observation", ("features", "local")) == "local":
+    if choice(observation, "flat observation", ("features", "standardised", "local")) == "local":
         return local_names(Interface(actions, observation, choices=choices).width)
     return game_with(choices).feature_names(actions, choices or 0)
 

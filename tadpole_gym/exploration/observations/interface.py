@@ -5,6 +5,7 @@ Observations are typed as `Any`: each is an array or a dict of arrays, depending
 
 from __future__ import annotations
 
+import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import asdict, dataclass, fields
@@ -66,6 +67,8 @@ class BuiltIn(Observation):
 
     needs_choices = False
     """Whether only general graphs have it."""
+    gives_way = False
+    """Whether a user's observation may take its name, since in some release that name was free."""
 
     def observe(self, views: Views, interface: Interface) -> Any:
         return interface.observe(views)
@@ -117,9 +120,15 @@ def register_observation(observation: Observation) -> None:
     version = whole(observation.version, "an observation's version", 1)
 
     known = _REGISTERED.get(name)
-    if is_ours(known):
+    if isinstance(known, BuiltIn) and known.gives_way:
+        warnings.warn(
+            f"your observation replaces the built-in {name!r}, for recipes and stored models too; choose "
+            "another name",
+            stacklevel=2,
+        )
+    elif is_ours(known):
         raise TadpoleError(f"{name!r} is a built-in observation; choose another name")
-    if known and known.version == version and name not in _INHERITED and not _are_alike(known, observation):
+    elif known and known.version == version and name not in _INHERITED and not _are_alike(known, observation):
         raise TadpoleError(
             f"another observation is registered as {name!r}, version {version}, and a model could not tell "
             "the two apart; choose another name, or raise the version"
@@ -238,7 +247,7 @@ class Interface:
         """Whether this is the interface of `Tadpole-v0` without options, at any size."""
         return (self.actions, self.observation, self.choices) == ("frontier", "features", None)
 
-    @property
+    @cached_property
     def names(self) -> tuple[str, ...]:
         """The names of the entries of the `features` observation, for these actions."""
         return self.game.feature_names(self.actions, self.width)

@@ -9,6 +9,7 @@ from typing import Self
 
 import numpy as np
 
+from tadpole_gym.errors import TadpoleError
 from tadpole_gym.exploration.engine import NO_LIMIT, Engine, Report, Restart, Rules, widened
 from tadpole_gym.exploration.shield import Shield, for_kernels
 from tadpole_gym.exploration.tadpoles.adversaries import Adversaries, is_built_in
@@ -20,14 +21,14 @@ from tadpole_gym.graphs.pack import Pack, hidden_of
 from tadpole_gym.graphs.tadpole import Tadpole
 from tadpole_gym.graphs.worlds import Adversary, NumberedWorld, World
 from tadpole_gym.kernels.jit import kernel
-from tadpole_gym.kernels.network import RolloutPolicy, States
-from tadpole_gym.kernels.outcomes import Outcome, Outcomes
+from tadpole_gym.kernels.outcomes import REGRET, Outcome, Outcomes
 from tadpole_gym.kernels.rules import NONE
-from tadpole_gym.kernels.tadpoles import edges, features, linear_rules, outcomes, rollouts, stepping, visits
+from tadpole_gym.kernels.tadpoles import edges, features, linear_rules, outcomes, stepping, visits
 from tadpole_gym.kernels.tadpoles.adversaries import ASKED, FIXED
 from tadpole_gym.kernels.tadpoles.batch_step import step_batch
 from tadpole_gym.kernels.tadpoles.hidden import GRAPH, Hidden
 from tadpole_gym.kernels.tadpoles.knowledge import VIEW
+from tadpole_gym.kernels.tadpoles.regret import ACCOUNT, Regrets, fill_regrets
 from tadpole_gym.kernels.tadpoles.shield import forbid_exits, forbid_moves, mask_exits, mask_moves
 from tadpole_gym.kernels.tadpoles.shielded_step import move_safely, safe_outcome_of
 from tadpole_gym.kernels.tadpoles.state_keys import fill_state_keys
@@ -64,7 +65,7 @@ class TadpoleEngine(Engine):
     # `_use` sets these two, and `graphs`, from the constructor on.
     _store: Store
     """The rows' hidden graphs."""
-    _episodes: Episodes
+    episodes: Episodes
     """The records, the hidden graphs and the logs, as the one tuple that kernels take."""
 
     def __init__(
@@ -79,6 +80,8 @@ class TadpoleEngine(Engine):
         self.trails = NO_TRAILS
         self._adversaries: Adversaries | None = None
         self._numbered: NumberedWorld | None = None  # for `vertices`
+        self._regrets: Regrets | None = None  # until the first report with that reward
+        self._most_vertices = 0  # of the graphs that it has made room for
         if self.known_graph:
             self._keep_trails()
         self._use(Store(hidden or Hidden(np.zeros(count, GRAPH), _NO_WEIGHTS, _NO_IDS)))
@@ -105,8 +108,28 @@ class TadpoleEngine(Engine):
             self._adversaries.scripts = self._adversaries.scripts.take(rows)
         if self.known_graph:
             self.trails = Trails(*(array.take(rows, axis=0) for array in self.trails))
-        graphs, weights, ids = self._store.hidden
-        self._use(Store(Hidden(graphs.take(rows), weights, ids)))
+        if self._regrets:
+            self._regrets = Regrets(*(array.take(rows, axis=0) for array in self._regrets))
+        self._use(self._store.take(rows))
+
+    def overwrite(self, rows: np.ndarray, source: Self, source_rows: np.ndarray) -> None:
+        self.records[rows] = source.records.take(source_rows)
+        self.graphs[rows] = source.graphs.take(source_rows)
+        if self.known_graph:
+            self.trails.places[rows] = source.trails.places.take(source_rows)
+            self.trails.spots[rows] = source.trails.spots.take(source_rows, axis=0)
+        self._free_steps = 0  # so that the next step makes room in the logs, whose past is not copied
+
+    def fork(self, rows: np.ndarray) -> Self:
+        if self._adversaries and self._adversaries.in_python:
+            raise TadpoleError(
+                "fork cannot copy an episode against your own adversary, whose state is in Python"
+            )
+        return super().fork(rows)
+
+    def stop_sharing(self) -> None:
+        self._store.stop_sharing()
+        self._use(self._store)
 
     def _keep_trails(self) -> None:
         count = len(self.rows)
@@ -115,7 +138,15 @@ class TadpoleEngine(Engine):
         self._adversaries = Adversaries(count)
 
     def make_room(self, vertices: int) -> None:
-        """Lengthen the trails, if there are any and if need be, to hold so many vertices."""
+        """Lengthen the trails and the regrets, if there are any and if need be, to hold so many vertices."""
+        if vertices > self._most_vertices:
+            self._most_vertices = vertices
+            if self._regrets:
+                accounts, lengths, numbers = self._regrets
+                self._regrets = Regrets(
+                    accounts, widened(lengths, vertices + 1), widened(numbers, vertices + 1)
+                )
+
         places, spots = self.trails
         if self.known_graph and vertices > spots.shape[1]:
             length = max(vertices, 3 * spots.shape[1] // 2)  # by half at least, so that copies are rare
@@ -125,7 +156,7 @@ class TadpoleEngine(Engine):
         """Gather the arrays that kernels take. Call this whenever one of them was replaced."""
         self._store = store
         self.graphs = store.hidden.graphs
-        self._episodes = Episodes(self.records, *store.hidden, self._logs)
+        self.episodes = Episodes(self.records, *store.hidden, self._logs)
 
     # The world of each row's next episode.
 
@@ -180,9 +211,9 @@ class TadpoleEngine(Engine):
 
     def start(self, rows: np.ndarray) -> None:
         if self._adversaries is None:
-            stepping.start_all(rows, self._episodes)
+            stepping.start_all(rows, self.episodes)
             return
-        visits.start_anywhere(rows, self._episodes, self._adversaries.scripts, self.trails)
+        visits.start_anywhere(rows, self.episodes, self._adversaries.scripts, self.trails)
         if self._by_edge:
             edges.update_places(rows, self.records, self.trails)
 
@@ -195,13 +226,14 @@ class TadpoleEngine(Engine):
         longest_episode = int(self.graphs["steps"].max())
         length = self._logs.shape[1]
         if length - longest_episode < _LEAST_FREE_STEPS:
-            length = 3 * length // 2 + _LEAST_FREE_STEPS  # by half at least, so that copies are rare
+            # By half at least, so that copies are rare.
+            length = 3 * max(length, longest_episode) // 2 + _LEAST_FREE_STEPS
             self._logs = widened(self._logs, length)
             self._use(self._store)
         self._free_steps = length - longest_episode
 
     def move(self, rows: np.ndarray, actions: np.ndarray, shield: Shield | None, limit: int) -> int:
-        episodes = self._episodes
+        episodes = self.episodes
         adversaries = self._adversaries
         if adversaries is None:
             if shield:
@@ -244,13 +276,9 @@ class TadpoleEngine(Engine):
                 self.built[row] = graph
                 self.graphs[row]["optimum"] = graph.optimum
 
-    def roll_out(self, policy: RolloutPolicy, states: States) -> int:
-        spare = self._episodes._replace(views=self.records[:1].copy(), graphs=self.graphs[:1].copy())
-        return rollouts.roll_out(self._episodes, spare, policy, states)
-
     def play_by_rule(self, rule: np.ndarray, ranks: np.ndarray, shield: Shield | None) -> None:
         """Play every row's fixed graph from the beginning, by a linear rule. It keeps no logs."""
-        linear_rules.play_all(self._episodes, rule, ranks, for_kernels(shield))
+        linear_rules.play_all(self.episodes, rule, ranks, for_kernels(shield))
 
     # What policies and environments get.
 
@@ -291,14 +319,16 @@ class TadpoleEngine(Engine):
 
         # On a random family, one kernel moves, draws the new graphs and reports.
         if shield and len(actions):
-            forbid_moves(rows, actions, self._episodes, shield.for_kernels, limit, self._safe_actions)
+            forbid_moves(rows, actions, self.episodes, shield.for_kernels, limit, self._safe_actions)
             actions = self._safe_actions
         features, out, over = report
         count = step_batch(
-            rows, actions, ended, self._episodes, family.parameters, (reward, limit), features, out, over
+            rows, actions, ended, self.episodes, family.parameters, (reward, limit), features, out, over
         )
         if shield:
             _mask_moves(rows, self.records, shield.for_kernels, out.action_mask)
+        if reward == REGRET:
+            self._write_regrets(rows, out.reward)
         return count
 
     def _report(
@@ -308,17 +338,32 @@ class TadpoleEngine(Engine):
         count = outcomes.fill_outcomes(rows, self.records, self.graphs, reward, limit, features, out, over)
         if shield or self._by_edge:
             self._amend_report(rows, shield, features, out.action_mask)
+        if reward == REGRET:
+            self._write_regrets(rows, out.reward)
         return count
 
     def report_one(
         self, shield: Shield | None, reward: int, features: np.ndarray, mask: np.ndarray
     ) -> Outcome:
         if shield and not self._by_edge:
-            return safe_outcome_of(self.records, self.graphs, reward, shield.for_kernels, features, mask)
-        outcome = outcomes.outcome_of(self.records, self.graphs, reward, features, mask)
+            outcome = safe_outcome_of(self.records, self.graphs, reward, shield.for_kernels, features, mask)
+        else:
+            outcome = outcomes.outcome_of(self.records, self.graphs, reward, features, mask)
         if self._by_edge:
             self._amend_report(self.rows, shield, features[None], mask[None])
+        if reward == REGRET:
+            rewards = np.empty(1)
+            self._write_regrets(self.rows, rewards)
+            return (rewards.item(), *outcome[1:])
         return outcome
+
+    def _write_regrets(self, rows: np.ndarray, rewards: np.ndarray) -> None:
+        if self._regrets is None:
+            shape = (len(self.rows), self._most_vertices + 1)
+            self._regrets = Regrets(
+                np.zeros(len(self.rows), ACCOUNT), np.zeros(shape), np.zeros(shape, np.int32)
+            )
+        fill_regrets(rows, self.episodes, self._regrets, rewards)
 
     def _amend_report(
         self, rows: np.ndarray, shield: Shield | None, features: np.ndarray, masks: np.ndarray
@@ -377,3 +422,8 @@ class TadpoleEngine(Engine):
         keys = np.empty(len(owners), np.uint64)
         fill_state_keys(self.records, self.graphs, owners, keys)
         return keys
+
+    @property
+    def cost_scales(self) -> np.ndarray:
+        """1 over the optimum."""
+        return np.asarray(1.0 / self.graphs["optimum"])

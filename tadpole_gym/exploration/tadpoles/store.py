@@ -1,6 +1,8 @@
 """Where an engine's tadpoles lie in its flat arrays."""
 
+import copy
 from collections.abc import Sequence
+from typing import Self
 
 import numpy as np
 
@@ -27,6 +29,7 @@ class Store:
         self._listed: Sequence[Tadpole] = ()
         self._listed_pack = _NO_GRAPHS
         self._entries_a_row = 0
+        self._reserved = 0  # how many entries the reserved part has
         self._named: dict[int, Tadpole] = {}  # by their offset, since the arrays hold no names
 
     def prepare(self, listed: Sequence[Tadpole], entries_a_row: int) -> None:
@@ -58,12 +61,46 @@ class Store:
             return np.concatenate([reserved_part, old[kept_entries], np.zeros(spare, old.dtype)])
 
         self.hidden = Hidden(graphs, laid_out(listed.weights, weights), laid_out(listed.ids, ids))
+        self._reserved = reserved
         self._used = reserved + len(kept_entries)
         graphs["offset"][in_play] = new_offsets[graph_of_row]
 
         moved = zip(old_offsets.tolist(), new_offsets.tolist(), strict=True)
         self._named = {new: self._named[old] for old, new in moved if old in self._named}
         self._note_names(listed.graphs["offset"], self._listed)
+
+    def take(self, rows: np.ndarray) -> Self:
+        """A store with copies of some rows. They share arrays: neither may draw before `stop_sharing`."""
+        other = copy.copy(self)
+        other.keep_copies_of(rows)
+        return other
+
+    def keep_copies_of(self, rows: np.ndarray) -> None:
+        graphs, weights, ids = self.hidden
+        self.hidden = Hidden(graphs.take(rows), weights, ids)
+        self._used = len(weights)  # the free entries stay the original's
+
+    def stop_sharing(self) -> None:
+        """After `take`, give each row a place of its own to draw into. No other entry is written twice."""
+        if not self._entries_a_row:
+            return
+        graphs, weights, ids = self.hidden
+        own_places = np.arange(len(graphs)) * self._entries_a_row
+        if graphs["offset"].max() >= self._reserved:  # some graph came from Python
+            self._lay_out(spare=0)
+            np.copyto(graphs["offset"], own_places, where=graphs["n"] == 0)
+            return
+
+        old_rows = graphs["offset"] // self._entries_a_row
+
+        def copied(array: np.ndarray) -> np.ndarray:
+            by_row = array[: self._reserved].reshape(-1, self._entries_a_row)
+            return by_row.take(old_rows, axis=0).ravel()
+
+        self.hidden = Hidden(graphs, copied(weights), copied(ids))
+        graphs["offset"] = own_places
+        self._reserved = self._used = len(self.hidden.weights)
+        self._named = {}
 
     def _note_names(self, offsets: np.ndarray, graphs: Sequence[Tadpole]) -> None:
         for offset, graph in zip(offsets.tolist(), graphs, strict=True):

@@ -9,9 +9,9 @@ import numpy as np
 
 from tadpole_gym.kernels.general.disjoint_sets import join
 from tadpole_gym.kernels.general.heap import pop, push
-from tadpole_gym.kernels.general.hidden import HiddenRow
-from tadpole_gym.kernels.general.knowledge import KnowledgeRow
-from tadpole_gym.kernels.jit import subroutine
+from tadpole_gym.kernels.general.hidden import Hidden, HiddenRow, hidden_row
+from tadpole_gym.kernels.general.knowledge import Knowledge, KnowledgeRow, knowledge_row
+from tadpole_gym.kernels.jit import kernel, subroutine
 from tadpole_gym.kernels.primitives import index, widen
 from tadpole_gym.kernels.rules import NONE
 
@@ -46,8 +46,8 @@ def _find_owners(known: KnowledgeRow, world: HiddenRow, distances: np.ndarray, o
                 size = push(heap, size, further, other)
 
 
-@subroutine(inline=False)
-def remaining_tree(
+@subroutine
+def _remaining_tree(
     known: KnowledgeRow, world: HiddenRow, distances: np.ndarray, scratch: np.ndarray
 ) -> float:
     """The least weight of shortest paths that join the searcher, the start and all unvisited vertices.
@@ -74,3 +74,19 @@ def remaining_tree(
         if join(parents, pair >> 32, pair & 0xFFFFFFFF):
             total += length
     return total
+
+
+@kernel
+def fill_remaining_trees(
+    rows: np.ndarray,
+    knowledge: Knowledge,
+    hidden: Hidden,
+    distances: np.ndarray,
+    scratch: np.ndarray,
+    out: np.ndarray,
+) -> None:
+    """Write the weight of that tree for each of these rows, in their order."""
+    for at in range(len(rows)):
+        view, nodes, arcs, _ = knowledge_row(knowledge, rows[at])
+        known = KnowledgeRow(view, nodes, arcs, knowledge.heaps[rows[0]])  # one heap stays in the cache
+        out[at] = _remaining_tree(known, hidden_row(hidden, rows[at]), distances, scratch)

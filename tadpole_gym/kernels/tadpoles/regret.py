@@ -1,0 +1,181 @@
+"""The reward `regret`: minus what a step wasted, over the optimum.
+
+Let V be the cost of the cheapest walk on the hidden graph from the searcher, over all unvisited vertices, to
+the start. A step wastes its cost less the fall in V. V begins at the optimum and ends at 0, so an episode
+wastes its cost less the optimum.
+
+V is a sum over the stem and the cycle. On the stem, an edge is crossed once if it lies between the searcher
+and the start, and twice if only something unvisited lies beyond it. On the cycle, the searcher's place and
+the start's cut it into two *arcs*. The walk goes along one arc once. It covers the other from both ends,
+there and back, and leaves out the widest *gap* between two vertices that it needs.
+
+A vertex's *place* on the cycle counts the edges from the *entry*, which is the start, or the junction if the
+start is on the stem. The entry has both the places 0 and c. The unvisited places are one range, so a gap
+among them is one edge. Leaving it out is best only if it is more than half of that range: otherwise the walk
+with the arcs swapped is no longer, since the other arc has at most two gaps. So a binary search for the edge
+in the middle of the range suffices, and V takes O(log n).
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tadpole_gym.kernels.jit import Record, kernel, subroutine
+from tadpole_gym.kernels.primitives import greater, index, lesser, pick, widen
+from tadpole_gym.kernels.rules import NONE
+from tadpole_gym.kernels.tadpoles.stepping import Episodes
+
+ACCOUNT = np.dtype(
+    [
+        ("rest", "f8"),  # V after the step `step`
+        ("reward", "f8"),  # of that step, since it may be reported more than once
+        ("step", "i8"),
+        ("entry", "i8"),  # in the graph's numbers
+        ("junction", "i8"),  # its place
+        ("first", "i8"),  # the first unvisited place
+        ("last", "i8"),  # the last one, which is below `first` if there is none
+    ]
+)
+
+_ROUNDING = 1e-12  # a waste below this share of the optimum counts as none
+
+
+class Regrets(NamedTuple):
+    """What the reward needs beside an episode, with a row for each. A row has at least n + 1 entries."""
+
+    accounts: np.ndarray
+    lengths: np.ndarray
+    """Entry p <= c is the cycle's length up to the place p. Entry v + 1 is the stem's up to its vertex v."""
+    vertices: np.ndarray
+    """The graph's number for each of the searcher's."""
+
+
+@subroutine
+def _place(account: Record, graph: Record, vertex: int) -> int:
+    """A vertex's place on the cycle. The stem's vertices have the junction's."""
+    place = pick(vertex < graph.cycle_size, vertex, 0) - account.entry
+    return widen(pick(place < 0, place + graph.cycle_size, place))
+
+
+@subroutine
+def _depth(graph: Record, lengths: np.ndarray, vertex: int) -> float:
+    """A vertex's distance from the cycle."""
+    return float(lengths[index(pick(vertex < graph.cycle_size, 0, vertex + 1))])
+
+
+@subroutine
+def _open_account(account: Record, graph: Record, weights: np.ndarray, lengths: np.ndarray) -> None:
+    """Begin an episode's account, and measure its graph, which has these `weights`."""
+    size = graph.cycle_size
+    account.rest = graph.optimum
+    account.reward = 0.0
+    account.step = 0
+    account.entry = pick(graph.start < size, graph.start, 0)
+    account.junction = _place(account, graph, 0)
+    account.first = 1
+    account.last = size - 1
+
+    # No cheapest walk takes an edge that is heavier than the optimum. So to cap it there changes no V, and
+    # keeps the other weights from being lost in the sums.
+    lengths[0] = 0.0
+    edge = account.entry
+    for place in range(size):
+        lengths[place + 1] = lengths[place] + lesser(weights[index(edge)], graph.optimum)
+        edge = pick(edge + 1 < size, edge + 1, 0)
+
+    depth = 0.0
+    for vertex in range(size, graph.n):
+        depth += weights[index(vertex)]
+        lengths[index(vertex + 1)] = depth
+
+
+@subroutine
+def _middle_edge(lengths: np.ndarray, first: int, last: int) -> float:
+    """The weight of the edge that lies halfway between two places, or 0 if they are the same."""
+    middle = 0.5 * (lengths[index(first)] + lengths[index(last)])
+    while last - first > 1:
+        place = (first + last) >> 1
+        is_before = lengths[index(place)] <= middle
+        first = pick(is_before, place, first)
+        last = pick(is_before, last, place)
+    return float(lengths[index(last)] - lengths[index(first)])
+
+
+@subroutine
+def _visited_gap(lengths: np.ndarray, low: int, high: int, needed: int) -> float:
+    """The widest gap between two places with only visited ones between, of which one may be `needed`."""
+    cut = pick((low < needed) & (needed < high), needed, low)
+    before = lengths[index(cut)] - lengths[index(low)]
+    after = lengths[index(high)] - lengths[index(cut)]
+    return float(greater(before, after))
+
+
+@subroutine
+def _covering(account: Record, lengths: np.ndarray, low: int, high: int, needed: int) -> float:
+    """The cost of covering the arc from `low` to `high` from both of its ends, there and back."""
+    first = account.first
+    last = account.last
+    if low < first <= last < high:
+        gap = greater(_visited_gap(lengths, low, first, needed), _visited_gap(lengths, last, high, needed))
+        gap = greater(gap, _middle_edge(lengths, first, last))
+    else:
+        gap = _visited_gap(lengths, low, high, needed)
+    return float(2.0 * (lengths[index(high)] - lengths[index(low)] - gap))
+
+
+@subroutine
+def _cheapest_finish(account: Record, view: Record, graph: Record, lengths: np.ndarray, here: int) -> float:
+    """V, for a searcher on the vertex `here`."""
+    size = graph.cycle_size
+    is_stem_open = (view.end_arm == NONE) & (graph.n > size)  # its end is not visited
+    is_cycle_open = account.first <= account.last
+
+    here_depth = _depth(graph, lengths, here)
+    start_depth = _depth(graph, lengths, widen(graph.start))
+    outermost = pick(is_stem_open, lengths[index(graph.n)], greater(here_depth, start_depth))
+    innermost = pick(is_cycle_open, 0.0, lesser(here_depth, start_depth))
+    on_stem = 2.0 * (outermost - innermost) - abs(here_depth - start_depth)
+
+    place = _place(account, graph, here)
+    needed = pick(is_stem_open, account.junction, NONE)
+    back = lengths[index(place)] + _covering(account, lengths, place, size, needed)
+    onwards = lengths[index(size)] - lengths[index(place)] + _covering(account, lengths, 0, place, needed)
+    return float(on_stem + lesser(back, onwards))
+
+
+@subroutine
+def _note_step(account: Record, view: Record, graph: Record, lengths: np.ndarray, here: int) -> None:
+    """Account for the step that has brought the searcher to the vertex `here`."""
+    place = _place(account, graph, here)
+    is_cycle_open = account.first <= account.last
+    account.first += pick(is_cycle_open & (place == account.first), 1, 0)
+    account.last -= pick(is_cycle_open & (place == account.last), 1, 0)
+
+    rest = 0.0 if view.done else _cheapest_finish(account, view, graph, lengths, here)
+    waste = (view.cost - graph.cost_before - (account.rest - rest)) / graph.optimum
+    account.reward = pick(waste > _ROUNDING, -waste, 0.0)
+    account.rest = rest
+    account.step = graph.steps
+
+
+@kernel(check_types=False)
+def fill_regrets(rows: np.ndarray, episodes: Episodes, regrets: Regrets, rewards: np.ndarray) -> None:
+    """Write the rewards of these rows' latest steps. It must see every start and every step."""
+    for signed_row in rows:
+        row = index(signed_row)
+        view = episodes.views[row]
+        graph = episodes.graphs[row]
+        account = regrets.accounts[row]
+        vertices = regrets.vertices[row]
+
+        if graph.steps == 0:
+            _open_account(account, graph, episodes.weights[graph.offset :], regrets.lengths[row])
+            vertices[0] = graph.start
+        elif graph.steps != account.step:
+            _note_step(account, view, graph, regrets.lengths[row], widen(vertices[index(view.position)]))
+        rewards[row] = account.reward
+
+        # Every vertex is some arm's target before the searcher stands on it.
+        for arm in range(3):
+            if view.target[arm] != NONE:
+                vertices[index(view.target[arm])] = graph.target[arm]
