@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass, fields
 from typing import Any, ClassVar, Self
 
 from tadpole_gym import TadpoleError
-from tadpole_gym.checks import MAX_WORKERS, choice, real, whole
+from tadpole_gym.checks import MAX_WORKERS, choice, real, show, whole
 
 _MAX_STORED_STEPS = 20_000_000  # in PPO's rollout buffer, or in DQN's replay buffer
 _MAX_STORED_STATES = 2_000_000  # states from which every action is tried, in one batch of episodes
@@ -107,6 +107,10 @@ class NumpySettings(Settings):
     def check(cls, hyperparameters: Mapping[str, Any], algorithm: str, envs: int) -> None:
         for name, value in hyperparameters.items():
             choice(name, f"hyperparameter of {algorithm}", cls.defaults())
+            if isinstance(cls.defaults()[name], bool):
+                if not isinstance(value, bool):
+                    raise TadpoleError(f"{name} must be true or false, not {show(value)}")
+                continue
             real(value, name, _LEAST_TEMPERATURE if name == "temperature" else 0.0)
             if name in _WHOLE_NUMBER_RANGES:
                 whole(value, name, *_WHOLE_NUMBER_RANGES[name])
@@ -137,6 +141,8 @@ class RolloutSettings(NumpySettings):
     """On general graphs, a rollout stops after so many steps. With 0 it plays to the end."""
     rest: float = 1.5
     """What is left at the horizon counts as so many times the lightest tree that joins it."""
+    whiten: bool = False
+    """Whether the network's inputs are decorrelated in training. The agent still takes the plain ones."""
     threads: int = 1
     """So many threads play a batch of episodes, with the features of tadpoles. It never changes a result."""
 
@@ -165,7 +171,9 @@ class WorstCaseGradientSettings(NumpySettings):
     turn: int = 50
     """Batches of episodes between two renewals of that pool."""
 
-    threads: ClassVar[int] = 1  # its batches are too small for more, so a recipe cannot set this
+    # A recipe cannot set these.
+    whiten: ClassVar[bool] = False
+    threads: ClassVar[int] = 1
 
     def check_memory(self, envs: int) -> None:
         _check_states(self.states, envs)

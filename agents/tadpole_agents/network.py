@@ -1,5 +1,6 @@
 """A feed-forward policy of plain arrays, which needs no torch."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -40,7 +41,8 @@ def compiled(layers: Sequence[Layer], activation: str) -> Net:
 
 def flat_size(interface: Interface) -> int:
     """How many numbers an observation has."""
-    return flattened(interface.blank(0)).shape[1]
+    shapes = interface.shape.values() if isinstance(interface.shape, dict) else [interface.shape]
+    return sum(map(math.prod, shapes))
 
 
 def network_ends(interface: Interface) -> tuple[int, int]:

@@ -171,7 +171,8 @@ def _forward_each(net: Net, room: np.ndarray, inputs: np.ndarray, outputs: np.nd
 
 
 @kernel
-def _forward_in_lanes(net: Net, room: np.ndarray, inputs: np.ndarray, outputs: np.ndarray) -> None:
+def forward_in_lanes(net: Net, room: np.ndarray, inputs: np.ndarray, outputs: np.ndarray) -> None:
+    """Write the network's outputs for each row of `inputs`, with a `room_for_lanes`."""
     for first in range(0, len(inputs), LANES):
         count = lesser(LANES, len(inputs) - first)
         for lane in range(count):
@@ -189,7 +190,7 @@ def forward_all(net: Net, inputs: np.ndarray) -> np.ndarray:
     if len(inputs) < LANES // 2:
         _forward_each(net, room_for_one(net), inputs, outputs)
     else:
-        _forward_in_lanes(net, room_for_lanes(net), inputs, outputs)
+        forward_in_lanes(net, room_for_lanes(net), inputs, outputs)
     return outputs
 
 

@@ -43,12 +43,16 @@ from tadpole_gym.threads import side_by_side
 
 def pairwise_loss_gradient(scores: np.ndarray, ratios: np.ndarray) -> np.ndarray:
     """The gradient of the module's pairwise loss with respect to the scores. Both are (states, actions)."""
+    # With the states along the last axis, NumPy's loops are long.
+    scores = scores.T.copy()
+    ratios = ratios.T.copy()
     # An action that is not allowed has the ratio NaN. `fmax`, unlike `maximum`, returns its other argument
     # for a NaN, so every pair with such an action has a regret of 0.
-    regrets = np.fmax(ratios[:, :, None] - ratios[:, None, :], 0.0)
+    regrets = np.fmax(ratios[:, None] - ratios[None, :], 0.0)
     # The derivative of softplus is expit. The pair (a, b) adds to a's gradient, and subtracts from b's.
-    by_pair = regrets * expit(scores[:, :, None] - scores[:, None, :])
-    return np.asarray((by_pair.sum(axis=2) - by_pair.sum(axis=1)) / len(scores))
+    by_pair = regrets * expit(scores[:, None] - scores[None, :])
+    gradient = (by_pair.sum(axis=1) - by_pair.sum(axis=0)) / scores.shape[1]
+    return np.ascontiguousarray(gradient.T)
 
 
 def start_episodes(supplies: list[GraphSupply]) -> list[Engine]:
@@ -147,14 +151,14 @@ class RolloutLearner(NumpyLearner):
         """Descend on the loss over the states of several engines: the module's step 3."""
         interface = self.options.interface
         features, ratios = _joined(batches)
-        self.net.standardise_once(network_inputs(interface, features))
+        self.net.standardise_once(network_inputs(interface, features), self.settings.whiten)
 
         learning_rate = self.settings.learning_rate * self._annealing
         for minibatch in np.array_split(rng.permutation(len(ratios)), self.settings.minibatches):
             if len(minibatch):
-                inputs = network_inputs(interface, features[minibatch])
+                inputs = network_inputs(interface, features.take(minibatch, axis=0))
                 self.net.descend(
-                    inputs, partial(self._loss_gradient, ratios=ratios[minibatch]), learning_rate
+                    inputs, partial(self._loss_gradient, ratios=ratios.take(minibatch, axis=0)), learning_rate
                 )
 
     @property

@@ -8,17 +8,20 @@ import numpy as np
 from tadpole_agents.network import Layer
 
 _LEAST_DEVIATION = np.float32(0.02)  # added to each input's, so that a constant input is not blown up
+_LEAST_VARIANCE = 0.05  # likewise in whitening, along each principal axis of the standardised inputs
 _ADAM_EPSILON = 1e-12  # keeps the divisor above 0 for a parameter that has had no gradient
 
 
 class TrainableNetwork:
     """A feed-forward network with these `widths`, from the inputs to the outputs.
 
-    It standardises its inputs by the first ones that it is given.
+    It standardises its inputs by the first ones that it is given, and may whiten them too. Inputs that are
+    strongly correlated differ only along directions of little variance, which Adam alone is slow to find.
 
     Attributes:
         arrays: Its whole state. `parameters` has all layers in one flat array, `moments` and `updates`
-            are Adam's, and `mean` and `deviation` are those of the inputs.
+            are Adam's, and `mean` and `deviation` are those of the inputs. If it whitens them, `whitening` is
+            the matrix for that.
     """
 
     def __init__(self, widths: Sequence[int], rng: np.random.Generator) -> None:
@@ -52,16 +55,29 @@ class TrainableNetwork:
     def layers(self) -> list[Layer]:
         """The layers for raw inputs: the standardisation is folded into the first."""
         (weight, bias), *later = self._as_layers(self.arrays["parameters"])
+        if "whitening" in self.arrays:
+            weight = self.arrays["whitening"] @ weight
         weight = weight / self.arrays["deviation"][:, None]
         bias = bias - self.arrays["mean"] @ weight
         return [(weight, bias), *later]
 
-    def standardise_once(self, inputs: np.ndarray) -> None:
+    def standardise_once(self, inputs: np.ndarray, whiten: bool = False) -> None:
         """Take the mean and the deviation of `inputs`, unless the network has already been updated."""
         if self.arrays["updates"] or not len(inputs):
             return
         self.arrays["mean"] = inputs.mean(axis=0)
         self.arrays["deviation"] = inputs.std(axis=0) + _LEAST_DEVIATION
+        if whiten:  # by the inverse square root of their covariance
+            standardised = (inputs - self.arrays["mean"]) / self.arrays["deviation"]
+            variances, axes = np.linalg.eigh(standardised.T @ standardised / len(inputs))
+            self.arrays["whitening"] = (axes / np.sqrt(variances + _LEAST_VARIANCE)) @ axes.T
+
+    def _prepared(self, inputs: np.ndarray) -> np.ndarray:
+        """The inputs as the first layer gets them."""
+        prepared: np.ndarray = (inputs - self.arrays["mean"]) / self.arrays["deviation"]
+        if "whitening" in self.arrays:
+            prepared = prepared @ self.arrays["whitening"]
+        return prepared
 
     def descend(
         self, inputs: np.ndarray, loss_gradient: Callable[[np.ndarray], np.ndarray], learning_rate: float
@@ -74,7 +90,7 @@ class TrainableNetwork:
     ) -> np.ndarray:
         """The loss's gradient with respect to the flat parameters."""
         layers = self._as_layers(self.arrays["parameters"])
-        layer_inputs = [(inputs - self.arrays["mean"]) / self.arrays["deviation"]]
+        layer_inputs = [self._prepared(inputs)]
         for weight, bias in layers[:-1]:
             layer_inputs.append(np.maximum(layer_inputs[-1] @ weight + bias, 0))
         weight, bias = layers[-1]

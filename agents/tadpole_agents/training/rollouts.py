@@ -17,11 +17,11 @@ from tadpole_gym.exploration.engine import Engine
 from tadpole_gym.exploration.general.engine import GeneralEngine
 from tadpole_gym.exploration.shield import level_of
 from tadpole_gym.exploration.task import Task
-from tadpole_gym.kernels.network import Net, forward_all
+from tadpole_gym.kernels.network import Net, forward_in_lanes, room_for_lanes
 from tadpole_gym.kernels.rules import NONE
 from tadpole_gym.kernels.stream import draw_uniform
 
-_VERTICES_AT_ONCE = 2**16  # in all forks that are played side by side, since each holds its whole graph
+_VERTICES_AT_ONCE = 2**17  # in all forks that are played side by side, since each holds its whole graph
 
 
 class States(NamedTuple):
@@ -40,6 +40,12 @@ class _Choices(NamedTuple):
     observations: np.ndarray
     masks: np.ndarray
     actions: np.ndarray
+
+    def actions_of_all(self, count: int) -> np.ndarray:
+        """An action for each of the engine's first rows. Those without a choice get 0."""
+        actions = np.zeros(count, np.int64)
+        actions[self.rows] = self.actions
+        return actions
 
 
 class _Kept(NamedTuple):
@@ -63,6 +69,7 @@ class Rollouts:
 
         # `play` sets these anew for each batch.
         self._net: Net
+        self._room: np.ndarray
         self._costs: list[tuple[np.ndarray, np.ndarray]] = []  # the numbers and costs of finished plays
         self._plays = 0  # how many numbers are given out
         self._forks: Engine | None = None
@@ -74,18 +81,23 @@ class Rollouts:
         """Let a network finish the engine's started episodes. Returns the states that were kept."""
         engine = self._engine
         self._net = net
+        self._room = room_for_lanes(net)
         self._costs = []
         self._plays = 0
         self._make_room_for_forks()
 
         own_plays = self._new_plays(len(engine.rows))
-        kept = []
+        no_rows = np.zeros(0, np.int64)
+        kept = [
+            _Kept(no_rows, flattened(self._interface.blank(0)), no_rows.reshape(0, self._interface.width))
+        ]
         while not engine.done.all():
-            choices = self._choose(engine)
-            kept.append(self._keep_some(choices, own_plays))
-            actions = np.zeros_like(engine.rows)
-            actions[choices.rows] = choices.actions
-            self._wander(choices, actions, own_plays)
+            choices = self._choose(engine, len(engine.rows))
+            actions = choices.actions_of_all(len(engine.rows))
+            if to_keep := self._by_chance(choices, self._settings.states):
+                kept.append(self._keep(to_keep, own_plays))
+            if to_replace := self._by_chance(choices, self._settings.random_actions):
+                actions[to_replace.rows] = self._wander(to_replace, own_plays)
             engine.step(actions)
         self._costs.append((own_plays, engine.records["cost"]))
         self._finish_forks()
@@ -105,27 +117,27 @@ class Rollouts:
         self._plays += count
         return np.arange(self._plays - count, self._plays)
 
-    def _choose(self, engine: Engine) -> _Choices:
-        """Ask the network, in the unfinished episodes that have a choice."""
+    def _choose(self, engine: Engine, count: int) -> _Choices:
+        """Ask the network in those of the first `count` episodes that have a choice."""
         interface = self._interface
-        rows = np.flatnonzero((engine.records["choices"] > 1) & ~engine.done)
-        views = engine.knowledge().take(rows)
+        views = engine.knowledge(count)
         masks = views.masks(self._shield)
-        has_choice = masks[:, 1:].any(axis=1)
-        if not has_choice.all():
-            views = views.take(np.flatnonzero(has_choice))
-            rows = rows[has_choice]
-            masks = masks[has_choice]
+        # Action 0 is always allowed, and the only one after the end.
+        (rows,) = masks[:, 1:].any(axis=1).nonzero()
+        masks = masks.take(rows, axis=0)
+        observations = flattened(interface.observe(views.take(rows)) if len(rows) else interface.blank(0))
 
-        observations = flattened(interface.observe(views) if len(rows) else interface.blank(0))
-        scores = forward_all(self._net, network_inputs(interface, observations)).reshape(masks.shape)
+        inputs = network_inputs(interface, observations)
+        scores = np.empty(masks.shape, np.float32)
+        forward_in_lanes(self._net, self._room, inputs, scores.reshape(-1, self._net.widths[-1]))
         actions = np.where(masks, scores, -np.inf).argmax(axis=1)
         return _Choices(rows, observations, masks, actions)
 
-    def _by_chance(self, rows: np.ndarray, times: float) -> np.ndarray:
-        """Toss a coin for each of these episodes, which comes up about so many `times` in its n steps."""
-        coins = self._uniform(rows)
-        return np.flatnonzero(coins * self._engine.counts("n")[rows] < times)
+    def _by_chance(self, choices: _Choices, times: float) -> _Choices | None:
+        """Some of the `choices` or none, so that an episode is taken about so many `times` in its n steps."""
+        coins = self._uniform(choices.rows)
+        (taken,) = (coins * self._engine.counts("n")[choices.rows] < times).nonzero()
+        return _Choices(*(array[taken] for array in choices)) if len(taken) else None
 
     def _uniform(self, rows: np.ndarray) -> np.ndarray:
         """A random number for each of these episodes, from its own stream."""
@@ -133,35 +145,30 @@ class Rollouts:
         draw_uniform(rows, self._engine.graphs, numbers)
         return numbers
 
-    def _keep_some(self, choices: _Choices, own_plays: np.ndarray) -> _Kept:
-        """Keep some of the present states, and fork them for their actions."""
-        chosen = self._by_chance(choices.rows, self._settings.states)
-        rows = choices.rows[chosen]
-        to_try = choices.masks[chosen]
+    def _keep(self, choices: _Choices, own_plays: np.ndarray) -> _Kept:
+        """Keep these states, and fork them for their actions."""
+        to_try = choices.masks.copy()
         plays = np.full(to_try.shape, NONE)
-        if len(chosen):
-            if not self._settings.horizon:  # with one, the episode would go on for longer than the forks
-                own_actions = np.arange(len(chosen)), choices.actions[chosen]
-                plays[own_actions] = own_plays[rows]
-                to_try[own_actions] = False
-            states, actions = np.nonzero(to_try)
-            plays[states, actions] = new = self._new_plays(len(states))
-            self._fork(rows[states], actions, new)
-        return _Kept(rows, choices.observations[chosen], plays)
+        if not self._settings.horizon:  # with one, the episode would go on for longer than the forks
+            own_actions = np.arange(len(plays)), choices.actions
+            plays[own_actions] = own_plays[choices.rows]
+            to_try[own_actions] = False
 
-    def _wander(self, choices: _Choices, actions: np.ndarray, own_plays: np.ndarray) -> None:
-        """Replace some of the episodes' `actions` by random allowed ones."""
-        chosen = self._by_chance(choices.rows, self._settings.random_actions)
-        if not len(chosen):
-            return
-        rows = choices.rows[chosen]
-        if not self._settings.horizon:  # a fork plays the network's action, for the states that wait for it
-            self._fork(rows, actions[rows], own_plays[rows])
-            own_plays[rows] = self._new_plays(len(rows))
+        states, actions = to_try.nonzero()
+        new_plays = self._new_plays(len(states))
+        plays[states, actions] = new_plays
+        self._fork(choices.rows[states], actions, new_plays)
+        return _Kept(choices.rows, choices.observations, plays)
 
-        allowed_so_far = choices.masks[chosen].cumsum(axis=1)
-        to_skip = np.floor(self._uniform(rows) * allowed_so_far[:, -1])
-        actions[rows] = (allowed_so_far > to_skip[:, None]).argmax(axis=1)
+    def _wander(self, choices: _Choices, own_plays: np.ndarray) -> np.ndarray:
+        """Random allowed actions, for the episodes to take in place of the network's."""
+        if not self._settings.horizon:  # a fork takes the network's, for the states that wait for its cost
+            self._fork(choices.rows, choices.actions, own_plays[choices.rows])
+            own_plays[choices.rows] = self._new_plays(len(choices.rows))
+
+        allowed_so_far = choices.masks.cumsum(axis=1)
+        to_skip = np.floor(self._uniform(choices.rows) * allowed_so_far[:, -1])
+        return np.asarray((allowed_so_far > to_skip[:, None]).argmax(axis=1))
 
     def _fork(self, rows: np.ndarray, first_actions: np.ndarray, plays: np.ndarray) -> None:
         """Collect copies of these episodes. Whenever there is no more room, those collected are played."""
@@ -184,19 +191,15 @@ class Rollouts:
         count = self._waiting
         if not count:
             return
-        forks.done[count:] = True
-
+        done = forks.done[:count]
         forks.step(self._first_actions[:count])
         steps = 1
-        while steps != self._settings.horizon and not forks.done.all():
-            choices = self._choose(forks)
-            actions = np.zeros(count, np.int64)
-            actions[choices.rows] = choices.actions
-            forks.step(actions)
+        while steps != self._settings.horizon and not done.all():
+            forks.step(self._choose(forks, count).actions_of_all(count))
             steps += 1
 
         costs = forks.records["cost"][:count].copy()
-        stopped = np.flatnonzero(~forks.done)
+        stopped = np.flatnonzero(~done)
         if len(stopped):
             assert isinstance(forks, GeneralEngine)  # only there does a recipe take a horizon
             costs[stopped] += self._settings.rest * forks.remaining_trees(stopped)

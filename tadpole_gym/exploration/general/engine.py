@@ -6,6 +6,7 @@ from typing import Self
 import numpy as np
 
 from tadpole_gym.exploration.engine import NO_LIMIT, Engine, Report, Restart, Rules, widened
+from tadpole_gym.exploration.general.listed import ListedGraphs, write_graph
 from tadpole_gym.exploration.general.view import GeneralView
 from tadpole_gym.exploration.general.views import GeneralViews, prepare_shield
 from tadpole_gym.exploration.shield import Shield
@@ -16,19 +17,18 @@ from tadpole_gym.graphs.optimum import BEST, QUICK, cycles_to_try
 from tadpole_gym.graphs.pack import GraphPack, RowPack
 from tadpole_gym.graphs.stream import Stream
 from tadpole_gym.kernels.general import families, features, following, outcomes, stepping
+from tadpole_gym.kernels.general.batch_step import move_and_describe
 from tadpole_gym.kernels.general.copying import copy_episodes
 from tadpole_gym.kernels.general.graph_rows import hide_all
 from tadpole_gym.kernels.general.heap import ENTRY
-from tadpole_gym.kernels.general.hidden import GRAPH, LINK, VERTEX, Hidden, link_up
+from tadpole_gym.kernels.general.hidden import GRAPH, LINK, VERTEX, Hidden
 from tadpole_gym.kernels.general.knowledge import ARC, NODE, VIEW, Knowledge
-from tadpole_gym.kernels.general.remainder import fill_remaining_trees
+from tadpole_gym.kernels.general.remainder import Joins, list_joins, weigh_trees
 from tadpole_gym.kernels.jit import kernel
 from tadpole_gym.kernels.outcomes import Outcome, Outcomes
-from tadpole_gym.kernels.stream import draw_between
 from tadpole_gym.progress import Progress
 
 _EDGES_AT_ONCE = 2**19  # sets `capacity`: the edges of all rows together, since each holds its whole graph
-_IN_THE_CACHE = 128  # rows that are moved and then observed together, while they are in the CPU's cache
 _ONE_STEP = 1  # as `move_all`'s argument `steps`
 _NO_SHIELD = 0.0  # as a kernel's argument `shield`
 
@@ -53,7 +53,7 @@ class GeneralEngine(Engine):
         )
         self.hidden = Hidden(self.graphs, np.zeros(empty, VERTEX), np.zeros(empty, LINK))
         self.worlds = np.empty(count, object)  # each row's graph, or the family that drew it
-        self._listed: Sequence[Graph] = ()
+        self._listed: ListedGraphs | None = None
 
     @classmethod
     def alone(cls, world: Graph, actions: str, width: int, known_graph: bool) -> Self:
@@ -98,17 +98,13 @@ class GeneralEngine(Engine):
             self.put(self.rows, pack.listed())
 
     def prepare(self, listed: Sequence[Graph], vertices: int, edges: int) -> None:
-        self._listed = listed
+        self._listed = ListedGraphs(listed) if listed else None
         if edges:
             self.make_room(vertices, edges)
 
     def pick(self, rows: np.ndarray) -> None:
-        last = len(self._listed) - 1
-        picked = []
-        for row in rows.tolist():
-            index = draw_between(self.graphs[row:], 0, last)  # from the stream of the slice's first row
-            picked.append(self._listed[index])
-        self.put(rows, picked)
+        assert self._listed
+        self.worlds[rows] = self._listed.pick(rows, self.hidden)
 
     def draw(self, rows: np.ndarray, family: GraphFamily) -> None:
         cycles = 0
@@ -130,14 +126,7 @@ class GeneralEngine(Engine):
             progress(f"{index:,} of {len(rows):,}")
             graph = graphs[index % len(graphs)]  # a single graph serves all rows
             self.worlds[row] = graph
-            link_up(hidden.vertices[row], hidden.links[row], *graph.arrays(), np.array(graph.ids, np.int64))
-
-            lower, upper = graph.bounds
-            record = self.graphs[row]
-            record["n"] = graph.n
-            record["start"] = graph.start
-            record["optimum"] = lower
-            record["inexact"] = lower != upper
+            write_graph(graph, self.graphs[row], hidden.vertices[row], hidden.links[row])
 
     def world(self, row: int) -> Graph:
         world: Graph | GraphFamily = self.worlds[row]
@@ -172,8 +161,12 @@ class GeneralEngine(Engine):
     def remaining_trees(self, rows: np.ndarray) -> np.ndarray:
         """For these rows, the lightest tree that joins the searcher, the start and all unvisited vertices."""
         n = self.hidden.vertices.shape[1]
+        shape = (len(rows), self.hidden.links.shape[1] // 2 + 1)  # every edge, and one entry more
+        joins = Joins(np.empty(shape), np.empty((*shape, 2), np.int64))
+        scratch = np.empty(n, np.int64)
+        list_joins(rows, self.known, self.hidden, np.empty(n), scratch, joins)
         weights = np.empty(len(rows))
-        fill_remaining_trees(rows, self.known, self.hidden, np.empty(n), np.empty((2, n), np.int64), weights)
+        weigh_trees(joins, joins.lengths.argsort(axis=1), scratch, weights)
         return weights
 
     # What policies and environments get.
@@ -197,10 +190,8 @@ class GeneralEngine(Engine):
         if not (len(actions) and len(features)):
             return super().step_batch(rows, actions, ended, restart, rules, report)
 
-        for first in range(0, len(rows), _IN_THE_CACHE):
-            chunk = rows[first : first + _IN_THE_CACHE]
-            self.move(chunk, actions, rules.shield, rules.limit)
-            _describe_all(chunk, chunk, self.known, features)
+        level = prepare_shield(rules.shield, rows, self.known)
+        move_and_describe(rows, actions, self.known, self.hidden, self.width, level, rules.limit, features)
         if len(ended):
             restart(ended)
             _describe_all(ended, ended, self.known, features)

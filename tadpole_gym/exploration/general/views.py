@@ -110,7 +110,7 @@ class GeneralViews(Views):
         return allowed
 
     def allowed(self, shield: float | None = None) -> tuple[np.ndarray, np.ndarray]:
-        all_actions = np.tile(np.arange(self.width), (len(self), 1))
+        all_actions = np.arange(self.width)[None].repeat(len(self), axis=0)
         stand_ins = np.zeros(len(self), np.int64)
         return self._are_allowed(all_actions, shield), stand_ins
 

@@ -129,12 +129,12 @@ class TadpoleView(View, released=True):
         _, shortcut_from, shortcut_to = self._search(u, v, round_cycle)
         if shortcut_from != NONE:
             while u != shortcut_from:
-                u = trail.hop_between(self._record, self._engine.trails, u, shortcut_from)
+                u = trail.hop_between(self._engine.trails, u, shortcut_from)
                 yield u
             u = shortcut_to
             yield u
         while u != v:
-            u = trail.hop_between(self._record, self._engine.trails, u, v)
+            u = trail.hop_between(self._engine.trails, u, v)
             yield u
 
     def _walk_of_moves(self) -> list[int]:

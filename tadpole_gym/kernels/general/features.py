@@ -19,7 +19,7 @@ from tadpole_gym.kernels.general.knowledge import (
     nearest,
     predecessor,
 )
-from tadpole_gym.kernels.jit import kernel, subroutine
+from tadpole_gym.kernels.jit import Record, kernel, subroutine
 from tadpole_gym.kernels.outcomes import GraphArrays
 from tadpole_gym.kernels.primitives import greater, index, lesser, lowest_bit, pick
 from tadpole_gym.kernels.rules import NONE, reciprocal
@@ -94,52 +94,59 @@ def squash_signed(x: float, half: float) -> float:
 
 
 @subroutine
-def _mark_paths(known: KnowledgeRow, count: int) -> None:
-    """Set `passed_by` on every vertex of the paths to the first `count` choices."""
+def _clear_marks(known: KnowledgeRow, count: int) -> None:
+    """Clear `passed_by` on every vertex of the paths to the first `count` choices."""
     view, nodes, _, _ = known
     if view.known <= _FEW_VERTICES:
         for vertex in range(view.known):
             nodes[vertex].passed_by = 0
-    else:
-        for action in range(count):
-            node = nearest(known, action)
-            node.passed_by = 0
-            while node.via != NONE:
-                node = predecessor(known, node)
-                node.passed_by = 0
-
+        return
     for action in range(count):
         node = nearest(known, action)
-        node.passed_by |= 1 << action
         while node.via != NONE:
             node = predecessor(known, node)
-            node.passed_by |= 1 << action
+            node.passed_by = 0
+
+
+@subroutine(returns_records=True)
+def _gap_entries(known: KnowledgeRow, action: int) -> tuple[Record, Record]:
+    """Two heap entries. Their keys are a choice's two least gaps, and the first's value is its company."""
+    return known.heap[index(2 * action)], known.heap[index(2 * action + 1)]
 
 
 @subroutine
-def _gaps(known: KnowledgeRow, action: int) -> tuple[float, float, int]:
-    """A choice's `gap`, `second_gap` and `company`, after `_mark_paths`. A gap to nothing is infinite."""
-    node = nearest(known, action)
-    distance = node.distance
-    first, second = np.inf, np.inf
-    company = 0
+def _note_gap(known: KnowledgeRow, action: int, gap: float, is_company: bool) -> None:
+    first, second = _gap_entries(known, action)
+    second.key = lesser(second.key, greater(first.key, gap))
+    first.key = lesser(first.key, gap)
+    first.value += pick(is_company, 1, 0)
 
-    # Walk back to the searcher, and meet each other choice where its path branches off.
-    met = node.passed_by
-    while node.via != NONE:
-        node = predecessor(known, node)
-        branching = node.passed_by & ~met
-        met = node.passed_by
-        while branching:
-            other = nearest(known, lowest_bit(branching))
-            branching &= branching - 1  # clears the lowest bit
-            gap = (distance - node.distance) + (other.distance - node.distance)
-            # Keep the two smallest gaps, without a branch.
-            second = lesser(second, greater(first, gap))
-            first = lesser(first, gap)
-            if node.via != NONE:
-                company += 1
-    return first, second, company
+
+@subroutine
+def _find_gaps(known: KnowledgeRow, count: int) -> None:
+    """Write the `_gap_entries` of the first `count` choices. A gap to nothing is infinite."""
+    _clear_marks(known, count)
+    for action in range(count):
+        first, second = _gap_entries(known, action)
+        first.key = np.inf
+        first.value = 0
+        second.key = np.inf
+
+        # Walk back to the searcher, and meet each earlier choice where its path branches off.
+        node = nearest(known, action)
+        distance = node.distance
+        met = 0
+        while node.via != NONE:
+            node = predecessor(known, node)
+            branching = node.passed_by & ~met
+            met = node.passed_by
+            node.passed_by |= 1 << action
+            while branching:
+                other = lowest_bit(branching)
+                branching &= branching - 1  # clears the lowest bit
+                gap = (distance - node.distance) + (nearest(known, other).distance - node.distance)
+                _note_gap(known, action, gap, node.via != NONE)
+                _note_gap(known, other, gap, node.via != NONE)
 
 
 @subroutine
@@ -176,7 +183,9 @@ def _describe_choice(
     distance = node.distance * per_unit
     age = view.visited - 1 - node.neighbour_stamp
     outwards = node.home - nodes[view.position].home
-    gap, second_gap, company = _gaps(known, action)
+    first, second = _gap_entries(known, action)
+    gap = first.key
+    second_gap = second.key
 
     out[_CHOICE.present] = 1.0
     out[_CHOICE.distance] = squash(distance, 2.0)
@@ -191,7 +200,7 @@ def _describe_choice(
     out[_CHOICE.outwards] = squash_signed(outwards * per_unit, 2.0)
     out[_CHOICE.adjacent] = anchor.via == NONE
     out[_CHOICE.siblings] = squash(anchor.open - 1, 1)
-    out[_CHOICE.company] = squash(company, 2)
+    out[_CHOICE.company] = squash(first.value, 2)
     out[_CHOICE.gap] = pick(gap < np.inf, squash(gap * per_unit, 4.0), 1.0)
     out[_CHOICE.second_gap] = pick(second_gap < np.inf, squash(second_gap * per_unit, 4.0), 1.0)
     out[_CHOICE.loneliness] = pick(gap < np.inf, squash_signed((gap - node.distance) * per_unit, 2.0), 1.0)
@@ -208,7 +217,7 @@ def describe(known: KnowledgeRow, choices: int, out: np.ndarray) -> None:
     per_unit = reciprocal(view.known_weight) * view.edges  # turns a length into mean edges
     closest = nearest(known, 0).distance if count else 0.0
     _describe_view(known, closest, per_unit, out)
-    _mark_paths(known, count)
+    _find_gaps(known, count)
     for action in range(count):
         _describe_choice(known, action, closest, per_unit, out[index(FIRST + action * STRIDE) :])
 

@@ -18,7 +18,7 @@ import numpy as np
 
 from tadpole_gym.kernels.general.heap import pop, push
 from tadpole_gym.kernels.jit import Record, subroutine
-from tadpole_gym.kernels.primitives import index, lesser, pick, widen
+from tadpole_gym.kernels.primitives import greater, index, lesser, pick, widen
 from tadpole_gym.kernels.rules import NONE, TIE, comes_before
 
 VIEW = np.dtype(
@@ -82,6 +82,7 @@ The arcs from one vertex form a linked list, with the latest first.
 
 _SMALL_EDGES = 32  # up to so many known edges, `_search_small` is the quicker search
 _QUEUE = 16  # entries in its circular queue; a power of two, so that `& (_QUEUE - 1)` is the remainder
+_PENALTY = np.array([0.0, np.inf])  # on an earlier search's distance, since to pick a float would be a branch
 
 
 class Knowledge(NamedTuple):
@@ -109,6 +110,14 @@ class KnowledgeRow(NamedTuple):
 @subroutine(returns_records=True)
 def knowledge_row(knowledge: Knowledge, row: int) -> KnowledgeRow:
     return KnowledgeRow(knowledge.views[row], knowledge.nodes[row], knowledge.arcs[row], knowledge.heaps[row])
+
+
+@subroutine(returns_records=True)
+def knowledge_row_with_heap(knowledge: Knowledge, row: int, heap: int) -> KnowledgeRow:
+    """`knowledge_row` with the heap of another row. If a kernel's rows share one, it stays in the cache."""
+    return KnowledgeRow(
+        knowledge.views[row], knowledge.nodes[row], knowledge.arcs[row], knowledge.heaps[heap]
+    )
 
 
 @subroutine
@@ -293,35 +302,61 @@ def search(known: KnowledgeRow, source: int, count: int, target: int, radius: fl
 
 
 @subroutine
+def _enqueue(queue: np.ndarray, tail: int, distance: float, arc: int, back: int) -> None:
+    """Write an arc to relax, with its source's `distance`, and the arc `back` by which that was reached."""
+    entry = queue[index(tail & (_QUEUE - 1))]
+    entry.key = distance
+    entry.value = (back << 32) | index(arc)
+
+
+@subroutine
 def _relax_from_queue(known: KnowledgeRow) -> bool:
-    """Find every distance from the searcher. Returns False at a tie, or if the queue has no more room."""
+    """Find every distance from the searcher. Returns False at a tie, or if the queue has no more room.
+
+    The frontier vertices are noted in the heap's entries behind the queue.
+    """
     view, nodes, arcs, queue = known
-    for vertex in range(view.known):
-        nodes[vertex].search = view.search
-        nodes[vertex].distance = np.inf
-    here = nodes[view.position]
+    number = view.search
+    here = nodes[index(view.position)]
+    here.search = number
     here.distance = 0.0
     here.via = NONE
 
-    queue[0].value = here.first
+    _enqueue(queue, 0, 0.0, widen(here.first), NONE - 1)
     head, tail = 0, 1
+    found = 0
     failed = False
     while head < tail and not failed:
-        at = queue[index(head & (_QUEUE - 1))].value
+        entry = queue[index(head & (_QUEUE - 1))]
         head += 1
-        arc, reverse = arcs[index(at)], arcs[index(at ^ 1)]
+        distance = entry.key
+        at = index(entry.value)
+        back = entry.value >> 32
+        arc = arcs[at]
         other = nodes[index(arc.to)]
-        further = nodes[index(reverse.to)].distance + arc.weight
-        shorter = further < other.distance
-        tied = (further == other.distance) & (other.via != at)
-        other.distance = lesser(other.distance, further)
+
+        is_new = other.search != number
+        so_far = other.distance + _PENALTY[index(is_new)]
+        further = distance + arc.weight
+        shorter = further < so_far
+        tied = (further == so_far) & (other.via != at)
+        other.search = number
+        other.distance = lesser(so_far, further)
         other.via = pick(shorter, at, other.via)
 
-        # Two arcs may follow. Each is written, but stays only if the tail moves past it.
-        queue[index(tail & (_QUEUE - 1))].value = arc.next
-        tail += arc.next != NONE
-        queue[index(tail & (_QUEUE - 1))].value = other.first
-        tail += shorter & (other.stamp != NONE)
+        # Each entry is written, but stays only if its count moves past it.
+        queue[index(_QUEUE + found)].value = arc.to
+        found += is_new & (other.stamp == NONE)
+
+        # Two arcs may follow: the source's next, and the first at the other end. Those that lead back do not.
+        beside = pick(arc.next == back, arcs[index(greater(back, 0))].next, arc.next)
+        _enqueue(queue, tail, distance, widen(beside), back)
+        tail += beside != NONE
+        reverse = widen(at) ^ 1
+        beyond = pick(other.first == reverse, arcs[index(reverse)].next, other.first)
+        _enqueue(queue, tail, further, widen(beyond), reverse)
+        tail += shorter & (other.stamp != NONE) & (beyond != NONE)
+
         # The next round writes two entries, so two must be free.
         failed = tied | (tail - head > _QUEUE - 2)
     return not failed
@@ -330,13 +365,11 @@ def _relax_from_queue(known: KnowledgeRow) -> bool:
 @subroutine
 def _rank_frontier(known: KnowledgeRow) -> bool:
     """List the whole frontier by counting the nearer vertices. Returns False if two distances tie."""
-    view, nodes, _, frontier = known
-    count = 0
-    for vertex in range(view.known):
-        # Each vertex is written, but stays only if it is on the frontier, and the count moves past it.
-        frontier[index(count)].key = nodes[vertex].distance
-        frontier[index(count)].value = vertex
-        count += nodes[vertex].stamp == NONE
+    view, nodes, _, heap = known
+    frontier = heap[_QUEUE:]
+    count = view.choices
+    for at in range(count):
+        frontier[at].key = nodes[index(frontier[at].value)].distance
 
     tied = False
     for at in range(count):
@@ -373,7 +406,7 @@ def list_nearest(known: KnowledgeRow, count: int) -> int:
     if view.listed >= count:
         return count
 
-    is_small = count == view.choices and view.edges <= _SMALL_EDGES and len(known.heap) >= _QUEUE
+    is_small = count == view.choices and view.edges <= _SMALL_EDGES and len(known.heap) > _QUEUE + count
     if view.tied or not is_small or not _search_small(known):
         search(known, view.position, count, NONE, np.inf)
     return count

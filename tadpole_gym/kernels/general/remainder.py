@@ -2,18 +2,30 @@
 
 The *terminals* are the searcher's vertex, the start and all unvisited vertices. As in Mehlhorn's algorithm
 for Steiner trees, every vertex gets the nearest terminal as its owner, and Kruskal's algorithm then joins the
-owners over the edges between their regions.
+owners over the edges between their regions. Between those two kernels NumPy sorts the edges, since its sort
+is much faster than a heap.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
 from tadpole_gym.kernels.general.disjoint_sets import join
 from tadpole_gym.kernels.general.heap import pop, push
 from tadpole_gym.kernels.general.hidden import Hidden, HiddenRow, hidden_row
-from tadpole_gym.kernels.general.knowledge import Knowledge, KnowledgeRow, knowledge_row
+from tadpole_gym.kernels.general.knowledge import Knowledge, KnowledgeRow, knowledge_row_with_heap
 from tadpole_gym.kernels.jit import kernel, subroutine
 from tadpole_gym.kernels.primitives import index, widen
 from tadpole_gym.kernels.rules import NONE
+
+
+class Joins(NamedTuple):
+    """The paths that join two owners, with a row for each episode and room for every edge."""
+
+    lengths: np.ndarray
+    """Infinite where there is no path."""
+    owners: np.ndarray
+    """Both ends of each path, along the last axis."""
 
 
 @subroutine
@@ -46,47 +58,46 @@ def _find_owners(known: KnowledgeRow, world: HiddenRow, distances: np.ndarray, o
                 size = push(heap, size, further, other)
 
 
-@subroutine
-def _remaining_tree(
-    known: KnowledgeRow, world: HiddenRow, distances: np.ndarray, scratch: np.ndarray
-) -> float:
-    """The least weight of shortest paths that join the searcher, the start and all unvisited vertices.
-
-    `distances` and the two rows of `scratch` are room for a number per vertex.
-    """
-    graph, vertices, links = world
-    owners, parents = scratch[0], scratch[1]
-    _find_owners(known, world, distances, owners)
-
-    # A heap entry's value holds two owners, of 32 bits each.
-    size = 0
-    for vertex in range(graph.n):
-        parents[vertex] = vertex
-        for at in range(vertices[vertex].first, vertices[vertex].end):
-            other = links[index(at)].to
-            if owners[vertex] < owners[index(other)]:
-                length = distances[vertex] + links[index(at)].weight + distances[index(other)]
-                size = push(known.heap, size, length, (owners[vertex] << 32) | owners[index(other)])
-
-    total = 0.0
-    while size:
-        length, pair, size = pop(known.heap, size)
-        if join(parents, pair >> 32, pair & 0xFFFFFFFF):
-            total += length
-    return total
-
-
 @kernel
-def fill_remaining_trees(
+def list_joins(
     rows: np.ndarray,
     knowledge: Knowledge,
     hidden: Hidden,
     distances: np.ndarray,
-    scratch: np.ndarray,
-    out: np.ndarray,
+    owners: np.ndarray,
+    out: Joins,
 ) -> None:
-    """Write the weight of that tree for each of these rows, in their order."""
+    """Write these rows' joins, in their order. `distances` and `owners` are room for a number a vertex."""
     for at in range(len(rows)):
-        view, nodes, arcs, _ = knowledge_row(knowledge, rows[at])
-        known = KnowledgeRow(view, nodes, arcs, knowledge.heaps[rows[0]])  # one heap stays in the cache
-        out[at] = _remaining_tree(known, hidden_row(hidden, rows[at]), distances, scratch)
+        world = hidden_row(hidden, rows[at])
+        graph, vertices, links = world
+        _find_owners(knowledge_row_with_heap(knowledge, rows[at], rows[0]), world, distances, owners)
+
+        # Each path is written, but stays only if the count moves past it.
+        count = 0
+        for vertex in range(graph.n):
+            for link in range(vertices[vertex].first, vertices[vertex].end):
+                other = index(links[index(link)].to)
+                out.lengths[at, index(count)] = (
+                    distances[vertex] + links[index(link)].weight + distances[other]
+                )
+                out.owners[at, index(count), 0] = owners[vertex]
+                out.owners[at, index(count), 1] = owners[other]
+                count += owners[vertex] < owners[other]
+        for unused in range(count, out.lengths.shape[1]):
+            out.lengths[at, unused] = np.inf
+
+
+@kernel
+def weigh_trees(joins: Joins, orders: np.ndarray, parents: np.ndarray, out: np.ndarray) -> None:
+    """Write the weight of each row's lightest tree. `orders` sorts its joins, and `parents` is room."""
+    for row in range(len(out)):
+        for vertex in range(len(parents)):
+            parents[vertex] = vertex
+        out[row] = 0.0
+        for at in orders[row]:
+            length = joins.lengths[row, index(at)]
+            if length == np.inf:
+                break
+            if join(parents, joins.owners[row, index(at), 0], joins.owners[row, index(at), 1]):
+                out[row] += length

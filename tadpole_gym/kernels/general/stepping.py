@@ -15,18 +15,17 @@ from tadpole_gym.kernels.general.knowledge import (
     begin,
     discover,
     knowledge_row,
+    knowledge_row_with_heap,
     list_nearest,
     note_nearest,
     show_edge,
 )
 from tadpole_gym.kernels.general.shield import is_allowed
 from tadpole_gym.kernels.jit import kernel, subroutine
-from tadpole_gym.kernels.primitives import lesser, prefetch, widen
+from tadpole_gym.kernels.primitives import index, lesser, prefetch, widen
 from tadpole_gym.kernels.rules import NONE, begin_episode, begin_step
 
-# So much of the next episode is loaded into the processor's cache while this one moves.
-_PREFETCHED_VERTICES = 20
-_PREFETCHED_ARCS = 48
+_PREFETCHED_VERTICES = 24  # at most; a step on a larger graph reads only a few of them
 
 
 @subroutine(inline=False)
@@ -38,7 +37,7 @@ def visit(known: KnowledgeRow, world: HiddenRow, number: int, listed: int) -> No
     # Edges to frontier vertices show first. They go by those vertices' numbers, so that IDs do not leak.
     size = 0
     for at in range(vertex.first, vertex.end):
-        neighbour = vertices[links[at].to].number
+        neighbour = vertices[index(links[index(at)].to)].number
         if neighbour != NONE and known.nodes[neighbour].stamp == NONE:
             size = push(known.heap, size, float(neighbour), widen(at))
     while size:
@@ -56,13 +55,39 @@ def visit(known: KnowledgeRow, world: HiddenRow, number: int, listed: int) -> No
     note_nearest(known, listed)
 
 
-@subroutine(returns_records=True)
-def advance(known: KnowledgeRow, world: HiddenRow, action: int, listed: int) -> None:
-    """Take a legal frontier action: pay for the path to its vertex, and visit that."""
+@subroutine
+def take_step(known: KnowledgeRow, world: HiddenRow, action: int, listed: int, shield: float) -> None:
+    """Count, log and take an unfinished episode's action. One that is not allowed acts as 0."""
+    graph = world.graph
+    allowed = is_allowed(known, action, shield)
+    if not allowed:
+        if action < known.record.choices:
+            graph.overruled += 1
+        action = 0
+    step = begin_step(known.record, graph, allowed)
+    world.vertices[step].action = action
+
     list_nearest(known, action + 1)
     vertex = widen(known.nodes[action].nearest)
     known.record.cost += known.nodes[vertex].distance
     visit(known, world, vertex, listed)
+
+
+@subroutine
+def prefetch_nodes(knowledge: Knowledge, row: int) -> None:
+    """Have the processor load a row's nodes into its cache, while it works on another row."""
+    known = knowledge.views[row].known
+    if known <= _PREFETCHED_VERTICES:
+        prefetch(knowledge.nodes[row], known + 1)
+
+
+@subroutine
+def prefetch_edges(knowledge: Knowledge, hidden: Hidden, row: int) -> None:
+    """The same for its edges. It is a call apart, since the processor loads only so much at once."""
+    view = knowledge.views[row]
+    if view.known <= _PREFETCHED_VERTICES:
+        prefetch(knowledge.arcs[row], 2 * view.edges + 2)
+        prefetch(hidden.vertices[row], lesser(hidden.graphs[row].n, _PREFETCHED_VERTICES))
 
 
 @kernel(check_types=False)
@@ -99,27 +124,14 @@ def move_all(
     """
     ended = 0
     for row in rows:
-        view, nodes, arcs, _ = knowledge_row(knowledge, row)
-        known = KnowledgeRow(view, nodes, arcs, knowledge.heaps[rows[0]])  # one heap stays in the cache
-        world = hidden_row(hidden, row)
-        graph = world.graph
-
         next_row = lesser(row + 1, rows[-1])
-        prefetch(knowledge.nodes[next_row], _PREFETCHED_VERTICES)
-        prefetch(knowledge.arcs[next_row], _PREFETCHED_ARCS)
-        prefetch(hidden.vertices[next_row], _PREFETCHED_VERTICES)
-
-        last_step = lesser(limit, graph.steps + steps)
-        while not view.done and graph.steps < last_step:
-            action = actions[row]
-            allowed = is_allowed(known, action, shield)
-            if not allowed:
-                if action < view.choices:
-                    graph.overruled += 1
-                action = 0
-            step = begin_step(view, graph, allowed)
-            world.vertices[step].action = action
-            advance(known, world, action, listed)
-            if view.done:
+        prefetch_nodes(knowledge, next_row)
+        prefetch_edges(knowledge, hidden, next_row)
+        known = knowledge_row_with_heap(knowledge, row, rows[0])
+        world = hidden_row(hidden, row)
+        last_step = lesser(limit, world.graph.steps + steps)
+        while not known.record.done and world.graph.steps < last_step:
+            take_step(known, world, actions[row], listed, shield)
+            if known.record.done:
                 ended += 1
     return ended

@@ -11,9 +11,9 @@ once the searcher leaves the shortest path to it.
 import numpy as np
 
 from tadpole_gym.kernels.jit import Record, kernel, subroutine
-from tadpole_gym.kernels.primitives import pick, widen
+from tadpole_gym.kernels.primitives import index, pick, widen
 from tadpole_gym.kernels.rules import NONE, begin_step
-from tadpole_gym.kernels.tadpoles.knowledge import action_of, go_home, order_actions
+from tadpole_gym.kernels.tadpoles.knowledge import Edge, action_of, go_home, order_actions
 from tadpole_gym.kernels.tadpoles.stepping import Episodes
 from tadpole_gym.kernels.tadpoles.trail import (
     ABSENT,
@@ -21,6 +21,7 @@ from tadpole_gym.kernels.tadpoles.trail import (
     is_cycle_visited,
     neighbours,
     shortest_path,
+    tree_distance,
     tree_hop,
 )
 from tadpole_gym.kernels.tadpoles.visits import finish_visits
@@ -30,17 +31,22 @@ PATIENCE = 2
 
 
 @subroutine
-def _hop_towards(view: Record, place: Record, trail: np.ndarray, vertex: int, if_there: int) -> int:
-    """The next vertex on the searcher's shortest path to a visited one, or `if_there` if it stands there."""
-    here = widen(view.position)
-    if here == vertex:
-        return if_there
+def _hop_towards(place: Record, trail: np.ndarray, here: int, vertex: int, if_there: int) -> int:
+    """The next vertex on the shortest path to a visited one, or `if_there` if that is `here`."""
+    waypoint = vertex
+    if is_cycle_visited(place, trail) and here != vertex:
+        path = shortest_path(place, trail, here, vertex, True)
+        if here == path.shortcut_from:
+            return path.shortcut_to
+        waypoint = pick(path.shortcut_from == NONE, vertex, path.shortcut_from)
+    return pick(here == vertex, if_there, tree_hop(place, trail, here, waypoint))
 
-    path = shortest_path(place, trail, here, vertex, is_cycle_visited(place, trail))
-    if here == path.shortcut_from:
-        return path.shortcut_to
-    waypoint = vertex if path.shortcut_from == NONE else path.shortcut_from
-    return tree_hop(view, place, trail, here, waypoint)
+
+@subroutine
+def _distance(place: Record, trail: np.ndarray, u: int, v: int) -> float:
+    if is_cycle_visited(place, trail):
+        return shortest_path(place, trail, u, v, True).length
+    return tree_distance(place, trail, u, v)
 
 
 @subroutine
@@ -48,48 +54,53 @@ def _walk_to(view: Record, place: Record, trail: np.ndarray, vertex: int, weight
     """Cross an edge of this weight to a visited vertex, and measure all distances from there."""
     view.cost += weight
     view.position = vertex
-
-    round_cycle = is_cycle_visited(place, trail)
-    view.home_distance = shortest_path(place, trail, vertex, 0, round_cycle).length
+    view.home_distance = _distance(place, trail, vertex, 0)
     for arm in range(3):
-        to_anchor = shortest_path(place, trail, vertex, widen(view.anchor[arm]), round_cycle)
-        view.distance[arm] = to_anchor.length + view.edge[arm]
+        view.distance[arm] = _distance(place, trail, vertex, widen(view.anchor[arm])) + view.edge[arm]
     order_actions(view)
 
 
-@subroutine(inline=False)
-def _update_place(view: Record, place: Record, trail: np.ndarray) -> None:
-    """Write the exits, the hops and the aims for the vertex where the searcher stands."""
-    place.exits = 0
-    for action, edge in enumerate(neighbours(view, place, trail, widen(view.position))):
-        exists = edge.end != ABSENT
-        place.exits += pick(exists, 1, 0)
-        place.exit[action] = edge.end
-        place.exit_weight[action] = edge.weight
-        place.exit_is_new[action] = exists and trail[edge.end].chain == NONE
+@subroutine
+def _note_exit(place: Record, trail: np.ndarray, action: int, edge: Edge) -> None:
+    exists = edge.end != ABSENT
+    place.exits += pick(exists, 1, 0)
+    place.exit[action] = edge.end
+    place.exit_weight[action] = edge.weight
+    place.exit_is_new[action] = trail[index(pick(exists, edge.end, 0))].chain == NONE
 
-    place.home_hop = _hop_towards(view, place, trail, 0, NONE)
-    for action in range(3):
-        arm = view.order[action]
-        if action < view.choices:
-            place.hop[action] = _hop_towards(view, place, trail, widen(view.anchor[arm]), view.target[arm])
-        else:
-            place.hop[action] = NONE
 
+@subroutine
+def _update_aims(view: Record, place: Record) -> None:
     just_visited = place.idle == 0
-    for aim in range(3):
-        if just_visited:
-            place.aim_cost = view.cost
+    if just_visited:
+        place.aim_cost = view.cost
+        for aim in range(3):
             place.aim_arm[aim] = view.order[aim]
             place.aim_distance[aim] = view.distance[view.order[aim]]
 
-        is_on_path = just_visited or place.aim_hop[aim] == view.position
-        if is_on_path and aim < view.choices:
-            place.aim_hop[aim] = place.hop[action_of(view, place.aim_arm[aim])]
-        elif is_on_path and aim == 0:  # all is visited
-            place.aim_hop[aim] = place.home_hop
-        else:
-            place.aim_hop[aim] = NONE
+    for aim in range(3):
+        is_on_path = just_visited | (place.aim_hop[aim] == view.position)
+        hop = place.hop[index(action_of(view, index(place.aim_arm[aim])))]
+        once_all_is_visited = place.home_hop if aim == 0 else NONE
+        place.aim_hop[aim] = pick(is_on_path, pick(aim < view.choices, hop, once_all_is_visited), NONE)
+
+
+@subroutine
+def _update_place(view: Record, place: Record, trail: np.ndarray) -> None:
+    """Write the exits, the hops and the aims for the vertex where the searcher stands."""
+    here = widen(view.position)
+    first, second, third = neighbours(view, place, trail, here)
+    place.exits = 0
+    _note_exit(place, trail, 0, first)
+    _note_exit(place, trail, 1, second)
+    _note_exit(place, trail, 2, third)
+
+    place.home_hop = _hop_towards(place, trail, here, 0, NONE)
+    for action in range(3):
+        arm = view.order[action]
+        hop = _hop_towards(place, trail, here, widen(view.anchor[arm]), widen(view.target[arm]))
+        place.hop[action] = pick(action < view.choices, hop, NONE)
+    _update_aims(view, place)
 
 
 @subroutine
@@ -133,7 +144,8 @@ def cross_all(
     """
     waiting = 0
     ended = 0
-    for row in rows:
+    for signed_row in rows:
+        row = index(signed_row)
         view = episodes.views[row]
         graph = episodes.graphs[row]
         script = scripts[row]

@@ -15,7 +15,7 @@ from tadpole_gym.kernels.jit import Record, kernel, subroutine
 from tadpole_gym.kernels.outcomes import GraphArrays
 from tadpole_gym.kernels.primitives import greater, index, lesser, pick
 from tadpole_gym.kernels.rules import NEGLIGIBLE, NONE, reciprocal
-from tadpole_gym.kernels.tadpoles.trail import Trails, known_edge
+from tadpole_gym.kernels.tadpoles.trail import Trails
 
 
 class _ViewColumns(NamedTuple):
@@ -167,7 +167,8 @@ def describe_all(rows: np.ndarray, views: np.ndarray, out: np.ndarray) -> None:
 @kernel
 def describe_exits(rows: np.ndarray, views: np.ndarray, places: np.ndarray, out: np.ndarray) -> None:
     """Write the features that edge actions add: what each edge at the searcher is, and where it leads."""
-    for row in rows:
+    for signed_row in rows:
+        row = index(signed_row)
         place = places[row]
         per_known = reciprocal(views[row].known_weight)
         for action in range(3):
@@ -183,39 +184,50 @@ def describe_exits(rows: np.ndarray, views: np.ndarray, places: np.ndarray, out:
             out[row, at + _EXIT.to_third] = _flag(vertex == place.hop[2])
 
 
+@subroutine
+def _describe_edge(edge: int, u: int, v: int, weight: float, out: GraphArrays, row: int) -> None:
+    out.edge_from[row, index(edge)] = u
+    out.edge_to[row, index(edge)] = v
+    out.edge_known[row, index(edge)] = 1
+    out.edge_weight[row, index(edge)] = weight
+
+
 @kernel
 def describe_graphs(
     rows: np.ndarray, views: np.ndarray, trails: Trails, by_edge: bool, out: GraphArrays
 ) -> bool:
     """Write the `graph` observation into arrays of zeros. Returns whether the padding was enough."""
-    for row in rows:
+    for signed_row in rows:
+        row = index(signed_row)
         view = views[row]
         place = trails.places[row]
+        trail = trails.spots[row]
         if view.known > out.known.shape[1]:
             return False
 
-        for vertex in range(view.known):
-            out.known[row, vertex] = 1
-            out.visited[row, vertex] = 1  # the frontier vertices are set back to 0 below
-
+        # Each vertex but the start comes with the edge that discovered it. The chord stands among those.
         per_heaviest = reciprocal(view.heaviest)
-        known_edges = view.known - 1 + pick(view.cycle_closed, 1, 0)
-        for edge in range(known_edges):
-            u, v, weight = known_edge(view, place, trails.spots[row], edge)
-            out.edge_from[row, edge] = u
-            out.edge_to[row, edge] = v
-            out.edge_known[row, edge] = 1
-            out.edge_weight[row, edge] = weight * per_heaviest
+        chord = pick(view.cycle_closed, view.chord, view.known)
+        out.known[row, 0] = 1
+        out.visited[row, 0] = 1
+        for vertex in range(1, view.known):
+            spot = trail[index(vertex)]
+            out.known[row, index(vertex)] = 1
+            out.visited[row, index(vertex)] = spot.chain != NONE
+            out.frontier[row, index(vertex)] = spot.chain == NONE
+            edge = vertex - pick(vertex > chord, 0, 1)
+            _describe_edge(edge, spot.source, vertex, spot.weight * per_heaviest, out, row)
+        if view.cycle_closed:
+            _describe_edge(
+                chord, place.chord_from, place.chord_to, place.chord_weight * per_heaviest, out, row
+            )
 
         for action in range(3):
-            target = view.target[view.order[action]] if action < view.choices else NONE
-            if target != NONE:
-                out.frontier[row, target] = 1
-                out.visited[row, target] = 0
-            neighbour = place.exit[action] if action < place.exits else NONE
-            out.action_vertex[row, action] = neighbour if by_edge else target
+            target = pick(action < view.choices, view.target[view.order[action]], NONE)
+            neighbour = pick(action < place.exits, place.exit[action], NONE)
+            out.action_vertex[row, action] = pick(by_edge, neighbour, target)
 
-        out.position[row, view.position] = 1
+        out.position[row, index(view.position)] = 1
         cost_share = view.cost * reciprocal(view.known_weight)
         out.cost[row, 0] = cost_share / (cost_share + 1.0)
     return True

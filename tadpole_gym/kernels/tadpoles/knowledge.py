@@ -298,11 +298,8 @@ def legal_moves(view: Record) -> int:
 def action_of(view: Record, arm: int) -> int:
     """The frontier action that visits an open arm's target."""
     target = view.target[arm]
-    if view.target[view.order[0]] == target:
-        return 0
-    if view.target[view.order[1]] == target:
-        return 1
-    return 2
+    unless_first = pick(view.target[view.order[1]] == target, 1, 2)
+    return pick(view.target[view.order[0]] == target, 0, unless_first)
 
 
 _ArmFields = tuple[int, int, float, float, float, float, int, bool]

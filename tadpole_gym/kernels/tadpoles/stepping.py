@@ -123,8 +123,9 @@ def translate_answer(view: Record, graph: Record, arm: int, a: Edge, b: Edge) ->
 
 
 @subroutine
-def ask_graph(view: Record, graph: Record, weights: np.ndarray, ids: np.ndarray, arm: int) -> NewEdges:
-    """The edges that a fixed graph shows when an arm's target is visited."""
+def _ask_at_any_vertex(
+    view: Record, graph: Record, weights: np.ndarray, ids: np.ndarray, arm: int
+) -> NewEdges:
     a, b, c = _edges_at(graph, weights, widen(graph.target[arm]))
     a, b = _without(graph.anchor[arm], a, b, c)
     a, b = _in_order(graph, ids, a, b)
@@ -132,31 +133,51 @@ def ask_graph(view: Record, graph: Record, weights: np.ndarray, ids: np.ndarray,
 
 
 @subroutine
-def advance(view: Record, graph: Record, weights: np.ndarray, ids: np.ndarray, action: int) -> None:
-    """Take a legal frontier action."""
-    arm = widen(view.order[index(action)])
+def _goes_straight_on(view: Record, graph: Record, arm: int) -> bool:
+    """Whether the visit to an arm's target shows just one edge, which goes on. Most visits do."""
+    vertex = graph.target[arm]
+    is_stem_end = (vertex >= graph.cycle_size) & (vertex == graph.n - 1)
+    is_twin = (arm == view.near_twin) | (arm == view.far_twin)
+    return not ((vertex == _JUNCTION) | is_stem_end | is_twin)
+
+
+@subroutine
+def _ask_straight_on(view: Record, graph: Record, weights: np.ndarray, arm: int) -> NewEdges:
+    """`_ask_at_any_vertex` for that case, with no branch."""
     vertex = graph.target[arm]
     size = graph.cycle_size
-    on_stem = vertex >= size
-    is_stem_end = on_stem & (vertex == graph.n - 1)
-    if (vertex == _JUNCTION) | is_stem_end | (arm == view.near_twin):
-        move_to_target(view, arm, ask_graph(view, graph, weights, ids, arm))
-        return
-
-    # Any other visit shows just the one edge that goes on. This is `ask_graph` for that case, with no branch.
     inner = pick(vertex == size, _JUNCTION, vertex - 1)
     outer = pick(vertex == size - 1, _JUNCTION, vertex + 1)
     goes_outwards = graph.anchor[arm] == inner
     onward = pick(goes_outwards, outer, inner)
     # The onward edge's number (see `hidden.py`). The inward edge is vertex - 1 on the cycle and vertex on the
     # stem, and the outward one is the next.
-    edge = vertex - 1 + pick(on_stem, 1, 0) + pick(goes_outwards, 1, 0)
+    edge = vertex - 1 + pick(vertex >= size, 1, 0) + pick(goes_outwards, 1, 0)
     weight = weights[np.uint64(graph.offset + edge)]  # unsigned as by `index`, but it may need 64 bits
     number = _searchers_number(view, graph, onward)
 
     graph.target[arm] = onward
     graph.anchor[arm] = vertex
-    move_to_target(view, arm, NewEdges(1, Edge(number, weight), MISSING))
+    return NewEdges(1, Edge(number, weight), MISSING)
+
+
+@subroutine
+def ask_graph(view: Record, graph: Record, weights: np.ndarray, ids: np.ndarray, arm: int) -> NewEdges:
+    """The edges that a fixed graph shows when an arm's target is visited."""
+    if _goes_straight_on(view, graph, arm):
+        return _ask_straight_on(view, graph, weights, arm)
+    return _ask_at_any_vertex(view, graph, weights, ids, arm)
+
+
+@subroutine
+def advance(view: Record, graph: Record, weights: np.ndarray, ids: np.ndarray, action: int) -> None:
+    """Take a legal frontier action."""
+    arm = widen(view.order[index(action)])
+    # Each case gets its own copy of the move, and the first is much the shorter.
+    if _goes_straight_on(view, graph, arm):
+        move_to_target(view, arm, _ask_straight_on(view, graph, weights, arm))
+    else:
+        move_to_target(view, arm, _ask_at_any_vertex(view, graph, weights, ids, arm))
 
 
 @kernel(check_types=False, python_first=True)

@@ -5,6 +5,9 @@ first reached form a tree below the start, made of at most five unbranched chain
 the chord, closes the cycle. So a shortest path either stays in the tree or takes the one edge outside it.
 
 Vertices have the searcher's numbers. Like `knowledge.py`, nothing here ever sees the graph.
+
+Under edge actions, a searcher's place in the tree varies from row to row, and a branch on it would often be
+mispredicted. So what every step needs chooses by `pick`, and branches only for the rarer chord.
 """
 
 from typing import NamedTuple
@@ -12,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tadpole_gym.kernels.jit import Record, kernel, subroutine
-from tadpole_gym.kernels.primitives import pick, widen
+from tadpole_gym.kernels.primitives import greater, index, lesser, pick, widen
 from tadpole_gym.kernels.rules import NONE
 from tadpole_gym.kernels.tadpoles.knowledge import Edge
 
@@ -22,6 +25,7 @@ SPOT = np.dtype(
         ("length", "f8"),  # of the tree's path from the start to it
         ("source", "i4"),  # the vertex that discovered it
         ("child", "i4"),  # the first vertex that it discovered, or 0
+        ("onward", "i4"),  # the vertex that was reached from it last, or 0
         ("stamp", "i4"),  # how many vertices were visited before it
         ("visit", "i4"),  # in entry i: the vertex whose stamp is i
         ("chain", "i1"),  # NONE until it is visited; 0 for the start, 1 to 3 below it, 4 and 5 below the fork
@@ -36,6 +40,7 @@ PLACE = np.dtype(
         ("chord_to", "i4"),  # NONE until the cycle is closed
         ("fork", "i4"),  # the junction, once it is visited, unless it is the start
         ("branches", "i4"),  # how many chains have begun below the fork
+        ("first_branch", "i4"),  # the vertex at which the first of them begins
         ("came_from", "i4"),  # the far end of the edge that the searcher crossed last
         ("by_chord", "?"),  # whether `chord_to` was first reached over the chord
         # The rest is for edge actions. An exit is an edge at the searcher.
@@ -80,19 +85,23 @@ class Path(NamedTuple):
 @subroutine
 def _note_new_edges(view: Record, place: Record, trail: np.ndarray, vertex: int, known_before: int) -> None:
     """Record the edges that the visit to `vertex` has shown: each discovers a vertex, or is the chord."""
-    trail[vertex].child = known_before if view.known > known_before else 0
-    for arm in range(3):
-        target = view.target[arm]
-        if target >= known_before:
-            spot = trail[target]
-            spot.weight = view.edge[arm]
-            spot.source = vertex
-            spot.child = 0
-            spot.chain = NONE
-        elif target != NONE and view.anchor[arm] == vertex:
-            place.chord_from = vertex
-            place.chord_to = target
-            place.chord_weight = view.edge[arm]
+    trail[index(vertex)].child = pick(view.known > known_before, known_before, 0)
+    for new in range(known_before, view.known):
+        arm = pick(view.target[1] == new, 1, 0) + pick(
+            view.target[2] == new, 2, 0
+        )  # only one has that target
+        spot = trail[index(new)]
+        spot.weight = view.edge[index(arm)]
+        spot.source = vertex
+        spot.child = 0
+        spot.onward = 0
+        spot.chain = NONE
+
+    if view.cycle_closed & (place.chord_to == NONE):
+        arm = view.near_twin if view.anchor[view.near_twin] == vertex else view.far_twin
+        place.chord_from = vertex
+        place.chord_to = view.target[arm]
+        place.chord_weight = view.edge[arm]
 
 
 @subroutine
@@ -102,12 +111,14 @@ def note_start(view: Record, place: Record, trail: np.ndarray) -> None:
     place.by_chord = False
     place.fork = NONE
     place.branches = 0
+    place.first_branch = NONE
     place.came_from = NONE
     place.idle = 0
 
     start = trail[0]
     start.length = 0.0
     start.source = NONE
+    start.onward = 0
     start.stamp = 0
     start.visit = 0
     start.chain = 0
@@ -119,22 +130,21 @@ def note_visit(
     view: Record, place: Record, trail: np.ndarray, anchor: int, vertex: int, known_before: int
 ) -> None:
     """Record that the view has arrived at `vertex` from `anchor`, having known `known_before` vertices."""
-    spot = trail[vertex]
+    spot = trail[index(vertex)]
     by_chord = anchor != spot.source
-    last_weight = place.chord_weight if by_chord else spot.weight
-    spot.length = trail[anchor].length + last_weight
+    last_weight = pick(by_chord, place.chord_weight, spot.weight)
+    spot.length = trail[index(anchor)].length + last_weight
 
     stamp = view.visited - 1
     spot.stamp = stamp
-    trail[stamp].visit = vertex
+    trail[index(stamp)].visit = vertex
 
-    if anchor == 0:
-        spot.chain = vertex  # the start's neighbours are 1 to 3
-    elif anchor == place.fork:
-        spot.chain = _BELOW_FORK + place.branches
-        place.branches += 1
-    else:
-        spot.chain = trail[anchor].chain
+    is_below_fork = anchor == place.fork
+    chain = pick(is_below_fork, _BELOW_FORK + place.branches, trail[index(anchor)].chain)
+    spot.chain = pick(anchor == 0, vertex, chain)  # the start's neighbours are 1 to 3
+    place.first_branch = pick(is_below_fork & (place.branches == 0), vertex, place.first_branch)
+    place.branches += pick(is_below_fork, 1, 0)
+    trail[index(anchor)].onward = vertex
 
     place.by_chord |= by_chord
     place.came_from = anchor
@@ -147,9 +157,8 @@ def note_visit(
 @subroutine
 def _parent(place: Record, trail: np.ndarray, vertex: int) -> int:
     """The vertex from which a visited one was first reached."""
-    if place.by_chord and vertex == place.chord_to:
-        return int(place.chord_from)
-    return int(trail[vertex].source)
+    is_by_chord = place.by_chord & (vertex == place.chord_to)
+    return widen(pick(is_by_chord, place.chord_from, trail[index(vertex)].source))
 
 
 @subroutine
@@ -164,60 +173,64 @@ def _sorted_by_end(a: Edge, b: Edge, c: Edge) -> tuple[Edge, Edge, Edge]:
 
 
 @subroutine
-def _edge_to_child(view: Record, trail: np.ndarray, vertex: int, nth: int) -> Edge:
-    """The edge to the nth vertex, from 0, that `vertex` discovered. Those have consecutive numbers."""
-    first_child = widen(trail[vertex].child)
-    child = first_child + nth
-    if first_child > 0 and child < view.known and trail[child].source == vertex:
-        return Edge(child, trail[child].weight)
-    return Edge(ABSENT, 0.0)
+def _edge_to_child(view: Record, trail: np.ndarray, vertex: int, child: int) -> Edge:
+    """The edge to `child`, if that is a known vertex that `vertex` discovered. Otherwise it is ABSENT."""
+    spot = trail[index(lesser(child, view.known - 1))]
+    exists = (child < view.known) & (spot.source == vertex)
+    return Edge(pick(exists, child, ABSENT), pick(exists, spot.weight, 0.0))
 
 
 @subroutine
 def neighbours(view: Record, place: Record, trail: np.ndarray, vertex: int) -> tuple[Edge, Edge, Edge]:
     """A vertex's known edges, in the order in which their far ends were discovered. The rest are ABSENT."""
-    first = _edge_to_child(view, trail, vertex, 0)
-    second = _edge_to_child(view, trail, vertex, 1)
-    if vertex == 0:
-        return first, second, _edge_to_child(view, trail, vertex, 2)
+    # The first leads to its source, or from the start to vertex 1. The vertices that it discovered have
+    # consecutive numbers. If there is none, `child` is 0, which is nobody's child, and 1 is the start's.
+    spot = trail[index(vertex)]
+    is_start = vertex == 0
+    first = Edge(widen(pick(is_start, 1, spot.source)), trail[index(pick(is_start, 1, vertex))].weight)
+    child = widen(pick(is_start, 2, spot.child))
+    second = _edge_to_child(view, trail, vertex, child)
+    third = _edge_to_child(view, trail, vertex, child + 1)
 
-    if place.chord_to != NONE and (vertex == place.chord_to or vertex == place.chord_from):
+    if (place.chord_to != NONE) & ((vertex == place.chord_to) | (vertex == place.chord_from)):
         other_end = place.chord_to + place.chord_from - vertex  # the sum of both ends, less this one
-        second = Edge(widen(other_end), place.chord_weight)
-    to_source = Edge(widen(trail[vertex].source), trail[vertex].weight)
-    return _sorted_by_end(to_source, first, second)
+        return _sorted_by_end(first, second, Edge(widen(other_end), place.chord_weight))
+    return first, second, third
 
 
 @subroutine
-def _common_ancestor(place: Record, trail: np.ndarray, u: int, v: int) -> int:
-    """The lowest common ancestor of two visited vertices."""
-    if trail[u].chain != trail[v].chain:
-        u = place.fork if trail[u].chain >= _BELOW_FORK else u
-        v = place.fork if trail[v].chain >= _BELOW_FORK else v
-    if trail[u].chain != trail[v].chain:
-        return 0
-    return u if trail[u].stamp < trail[v].stamp else v
+def _top_chain(place: Record, trail: np.ndarray, chain: int) -> int:
+    """The start's chain that leads to this one: itself, or the fork's. Its number is its first vertex."""
+    fork = trail[index(greater(place.fork, 0))]
+    return widen(pick(chain >= _BELOW_FORK, fork.chain, chain))
 
 
 @subroutine
-def _tree_distance(place: Record, trail: np.ndarray, u: int, v: int) -> float:
+def tree_distance(place: Record, trail: np.ndarray, u: int, v: int) -> float:
     """The length of the tree's path between two visited vertices."""
-    in_common = trail[_common_ancestor(place, trail, u, v)].length
-    return float((trail[u].length - in_common) + (trail[v].length - in_common))
+    one = trail[index(u)]
+    other = trail[index(v)]
+    are_below_fork = (one.chain >= _BELOW_FORK) & (other.chain >= _BELOW_FORK)
+    part_at_fork = are_below_fork & (one.chain != other.chain)
+    part_at_start = _top_chain(place, trail, one.chain) != _top_chain(place, trail, other.chain)
+
+    # Their paths from the start have a part in common, which ends where they part, or else at one of them.
+    nearer = pick(one.length < other.length, u, v)
+    last_in_common = pick(part_at_start, 0, pick(part_at_fork, place.fork, nearer))
+    in_common = trail[index(last_in_common)].length
+    return float((one.length - in_common) + (other.length - in_common))
 
 
 @subroutine
-def tree_hop(view: Record, place: Record, trail: np.ndarray, u: int, v: int) -> int:
+def tree_hop(place: Record, trail: np.ndarray, u: int, v: int) -> int:
     """The vertex after `u` on the tree's path to another visited vertex `v`."""
-    if _common_ancestor(place, trail, u, v) != u:
-        return _parent(place, trail, u)
-
-    for edge in neighbours(view, place, trail, u):
-        child = edge.end
-        is_child = child != ABSENT and trail[child].chain > 0 and _parent(place, trail, child) == u
-        if is_child and _common_ancestor(place, trail, child, v) == child:
-            return child
-    return NONE
+    here = trail[index(u)]
+    there = trail[index(v)]
+    top_chain = _top_chain(place, trail, there.chain)
+    is_below = (here.stamp < there.stamp) & ((here.chain == there.chain) | (here.chain == top_chain))
+    is_in_first_branch = (u == place.fork) & (there.chain == _BELOW_FORK)
+    downwards = pick(is_in_first_branch, place.first_branch, here.onward)
+    return pick(u == 0, top_chain, pick(is_below, downwards, _parent(place, trail, u)))
 
 
 @subroutine
@@ -226,10 +239,10 @@ def is_cycle_visited(place: Record, trail: np.ndarray) -> bool:
     return bool(place.chord_to != NONE and trail[place.chord_to].chain != NONE)
 
 
-@subroutine
+@subroutine(inline=False)
 def shortest_path(place: Record, trail: np.ndarray, u: int, v: int, round_cycle: bool) -> Path:
     """The shortest path between visited vertices. It stays in the tree on a tie, or if not `round_cycle`."""
-    best = Path(_tree_distance(place, trail, u, v), NONE, NONE)
+    best = Path(tree_distance(place, trail, u, v), NONE, NONE)
     if not round_cycle:
         return best
 
@@ -238,14 +251,14 @@ def shortest_path(place: Record, trail: np.ndarray, u: int, v: int, round_cycle:
     other = widen(trail[last].source if place.by_chord else place.chord_from)
     weight = trail[last].weight if place.by_chord else place.chord_weight
     for a, b in ((last, other), (other, last)):
-        length = _tree_distance(place, trail, u, a) + weight + _tree_distance(place, trail, b, v)
+        length = tree_distance(place, trail, u, a) + weight + tree_distance(place, trail, b, v)
         if length < best.length * (1.0 - 1e-12):  # shorter by more than rounding
             best = Path(length, a, b)
     return best
 
 
 @subroutine
-def known_edge(view: Record, place: Record, trail: np.ndarray, number: int) -> tuple[int, int, float]:
+def _known_edge(view: Record, place: Record, trail: np.ndarray, number: int) -> tuple[int, int, float]:
     """The two ends and the weight of a known edge, by its number in the order of discovery."""
     if view.cycle_closed and number == view.chord:
         return widen(place.chord_from), widen(place.chord_to), place.chord_weight
@@ -276,9 +289,9 @@ def path_between(trails: Trails, u: int, v: int, round_cycle: bool) -> tuple[flo
 
 
 @kernel
-def hop_between(views: np.ndarray, trails: Trails, u: int, v: int) -> int:
+def hop_between(trails: Trails, u: int, v: int) -> int:
     """The vertex after `u` on the tree's path to `v`."""
-    return tree_hop(views[0], trails.places[0], trails.spots[0], u, v)
+    return tree_hop(trails.places[0], trails.spots[0], u, v)
 
 
 @kernel
@@ -291,4 +304,4 @@ def visit_at(trails: Trails, stamp: int) -> tuple[int, int]:
 @kernel
 def edge_at(views: np.ndarray, trails: Trails, number: int) -> tuple[int, int, float]:
     """The two ends and the weight of the known edge with this number."""
-    return known_edge(views[0], trails.places[0], trails.spots[0], number)
+    return _known_edge(views[0], trails.places[0], trails.spots[0], number)

@@ -8,7 +8,7 @@ again, which then ignores its action and only finishes the visit.
 import numpy as np
 
 from tadpole_gym.kernels.jit import Record, kernel, subroutine
-from tadpole_gym.kernels.primitives import widen
+from tadpole_gym.kernels.primitives import index, pick, widen
 from tadpole_gym.kernels.rules import NONE, begin_step
 from tadpole_gym.kernels.tadpoles.adversaries import ASKED, FIXED, answer, built_optimum, open_script
 from tadpole_gym.kernels.tadpoles.knowledge import MISSING, Edge, NewEdges, arrive, go_home
@@ -73,7 +73,7 @@ def finish_visits(episodes: Episodes, script: Record, trails: Trails, row: int) 
     keeps_trails = trails.spots.shape[1] > 0
 
     while script.arm != NONE and (script.kind != ASKED or script.shown != NONE):
-        arm = widen(script.arm)
+        arm = widen(index(script.arm))
         anchor = widen(view.anchor[arm])
         vertex = widen(view.target[arm])
         known_before = widen(view.known)
@@ -102,7 +102,8 @@ def visit_all(
     """
     waiting = 0
     ended = 0
-    for row in rows:
+    for signed_row in rows:
+        row = index(signed_row)
         view = episodes.views[row]
         graph = episodes.graphs[row]
         script = scripts[row]
@@ -110,10 +111,10 @@ def visit_all(
         if script.arm == NONE:
             if view.done or graph.steps >= limit:
                 continue
-            is_allowed = 0 <= actions[row] < view.choices
-            action = actions[row] if is_allowed else 0
+            is_allowed = index(actions[row]) < view.choices  # a negative action becomes a large one
+            action = index(pick(is_allowed, actions[row], 0))
             step = begin_step(view, graph, is_allowed)
-            episodes.logs[row, step] = action
+            episodes.logs[row, index(step)] = action
             script.arm = view.order[action]
             script.crossing = False
 
