@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := -m pip install --quiet
 
-.PHONY: setup demo test test-all bench compat
+.PHONY: setup demo test test-all bench bench-peers compat
 setup: .venv/.installed
 
 .venv/.installed: pyproject.toml constraints.txt
@@ -25,6 +25,9 @@ test-all: test
 
 bench: setup
 	$(BIN)/python benchmarks/speed.py
+
+bench-peers: .venv-peers/.installed
+	.venv-peers/bin/python benchmarks/peers.py
 
 # RLlib pins an older gymnasium, so it gets an environment of its own.
 .venv-%/.installed: pyproject.toml compat/requirements-%.txt

@@ -70,6 +70,16 @@ def general() -> Iterator[Row]:
         batch_steps("CartPole-v1", 1024, 2200),
     )
     yield against(
+        "the same with 2,000 listed graphs",
+        batch_steps(ENV_ID, 1024, 550, instances=generate("roads", count=2000)),
+        batch_steps("CartPole-v1", 1024, 2200),
+    )
+    yield against(
+        f"1,024 envs of {ENV_ID}, two threads / one",
+        batch_steps(ENV_ID, 1024, 1100, threads=2),
+        batch_steps(ENV_ID, 1024, 1100),
+    )
+    yield against(
         f"gym.make / CartPole-v1: {ENV_ID}", single_steps(ENV_ID, 2000), single_steps("CartPole-v1")
     )
 

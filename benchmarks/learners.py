@@ -1,72 +1,140 @@
-"""The rollout learner beside our best PPO recipe, with three seeds each. It writes docs/learners.png.
+"""The recipes beside those of release 0.3: ratio against CPU seconds. It writes docs/learners.png.
 
-Two seeds train at a time, each on one core. The runs are kept in the folder that an argument names.
+Two seeds train at a time, each in a process of its own. The runs are kept in the folder that an argument
+names. It also times the README's example, and `fast` alone on both cores.
 """
 
+import json
+import re
+import subprocess
 import sys
 import tempfile
-import time
-from dataclasses import replace
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from typing import NamedTuple
 
-import joblib
 import numpy as np
+from release_speed import CHECKOUT, checked_out, environ_for
 
-from tadpole_agents import Recipe, train
+import tadpole_agents
+import tadpole_gym
 from tadpole_gym.comparing.plots import save_curves
-
-PPO = Recipe.load("ppo")
-ROLLOUT = Recipe(
-    algorithm="rollout",
-    steps=60_000_000,
-    checkpoint_every=2_000_000,
-    validation_graphs=PPO.validation_graphs,
-    activation="relu",
-)
-RECIPES = {"ppo": PPO, "rollout": ROLLOUT}
-SEEDS = (0, 1, 2)
+from tadpole_gym.comparing.tables import Table
 
 
-def learning_curve(recipe: Recipe, folder: Path) -> np.ndarray:
-    """Train, and return a row for each round.
-
-    A row has the CPU seconds so far, validation included; the round's validation ratio; and greedy's.
-    """
-    points: dict[float, tuple[float, float, float]] = {}
-
-    def note(seed: int, steps: int, ratio: float | None, greedy: float) -> None:
-        if ratio is not None:
-            points.setdefault(ratio, (time.process_time() - began, ratio, greedy))
-
-    with tempfile.TemporaryDirectory() as other:
-        train(replace(recipe, steps=1), Path(other, "to warm the caches"))
-    began = time.process_time()
-    train(recipe, folder, progress=note)
-    return np.array(list(points.values()))
+class Contestant(NamedTuple):
+    recipe: str
+    """An expression that makes it."""
+    seeds: int
+    is_of_release: bool = False
 
 
-def main(folder: str) -> None:
-    runs = joblib.Parallel(2)(
-        joblib.delayed(learning_curve)(replace(recipe, seeds=[seed]), Path(folder, f"{name}-{seed}"))
-        for name, recipe in RECIPES.items()
-        for seed in SEEDS
-    )
+CONTESTANTS = {
+    "ppo": Contestant("Recipe.load('ppo')", 2),
+    "quick in 0.3": Contestant("Recipe.load('quick')", 3, is_of_release=True),
+    "quick": Contestant("Recipe.load('quick')", 5),
+    "rollouts in 0.3": Contestant(
+        "Recipe('rollout', steps=4_000_000, envs=256, checkpoint_every=500_000, hidden=[32, 16], "
+        "hyperparameters=dict(states=8, minibatches=2, random_actions=1.2, learning_rate=0.01))",
+        3,
+        is_of_release=True,
+    ),
+    "fast": Contestant("Recipe.load('fast')", 5),
+}
 
+# It prints a point for each round: the CPU seconds and the seconds so far, with validation; its validation
+# ratio; and greedy's. All recipes validate on the same graphs here.
+_TRAIN = """
+import json, sys, tempfile, time
+from dataclasses import replace
+from tadpole_agents import Recipe, train
+
+recipe = replace(eval(sys.argv[1]), seeds=[int(sys.argv[2])], validation_graphs=5000)
+with tempfile.TemporaryDirectory() as other:
+    train(replace(recipe, steps=1), other + "/to load the kernels")
+
+points = {}
+def note(seed, steps, ratio, greedy):
+    if ratio is not None:
+        points.setdefault(ratio, (time.process_time() - cpu, time.perf_counter() - clock, ratio, greedy))
+
+cpu, clock = time.process_time(), time.perf_counter()
+train(recipe, sys.argv[3], progress=note)
+print(json.dumps(list(points.values())))
+"""
+_RUN_EXAMPLE = """
+import sys, time, torch, tadpole_gym
+from stable_baselines3 import PPO
+torch.set_num_threads(1)
+began = time.process_time()
+exec(sys.argv[1])
+print(time.process_time() - began, tadpole_gym.evaluate(model, tadpole_gym.suite("standard")).mean)
+"""
+
+
+def python(root: Path, code: str, *arguments: object) -> str:
+    """The last line that some code prints, with the Tadpole Gym in the folder `root`."""
+    with tempfile.TemporaryDirectory() as folder:
+        command = [sys.executable, "-c", code, *map(str, arguments)]
+        return subprocess.check_output(command, env=environ_for(root), cwd=folder, text=True).splitlines()[-1]
+
+
+def learning_curve(contestant: Contestant, seed: int, release: Path, folder: Path) -> np.ndarray:
+    root = release if contestant.is_of_release else CHECKOUT
+    curve = np.array(json.loads(python(root, _TRAIN, contestant.recipe, seed, folder)))
+    print(f"trained {folder.name}", file=sys.stderr)
+    return curve
+
+
+def readme_example(seed: int) -> tuple[float, float]:
+    """The CPU seconds of the README's example with another seed, and its mean ratio on `standard`."""
+    code = re.findall(r"```python\n(.*?)```", (CHECKOUT / "README.md").read_text(), re.DOTALL)[0]
+    seconds, mean = python(CHECKOUT, _RUN_EXAMPLE, code.replace("seed=0", f"seed={seed}")).split()
+    return float(seconds), float(mean)
+
+
+def table_row(name: str, seconds: list[float], means: list[float]) -> list[str]:
+    each = ", ".join(f"{mean:.4f}" for mean in means)
+    return [name, f"{np.median(seconds):.1f}", f"{np.mean(means):.4f}", each]
+
+
+def draw(by_name: dict[str, list[np.ndarray]]) -> None:
     curves = {}
     spans = {}
-    for index, name in enumerate(RECIPES):
-        by_seed = runs[index * len(SEEDS) : (index + 1) * len(SEEDS)]
+    for name, by_seed in by_name.items():
         rounds = min(map(len, by_seed))
-        seconds, ratios, greedy = np.array([curve[:rounds] for curve in by_seed]).T  # each by round and seed
-        label = f"{name} ({len(SEEDS)} seeds)"
-        curves[label] = list(zip(seconds.mean(axis=1), ratios.mean(axis=1), strict=True))
-        spans[label] = (ratios.min(axis=1), ratios.max(axis=1))
-        print(name, *(f"{after:.1f} s: {ratio:.4f}" for after, ratio in curves[label]), sep="\n  ")
-
-    path = Path(__file__).parents[1] / "docs/learners.png"
+        seconds, _, ratios, greedy = np.array([curve[:rounds] for curve in by_seed]).T  # by round and seed
+        curves[name] = list(zip(np.median(seconds, axis=1), ratios.mean(axis=1), strict=True))
+        spans[name] = (ratios.min(axis=1), ratios.max(axis=1))
+    path = CHECKOUT / "docs/learners.png"
     save_curves(curves, ("greedy", greedy[0, 0]), path, "CPU seconds", spans=spans, log_x=True)
+
+
+def main(folder: Path) -> None:
+    with checked_out("0.3") as release, ThreadPoolExecutor(2) as pool:
+        jobs = {
+            name: [
+                pool.submit(learning_curve, contestant, seed, release, folder / f"{name}-{seed}")
+                for seed in range(contestant.seeds)
+            ]
+            for name, contestant in CONTESTANTS.items()
+        }
+        example_seconds, example_means = zip(*pool.map(readme_example, range(3)), strict=True)
+        curves = {name: [job.result() for job in by_seed] for name, by_seed in jobs.items()}
+        alone = learning_curve(CONTESTANTS["fast"], 0, release, folder / "fast alone")
+    np.save(folder / "curves.npy", np.array(curves))
+
+    standard = tadpole_gym.suite("standard")
+    rows = [table_row("the README's example", list(example_seconds), list(example_means))]
+    for name, by_seed in curves.items():
+        agents = [tadpole_agents.load(folder / f"{name}-{seed}") for seed in range(len(by_seed))]
+        means = [tadpole_gym.evaluate(agent, standard).mean for agent in agents]
+        rows.append(table_row(name, [curve[-1, 0] for curve in by_seed], means))
+    Table("Learners", ["recipe", "CPU seconds", "mean on standard", "each seed's"], rows).print()
+    print(f"fast alone: {alone[-1, 0]:.1f} CPU seconds in {alone[-1, 1]:.1f} seconds")
+    draw(curves)
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as temporary:
-        main(sys.argv[1] if len(sys.argv) > 1 else temporary)
+        main(Path(sys.argv[1] if len(sys.argv) > 1 else temporary).resolve())

@@ -26,6 +26,13 @@ COMMITS = {"0.1": "4f92776", "0.2": "8c4abbb", "0.3": "4b5fd24"}
 TADPOLE_BATCH = ("batch_steps('Tadpole-v0', 1024, 17_600, calls=220)", 220)
 TADPOLE_SINGLE = ("single_steps('Tadpole-v0')", 22)
 GENERAL_BATCH = ("batch_steps('GraphExploration-v0', 1024, 2200, calls=88)", 88)
+EDGE_BATCH = ("batch_steps('Tadpole-v0', 1024, 2200, calls=88, actions='edge')", 88)
+GRAPH_BATCH = ("batch_steps('Tadpole-v0', 1024, 2200, calls=88, observation='graph')", 88)
+LISTED_BATCH = (
+    "batch_steps('GraphExploration-v0', 1024, 880, calls=88, "
+    "instances=tadpole_gym.generate('roads', count=2000))",
+    88,
+)
 GENERAL_SINGLE = ("single_steps('GraphExploration-v0', 2000)", 22)
 
 MAKE_TADPOLE = "gym.make('Tadpole-v0')"
@@ -50,11 +57,12 @@ print(time.process_time())
 
 def environ_for(root: Path) -> dict[str, str]:
     """The environment variables under which Python imports Tadpole Gym from this folder."""
-    return os.environ | {"PYTHONPATH": f"{root}{os.pathsep}{BENCHMARKS}", "PYTHONSAFEPATH": "1"}
+    folders = (root, root / "agents", root / "baselines", BENCHMARKS)
+    return os.environ | {"PYTHONPATH": os.pathsep.join(map(str, folders)), "PYTHONSAFEPATH": "1"}
 
 
 @contextmanager
-def _on_one_core() -> Iterator[None]:
+def on_one_core() -> Iterator[None]:
     """Keep this process and its children on one core: a virtual machine's differ from moment to moment."""
     if not hasattr(os, "sched_getaffinity"):
         yield
@@ -93,7 +101,7 @@ def _next_rate(worker: subprocess.Popen[str]) -> float:
 
 def _race(what: str, release: Path, workload: str, rounds: int) -> Row:
     """Race this checkout against a release. Each has a process of its own, and they take turns."""
-    with _on_one_core(), _start_worker(CHECKOUT, workload) as ours, _start_worker(release, workload) as peer:
+    with on_one_core(), _start_worker(CHECKOUT, workload) as ours, _start_worker(release, workload) as peer:
         rates = [(_next_rate(ours), _next_rate(peer)) for _ in range(rounds)]
     return row_of_rates(what, medians(rates[1:]))  # the first round warms up
 
@@ -135,13 +143,21 @@ def _against_0_2(release: Path) -> Iterator[Row]:
 
 def _against_0_3(release: Path) -> Iterator[Row]:
     yield _race("1,024 envs / release 0.3", release, *TADPOLE_BATCH)
+    yield _race("1,024 envs with edge actions / release 0.3", release, *EDGE_BATCH)
+    yield _race("1,024 envs with the graph observation / release 0.3", release, *GRAPH_BATCH)
     yield _race("gym.make / release 0.3", release, *TADPOLE_SINGLE)
     yield _race("1,024 envs of GraphExploration-v0 / release 0.3", release, *GENERAL_BATCH)
+    yield _race("the same with 2,000 listed graphs / release 0.3", release, *LISTED_BATCH)
     yield _race("gym.make of GraphExploration-v0 / release 0.3", release, *GENERAL_SINGLE)
 
-    for make in (MAKE_TADPOLE, MAKE_GENERAL):
-        seconds = medians((_cold_seconds(CHECKOUT, make), _cold_seconds(release, make)) for _ in range(5))
-        yield _row_of_seconds(f"CPU time, cold, over release 0.3's: first step, {make}", seconds)
+    for make, episodes in ((MAKE_TADPOLE, 1), (MAKE_GENERAL, 1), (MAKE_GENERAL, 2000)):
+        seconds = medians(
+            (_cold_seconds(CHECKOUT, make, episodes), _cold_seconds(release, make, episodes))
+            for _ in range(3)
+        )
+        yield _row_of_seconds(
+            f"CPU time, cold, over release 0.3's: {episodes:,} resets and steps, {make}", seconds
+        )
 
 
 _RACES = {"0.3": _against_0_3, "0.2": _against_0_2, "0.1": _against_0_1}

@@ -39,6 +39,8 @@ OPTIONS: list[tuple[str, dict[str, Any]]] = [
     ("Tadpole-v0", {"actions": "edge"}),
     ("Tadpole-v0", {"actions": "edge", "shield": 2.0}),
     ("Tadpole-v0", {"observation": "graph"}),
+    ("Tadpole-v0", {"observation": "standardised"}),
+    ("Tadpole-v0", {"reward": "regret"}),
 ]
 
 
@@ -60,9 +62,23 @@ def throughput() -> Iterator[Row]:
         batch_steps("Tadpole-v0", 1024, 440, family=own_family),
     )
 
+    for count in (64, 1024):
+        what = f"{count:,} envs: time of a fork / of a step"
+        yield against(what, batch_steps("Tadpole-v0", count, 2200), forks(count))
+
     two_threads = batch_steps("Tadpole-v0", 16_384, 1100, threads=2)
     one_thread = batch_steps("Tadpole-v0", 16_384, 1100, threads=1)
     yield against("16,384 envs, two threads / one", two_threads, one_thread)
+
+
+def forks(count: int) -> Workload:
+    """Forks of a batch in mid-episode, in which each copied episode counts as a step."""
+    envs: Any = gym.make_vec("Tadpole-v0", count)
+    envs.reset(seed=0)
+    for _ in range(50):
+        envs.step(np.zeros(count, np.int64))
+    rows = np.random.default_rng(0).integers(count, size=count)
+    return lambda: sum(envs.fork(rows).num_envs for _ in range(50))
 
 
 def episodes_for_a_race(n: int) -> int:

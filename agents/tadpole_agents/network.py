@@ -13,8 +13,16 @@ from tadpole_gym.checks import choice
 from tadpole_gym.exploration.observations import Interface
 from tadpole_gym.exploration.observations.interface import entries_before_choices
 from tadpole_gym.exploration.observations.standardised import Standardised
-from tadpole_gym.kernels.network import Net, fill_choice_inputs, forward_all, room_for_one
-from tadpole_gym.kernels.tadpoles.rollouts import choose_all
+from tadpole_gym.kernels.network import (
+    FEW,
+    Net,
+    fill_choice_inputs,
+    forward_all,
+    room_for_lanes,
+    room_for_one,
+)
+from tadpole_gym.kernels.tadpoles.choosing import choose_each, choose_in_lanes
+from tadpole_gym.kernels.vectors import LANES
 from tadpole_gym.policies.observer import Observer
 from tadpole_gym.policies.sampling import sample
 
@@ -206,7 +214,11 @@ class Network(Observer):
         if self.scaling or self.samples or not self.interface.is_default:
             return super().act_batch(views)
         net = compiled(self.layers, self.activation)
-        return np.asarray(views.compute(choose_all, net, room_for_one(net), bool(self.masked)))
+        masked = bool(self.masked)
+        if len(views) < FEW:
+            return np.asarray(views.compute(choose_each, net, room_for_one(net), masked))
+        lanes = np.empty(LANES, np.int64)
+        return np.asarray(views.compute(choose_in_lanes, net, room_for_lanes(net), lanes, masked))
 
     def __call__(self, observation: Observations, mask: ArrayLike | None = None) -> Any:
         if mask is None:

@@ -25,7 +25,7 @@ def train(
     *,
     recipe: Annotated[
         str | None,
-        Argument(help="quick (the default), adversarial, a shipped agent's name, or a TOML file."),
+        Argument(help="quick (the default), fast, adversarial, a shipped agent's name, or a TOML file."),
     ] = None,
     out: Annotated[Path | None, Option(help="The run's folder (default: a new one in runs/).")] = None,
     resume: Annotated[

@@ -34,6 +34,7 @@ def _compile(source: Callable[..., object], types: tuple[object, ...], allocates
     flags.no_cpython_wrapper = True
 
     context = cpu_target.target_context
+    library = _InstructionsOnly(context.codegen(), source.__name__)  # type: ignore[no-untyped-call]
     return compiler.compile_extra(
         cpu_target.typing_context,
         context,
@@ -42,7 +43,7 @@ def _compile(source: Callable[..., object], types: tuple[object, ...], allocates
         return_type=None,
         flags=flags,
         locals={},
-        library=_InstructionsOnly(context.codegen(), source.__name__),
+        library=library,
     )
 
 

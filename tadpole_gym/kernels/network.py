@@ -19,6 +19,9 @@ from tadpole_gym.kernels.vectors import LANES, plus, spread, store_row, weighted
 INPUTS = 0
 OUTPUTS = 2
 
+FEW = LANES // 2
+"""Fewer inputs than this are quicker one by one."""
+
 _NARROW = 8  # a layer with fewer outputs adds its inputs one by one, and not four at a time
 
 
@@ -35,12 +38,12 @@ class Net(NamedTuple):
 
 def room_for_one(net: Net) -> np.ndarray:
     """A room for `forward`, indexed by part and unit."""
-    return np.zeros((3, net.widths.max()), np.float32)
+    return np.zeros((3, max(net.widths.tolist())), np.float32)
 
 
 def room_for_lanes(net: Net) -> np.ndarray:
     """A room for `forward_lanes`, indexed by part, unit and lane."""
-    return zero_rows(3 * net.widths.max()).reshape(3, -1, LANES)
+    return zero_rows(3 * max(net.widths.tolist())).reshape(3, -1, LANES)
 
 
 @subroutine
@@ -109,7 +112,7 @@ def _activate(values: np.ndarray, is_tanh: bool) -> None:
     """Apply tanh or ReLU in place."""
     if not is_tanh:
         for at in range(len(values)):
-            values[at] = greater(values[at], np.float32(0.0))
+            values[at] = max(values[at], np.float32(0.0))
         return
     for at in range(len(values)):
         # tanh(x) = 1 - 2 / (exp(2x) + 1). Beyond ±20 it rounds to ±1, and our `exp` must not overflow.
@@ -187,7 +190,7 @@ def forward_in_lanes(net: Net, room: np.ndarray, inputs: np.ndarray, outputs: np
 def forward_all(net: Net, inputs: np.ndarray) -> np.ndarray:
     """The network's outputs for each row of `inputs`, which is contiguous and writable."""
     outputs = np.empty((len(inputs), net.widths[-1]), np.float32)
-    if len(inputs) < LANES // 2:
+    if len(inputs) < FEW:
         _forward_each(net, room_for_one(net), inputs, outputs)
     else:
         forward_in_lanes(net, room_for_lanes(net), inputs, outputs)

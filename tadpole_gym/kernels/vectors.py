@@ -58,14 +58,14 @@ class _VectorType(Type):
     pass
 
 
-_VECTOR = _VectorType("float32 vector")  # type: ignore[no-untyped-call]
+_VECTOR = _VectorType("float32 vector")
 _LLVM_VECTOR = ir.VectorType(ir.FloatType(), LANES)
 
 
 @register_model(_VectorType)
 class _VectorModel(models.PrimitiveModel):
     def __init__(self, manager: Any, vector_type: Type) -> None:
-        super().__init__(manager, vector_type, _LLVM_VECTOR)
+        super().__init__(manager, vector_type, _LLVM_VECTOR)  # type: ignore[no-untyped-call]
 
 
 # The signatures. Numba casts a call's arguments to the types in them.

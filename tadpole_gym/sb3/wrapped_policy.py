@@ -109,7 +109,7 @@ def _check_wrappers(training: Training, env: Any, setup: Setup) -> None:
     warnings.warn(f"the model was also trained under {lacking}, which wrap does not apply", stacklevel=3)
 
 
-def _trial_observations(env: Any) -> bytes:
+def _trial_observations(env: Any) -> np.ndarray:
     """What a `VecEnv` of one environment shows in some seeded episodes, which are played badly."""
     env.seed(0)
     env.action_space.seed(0)
@@ -117,9 +117,7 @@ def _trial_observations(env: Any) -> bytes:
     for _ in range(_TRIAL_STEPS):
         observation, *_ = env.step(np.array([env.action_space.sample()]))
         observations.append(observation)
-    return b"".join(
-        gym.spaces.flatten(env.observation_space, rows_of(one, 0)).tobytes() for one in observations
-    )
+    return np.array([gym.spaces.flatten(env.observation_space, rows_of(one, 0)) for one in observations])
 
 
 def _statistics_for_wrap(training: Training, env: Any) -> list[Statistics]:
@@ -240,7 +238,7 @@ class WrappedPolicy(OwnSearcher):
         """Refuse wrappers whose observations depend on the rewards, as far as a few episodes show that."""
         with_regret = _trial_observations(self._new_environment(reward="regret").wrapped)
         without = _trial_observations(self._new_environment().wrapped)
-        if with_regret != without:
+        if not np.array_equal(with_regret, without):
             raise TadpoleError(
                 "the wrapped observations depend on the rewards, and reward='regret' tells of the hidden "
                 "graph, so train without showing them. If a wrapper draws random numbers, give "

@@ -3,17 +3,28 @@
 import json
 from pathlib import Path
 
+import gymnasium as gym
 import numpy as np
 import pytest
 import torch
 
 from helpers import SLOW
 from tadpole_agents import Network, Recipe, load, resume, train
+from tadpole_agents.network import flattened
+from tadpole_agents.training import rollouts
 from tadpole_agents.training.by_rollouts import RolloutLearner, pairwise_loss_gradient
 from tadpole_agents.training.gradients import TrainableNetwork
 from tadpole_baselines import make, solve_mean
-from tadpole_gym import Searcher, Tadpole, TadpoleError, audit, evaluate, generate, run
-from tadpole_gym.exploration.episode import Episode
+from tadpole_gym import (
+    Observation,
+    Tadpole,
+    TadpoleError,
+    audit,
+    evaluate,
+    generate,
+    register_observation,
+)
+from tadpole_gym.envs.graph_supply import GraphSupply
 from tadpole_gym.exploration.games import TADPOLES
 from tadpole_gym.exploration.observations import Interface
 from tadpole_gym.graphs.pack import Pack
@@ -33,6 +44,20 @@ def test_the_compiled_network_is_numpys(activation):
         values = values @ weight + bias
     network = Network(layers, activation, Interface(), masked=True, name="")
     assert network.outputs(inputs) == pytest.approx(values, abs=1e-3)
+    np.testing.assert_array_equal(network.outputs(inputs), [network.outputs(one) for one in inputs])
+
+
+def test_whitening_decorrelates_the_inputs_and_the_layers_take_the_plain_ones():
+    rng = np.random.default_rng(0)
+    inputs = (rng.normal(size=(4000, 1)) + rng.normal(size=(4000, 3)) + 5).astype(np.float32)
+    net = TrainableNetwork([3, 3], rng)
+    net.standardise_once(inputs, whiten=True)
+    net.arrays["parameters"][:9] = np.eye(3).ravel()
+    seen = []
+    net.descend(inputs, lambda outputs: seen.append(outputs) or 0 * outputs, 0.0)
+    ((weight, bias),) = net.layers()
+    assert inputs @ weight + bias == pytest.approx(seen[0], abs=1e-4)
+    assert np.corrcoef(seen[0].T) == pytest.approx(np.eye(3), abs=0.05)
 
 
 def test_the_gradients_and_adam_are_torchs():
@@ -57,42 +82,115 @@ def test_the_gradients_and_adam_are_torchs():
     )
 
 
-class Deviating(Searcher):
-    """Plays as `policy` does, but takes `action` at one `step`."""
+class Distances(Observation):
+    """A user's observation, and a dict."""
 
-    def __init__(self, policy, step, action):
-        self.policy = policy
-        self.step = step
-        self.action = action
+    name = "distances-for-rollouts"
 
-    def act(self, view):
-        return self.action if view.visited - 1 == self.step else self.policy.act(view)
+    def space(self, interface):
+        return gym.spaces.Dict(
+            near=gym.spaces.Box(0.0, 1.0, (1,), np.float32),
+            visited=gym.spaces.Box(0.0, 1.0, (1,), np.float32),
+        )
+
+    def observe(self, views, interface):
+        distance = np.where(views["choices"] > 0, views.by_action("distance")[:, 0], 0.0)
+        return {"near": (distance / (1 + distance))[:, None], "visited": 1 / views["visited"][:, None]}
+
+
+register_observation(Distances())
+
+
+def erratic_learner(env, env_id="Tadpole-v0", **settings):
+    """A learner whose network has random weights."""
+    settings = {"states": 99, "random_actions": 0} | settings
+    learner = RolloutLearner(
+        Recipe("rollout", envs=1, env_id=env_id, env=env, hyperparameters=settings), 0, None
+    )
+    parameters = learner.net.arrays["parameters"]
+    parameters += np.random.default_rng(0).normal(0, 0.3, len(parameters)).astype(np.float32)
+    return learner
 
 
 def kept_states(graph):
-    recipe = Recipe("rollout", envs=1, hyperparameters={"states": 99, "random_actions": 0})
-    learner = RolloutLearner(recipe, 0, None)
-    learner.net.arrays["parameters"] += np.random.default_rng(0).normal(0, 0.3, 7107).astype(np.float32)
+    learner = erratic_learner({})
     return learner.play(TADPOLES.engine.of(Pack.of([graph]))), learner.policy()
 
 
-@pytest.mark.parametrize("graph", generate(size=(6, 12), count=4), ids=lambda graph: graph.n)
-def test_rollouts_give_the_ratios_of_real_episodes_and_the_envs_observations(graph):
-    states, policy = kept_states(graph)
-    episode = Episode(graph)
-    features = []
-    ratios = []
-    while not episode.done:
-        if episode.choices > 1:
-            features.append(episode.view.features())
-            each = [
-                run(Deviating(policy, episode.steps, action), graph).ratio
-                for action in range(episode.choices)
-            ]
-            ratios.append([*each, np.nan][:3])
-        episode.step(policy.act(episode.view))
-    np.testing.assert_array_equal(states.observations, features)
-    np.testing.assert_array_equal(states.costs, ratios)
+@pytest.mark.parametrize(
+    ("env_id", "options"),
+    [
+        ("Tadpole-v0", {}),
+        ("Tadpole-v0", {"shield": 2.0}),
+        ("Tadpole-v0", {"observation": "standardised", "shield": 2.0}),
+        ("Tadpole-v0", {"observation": "full"}),
+        ("Tadpole-v0", {"observation": Distances.name}),
+        ("GraphExploration-v0", {"observation": "standardised", "choices": 3, "slack": 0.2}),
+        ("GraphExploration-v0", {"observation": Distances.name, "choices": 4}),
+    ],
+    ids=str,
+)
+def test_rollouts_give_the_costs_of_real_episodes_and_the_envs_observations(env_id, options, monkeypatch):
+    """Each state is found in a real episode that has the learner's actions, of which some were random."""
+    monkeypatch.setattr(rollouts, "_VERTICES_AT_ONCE", 100)
+    options = options | {"size": (6, 10)}
+    learner = erratic_learner(options, env_id, random_actions=2)
+    supply = GraphSupply(5, learner.options)
+    supply.seed(range(5), range(5))
+    supply.restart(supply.engine.rows)
+    graphs = [supply.engine.world(row) for row in range(5)]
+    states = learner.play(supply.engine)
+    network = learner.policy()
+    env = gym.make(env_id, **options).unwrapped
+
+    def after(graph, actions):
+        observation, info = env.reset(options={"instance": graph})
+        for action in actions:
+            observation, *_, info = env.step(action)
+        return observation, info
+
+    def final_cost(graph, actions):
+        observation, info = after(graph, actions)
+        while not env.episode.done:
+            observation, *_, info = env.step(network(observation, info["action_mask"]))
+        return info["cost"]
+
+    def explains(graph, actions, state, cost):
+        """The number of the next state, if some real episode has the states from here on, and this cost."""
+        observation, info = after(graph, actions)
+        if env.episode.done:
+            return state if info["cost"] == cost else None
+        mask = info["action_mask"]
+        if mask.sum() > 1:
+            if state == len(states.costs) or (flattened(observation) != states.observations[state]).any():
+                return None
+            unit = graph.optimum if env_id == "Tadpole-v0" else graph.arrays()[1].mean()
+            costs = [final_cost(graph, [*actions, one]) if may else np.nan for one, may in enumerate(mask)]
+            if not np.allclose(states.costs[state] * unit, costs, rtol=1e-12, equal_nan=True):
+                return None
+            state += 1
+        ends = (explains(graph, [*actions, action], state, cost) for action in np.flatnonzero(mask))
+        return next((end for end in ends if end is not None), None)
+
+    state = 0
+    costs = supply.engine.records["cost"].tolist()
+    for graph, cost in zip(graphs, costs, strict=True):
+        state = explains(graph, [], state, cost)
+        assert state is not None
+    assert state == len(states.costs) > 5
+    assert costs != [final_cost(graph, []) for graph in graphs]
+
+
+def test_the_recipe_fast_gives_one_policy_on_any_number_of_threads():
+    for threads in (1, 3):
+        train(Recipe.load("fast", **TINY, hyperparameters={"threads": threads}), f"on {threads}")
+    assert parameters("on 1/seed-0") == parameters("on 3/seed-0")
+
+
+def test_a_run_on_a_users_observation_loads_and_plays():
+    train(Recipe("rollout", **TINY | {"steps": 600}, env={"observation": Distances.name}), "run")
+    assert load("run").interface.observation == Distances.name
+    assert evaluate(load("run"), generate(count=5)).mean >= 1
 
 
 def test_the_hidden_graph_reaches_the_targets_and_never_the_inputs():
@@ -109,7 +207,12 @@ def parameters(folder):
 @pytest.mark.parametrize(
     "fields",
     [
-        {"algorithm": "rollout", "mix": [{"share": 0.1, "size": [40, 50]}], "adversarial_share": 0.2},
+        {
+            "algorithm": "rollout",
+            "mix": [{"share": 0.1, "size": [40, 50]}],
+            "adversarial_share": 0.2,
+            "hyperparameters": {"whiten": True},
+        },
         {
             "algorithm": "worst-case-gradient",
             "adversarial_share": 0.5,
@@ -152,6 +255,8 @@ def test_it_learns_decoy_nearly_to_the_optimum_and_can_be_extended():
     [
         ({"env": {"actions": "edge"}}, "use maskable-ppo"),
         ({"env_id": "TadpoleAdversary-v0"}, "use maskable-ppo"),
+        ({"hyperparameters": {"whiten": 1}}, "true or false"),
+        ({"hyperparameters": {"threads": 0}}, "threads"),
         ({"hyperparameters": {"gamma": 1}}, "choose from learning_rate"),
     ],
 )

@@ -4,7 +4,7 @@ import gymnasium as gym
 import numpy as np
 import pytest
 
-from helpers import MODES, SLOW, assert_same, mode_name
+from helpers import MODES, SLOW, STANDARDISED, assert_same, mode_name
 from reference import SlowSearcher
 from tadpole_baselines import make, shield
 from tadpole_gym import FunctionPolicy, Searcher, Tadpole, evaluate, generate
@@ -34,9 +34,10 @@ def history(graph, walk):
 
 def look_alike_cases():
     """Every mode, with a shield and without. The quick ones have `full`, which holds the others."""
-    for mode in MODES:
-        marks = () if mode["observation"] == "full" else SLOW
+    for mode in MODES + STANDARDISED:
         for bound in (None, 2.0):
+            is_quick = mode["observation"] == "full" or (mode == STANDARDISED[0] and not bound)
+            marks = () if is_quick else SLOW
             yield pytest.param(mode, bound, marks=marks, id=f"{mode_name(mode)}-{bound}")
 
 

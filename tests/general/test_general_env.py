@@ -10,7 +10,12 @@ from tadpole_gym import GRAPH_FAMILIES, Graph, evaluate, generate, teacher
 
 ID = "GraphExploration-v0"
 MODES = [{}, {"observation": "graph", "reward": "terminal"}, {"slack": 0.25, "choices": 3}]
-MODES += [{"observation": "full"}, {"observation": "local"}, {"slack": 0.25, "lower_bound": "tree"}]
+MODES += [
+    {"observation": "full"},
+    {"observation": "local"},
+    {"observation": "standardised"},
+    {"slack": 0.25, "lower_bound": "tree"},
+]
 every_mode = pytest.mark.parametrize("mode", MODES, ids=mode_name)
 
 

@@ -123,7 +123,7 @@ class Rollouts:
         views = engine.knowledge(count)
         masks = views.masks(self._shield)
         # Action 0 is always allowed, and the only one after the end.
-        (rows,) = masks[:, 1:].any(axis=1).nonzero()
+        (rows,) = np.nonzero(masks[:, 1:].any(axis=1))
         masks = masks.take(rows, axis=0)
         observations = flattened(interface.observe(views.take(rows)) if len(rows) else interface.blank(0))
 

@@ -113,7 +113,7 @@ class _Constants(NamedTuple):
         return np.asarray((features - self.means) / self.deviations)
 
     def features(self, standardised: np.ndarray) -> np.ndarray:
-        return np.round(standardised * self.deviations + self.means, _DECIMALS)
+        return np.asarray(standardised * self.deviations + self.means).round(_DECIMALS)
 
 
 @cache

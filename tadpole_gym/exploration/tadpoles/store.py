@@ -95,7 +95,7 @@ class Store:
 
         def copied(array: np.ndarray) -> np.ndarray:
             by_row = array[: self._reserved].reshape(-1, self._entries_a_row)
-            return by_row.take(old_rows, axis=0).ravel()
+            return np.ravel(by_row.take(old_rows, axis=0))
 
         self.hidden = Hidden(graphs, copied(weights), copied(ids))
         graphs["offset"] = own_places

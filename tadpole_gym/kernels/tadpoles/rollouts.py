@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tadpole_gym.kernels.jit import Record, kernel, subroutine
-from tadpole_gym.kernels.network import INPUTS, OUTPUTS, Net, best_of, forward, forward_lanes
+from tadpole_gym.kernels.network import INPUTS, OUTPUTS, Net, best_of, forward_lanes
 from tadpole_gym.kernels.primitives import index, widen
 from tadpole_gym.kernels.rules import NONE
 from tadpole_gym.kernels.stream import uniform
@@ -25,7 +25,6 @@ from tadpole_gym.kernels.tadpoles.shield import safe_moves
 from tadpole_gym.kernels.tadpoles.stepping import Episodes, advance
 from tadpole_gym.kernels.vectors import LANES
 
-_ALL_ACTIONS = 0b111
 _ONLY_NEAREST = 0b001
 
 PLAY = np.dtype(
@@ -70,18 +69,6 @@ class Table(NamedTuple):
     """The episode that it is from."""
     plays_after: np.ndarray
     """For each action, the play that takes it from this state, or NONE if it is not allowed."""
-
-
-@kernel
-def choose_all(views: np.ndarray, net: Net, room: np.ndarray, masked: bool, actions: np.ndarray) -> None:
-    """Write the network's best frontier action for each view that has a choice; a legal one if `masked`."""
-    for row in range(len(views)):
-        view = views[row]
-        if view.choices > 1:
-            describe(view, room[INPUTS])
-            forward(net, room)
-            allowed = legal_moves(view) if masked else _ALL_ACTIONS
-            actions[row] = best_of(room[OUTPUTS, :3], allowed)
 
 
 @subroutine
