@@ -122,7 +122,6 @@ def main(folder: Path) -> None:
         example_seconds, example_means = zip(*pool.map(readme_example, range(3)), strict=True)
         curves = {name: [job.result() for job in by_seed] for name, by_seed in jobs.items()}
         alone = learning_curve(CONTESTANTS["fast"], 0, release, folder / "fast alone")
-    np.save(folder / "curves.npy", np.array(curves))
 
     standard = tadpole_gym.suite("standard")
     rows = [table_row("the README's example", list(example_seconds), list(example_means))]

@@ -78,11 +78,23 @@ def network_inputs(interface: Interface, observations: np.ndarray) -> np.ndarray
     return inputs.reshape(-1, input_width)
 
 
-def flattened(observations: Observations) -> np.ndarray:
-    """Observations as one float32 array. A dict's arrays are joined in the order of its sorted keys."""
-    if isinstance(observations, dict):
-        observations = np.concatenate([observations[key] for key in sorted(observations)], axis=-1)
-    return np.asarray(observations, np.float32)
+def _flat_array(values: ArrayLike, shape: tuple[int, ...]) -> np.ndarray:
+    """Values whose last axes have this `shape`, with those axes joined into one."""
+    array = np.asarray(values, np.float32)
+    if len(shape) == 1:
+        return array
+    batch_shape = array.shape[: array.ndim - len(shape)]
+    return array.reshape(*batch_shape, math.prod(array.shape[len(batch_shape) :]))
+
+
+def flattened(interface: Interface, observations: Observations) -> np.ndarray:
+    """Each observation as one row of float32. A dict's arrays are joined in the order of its sorted keys."""
+    shape = interface.shape
+    if not isinstance(observations, dict):
+        return _flat_array(observations, (flat_size(interface),) if isinstance(shape, dict) else shape)
+    if not isinstance(shape, dict) or shape.keys() != observations.keys():
+        raise TadpoleError(f"these are not the keys of the observation {interface.observation!r}")
+    return np.concatenate([_flat_array(observations[key], shape[key]) for key in sorted(shape)], axis=-1)
 
 
 def _checked_outputs(layers: Sequence[Layer], inputs: int) -> int:
@@ -180,7 +192,7 @@ class Network(Observer):
         Raises:
             TadpoleError: If those have another size than it takes.
         """
-        values = flattened(observations)
+        values = flattened(self.interface, observations)
         if values.shape[-1] != self._width:
             raise TadpoleError(f"{self.name} takes {self._width} values, not {values.shape[-1]}")
         if isinstance(self.interface.kind, Standardised):  # so that it also plays the default environment

@@ -33,16 +33,17 @@ class Batch:
         self._rules = Rules(
             shield=options.shield, reward=options.reward, limit=limit, family=options.source.family
         )
-        self._split_rows(threads)
+        self._threads = threads
+        self._split_rows()
 
         self.latest_actions = np.full(count, -1)
         """The actions of the latest step. The environment around the batch sets them, for a `LatestStep`."""
         self.latest_observations: Any = None
         """A copy of the latest observations, kept only if a user's code made them."""
 
-    def _split_rows(self, threads: int) -> None:
+    def _split_rows(self) -> None:
         # For each part: its rows, those of them that are over, and the array in which an engine lists those.
-        self._parts = np.array_split(self.engine.rows, min(threads, self.count))
+        self._parts = np.array_split(self.engine.rows, min(self._threads, self.count))
         self._over = [_NO_ROWS] * len(self._parts)
         self._buffers = [np.empty_like(rows) for rows in self._parts]
 
@@ -53,6 +54,7 @@ class Batch:
         return other
 
     def keep_copies_of(self, rows: np.ndarray) -> None:
+        """In a shallow copy of one: replace all that goes by row with copies of these rows."""
         was_over = np.zeros(self.count, np.bool_)
         was_over[self.over] = True
         is_over = was_over[rows]
@@ -60,7 +62,7 @@ class Batch:
         self.count = len(rows)
         self.supply = self.supply.fork(rows)
         self.engine = self.supply.engine
-        self._split_rows(threads=len(self._parts))
+        self._split_rows()
         self._over = [part[is_over[part]] for part in self._parts]
 
         self.latest_actions = self.latest_actions[rows]

@@ -15,6 +15,7 @@ class GraphExplorationEnv(TadpoleEnv):
     `observation="features"` has some entries for the whole view and then a block for each choice, and
     is the same at every n. `observation="graph"` is a dict of padded arrays with the known graph.
     `"full"` has both, and `"local"` describes what lies around each choice, for large maps.
+    `"standardised"` is the features, shifted and scaled.
 
     ## Rewards
     An episode's return is minus its cost divided by the optimum. Where that is too costly to prove, a

@@ -44,6 +44,7 @@ class GraphSupply:
         return other
 
     def keep_copies_of(self, rows: np.ndarray) -> None:
+        """In a shallow copy of one: replace all that goes by row with copies of these rows."""
         self.engine = self.engine.fork(rows)
         self._seeds = self._seeds[rows]
         originals = self._generators

@@ -49,12 +49,14 @@ class TadpoleEnv(Curriculum, Rendering, HasShield, Inspectable, gym.Env[Any, Any
       discovered. The agent walks home itself.
 
     ## Observations
-    `observation="features"` is a flat box, the same at every n, and `observation="graph"` is a dict of
-    padded arrays with the known graph. `"full"` has both. None changes when all weights are scaled.
+    `observation="features"` is a flat box, the same at every n, and `"standardised"` is that box shifted and
+    scaled. `"graph"` is a dict of padded arrays with the known graph, and `"full"` adds the features to it.
+    None changes when all weights are scaled.
 
     ## Rewards
     An episode's return is minus its cost divided by the optimum. `reward="dense"` pays that step by
-    step, and `reward="terminal"` at the end.
+    step, and `reward="terminal"` at the end. `reward="regret"` pays minus what each step wasted, which adds
+    up to 1 more. It tells of the hidden graph, so the agent must not read it.
 
     ## Episode end
     It terminates at the start, once every vertex is visited, and is never truncated. With edge
@@ -131,7 +133,7 @@ class TadpoleEnv(Curriculum, Rendering, HasShield, Inspectable, gym.Env[Any, Any
 
     @property
     def observation_space(self) -> gym.Space[Any]:
-        """A `Box` in [0, 1], or a `Dict` for the graph observations."""
+        """A `Box`, or a `Dict` for the graph observations."""
         self._mark_space(self._observation_space)
         return self._observation_space
 

@@ -170,8 +170,12 @@ class TadpoleVectorEnv(Curriculum, VectorEnv[Any, Any, Any]):
             self.spec = copy.copy(self.spec)
             self.spec.kwargs = self.spec.kwargs | {"num_envs": len(rows)}
         # These are made anew when they are first read, since they take longer than the rest of a fork.
-        for name in ("action_space", "observation_space", "envs", "_np_random", "_np_random_seed"):
+        for name in ("action_space", "observation_space", "envs"):
             vars(self).pop(name, None)
+        if self.np_random_seed < 0:  # the user set np_random, and each reset draws on it
+            self.np_random = copy.deepcopy(self.np_random)
+        else:  # no episode depends on it, so the copy makes its own if one is asked for
+            self._np_random = self._np_random_seed = None
 
     @cached_property
     def action_space(self) -> gym.Space[Any]:  # type: ignore[override]

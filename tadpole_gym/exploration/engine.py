@@ -2,6 +2,14 @@
 
 An episode's life in a row: `pick`, `draw` or `put` gives the row a world, `start` begins the episode, and
 `move` plays it. `knowledge` and `view` say what the searcher knows in between.
+
+There are three ways to copy episodes.
+
+| method | copies into | hidden tadpoles are | so the copies can |
+|---|---|---|---|
+| `take` | a new engine | shared | finish, as long as the original draws no new graph |
+| `overwrite` | an engine that `take` made | shared | do the same |
+| `fork` | a new engine | copied, if the rows draw them | finish, and go on to new worlds |
 """
 
 import copy
@@ -112,7 +120,7 @@ class Engine(ABC):
 
     @abstractmethod
     def keep_copies_of(self, rows: np.ndarray) -> None:
-        """Replace each array that goes by row with a copy of these rows."""
+        """In a shallow copy of an engine: replace each array that goes by row with a copy of these rows."""
 
     @abstractmethod
     def overwrite(self, rows: np.ndarray, source: Self, source_rows: np.ndarray) -> None:

@@ -2,6 +2,9 @@
 
 A function under `njit` is optimised and turned into machine code by itself, and then again inside each
 caller, at every level of calls. Here that is done once, for the whole kernel.
+
+This calls numba's compiler directly, as numba does for its own helpers. That is no promised interface, so
+`make compat` tries the oldest numba that we admit.
 """
 
 from collections.abc import Callable

@@ -7,6 +7,7 @@ import numpy as np
 
 from tadpole_gym.exploration.actions import action_array
 from tadpole_gym.exploration.observations import Interface
+from tadpole_gym.exploration.observations.features import Features
 from tadpole_gym.exploration.observations.padding import doublings_needed, with_doubled_padding
 from tadpole_gym.exploration.view import View
 from tadpole_gym.exploration.views import Views
@@ -44,8 +45,10 @@ class Observer(SeededSearcher):
         self.needs_trail = interface.kind.needs_trail
         self.samples = samples
         self.randomized = samples
-        # An expectation may merge plays, and only the default observation is known not to tell those apart.
-        survives_merging = interface.is_default or not interface.game.engine.merges_states
+        # An expectation may merge plays, and only the features of frontier actions are known not to tell
+        # those apart.
+        has_features = isinstance(interface.kind, Features) and interface.actions == "frontier"
+        survives_merging = has_features or not interface.game.engine.merges_states
         self.states_probabilities = samples and survives_merging
 
     def _equip(self, player: Player) -> None:

@@ -83,19 +83,19 @@ def test_the_gradients_and_adam_are_torchs():
 
 
 class Distances(Observation):
-    """A user's observation, and a dict."""
+    """A user's observation: a dict, with a matrix in it."""
 
     name = "distances-for-rollouts"
 
     def space(self, interface):
         return gym.spaces.Dict(
-            near=gym.spaces.Box(0.0, 1.0, (1,), np.float32),
+            near=gym.spaces.Box(0.0, 1.0, (2, 1), np.float32),
             visited=gym.spaces.Box(0.0, 1.0, (1,), np.float32),
         )
 
     def observe(self, views, interface):
-        distance = np.where(views["choices"] > 0, views.by_action("distance")[:, 0], 0.0)
-        return {"near": (distance / (1 + distance))[:, None], "visited": 1 / views["visited"][:, None]}
+        distance = np.where(views["choices"][:, None] > [0, 1], views.by_action("distance")[:, :2], 0.0)
+        return {"near": (distance / (1 + distance))[:, :, None], "visited": 1 / views["visited"][:, None]}
 
 
 register_observation(Distances())
@@ -162,7 +162,10 @@ def test_rollouts_give_the_costs_of_real_episodes_and_the_envs_observations(env_
             return state if info["cost"] == cost else None
         mask = info["action_mask"]
         if mask.sum() > 1:
-            if state == len(states.costs) or (flattened(observation) != states.observations[state]).any():
+            if (
+                state == len(states.costs)
+                or (flattened(network.interface, observation) != states.observations[state]).any()
+            ):
                 return None
             unit = graph.optimum if env_id == "Tadpole-v0" else graph.arrays()[1].mean()
             costs = [final_cost(graph, [*actions, one]) if may else np.nan for one, may in enumerate(mask)]

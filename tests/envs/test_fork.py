@@ -82,6 +82,13 @@ def test_it_is_a_whole_batch_of_its_own_size():
     assert envs.render() == pictures
 
 
+def test_a_generator_of_the_users_is_copied_too():
+    envs = gym.make_vec("Tadpole-v0", 2)
+    envs.np_random = np.random.default_rng(0)
+    envs.reset()
+    assert_same(envs.fork([0, 1]).reset(), envs.reset())
+
+
 @pytest.mark.parametrize("rows", [[], [3], [-1], [0.0], 1, [[0]], [True], [False] * 3, None, "0"], ids=repr)
 def test_other_rows_are_refused(rows):
     envs = gym.make_vec("Tadpole-v0", 3)

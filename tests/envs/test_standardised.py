@@ -52,6 +52,7 @@ def test_a_model_and_its_export_play_as_in_the_training_and_the_export_takes_fea
         while not info["ratio"]:
             action, _ = model.predict(observation, deterministic=True)
             assert network(observation) == network(features) == action
+            assert network(np.array([features, observation])).tolist() == [action] * 2
             assert (network.interface.legal(observation) == info["action_mask"]).all()
             observation, *_, info = env.step(action)
             features, *_ = plain.step(action)

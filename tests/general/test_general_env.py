@@ -114,3 +114,14 @@ def test_set_graphs_takes_effect_with_the_next_episode():
     env.env_method("set_graphs", family="tree", size=40)
     ends = [step for step in range(1, 45) if env.step(np.zeros(2, int))[2].all()]
     assert ends == [5, 44]
+
+
+def test_no_field_of_the_records_tells_the_hidden_size():
+    star = [(0, 1, 1.0), (0, 2, 1.0), (0, 3, 1.0)]
+    records = []
+    for length in (1, 6, 40):
+        tail = [(vertex, vertex + 1, 1.0) for vertex in range(3, 3 + length)]
+        env = gym.make(ID, instances=[Graph(star + tail)]).unwrapped
+        env.reset()
+        records.append(env.view.as_batch().records.tolist())
+    assert records[0] == records[1] == records[2]

@@ -60,7 +60,7 @@ MODELS = {
     "arrays": (MaskablePPO, "maskable-ppo", ON_POLICY),
 }
 FUNCTIONS = ("function", "function with memory")
-OPTIONS = ("nothing", "shield", "other options")
+OPTIONS = ("nothing", "shield", "other options", "standardised")
 WRAPS = {"gym wrapper": centred, "vec wrapper": lambda env: VecTurn(DummyVecEnv([lambda: env]))}
 AXES = {
     "kind": [*KINDS],
@@ -120,7 +120,13 @@ def test_the_quick_cells_cover_every_pair_and_all_played_cells_every_triple():
 
 
 def options_of(kind, surrounding):
-    return kind.options | {"shield": kind.shield, "other options": kind.other_options}.get(surrounding, {})
+    reward = "regret" if kind.env_id == "Tadpole-v0" else "dense"
+    by_surrounding = {
+        "shield": kind.shield,
+        "other options": kind.other_options,
+        "standardised": {"observation": "standardised", "reward": reward},
+    }
+    return kind.options | by_surrounding.get(surrounding, {})
 
 
 def env_of(kind, surrounding="nothing", in_workers=False):

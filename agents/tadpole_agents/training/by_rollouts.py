@@ -139,8 +139,8 @@ class RolloutLearner(NumpyLearner):
             net=compiled(self.net.layers(), "relu"),
             shield=for_kernels(self.options.shield),
             samples=self.samples,
-            kept=float(kept_states),
-            wander=float(random_actions),
+            states=float(kept_states),
+            random_actions=float(random_actions),
         )
         count = len(engine.rows)
         each = math.ceil(count / self.settings.threads)

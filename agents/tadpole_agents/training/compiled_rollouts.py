@@ -35,7 +35,7 @@ def _table(episodes: int, kept: float) -> Table:
 def play_tadpoles(engine: TadpoleEngine, policy: RolloutPolicy, rows: slice = slice(None)) -> States:
     """Let a network finish some of an engine's started episodes. Threads may play other `rows` meanwhile."""
     episodes = engine.episodes._replace(views=engine.records[rows], graphs=engine.graphs[rows])
-    table = _table(len(episodes.views), policy.kept)
+    table = _table(len(episodes.views), policy.states)
     roll_out(episodes, policy, table, room_for_lanes(policy.net), np.empty(LANES, np.int64))
 
     order = np.argsort(table.rows[: table.counts["states"].item()], kind="stable")

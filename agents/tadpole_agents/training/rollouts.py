@@ -1,10 +1,11 @@
 """Rollouts in either game and with any observation: what each allowed action would have cost.
 
-A network plays some episodes side by side. From a few of their states, each allowed action is tried on a copy
-of the episode, a *fork*, which the network then finishes. Forks are collected, and played side by side too.
+A network plays some episodes side by side. From a few of their states, each allowed action is tried in a
+*rollout*: a copy of the episode, which the network finishes. The copies are collected in a second engine, and
+played side by side too.
 
-A *play* is an episode or a fork, and has a number. A kept state notes the number of each action's play, and
-gets its cost at the end. For the network's own action that is the episode itself, which saves a fork.
+A *play* is an episode or a rollout, and has a number. A kept state notes the number of each action's play,
+and gets its cost at the end. For the network's own action that is the episode itself, which saves a rollout.
 """
 
 from typing import NamedTuple
@@ -17,11 +18,12 @@ from tadpole_gym.exploration.engine import Engine
 from tadpole_gym.exploration.general.engine import GeneralEngine
 from tadpole_gym.exploration.shield import level_of
 from tadpole_gym.exploration.task import Task
+from tadpole_gym.exploration.views import Views
 from tadpole_gym.kernels.network import Net, forward_in_lanes, room_for_lanes
 from tadpole_gym.kernels.rules import NONE
 from tadpole_gym.kernels.stream import draw_uniform
 
-_VERTICES_AT_ONCE = 2**17  # in all forks that are played side by side, since each holds its whole graph
+_VERTICES_AT_ONCE = 2**17  # in all rollouts that are played side by side, since each holds its whole graph
 
 
 class States(NamedTuple):
@@ -72,9 +74,9 @@ class Rollouts:
         self._room: np.ndarray
         self._costs: list[tuple[np.ndarray, np.ndarray]] = []  # the numbers and costs of finished plays
         self._plays = 0  # how many numbers are given out
-        self._forks: Engine | None = None
-        self._waiting = 0  # how many forks are collected
-        self._fork_plays = np.zeros(0, np.int64)  # each fork's number
+        self._copies: Engine | None = None
+        self._waiting = 0  # how many rollouts are collected
+        self._rollout_plays = np.zeros(0, np.int64)  # each rollout's number
         self._first_actions = np.zeros(0, np.int64)
 
     def play(self, net: Net) -> States:
@@ -84,12 +86,14 @@ class Rollouts:
         self._room = room_for_lanes(net)
         self._costs = []
         self._plays = 0
-        self._make_room_for_forks()
+        self._make_room_for_copies()
 
         own_plays = self._new_plays(len(engine.rows))
         no_rows = np.zeros(0, np.int64)
         kept = [
-            _Kept(no_rows, flattened(self._interface.blank(0)), no_rows.reshape(0, self._interface.width))
+            _Kept(
+                no_rows, self._observe(engine.knowledge(), no_rows), no_rows.reshape(0, self._interface.width)
+            )
         ]
         while not engine.done.all():
             choices = self._choose(engine, len(engine.rows))
@@ -97,20 +101,20 @@ class Rollouts:
             if to_keep := self._by_chance(choices, self._settings.states):
                 kept.append(self._keep(to_keep, own_plays))
             if to_replace := self._by_chance(choices, self._settings.random_actions):
-                actions[to_replace.rows] = self._wander(to_replace, own_plays)
+                actions[to_replace.rows] = self._random_actions(to_replace, own_plays)
             engine.step(actions)
         self._costs.append((own_plays, engine.records["cost"]))
-        self._finish_forks()
+        self._finish_rollouts()
         return self._with_costs(_Kept(*map(np.concatenate, zip(*kept, strict=True))))
 
-    def _make_room_for_forks(self) -> None:
+    def _make_room_for_copies(self) -> None:
         engine = self._engine
         expected = len(engine.rows) * self._settings.states * engine.width
         count = int(min(expected, _VERTICES_AT_ONCE / engine.counts("n").max())) + 1
         # A general engine's copies share nothing with it, and are large. So they serve the next batch too.
-        if not isinstance(self._forks, GeneralEngine):
-            self._forks = engine.take(np.zeros(count, np.int64))
-            self._fork_plays = np.zeros(count, np.int64)
+        if not isinstance(self._copies, GeneralEngine):
+            self._copies = engine.take(np.zeros(count, np.int64))
+            self._rollout_plays = np.zeros(count, np.int64)
             self._first_actions = np.zeros(count, np.int64)
 
     def _new_plays(self, count: int) -> np.ndarray:
@@ -125,13 +129,18 @@ class Rollouts:
         # Action 0 is always allowed, and the only one after the end.
         (rows,) = np.nonzero(masks[:, 1:].any(axis=1))
         masks = masks.take(rows, axis=0)
-        observations = flattened(interface.observe(views.take(rows)) if len(rows) else interface.blank(0))
+        observations = self._observe(views, rows)
 
         inputs = network_inputs(interface, observations)
         scores = np.empty(masks.shape, np.float32)
         forward_in_lanes(self._net, self._room, inputs, scores.reshape(-1, self._net.widths[-1]))
         actions = np.where(masks, scores, -np.inf).argmax(axis=1)
         return _Choices(rows, observations, masks, actions)
+
+    def _observe(self, views: Views, rows: np.ndarray) -> np.ndarray:
+        """These rows' flat observations. A user's code is not asked for none."""
+        interface = self._interface
+        return flattened(interface, interface.observe(views.take(rows)) if len(rows) else interface.blank(0))
 
     def _by_chance(self, choices: _Choices, times: float) -> _Choices | None:
         """Some of the `choices` or none, so that an episode is taken about so many `times` in its n steps."""
@@ -146,10 +155,10 @@ class Rollouts:
         return numbers
 
     def _keep(self, choices: _Choices, own_plays: np.ndarray) -> _Kept:
-        """Keep these states, and fork them for their actions."""
+        """Keep these states, and begin the rollouts of their actions."""
         to_try = choices.masks.copy()
         plays = np.full(to_try.shape, NONE)
-        if not self._settings.horizon:  # with one, the episode would go on for longer than the forks
+        if not self._settings.horizon:  # with one, the episode would go on for longer than the rollouts
             own_actions = np.arange(len(plays)), choices.actions
             plays[own_actions] = own_plays[choices.rows]
             to_try[own_actions] = False
@@ -157,53 +166,53 @@ class Rollouts:
         states, actions = to_try.nonzero()
         new_plays = self._new_plays(len(states))
         plays[states, actions] = new_plays
-        self._fork(choices.rows[states], actions, new_plays)
+        self._begin_rollouts(choices.rows[states], actions, new_plays)
         return _Kept(choices.rows, choices.observations, plays)
 
-    def _wander(self, choices: _Choices, own_plays: np.ndarray) -> np.ndarray:
+    def _random_actions(self, choices: _Choices, own_plays: np.ndarray) -> np.ndarray:
         """Random allowed actions, for the episodes to take in place of the network's."""
-        if not self._settings.horizon:  # a fork takes the network's, for the states that wait for its cost
-            self._fork(choices.rows, choices.actions, own_plays[choices.rows])
+        if not self._settings.horizon:  # a rollout takes the network's, for the states that wait for it
+            self._begin_rollouts(choices.rows, choices.actions, own_plays[choices.rows])
             own_plays[choices.rows] = self._new_plays(len(choices.rows))
 
         allowed_so_far = choices.masks.cumsum(axis=1)
         to_skip = np.floor(self._uniform(choices.rows) * allowed_so_far[:, -1])
         return np.asarray((allowed_so_far > to_skip[:, None]).argmax(axis=1))
 
-    def _fork(self, rows: np.ndarray, first_actions: np.ndarray, plays: np.ndarray) -> None:
+    def _begin_rollouts(self, rows: np.ndarray, first_actions: np.ndarray, plays: np.ndarray) -> None:
         """Collect copies of these episodes. Whenever there is no more room, those collected are played."""
-        assert self._forks
+        assert self._copies
         while len(rows):
-            slots = self._forks.rows[self._waiting : self._waiting + len(rows)]
+            slots = self._copies.rows[self._waiting : self._waiting + len(rows)]
             count = len(slots)
-            self._forks.overwrite(slots, self._engine, rows[:count])
+            self._copies.overwrite(slots, self._engine, rows[:count])
             self._first_actions[slots] = first_actions[:count]
-            self._fork_plays[slots] = plays[:count]
+            self._rollout_plays[slots] = plays[:count]
             self._waiting += count
-            if self._waiting == len(self._forks.rows):
-                self._finish_forks()
+            if self._waiting == len(self._copies.rows):
+                self._finish_rollouts()
             rows, first_actions, plays = rows[count:], first_actions[count:], plays[count:]
 
-    def _finish_forks(self) -> None:
-        """Play the collected forks to their ends, or to the horizon, and note their costs."""
-        forks = self._forks
-        assert forks
+    def _finish_rollouts(self) -> None:
+        """Play the collected rollouts to their ends, or to the horizon, and note their costs."""
+        copies = self._copies
+        assert copies
         count = self._waiting
         if not count:
             return
-        done = forks.done[:count]
-        forks.step(self._first_actions[:count])
+        done = copies.done[:count]
+        copies.step(self._first_actions[:count])
         steps = 1
         while steps != self._settings.horizon and not done.all():
-            forks.step(self._choose(forks, count).actions_of_all(count))
+            copies.step(self._choose(copies, count).actions_of_all(count))
             steps += 1
 
-        costs = forks.records["cost"][:count].copy()
+        costs = copies.records["cost"][:count].copy()
         stopped = np.flatnonzero(~done)
         if len(stopped):
-            assert isinstance(forks, GeneralEngine)  # only there does a recipe take a horizon
-            costs[stopped] += self._settings.rest * forks.remaining_trees(stopped)
-        self._costs.append((self._fork_plays[:count].copy(), costs))
+            assert isinstance(copies, GeneralEngine)  # only there does a recipe take a horizon
+            costs[stopped] += self._settings.rest * copies.remaining_trees(stopped)
+        self._costs.append((self._rollout_plays[:count].copy(), costs))
         self._waiting = 0
 
     def _with_costs(self, kept: _Kept) -> States:

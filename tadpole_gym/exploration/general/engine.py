@@ -22,7 +22,7 @@ from tadpole_gym.kernels.general.copying import copy_episodes
 from tadpole_gym.kernels.general.graph_rows import hide_all
 from tadpole_gym.kernels.general.heap import ENTRY
 from tadpole_gym.kernels.general.hidden import GRAPH, LINK, VERTEX, Hidden
-from tadpole_gym.kernels.general.knowledge import ARC, NODE, VIEW, Knowledge
+from tadpole_gym.kernels.general.knowledge import ARC, LEAST_HEAP, NODE, VIEW, Knowledge
 from tadpole_gym.kernels.general.remainder import Joins, list_joins, weigh_trees
 from tadpole_gym.kernels.jit import kernel
 from tadpole_gym.kernels.outcomes import Outcome, Outcomes
@@ -82,8 +82,9 @@ class GeneralEngine(Engine):
         if vertices <= nodes.shape[1] and arc_count <= arcs.shape[1]:
             return
         # A search's heap may hold an entry for each arc, and one for its source.
+        heap_size = max(arc_count + 1, LEAST_HEAP)
         self.known = Knowledge(
-            records, widened(nodes, vertices), widened(arcs, arc_count), widened(heaps, arc_count + 1)
+            records, widened(nodes, vertices), widened(arcs, arc_count), widened(heaps, heap_size)
         )
         graphs, hidden_vertices, links = self.hidden
         self.hidden = Hidden(graphs, widened(hidden_vertices, vertices), widened(links, arc_count))

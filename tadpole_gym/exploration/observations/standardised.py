@@ -162,6 +162,9 @@ class Standardised(Features):
         The two cannot be confused: the flag `present_1` is 0 or 1 in the features, and here neither.
         """
         flags = observations[..., interface.names.index("present_1")]
-        if flags.size and flags.flat[0] in (0.0, 1.0):
-            return _constants(interface).standardised(observations)
-        return observations
+        are_features = (flags == 0.0) | (flags == 1.0)
+        if not are_features.any():
+            return observations
+        return np.where(
+            are_features[..., None], _constants(interface).standardised(observations), observations
+        )

@@ -76,12 +76,16 @@ class Store:
         return other
 
     def keep_copies_of(self, rows: np.ndarray) -> None:
+        """In a shallow copy of one: replace all that goes by row with copies of these rows."""
         graphs, weights, ids = self.hidden
         self.hidden = Hidden(graphs.take(rows), weights, ids)
         self._used = len(weights)  # the free entries stay the original's
 
     def stop_sharing(self) -> None:
-        """After `take`, give each row a place of its own to draw into. No other entry is written twice."""
+        """After `take`, give each row a place of its own to draw into.
+
+        All else can stay shared, since `put` writes only free entries, and `_lay_out` makes new arrays.
+        """
         if not self._entries_a_row:
             return
         graphs, weights, ids = self.hidden

@@ -124,7 +124,10 @@ def _note_gap(known: KnowledgeRow, action: int, gap: float, is_company: bool) ->
 
 @subroutine
 def _find_gaps(known: KnowledgeRow, count: int) -> None:
-    """Write the `_gap_entries` of the first `count` choices. A gap to nothing is infinite."""
+    """Write the `_gap_entries` of the first `count` choices. A gap to nothing is infinite.
+
+    They hold until the next search, which uses the heap as a heap again.
+    """
     _clear_marks(known, count)
     for action in range(count):
         first, second = _gap_entries(known, action)

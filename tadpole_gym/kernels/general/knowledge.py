@@ -82,7 +82,13 @@ The arcs from one vertex form a linked list, with the latest first.
 
 _SMALL_EDGES = 32  # up to so many known edges, `_search_small` is the quicker search
 _QUEUE = 16  # entries in its circular queue; a power of two, so that `& (_QUEUE - 1)` is the remainder
-_PENALTY = np.array([0.0, np.inf])  # on an earlier search's distance, since to pick a float would be a branch
+_NO_WAY_BACK = -2  # in place of an arc. It is not NONE, so that the end of a list does not look like it
+
+LEAST_HEAP = _QUEUE + _SMALL_EDGES + 1
+"""The entries that `_search_small` needs. Every heap has them, so the hidden size never picks the search."""
+
+# Added to a node's distance: infinity if that is an earlier search's. To pick a float would be a branch.
+_IF_STALE = np.array([0.0, np.inf])
 
 
 class Knowledge(NamedTuple):
@@ -322,7 +328,7 @@ def _relax_from_queue(known: KnowledgeRow) -> bool:
     here.distance = 0.0
     here.via = NONE
 
-    _enqueue(queue, 0, 0.0, widen(here.first), NONE - 1)
+    _enqueue(queue, 0, 0.0, widen(here.first), _NO_WAY_BACK)
     head, tail = 0, 1
     found = 0
     failed = False
@@ -336,7 +342,7 @@ def _relax_from_queue(known: KnowledgeRow) -> bool:
         other = nodes[index(arc.to)]
 
         is_new = other.search != number
-        so_far = other.distance + _PENALTY[index(is_new)]
+        so_far = other.distance + _IF_STALE[index(is_new)]
         further = distance + arc.weight
         shorter = further < so_far
         tied = (further == so_far) & (other.via != at)
@@ -349,7 +355,8 @@ def _relax_from_queue(known: KnowledgeRow) -> bool:
         found += is_new & (other.stamp == NONE)
 
         # Two arcs may follow: the source's next, and the first at the other end. Those that lead back do not.
-        beside = pick(arc.next == back, arcs[index(greater(back, 0))].next, arc.next)
+        after_back = arcs[index(greater(back, 0))].next  # without a way back, it is read and not used
+        beside = pick(arc.next == back, after_back, arc.next)
         _enqueue(queue, tail, distance, widen(beside), back)
         tail += beside != NONE
         reverse = widen(at) ^ 1
@@ -406,7 +413,7 @@ def list_nearest(known: KnowledgeRow, count: int) -> int:
     if view.listed >= count:
         return count
 
-    is_small = count == view.choices and view.edges <= _SMALL_EDGES and len(known.heap) > _QUEUE + count
+    is_small = count == view.choices and view.edges <= _SMALL_EDGES
     if view.tied or not is_small or not _search_small(known):
         search(known, view.position, count, NONE, np.inf)
     return count

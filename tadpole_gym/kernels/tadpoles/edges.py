@@ -23,6 +23,7 @@ from tadpole_gym.kernels.tadpoles.trail import (
     shortest_path,
     tree_distance,
     tree_hop,
+    which_of_three,
 )
 from tadpole_gym.kernels.tadpoles.visits import finish_visits
 
@@ -106,8 +107,7 @@ def _update_place(view: Record, place: Record, trail: np.ndarray) -> None:
 @subroutine
 def exit_to(place: Record, vertex: int) -> int:
     """The edge action that leads to a neighbour."""
-    # The neighbour's index among the exits, without a branch: at most one of the two terms is not 0.
-    return pick(place.exit[1] == vertex, 1, 0) + pick(place.exit[2] == vertex, 2, 0)
+    return which_of_three(place.exit, vertex)
 
 
 @subroutine

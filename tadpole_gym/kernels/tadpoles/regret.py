@@ -4,16 +4,19 @@ Let V be the cost of the cheapest walk on the hidden graph from the searcher, ov
 the start. A step wastes its cost less the fall in V. V begins at the optimum and ends at 0, so an episode
 wastes its cost less the optimum.
 
-V is a sum over the stem and the cycle. On the stem, an edge is crossed once if it lies between the searcher
-and the start, and twice if only something unvisited lies beyond it. On the cycle, the searcher's place and
-the start's cut it into two *arcs*. The walk goes along one arc once. It covers the other from both ends,
-there and back, and leaves out the widest *gap* between two vertices that it needs.
+V is a sum over the stem and the cycle. An edge of the stem is crossed once if it lies between the searcher
+and the start. Otherwise it is crossed twice if that is the way to an unvisited vertex, and else not at all.
 
-A vertex's *place* on the cycle counts the edges from the *entry*, which is the start, or the junction if the
-start is on the stem. The entry has both the places 0 and c. The unvisited places are one range, so a gap
-among them is one edge. Leaving it out is best only if it is more than half of that range: otherwise the walk
-with the arcs swapped is no longer, since the other arc has at most two gaps. So a binary search for the edge
-in the middle of the range suffices, and V takes O(log n).
+On the cycle, a vertex's *rank* counts the edges from the *entry*, which is the start, or the junction if the
+start is on the stem. The entry has both the ranks 0 and c. The walk *needs* the unvisited vertices, and the
+junction while the stem's end is unvisited. The searcher and the entry cut the cycle into two *arcs*. The walk
+goes along one arc once. It covers the other from both ends, there and back, and leaves out its widest *gap*,
+a stretch with no needed vertex inside.
+
+The unvisited ranks are one range, so a gap among them is one edge, e. Let B be the arc that holds them, and A
+the other. To leave e out costs A + 2(B - e). In A only the junction can be needed, so a gap there is at least
+A / 2, and the walk with the arcs swapped costs at most B + A. So e counts only if e > B / 2, and then it
+holds the middle of the range. A binary search finds that edge, so V takes O(log n).
 """
 
 from typing import NamedTuple
@@ -27,12 +30,12 @@ from tadpole_gym.kernels.tadpoles.stepping import Episodes
 
 ACCOUNT = np.dtype(
     [
-        ("rest", "f8"),  # V after the step `step`
+        ("to_go", "f8"),  # V after the step `step`
         ("reward", "f8"),  # of that step, since it may be reported more than once
         ("step", "i8"),
         ("entry", "i8"),  # in the graph's numbers
-        ("junction", "i8"),  # its place
-        ("first", "i8"),  # the first unvisited place
+        ("junction", "i8"),  # its rank
+        ("first", "i8"),  # the first unvisited rank
         ("last", "i8"),  # the last one, which is below `first` if there is none
     ]
 )
@@ -45,16 +48,16 @@ class Regrets(NamedTuple):
 
     accounts: np.ndarray
     lengths: np.ndarray
-    """Entry p <= c is the cycle's length up to the place p. Entry v + 1 is the stem's up to its vertex v."""
+    """Entry p <= c is the cycle's length up to the rank p. Entry v + 1 is the stem's up to its vertex v."""
     vertices: np.ndarray
     """The graph's number for each of the searcher's."""
 
 
 @subroutine
-def _place(account: Record, graph: Record, vertex: int) -> int:
-    """A vertex's place on the cycle. The stem's vertices have the junction's."""
-    place = pick(vertex < graph.cycle_size, vertex, 0) - account.entry
-    return widen(pick(place < 0, place + graph.cycle_size, place))
+def _rank(account: Record, graph: Record, vertex: int) -> int:
+    """A vertex's rank on the cycle. The stem's vertices have the junction's."""
+    rank = pick(vertex < graph.cycle_size, vertex, 0) - account.entry
+    return widen(pick(rank < 0, rank + graph.cycle_size, rank))
 
 
 @subroutine
@@ -67,20 +70,20 @@ def _depth(graph: Record, lengths: np.ndarray, vertex: int) -> float:
 def _open_account(account: Record, graph: Record, weights: np.ndarray, lengths: np.ndarray) -> None:
     """Begin an episode's account, and measure its graph, which has these `weights`."""
     size = graph.cycle_size
-    account.rest = graph.optimum
+    account.to_go = graph.optimum
     account.reward = 0.0
     account.step = 0
     account.entry = pick(graph.start < size, graph.start, 0)
-    account.junction = _place(account, graph, 0)
+    account.junction = _rank(account, graph, 0)
     account.first = 1
     account.last = size - 1
 
-    # No cheapest walk takes an edge that is heavier than the optimum. So to cap it there changes no V, and
-    # keeps the other weights from being lost in the sums.
+    # If an edge is heavier than the optimum, that is twice the tree without it, which no V exceeds. So to cap
+    # the edge there changes no V, and keeps the other weights from being lost in the sums.
     lengths[0] = 0.0
     edge = account.entry
-    for place in range(size):
-        lengths[place + 1] = lengths[place] + lesser(weights[index(edge)], graph.optimum)
+    for rank in range(size):
+        lengths[rank + 1] = lengths[rank] + lesser(weights[index(edge)], graph.optimum)
         edge = pick(edge + 1 < size, edge + 1, 0)
 
     depth = 0.0
@@ -91,19 +94,19 @@ def _open_account(account: Record, graph: Record, weights: np.ndarray, lengths: 
 
 @subroutine
 def _middle_edge(lengths: np.ndarray, first: int, last: int) -> float:
-    """The weight of the edge that lies halfway between two places, or 0 if they are the same."""
+    """The weight of the edge that lies halfway between two ranks, or 0 if they are the same."""
     middle = 0.5 * (lengths[index(first)] + lengths[index(last)])
     while last - first > 1:
-        place = (first + last) >> 1
-        is_before = lengths[index(place)] <= middle
-        first = pick(is_before, place, first)
-        last = pick(is_before, last, place)
+        rank = (first + last) >> 1
+        is_before = lengths[index(rank)] <= middle
+        first = pick(is_before, rank, first)
+        last = pick(is_before, last, rank)
     return float(lengths[index(last)] - lengths[index(first)])
 
 
 @subroutine
 def _visited_gap(lengths: np.ndarray, low: int, high: int, needed: int) -> float:
-    """The widest gap between two places with only visited ones between, of which one may be `needed`."""
+    """The widest gap between two ranks with only visited ones between, of which one may be `needed`."""
     cut = pick((low < needed) & (needed < high), needed, low)
     before = lengths[index(cut)] - lengths[index(low)]
     after = lengths[index(high)] - lengths[index(cut)]
@@ -136,25 +139,25 @@ def _cheapest_finish(account: Record, view: Record, graph: Record, lengths: np.n
     innermost = pick(is_cycle_open, 0.0, lesser(here_depth, start_depth))
     on_stem = 2.0 * (outermost - innermost) - abs(here_depth - start_depth)
 
-    place = _place(account, graph, here)
+    rank = _rank(account, graph, here)
     needed = pick(is_stem_open, account.junction, NONE)
-    back = lengths[index(place)] + _covering(account, lengths, place, size, needed)
-    onwards = lengths[index(size)] - lengths[index(place)] + _covering(account, lengths, 0, place, needed)
+    back = lengths[index(rank)] + _covering(account, lengths, rank, size, needed)
+    onwards = lengths[index(size)] - lengths[index(rank)] + _covering(account, lengths, 0, rank, needed)
     return float(on_stem + lesser(back, onwards))
 
 
 @subroutine
 def _note_step(account: Record, view: Record, graph: Record, lengths: np.ndarray, here: int) -> None:
     """Account for the step that has brought the searcher to the vertex `here`."""
-    place = _place(account, graph, here)
+    rank = _rank(account, graph, here)
     is_cycle_open = account.first <= account.last
-    account.first += pick(is_cycle_open & (place == account.first), 1, 0)
-    account.last -= pick(is_cycle_open & (place == account.last), 1, 0)
+    account.first += pick(is_cycle_open & (rank == account.first), 1, 0)
+    account.last -= pick(is_cycle_open & (rank == account.last), 1, 0)
 
-    rest = 0.0 if view.done else _cheapest_finish(account, view, graph, lengths, here)
-    waste = (view.cost - graph.cost_before - (account.rest - rest)) / graph.optimum
+    to_go = 0.0 if view.done else _cheapest_finish(account, view, graph, lengths, here)
+    waste = (view.cost - graph.cost_before - (account.to_go - to_go)) / graph.optimum
     account.reward = pick(waste > _ROUNDING, -waste, 0.0)
-    account.rest = rest
+    account.to_go = to_go
     account.step = graph.steps
 
 

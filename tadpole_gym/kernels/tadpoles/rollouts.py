@@ -48,9 +48,9 @@ class RolloutPolicy(NamedTuple):
     """The shield's bound, or 0 for no shield."""
     samples: bool
     """Whether it samples its actions, and does not take the best."""
-    kept: float
+    states: float
     """About how many states of an episode are kept for training."""
-    wander: float
+    random_actions: float
     """About how many actions of an episode are uniformly random."""
 
 
@@ -161,11 +161,10 @@ def _explore(
     play = table.plays[index(number)]
     graph = table.graphs[index(number)]
 
-    # An episode has about n steps, so a chance of kept / n keeps about `kept` states. The random actions get
-    # their chance in the same way.
-    if uniform(graph) * graph.n < policy.kept and table.counts[0].states < len(table.rows):
+    # An episode has about n steps, so with a chance of x / n something happens about x times.
+    if uniform(graph) * graph.n < policy.states and table.counts[0].states < len(table.rows):
         _keep_state(number, action, episodes, policy, table)
-    if uniform(graph) * graph.n >= policy.wander:
+    if uniform(graph) * graph.n >= policy.random_actions:
         return action
 
     random_action = _sample(scores, widen(play.allowed), 0.0, uniform(graph))  # with 0, all are as likely

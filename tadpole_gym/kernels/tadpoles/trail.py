@@ -25,10 +25,10 @@ SPOT = np.dtype(
         ("length", "f8"),  # of the tree's path from the start to it
         ("source", "i4"),  # the vertex that discovered it
         ("child", "i4"),  # the first vertex that it discovered, or 0
-        ("onward", "i4"),  # the vertex that was reached from it last, or 0
         ("stamp", "i4"),  # how many vertices were visited before it
         ("visit", "i4"),  # in entry i: the vertex whose stamp is i
         ("chain", "i1"),  # NONE until it is visited; 0 for the start, 1 to 3 below it, 4 and 5 below the fork
+        ("onward", "i4"),  # the vertex that was reached from it last, or 0
     ]
 )
 """A known vertex. A *trail* is an array of these, with an entry for each."""
@@ -40,7 +40,6 @@ PLACE = np.dtype(
         ("chord_to", "i4"),  # NONE until the cycle is closed
         ("fork", "i4"),  # the junction, once it is visited, unless it is the start
         ("branches", "i4"),  # how many chains have begun below the fork
-        ("first_branch", "i4"),  # the vertex at which the first of them begins
         ("came_from", "i4"),  # the far end of the edge that the searcher crossed last
         ("by_chord", "?"),  # whether `chord_to` was first reached over the chord
         # The rest is for edge actions. An exit is an edge at the searcher.
@@ -56,6 +55,7 @@ PLACE = np.dtype(
         ("aim_distance", "f8", 3),
         ("aim_hop", "i4", 3),  # NONE once the searcher has left the shortest path there
         ("aim_arm", "i1", 3),
+        ("first_branch", "i4"),  # the vertex at which the first chain below the fork begins
     ],
     align=True,
 )
@@ -83,13 +83,17 @@ class Path(NamedTuple):
 
 
 @subroutine
+def which_of_three(vertices: np.ndarray, vertex: int) -> int:
+    """The index of a vertex that stands once among three. At most one of the two terms is not 0."""
+    return pick(vertices[1] == vertex, 1, 0) + pick(vertices[2] == vertex, 2, 0)
+
+
+@subroutine
 def _note_new_edges(view: Record, place: Record, trail: np.ndarray, vertex: int, known_before: int) -> None:
     """Record the edges that the visit to `vertex` has shown: each discovers a vertex, or is the chord."""
     trail[index(vertex)].child = pick(view.known > known_before, known_before, 0)
     for new in range(known_before, view.known):
-        arm = pick(view.target[1] == new, 1, 0) + pick(
-            view.target[2] == new, 2, 0
-        )  # only one has that target
+        arm = which_of_three(view.target, new)
         spot = trail[index(new)]
         spot.weight = view.edge[index(arm)]
         spot.source = vertex
