@@ -6,15 +6,17 @@ played side by side too.
 
 A *play* is an episode or a rollout, and has a number. A kept state notes the number of each action's play,
 and gets its cost at the end. For the network's own action that is the episode itself, which saves a rollout.
+Such a play is *awaited*. A copy takes it over when the episode takes a random action, or passes the horizon.
 """
 
+import itertools
 from typing import NamedTuple
 
 import numpy as np
 
 from tadpole_agents.hyperparameters import RolloutSettings
 from tadpole_agents.network import flattened, network_inputs
-from tadpole_gym.exploration.engine import Engine
+from tadpole_gym.exploration.engine import NO_LIMIT, Engine
 from tadpole_gym.exploration.general.engine import GeneralEngine
 from tadpole_gym.exploration.shield import level_of
 from tadpole_gym.exploration.task import Task
@@ -50,6 +52,10 @@ class _Choices(NamedTuple):
         return actions
 
 
+_ROLLOUT = np.dtype([("play", "i8"), ("first_action", "i8"), ("steps", "i8")])
+"""A collected rollout, and the most steps that it takes."""
+
+
 class _Kept(NamedTuple):
     """States that wait for their costs."""
 
@@ -76,46 +82,64 @@ class Rollouts:
         self._plays = 0  # how many numbers are given out
         self._copies: Engine | None = None
         self._waiting = 0  # how many rollouts are collected
-        self._rollout_plays = np.zeros(0, np.int64)  # each rollout's number
-        self._first_actions = np.zeros(0, np.int64)
+        self._rollouts = np.zeros(0, _ROLLOUT)
+        self._step = 0  # of all episodes
+        self._awaited = np.zeros((0, 0), np.int64)
+        """Each episode's awaited plays, or NONE: a row for each of the latest steps within the horizon, in a
+        ring. Without a horizon there is one row, since all of an episode's states await the same play."""
 
     def play(self, net: Net) -> States:
         """Let a network finish the engine's started episodes. Returns the states that were kept."""
         engine = self._engine
+        self._begin_batch(net)
+        no_rows = engine.rows[:0]
+        no_plays = no_rows.reshape(0, self._interface.width)
+        kept = [_Kept(no_rows, self._observe(engine.knowledge(), no_rows), no_plays)]
+
+        while not engine.done.all():
+            if self._settings.horizon:
+                self._stop_at_horizon()
+            choices = self._choose(engine, len(engine.rows))
+            actions = choices.actions_of_all(len(engine.rows))
+            if to_keep := self._by_chance(choices, self._settings.states):
+                kept.append(self._keep(to_keep))
+            if to_replace := self._by_chance(choices, self._settings.random_actions):
+                self._hand_over_awaited(to_replace)
+                actions[to_replace.rows] = self._random_actions(to_replace)
+            engine.step(actions)
+            self._step += 1
+
+        slots, rows = np.nonzero(self._awaited != NONE)
+        self._costs.append((self._awaited[slots, rows], engine.records["cost"][rows]))
+        self._finish_rollouts()
+        return self._with_costs(_Kept(*map(np.concatenate, zip(*kept, strict=True))))
+
+    def _begin_batch(self, net: Net) -> None:
+        engine = self._engine
+        largest = int(engine.counts("n").max())
         self._net = net
         self._room = room_for_lanes(net)
         self._costs = []
         self._plays = 0
-        self._make_room_for_copies()
+        self._step = 0
+        self._awaited = np.full((min(self._settings.horizon, largest) or 1, len(engine.rows)), NONE)
 
-        own_plays = self._new_plays(len(engine.rows))
-        no_rows = np.zeros(0, np.int64)
-        kept = [
-            _Kept(
-                no_rows, self._observe(engine.knowledge(), no_rows), no_rows.reshape(0, self._interface.width)
-            )
-        ]
-        while not engine.done.all():
-            choices = self._choose(engine, len(engine.rows))
-            actions = choices.actions_of_all(len(engine.rows))
-            if to_keep := self._by_chance(choices, self._settings.states):
-                kept.append(self._keep(to_keep, own_plays))
-            if to_replace := self._by_chance(choices, self._settings.random_actions):
-                actions[to_replace.rows] = self._random_actions(to_replace, own_plays)
-            engine.step(actions)
-        self._costs.append((own_plays, engine.records["cost"]))
-        self._finish_rollouts()
-        return self._with_costs(_Kept(*map(np.concatenate, zip(*kept, strict=True))))
-
-    def _make_room_for_copies(self) -> None:
-        engine = self._engine
-        expected = len(engine.rows) * self._settings.states * engine.width
-        count = int(min(expected, _VERTICES_AT_ONCE / engine.counts("n").max())) + 1
         # A general engine's copies share nothing with it, and are large. So they serve the next batch too.
         if not isinstance(self._copies, GeneralEngine):
+            expected = len(engine.rows) * self._settings.states * engine.width
+            count = int(min(expected, _VERTICES_AT_ONCE / largest)) + 1
             self._copies = engine.take(np.zeros(count, np.int64))
-            self._rollout_plays = np.zeros(count, np.int64)
-            self._first_actions = np.zeros(count, np.int64)
+            self._rollouts = np.zeros(count, _ROLLOUT)
+
+    @property
+    def _horizon(self) -> int:
+        return self._settings.horizon or NO_LIMIT
+
+    @property
+    def _awaited_from_now(self) -> np.ndarray:
+        """The present step's row of `_awaited`. Until it is cleared, it has the plays at their horizon."""
+        row: np.ndarray = self._awaited[self._step % len(self._awaited)]
+        return row
 
     def _new_plays(self, count: int) -> np.ndarray:
         self._plays += count
@@ -126,8 +150,7 @@ class Rollouts:
         interface = self._interface
         views = engine.knowledge(count)
         masks = views.masks(self._shield)
-        # Action 0 is always allowed, and the only one after the end.
-        (rows,) = np.nonzero(masks[:, 1:].any(axis=1))
+        (rows,) = np.nonzero(masks[:, 1:].any(axis=1) & ~engine.done[:count])
         masks = masks.take(rows, axis=0)
         observations = self._observe(views, rows)
 
@@ -154,65 +177,90 @@ class Rollouts:
         draw_uniform(rows, self._engine.graphs, numbers)
         return numbers
 
-    def _keep(self, choices: _Choices, own_plays: np.ndarray) -> _Kept:
+    def _keep(self, choices: _Choices) -> _Kept:
         """Keep these states, and begin the rollouts of their actions."""
-        to_try = choices.masks.copy()
-        plays = np.full(to_try.shape, NONE)
-        if not self._settings.horizon:  # with one, the episode would go on for longer than the rollouts
-            own_actions = np.arange(len(plays)), choices.actions
-            plays[own_actions] = own_plays[choices.rows]
-            to_try[own_actions] = False
+        awaited = self._awaited_from_now
+        lacking = choices.rows[awaited[choices.rows] == NONE]
+        awaited[lacking] = self._new_plays(len(lacking))
 
-        states, actions = to_try.nonzero()
+        own_actions = np.arange(len(choices.rows)), choices.actions
+        plays = np.full(choices.masks.shape, NONE)
+        plays[own_actions] = awaited[choices.rows]
+
+        states, actions = np.nonzero(choices.masks & (plays == NONE))
         new_plays = self._new_plays(len(states))
         plays[states, actions] = new_plays
-        self._begin_rollouts(choices.rows[states], actions, new_plays)
+        self._begin_rollouts(choices.rows[states], new_plays, actions, self._horizon)
         return _Kept(choices.rows, choices.observations, plays)
 
-    def _random_actions(self, choices: _Choices, own_plays: np.ndarray) -> np.ndarray:
-        """Random allowed actions, for the episodes to take in place of the network's."""
-        if not self._settings.horizon:  # a rollout takes the network's, for the states that wait for it
-            self._begin_rollouts(choices.rows, choices.actions, own_plays[choices.rows])
-            own_plays[choices.rows] = self._new_plays(len(choices.rows))
+    def _stop_at_horizon(self) -> None:
+        """Hand the plays that have reached their horizon to rollouts that take no further step."""
+        due = self._awaited_from_now
+        (rows,) = np.nonzero(due != NONE)
+        self._begin_rollouts(rows, due[rows], 0, 0)
+        due[:] = NONE
 
+    def _hand_over_awaited(self, choices: _Choices) -> None:
+        """Hand these episodes' awaited plays to rollouts that take the network's actions."""
+        awaited = self._awaited[:, choices.rows]
+        slots, episodes = np.nonzero(awaited != NONE)
+        steps_left = self._horizon - (self._step - slots) % len(awaited)
+        self._begin_rollouts(
+            choices.rows[episodes], awaited[slots, episodes], choices.actions[episodes], steps_left
+        )
+        self._awaited[:, choices.rows] = NONE
+
+    def _random_actions(self, choices: _Choices) -> np.ndarray:
+        """An allowed action for each, uniformly at random."""
         allowed_so_far = choices.masks.cumsum(axis=1)
         to_skip = np.floor(self._uniform(choices.rows) * allowed_so_far[:, -1])
         return np.asarray((allowed_so_far > to_skip[:, None]).argmax(axis=1))
 
-    def _begin_rollouts(self, rows: np.ndarray, first_actions: np.ndarray, plays: np.ndarray) -> None:
+    def _begin_rollouts(
+        self, rows: np.ndarray, plays: np.ndarray, first_actions: np.ndarray | int, steps: np.ndarray | int
+    ) -> None:
         """Collect copies of these episodes. Whenever there is no more room, those collected are played."""
         assert self._copies
+        rollouts = np.empty(len(rows), _ROLLOUT)
+        rollouts["play"] = plays
+        rollouts["first_action"] = first_actions
+        rollouts["steps"] = steps
         while len(rows):
-            slots = self._copies.rows[self._waiting : self._waiting + len(rows)]
-            count = len(slots)
-            self._copies.overwrite(slots, self._engine, rows[:count])
-            self._first_actions[slots] = first_actions[:count]
-            self._rollout_plays[slots] = plays[:count]
+            count = min(len(rows), len(self._rollouts) - self._waiting)
+            slots = slice(self._waiting, self._waiting + count)
+            self._copies.overwrite(self._copies.rows[slots], self._engine, rows[:count])
+            self._rollouts[slots] = rollouts[:count]
             self._waiting += count
-            if self._waiting == len(self._copies.rows):
+            if self._waiting == len(self._rollouts):
                 self._finish_rollouts()
-            rows, first_actions, plays = rows[count:], first_actions[count:], plays[count:]
+            rows = rows[count:]
+            rollouts = rollouts[count:]
 
     def _finish_rollouts(self) -> None:
-        """Play the collected rollouts to their ends, or to the horizon, and note their costs."""
+        """Play the collected rollouts to their ends, or to their horizons, and note their costs."""
         copies = self._copies
         assert copies
         count = self._waiting
-        if not count:
-            return
+        rollouts = self._rollouts[:count]
         done = copies.done[:count]
-        copies.step(self._first_actions[:count])
-        steps = 1
-        while steps != self._settings.horizon and not done.all():
-            copies.step(self._choose(copies, count).actions_of_all(count))
-            steps += 1
+        stopped = np.zeros(count, np.bool_)
+
+        for step in itertools.count():
+            if self._settings.horizon:
+                stopped |= (rollouts["steps"] == step) & ~done
+                done |= stopped  # so that the engine leaves them alone
+            if done.all():
+                break
+            if step == 0:
+                copies.step(rollouts["first_action"].copy())
+            else:
+                copies.step(self._choose(copies, count).actions_of_all(count))
 
         costs = copies.records["cost"][:count].copy()
-        stopped = np.flatnonzero(~done)
-        if len(stopped):
+        if stopped.any():
             assert isinstance(copies, GeneralEngine)  # only there does a recipe take a horizon
-            costs[stopped] += self._settings.rest * copies.remaining_trees(stopped)
-        self._costs.append((self._rollout_plays[:count].copy(), costs))
+            costs[stopped] += self._settings.rest * copies.remaining_trees(np.flatnonzero(stopped))
+        self._costs.append((rollouts["play"].copy(), costs))
         self._waiting = 0
 
     def _with_costs(self, kept: _Kept) -> States:

@@ -62,6 +62,11 @@ class TadpoleEngine(Engine):
     merges_states = True
     capacity = NO_LIMIT
 
+    _regrets: Regrets | None = None
+    """It is made at the first report with that reward."""
+    _most_vertices = 0
+    """Of the graphs that it has made room for."""
+
     # `_use` sets these two, and `graphs`, from the constructor on.
     _store: Store
     """The rows' hidden graphs."""
@@ -80,8 +85,6 @@ class TadpoleEngine(Engine):
         self.trails = NO_TRAILS
         self._adversaries: Adversaries | None = None
         self._numbered: NumberedWorld | None = None  # for `vertices`
-        self._regrets: Regrets | None = None  # until the first report with that reward
-        self._most_vertices = 0  # of the graphs that it has made room for
         if self.known_graph:
             self._keep_trails()
         self._use(Store(hidden or Hidden(np.zeros(count, GRAPH), _NO_WEIGHTS, _NO_IDS)))

@@ -17,7 +17,7 @@ from tadpole_gym.kernels.general.heap import pop, push
 from tadpole_gym.kernels.general.knowledge import (
     Knowledge,
     KnowledgeRow,
-    knowledge_row,
+    knowledge_row_with_heap,
     list_nearest,
     nearest,
     predecessor,
@@ -255,4 +255,4 @@ def describe_all(rows: np.ndarray, out_rows: np.ndarray, knowledge: Knowledge, o
     """Write the `local` observations of these rows into those rows of `out`."""
     choices = (out.shape[1] - FIRST) // STRIDE
     for at in range(len(rows)):
-        describe(knowledge_row(knowledge, rows[at]), choices, out[out_rows[at]])
+        describe(knowledge_row_with_heap(knowledge, rows[at], rows[0]), choices, out[out_rows[at]])
