@@ -12,7 +12,7 @@ from tadpole_gym import ModelPolicy, TadpoleError, Views
 from tadpole_gym.checks import choice
 from tadpole_gym.exploration.observations import Interface
 from tadpole_gym.exploration.observations.interface import entries_before_choices
-from tadpole_gym.exploration.observations.standardised import Standardised
+from tadpole_gym.exploration.observations.standardised import Standardised, are_standardised, as_standardised
 from tadpole_gym.kernels.network import (
     FEW,
     Net,
@@ -190,13 +190,15 @@ class Network(Observer):
         """Returns the logits or the Q-values for `observations`.
 
         Raises:
-            TadpoleError: If those have another size than it takes.
+            TadpoleError: If those have another size than it takes, or are standardised and it takes features.
         """
         values = flattened(self.interface, observations)
         if values.shape[-1] != self._width:
             raise TadpoleError(f"{self.name} takes {self._width} values, not {values.shape[-1]}")
         if isinstance(self.interface.kind, Standardised):  # so that it also plays the default environment
-            values = self.interface.kind.from_either(values, self.interface)
+            values = as_standardised(values, self.interface)
+        elif self.interface.observation == "features" and are_standardised(values, self.interface):
+            raise TadpoleError(f"{self.name} takes the observation 'features', and was given 'standardised'")
         if self.scaling:
             mean, deviation, limit = self.scaling
             values = np.clip((values - mean) / deviation, -limit, limit).astype(np.float32)

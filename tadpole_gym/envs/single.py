@@ -67,6 +67,7 @@ class TadpoleEnv(Curriculum, Rendering, HasShield, Inspectable, gym.Env[Any, Any
     `family` and `size` as for `generate`, or `instances`; `actions`, `observation`, `reward`,
     `shield` and `render_mode`. `reset(options={"instance": graph})` plays one given graph,
     and `set_graphs` changes the graphs of later episodes.
+    `gym.make_vec` makes a compiled batch, whose `fork(rows)` copies episodes for planners.
     docs/environments.md has the details.
 
     Raises:

@@ -95,6 +95,6 @@ def test_a_run_of_release_0_3_goes_on_under_its_old_name(old_name):
 def test_the_manual_lists_each_hyperparameter_with_its_default(algorithm):
     sections = (ROOT / "docs/training.md").read_text(encoding="utf-8").split("\n## ")
     (section,) = [text for text in sections if f'`algorithm = "{algorithm.name}"`' in text]
-    rows = re.findall(r"^\| `(\w+)` \| ([\d.,]+) \|", section, re.MULTILINE)
-    listed = {name: float(default.replace(",", "")) for name, default in rows}
+    rows = re.findall(r"^\| `(\w+)` \| ([\d.,]+|false|true) \|", section, re.MULTILINE)
+    listed = {name: json.loads(default.replace(",", "")) for name, default in rows}
     assert listed == algorithm.settings.defaults()

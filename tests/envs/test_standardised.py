@@ -6,7 +6,7 @@ import pytest
 from stable_baselines3 import PPO
 
 from helpers import play
-from tadpole_agents import Network, Recipe
+from tadpole_agents import Network, Recipe, load
 from tadpole_gym import (
     Observation,
     TadpoleError,
@@ -107,3 +107,13 @@ def test_a_model_that_reads_its_regret_is_refused(wrap):
 def test_where_the_default_recipes_settings_do_not_apply_it_is_that_of_release_0_3(overrides):
     assert Recipe.load(**overrides) == Recipe(**overrides)
     assert Recipe.load(algorithm="maskable-ppo").env["reward"] == "regret"
+
+
+@pytest.mark.parametrize(("agent", "env_id"), [("ppo", "Tadpole-v0"), ("explorer", "GraphExploration-v0")])
+def test_an_agent_of_plain_features_refuses_it(agent, env_id):
+    agent = load(agent, shield=False)
+    for observation in observations(env_id, observation="standardised", choices=agent.interface.width)[:50]:
+        with pytest.raises(
+            TadpoleError, match="takes the observation 'features', and was given 'standardised'"
+        ):
+            agent.predict(observation)

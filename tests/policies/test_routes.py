@@ -150,11 +150,13 @@ def looks_at_everything(observation, mask):
 class CountsItsSteps:
     """It is not declared to have memory, and sees by itself when an episode begins."""
 
-    def __init__(self, cost):
+    def __init__(self, cost, zero):
         self.cost = cost
+        self.zero = zero
 
     def __call__(self, observation, mask):
-        begins = (observation["cost"][0] if isinstance(observation, dict) else observation[self.cost]) == 0
+        cost = observation["cost"][0] if isinstance(observation, dict) else observation[self.cost]
+        begins = cost == self.zero
         self.steps = 0 if begins else self.steps + 1
         return (self.steps + looks_at_everything(observation, mask)) % len(mask)
 
@@ -165,7 +167,9 @@ def function_of(cell, kind):
     interface = env.options.interface
     function = looks_at_everything
     if cell.policy == "function with memory":
-        function = CountsItsSteps(interface.names.index("cost") if interface.observation == "features" else 0)
+        cost = interface.names.index("cost")
+        is_standardised = interface.observation == "standardised"
+        function = CountsItsSteps(cost, env.observation_space.low[cost] if is_standardised else 0)
     policy = FunctionPolicy(copy.copy(function), masked=True, **interface.to_dict())
     if cell.surrounding == "shield":
         policy = shield(policy, slack=0.05) if cell.kind == "general" else shield(policy)

@@ -78,6 +78,7 @@ class Rollouts:
         # `play` sets these anew for each batch.
         self._net: Net
         self._room: np.ndarray
+        self._sizes: np.ndarray  # each episode's n
         self._costs: list[tuple[np.ndarray, np.ndarray]] = []  # the numbers and costs of finished plays
         self._plays = 0  # how many numbers are given out
         self._copies: Engine | None = None
@@ -116,7 +117,8 @@ class Rollouts:
 
     def _begin_batch(self, net: Net) -> None:
         engine = self._engine
-        largest = int(engine.counts("n").max())
+        self._sizes = engine.counts("n").astype(float)
+        largest = int(self._sizes.max())
         self._net = net
         self._room = room_for_lanes(net)
         self._costs = []
@@ -168,8 +170,13 @@ class Rollouts:
     def _by_chance(self, choices: _Choices, times: float) -> _Choices | None:
         """Some of the `choices` or none, so that an episode is taken about so many `times` in its n steps."""
         coins = self._uniform(choices.rows)
-        (taken,) = (coins * self._engine.counts("n")[choices.rows] < times).nonzero()
-        return _Choices(*(array[taken] for array in choices)) if len(taken) else None
+        (taken,) = (coins * self._sizes[choices.rows] < times).nonzero()
+        if not len(taken):
+            return None
+        rows, observations, masks, actions = choices
+        return _Choices(
+            rows[taken], observations.take(taken, axis=0), masks.take(taken, axis=0), actions[taken]
+        )
 
     def _uniform(self, rows: np.ndarray) -> np.ndarray:
         """A random number for each of these episodes, from its own stream."""
@@ -197,8 +204,9 @@ class Rollouts:
         """Hand the plays that have reached their horizon to rollouts that take no further step."""
         due = self._awaited_from_now
         (rows,) = np.nonzero(due != NONE)
-        self._begin_rollouts(rows, due[rows], 0, 0)
-        due[:] = NONE
+        if len(rows):
+            self._begin_rollouts(rows, due[rows], 0, 0)
+            due[:] = NONE
 
     def _hand_over_awaited(self, choices: _Choices) -> None:
         """Hand these episodes' awaited plays to rollouts that take the network's actions."""

@@ -72,6 +72,7 @@ class GeneralEngine(Engine):
 
     def overwrite(self, rows: np.ndarray, source: Self, source_rows: np.ndarray) -> None:
         self.make_room(source.known.nodes.shape[1], source.known.arcs.shape[1] // 2)
+        source_rows = np.ascontiguousarray(source_rows)  # as the kernel, which checks no types, needs them
         copy_episodes(source_rows, source.known, source.hidden, rows, self.known, self.hidden)
         self.worlds[rows] = source.worlds[source_rows]
 
@@ -165,9 +166,9 @@ class GeneralEngine(Engine):
         shape = (len(rows), self.hidden.links.shape[1] // 2 + 1)  # every edge, and one entry more
         joins = Joins(np.empty(shape), np.empty((*shape, 2), np.int64))
         scratch = np.empty(n, np.int64)
-        list_joins(rows, self.known, self.hidden, np.empty(n), scratch, joins)
+        most = list_joins(rows, self.known, self.hidden, np.empty(n), scratch, joins)
         weights = np.empty(len(rows))
-        weigh_trees(joins, joins.lengths.argsort(axis=1), scratch, weights)
+        weigh_trees(joins, joins.lengths[:, :most].argsort(axis=1), scratch, weights)
         return weights
 
     # What policies and environments get.

@@ -329,7 +329,8 @@ class Interface:
         """The legal actions, read from one observation or a batch of them."""
         if self._built_in is None:
             raise TadpoleError(
-                f"the observation {self.kind.name!r} does not show the legal actions, so give the mask too"
+                f"the observation {self.kind.name!r} does not show the legal actions, so give the mask too: "
+                "to predict, as action_masks"
             )
         return self._built_in.legal(observations, self)
 

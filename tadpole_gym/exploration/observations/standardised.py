@@ -1,8 +1,9 @@
 """`observation="standardised"`: each of the features, less its mean and over its standard deviation.
 
-The constants are part of this observation's version. They were measured on each environment's default graphs,
-under greedy with a fifth of its actions random, and with edge actions under random ones. They are rounded,
-and no deviation is below 0.1. On general graphs, the blocks of all choices share those of the first four.
+The constants are part of this observation's version. They were measured on the default graphs of Tadpole-v0
+and of GraphExploration-v0, under greedy with a fifth of its actions random, and with edge actions under
+random ones. They are rounded, and no deviation is below 0.1. On general graphs, the blocks of all choices
+share those of the first four.
 """
 
 from collections.abc import Iterator
@@ -102,6 +103,7 @@ _ON_GENERAL_GRAPHS = {
     "loneliness": (0.46, 0.31),
 }
 
+_TELLING_FLAG = "present_1"  # it is 0 or 1 in the features, and here neither, so the two cannot be confused
 _DECIMALS = 5  # to which features can be had back from standardised ones
 
 
@@ -146,7 +148,7 @@ class Standardised(Features):
         _standardise(rows, *_constants(interface), out)
 
     def legal(self, observations: Any, interface: Interface) -> np.ndarray:
-        standardised = self.from_either(np.asarray(observations), interface)
+        standardised = as_standardised(np.asarray(observations), interface)
         return super().legal(_constants(interface).features(standardised), interface)
 
     def could_have_made(self, observations: Any, interface: Interface) -> bool:
@@ -156,15 +158,23 @@ class Standardised(Features):
         for fields in super().interfaces_for(space):
             yield fields | {"observation": self.name}
 
-    def from_either(self, observations: np.ndarray, interface: Interface) -> np.ndarray:
-        """Standardised observations, from such or from plain features.
 
-        The two cannot be confused: the flag `present_1` is 0 or 1 in the features, and here neither.
-        """
-        flags = observations[..., interface.names.index("present_1")]
-        are_features = (flags == 0.0) | (flags == 1.0)
-        if not are_features.any():
-            return observations
-        return np.where(
-            are_features[..., None], _constants(interface).standardised(observations), observations
-        )
+def as_standardised(observations: np.ndarray, interface: Interface) -> np.ndarray:
+    """Standardised observations, from such or from plain features."""
+    flags = observations[..., interface.names.index(_TELLING_FLAG)]
+    are_features = (flags == 0.0) | (flags == 1.0)
+    if not are_features.any():
+        return observations
+    return np.where(are_features[..., None], _constants(interface).standardised(observations), observations)
+
+
+def are_standardised(observations: np.ndarray, interface: Interface) -> bool:
+    """Whether the first of some observations, which have the size of the features, is a standardised one."""
+    column = interface.names.index(_TELLING_FLAG)
+    if not observations.size or observations.flat[column] in (0.0, 1.0):
+        return False
+    constants = _constants(interface)
+    return observations.flat[column] in (
+        constants.standardised(0.0)[column],
+        constants.standardised(1.0)[column],
+    )

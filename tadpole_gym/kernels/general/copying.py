@@ -47,7 +47,7 @@ def _copy_lists(vertices: np.ndarray, links: np.ndarray, n: int, hidden: Hidden,
     _copy(links, hidden.links[row], widen(vertices[n - 1].end))
 
 
-@kernel
+@kernel(check_types=False)
 def copy_episodes(
     rows: np.ndarray,
     knowledge: Knowledge,

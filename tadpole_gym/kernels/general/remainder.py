@@ -15,7 +15,7 @@ from tadpole_gym.kernels.general.heap import pop, push
 from tadpole_gym.kernels.general.hidden import Hidden, HiddenRow, hidden_row
 from tadpole_gym.kernels.general.knowledge import Knowledge, KnowledgeRow, knowledge_row_with_heap
 from tadpole_gym.kernels.jit import kernel, subroutine
-from tadpole_gym.kernels.primitives import index, widen
+from tadpole_gym.kernels.primitives import greater, index, widen
 from tadpole_gym.kernels.rules import NONE
 
 
@@ -47,14 +47,14 @@ def _find_owners(known: KnowledgeRow, world: HiddenRow, distances: np.ndarray, o
 
     while size:
         distance, vertex, size = pop(heap, size)
-        if distance != distances[vertex]:
+        if distance != distances[index(vertex)]:
             continue
-        for at in range(vertices[vertex].first, vertices[vertex].end):
+        for at in range(vertices[index(vertex)].first, vertices[index(vertex)].end):
             other = links[index(at)].to
             further = distance + links[index(at)].weight
             if further < distances[index(other)]:
-                distances[other] = further
-                owners[other] = owners[vertex]
+                distances[index(other)] = further
+                owners[index(other)] = owners[index(vertex)]
                 size = push(heap, size, further, other)
 
 
@@ -66,8 +66,12 @@ def list_joins(
     distances: np.ndarray,
     owners: np.ndarray,
     out: Joins,
-) -> None:
-    """Write these rows' joins, in their order. `distances` and `owners` are room for a number a vertex."""
+) -> int:
+    """Write these rows' joins, in their order. Returns the most that a row has.
+
+    `distances` and `owners` are room for a number a vertex.
+    """
+    most = 0
     for at in range(len(rows)):
         world = hidden_row(hidden, rows[at])
         graph, vertices, links = world
@@ -86,6 +90,8 @@ def list_joins(
                 count += owners[vertex] < owners[other]
         for unused in range(count, out.lengths.shape[1]):
             out.lengths[at, unused] = np.inf
+        most = greater(most, count)
+    return most
 
 
 @kernel
