@@ -20,7 +20,8 @@ from tadpole_gym.checks import choice, real
 from tadpole_gym.exploration.games import GENERAL
 from tadpole_gym.exploration.general.views import GeneralViews, choose_targets
 from tadpole_gym.exploration.view import id_of
-from tadpole_gym.kernels.general.knowledge import Knowledge, KnowledgeRow, knowledge_row, search
+from tadpole_gym.kernels.general.knowledge import Knowledge, KnowledgeRow, knowledge_row
+from tadpole_gym.kernels.general.searching import search
 from tadpole_gym.kernels.jit import Record, kernel, subroutine
 from tadpole_gym.kernels.rules import NONE, TIE
 from tadpole_gym.kernels.tadpoles.knowledge import action_of

@@ -22,8 +22,9 @@ from tadpole_gym.kernels.general.copying import copy_episodes
 from tadpole_gym.kernels.general.graph_rows import hide_all
 from tadpole_gym.kernels.general.heap import ENTRY
 from tadpole_gym.kernels.general.hidden import GRAPH, LINK, VERTEX, Hidden
-from tadpole_gym.kernels.general.knowledge import ARC, LEAST_HEAP, NODE, VIEW, Knowledge
+from tadpole_gym.kernels.general.knowledge import ARC, NODE, VIEW, Knowledge
 from tadpole_gym.kernels.general.remainder import Joins, list_joins, weigh_trees
+from tadpole_gym.kernels.general.searching import LEAST_HEAP
 from tadpole_gym.kernels.jit import kernel
 from tadpole_gym.kernels.outcomes import Outcome, Outcomes
 from tadpole_gym.progress import Progress

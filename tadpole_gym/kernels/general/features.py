@@ -11,14 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tadpole_gym.kernels.general.knowledge import (
-    Knowledge,
-    KnowledgeRow,
-    knowledge_row,
-    list_nearest,
-    nearest,
-    predecessor,
-)
+from tadpole_gym.kernels.general.knowledge import Knowledge, KnowledgeRow, knowledge_row
+from tadpole_gym.kernels.general.searching import list_nearest, nearest, predecessor
 from tadpole_gym.kernels.jit import Record, kernel, subroutine
 from tadpole_gym.kernels.outcomes import GraphArrays
 from tadpole_gym.kernels.primitives import greater, index, lesser, lowest_bit, pick

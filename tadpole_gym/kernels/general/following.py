@@ -4,7 +4,8 @@ import numpy as np
 
 from tadpole_gym.kernels.general.heap import pop, push
 from tadpole_gym.kernels.general.hidden import Hidden, hidden_row
-from tadpole_gym.kernels.general.knowledge import Knowledge, knowledge_row, search
+from tadpole_gym.kernels.general.knowledge import Knowledge, knowledge_row
+from tadpole_gym.kernels.general.searching import search
 from tadpole_gym.kernels.general.stepping import visit
 from tadpole_gym.kernels.jit import kernel
 

@@ -14,14 +14,8 @@ import numpy as np
 
 from tadpole_gym.kernels.general.features import squash, squash_signed
 from tadpole_gym.kernels.general.heap import pop, push
-from tadpole_gym.kernels.general.knowledge import (
-    Knowledge,
-    KnowledgeRow,
-    knowledge_row_with_heap,
-    list_nearest,
-    nearest,
-    predecessor,
-)
+from tadpole_gym.kernels.general.knowledge import Knowledge, KnowledgeRow, knowledge_row_with_heap
+from tadpole_gym.kernels.general.searching import list_nearest, nearest, predecessor
 from tadpole_gym.kernels.jit import kernel, subroutine
 from tadpole_gym.kernels.primitives import greater, index, lesser, pick, widen
 from tadpole_gym.kernels.rules import NONE, reciprocal

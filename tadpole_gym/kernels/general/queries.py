@@ -5,7 +5,8 @@ Each kernel serves the given rows, or else the first row. It changes only the re
 
 import numpy as np
 
-from tadpole_gym.kernels.general.knowledge import Knowledge, KnowledgeRow, knowledge_row, list_nearest, search
+from tadpole_gym.kernels.general.knowledge import Knowledge, KnowledgeRow, knowledge_row
+from tadpole_gym.kernels.general.searching import list_nearest, search
 from tadpole_gym.kernels.jit import kernel, subroutine
 from tadpole_gym.kernels.primitives import widen
 from tadpole_gym.kernels.rules import NONE

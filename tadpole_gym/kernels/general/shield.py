@@ -13,13 +13,8 @@ Action 0 is always allowed. Kernels take a shield as one number:
 
 import numpy as np
 
-from tadpole_gym.kernels.general.knowledge import (
-    Knowledge,
-    KnowledgeRow,
-    knowledge_row,
-    list_nearest,
-    nearest,
-)
+from tadpole_gym.kernels.general.knowledge import Knowledge, KnowledgeRow, knowledge_row
+from tadpole_gym.kernels.general.searching import list_nearest, nearest
 from tadpole_gym.kernels.jit import kernel, subroutine
 from tadpole_gym.kernels.rules import TIE
 

@@ -16,10 +16,9 @@ from tadpole_gym.kernels.general.knowledge import (
     discover,
     knowledge_row,
     knowledge_row_with_heap,
-    list_nearest,
-    note_nearest,
     show_edge,
 )
+from tadpole_gym.kernels.general.searching import list_nearest, note_nearest
 from tadpole_gym.kernels.general.shield import is_allowed
 from tadpole_gym.kernels.jit import kernel, subroutine
 from tadpole_gym.kernels.primitives import index, lesser, prefetch, widen
