@@ -172,7 +172,7 @@ class TadpoleVectorEnv(Curriculum, VectorEnv[Any, Any, Any]):
         # These are made anew when they are first read, since they take longer than the rest of a fork.
         for name in ("action_space", "observation_space", "envs"):
             vars(self).pop(name, None)
-        if self.np_random_seed < 0:  # the user set np_random, and each reset draws on it
+        if self.np_random_seed == -1:  # the user set np_random, and each reset draws on it
             self.np_random = copy.deepcopy(self.np_random)
         else:  # no episode depends on it, so the copy makes its own if one is asked for
             self._np_random = self._np_random_seed = None
